@@ -1,0 +1,1 @@
+"""Cedant: a contract language for reinsurance treaties and fluctuation reserves."""
