@@ -1,0 +1,235 @@
+"""The closed set of operations, and the node that applies one to its arguments."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, Literal, NamedTuple
+from weakref import WeakValueDictionary
+
+from ..diagnostics import Span
+
+
+class Op(Enum):
+    """Every value is a number: truth is 1 or 0, and a fault is NaN until it reaches a figure."""
+
+    # Each comment gives the arguments, then after a semicolon the node's `data`.
+    CONSTANT = auto()  # ; float
+    YEAR = auto()
+    PARAMETER = auto()  # ; any key. A free variable, replaced before anything runs
+    CARRIED = auto()  # ; State. The state's value as last year closed, and 0 in year 1
+    FAULT = auto()  # ; Diagnostic. An error only where its value is used
+    MISSING = auto()  # ; Diagnostic. An input that the file leaves open
+
+    ADD = auto()
+    SUBTRACT = auto()
+    MULTIPLY = auto()
+    DIVIDE = auto()  # a, b; Span | None
+    POWER = auto()  # a, b; Span | None
+    LOG = auto()  # a; Span | None
+    EXP = auto()
+    FLOOR = auto()
+    MIN = auto()
+    MAX = auto()
+    LESS = auto()
+    EQUAL = auto()
+    IF = auto()  # condition, then, otherwise
+    PICK = auto()  # index from 1, *items; Span | None
+    LOOKUP = auto()  # index from 1; (Column, Span | None)
+    RANKED = auto()  # *items; k. The k-th smallest, from 1
+    REQUIRE = auto()  # value, condition; Diagnostic
+
+    LAW = auto()  # *parameters; Family
+    DRAW = auto()  # law, and a claim set to draw for each claim; Key
+
+    CLAIMS = auto()  # count, and a set of events to count for each event; Key. A claim set
+    POSITION = auto()  # claim set. 1, 2, 3 ... within each year
+    TIME = auto()  # claim set. Uniform on (0, 1), and rising with position
+    TOTAL = auto()  # claim set, value
+    LARGEST = auto()  # claim set, value. Minus infinity in a year with no claim
+    EVENT_TOTAL = auto()  # claim set, event, value. For each claim, the total of its event
+    EARLIER = auto()  # (claim set, order, value) for each part of a stream; Running
+
+    STATISTIC = auto()  # *arguments; Statistic
+    IN_YEAR = auto()  # value; (year, Span)
+    STEADY = auto()  # value; Span
+    FIND = auto()  # low, high, objective; Search
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and shows in profiles.
+
+
+class Node:
+    """An operation on arguments. Equal nodes are one object, so shared work is done once.
+
+    Make nodes with the functions of `build`, which fold constants.
+    """
+
+    __slots__ = ("__weakref__", "args", "claims", "data", "op")
+
+    op: Op
+    args: tuple[Node, ...]
+    data: Any
+    claims: Node | None
+    """The claim set for each of whose claims this has a value; None for one value a year."""
+
+    @staticmethod
+    def of(op: Op, args: tuple[Node, ...] = (), data: Hashable = None) -> Node:
+        # The key must not keep a loop through a State alive, so it holds only identities.
+        key = (op, id(data) if op is Op.CARRIED else data, *map(id, args))
+        node = _NODES.get(key)
+        if node is None:
+            node = Node()
+            node.op, node.args, node.data = op, args, data
+            node.claims = _claim_set(node)
+            node = _NODES.setdefault(key, node)
+        return node
+
+    @property
+    def constant(self) -> float | None:
+        return self.data if self.op is Op.CONSTANT else None
+
+    def __add__(self, other: Operand) -> Node:
+        return _arithmetic(Op.ADD, self, other)
+
+    def __radd__(self, other: float) -> Node:
+        return _arithmetic(Op.ADD, other, self)
+
+    def __sub__(self, other: Operand) -> Node:
+        return _arithmetic(Op.SUBTRACT, self, other)
+
+    def __rsub__(self, other: float) -> Node:
+        return _arithmetic(Op.SUBTRACT, other, self)
+
+    def __mul__(self, other: Operand) -> Node:
+        return _arithmetic(Op.MULTIPLY, self, other)
+
+    def __rmul__(self, other: float) -> Node:
+        return _arithmetic(Op.MULTIPLY, other, self)
+
+    def __truediv__(self, other: Operand) -> Node:
+        return _arithmetic(Op.DIVIDE, self, other)
+
+    def __neg__(self) -> Node:
+        return _arithmetic(Op.MULTIPLY, -1.0, self)
+
+    def __repr__(self) -> str:
+        if self.op is Op.CONSTANT:
+            return repr(self.data)
+        return f"{self.op.name}({', '.join(arg.op.name for arg in self.args)})"
+
+
+Operand = Node | float
+
+_NODES: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
+_YEARLY = frozenset({Op.TOTAL, Op.LARGEST, Op.STATISTIC, Op.FIND})
+
+
+def _arithmetic(op: Op, left: Operand, right: Operand) -> Node:
+    from .build import make
+
+    return make(op, left, right)
+
+
+def _claim_set(node: Node) -> Node | None:
+    if node.op is Op.CLAIMS:
+        return node
+    if node.op is Op.EARLIER:
+        part: int = node.data.part
+        return node.args[3 * part]
+    if node.op in _YEARLY:
+        return None
+    finest = None
+    for arg in node.args:
+        if arg.claims is None or arg.claims is finest:
+            continue
+        if finest is None or lies_within(arg.claims, finest):
+            finest = arg.claims
+        elif not lies_within(finest, arg.claims):
+            raise ValueError("an operation mixes the claims of two sets")
+    return finest
+
+
+def events_of(claims: Node) -> Node | None:
+    """The set of events that a claim set's claims fall under, if it has one."""
+    return claims.args[1] if len(claims.args) > 1 else None
+
+
+def lies_within(claims: Node | None, events: Node) -> bool:
+    while claims is not None and claims is not events:
+        claims = events_of(claims)
+    return claims is events
+
+
+@dataclass(eq=False)
+class State:
+    """A number carried between years. `closing` is set later, as it may read the state itself."""
+
+    name: str
+    span: Span | None
+    closing: Node = field(init=False, repr=False)
+
+
+class Key(NamedTuple):
+    """Names a random stream. With a `year`, every year sees the outcome of that one."""
+
+    name: str
+    year: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Constants too many to be a node each."""
+
+    values: Sequence[float] = field(repr=False)
+
+
+class Family(NamedTuple):
+    """A distribution family, and the names of the parameters that are the node's arguments.
+
+    Beside the families of the catalogue there are two more. "discrete" has no arguments, and its
+    values and probabilities are the `table`. "categorical" has one probability an argument, and
+    its outcome is 1, 2, 3 ...
+    """
+
+    name: str
+    parameters: tuple[str, ...]
+    span: Span | None
+    table: tuple[Column, Column] | None = None
+
+
+class Running(NamedTuple):
+    """For each claim of one `part` of a stream, the sum (or largest) over the claims before it.
+
+    Ties in order go by part, then by position. The largest of no claims is minus infinity.
+    """
+
+    part: int
+    largest: bool = False
+
+
+class Measure(Enum):
+    MEAN = "E"
+    CONDITIONAL_MEAN = "E given"  # value, condition
+    SD = "SD"
+    VARIANCE = "Var"
+    CV = "CV"
+    SKEW = "Skew"
+    COVARIANCE = "Cov"  # one value, another
+    PROBABILITY = "P"
+    VAR = "VaR"  # value, level
+    TVAR = "TVaR"  # value, level
+
+
+class Statistic(NamedTuple):
+    measure: Measure
+    span: Span
+
+
+class Search(NamedTuple):
+    """Seeks the value of `unknown` at which the objective is zero, least or greatest."""
+
+    unknown: Node
+    name: str
+    goal: Literal["root", "minimum", "maximum"]
+    span: Span

@@ -1,0 +1,123 @@
+"""Visits and rewrites graphs. Nothing here recurses: a graph may be very deep."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+
+from .build import carried, make
+from .node import Node, Op, State
+
+Test = Callable[[Node], bool]
+
+_FIGURES = frozenset({Op.STATISTIC, Op.STEADY, Op.FIND})
+_RANDOM = frozenset({Op.DRAW, Op.TIME})
+
+
+def is_figure(node: Node) -> bool:
+    """Whether this is a number that an engine works out, however random its arguments."""
+    return node.op in _FIGURES
+
+
+def walk(*roots: Node, stop: Test | None = None, past_years: bool = True) -> list[Node]:
+    """Every node the roots rest on, arguments first. A node that meets `stop` is not entered."""
+    order: list[Node] = []
+    seen: set[Node] = set()
+    pending = list(reversed(roots))
+    while pending:
+        stack = [(pending.pop(), False)]
+        while stack:
+            node, finished = stack.pop()
+            if finished:
+                order.append(node)
+            elif node not in seen:
+                seen.add(node)
+                stack.append((node, True))
+                if stop is not None and stop(node):
+                    continue
+                if node.op is Op.CARRIED and past_years:
+                    pending.append(node.data.closing)
+                stack.extend([(arg, False) for arg in reversed(node.args) if arg not in seen])
+    return order
+
+
+def dependants(nodes: Iterable[Node], test: Test) -> set[Node]:
+    """Those of a walk's `nodes` that meet the test or rest on one that does, in any year."""
+    users = defaultdict(list)
+    pending = []
+    for node in nodes:
+        for arg in (node.data.closing,) if node.op is Op.CARRIED else node.args:
+            users[arg].append(node)
+        if test(node):
+            pending.append(node)
+    found = set(pending)
+    while pending:
+        for user in users[pending.pop()]:
+            if user not in found:
+                found.add(user)
+                pending.append(user)
+    return found
+
+
+def is_draw(node: Node) -> bool:
+    return node.op in _RANDOM
+
+
+def is_random(*roots: Node) -> bool:
+    return any(map(is_draw, walk(*roots, stop=is_figure)))
+
+
+def rebuild(node: Node, args: Iterable[Node]) -> Node:
+    """The same operation on other arguments."""
+    args = tuple(args)
+    return node if args == node.args else make(node.op, *args, data=node.data)
+
+
+def rewrite(
+    roots: Iterable[Node],
+    test: Test,
+    replace: Callable[[Node, list[Node]], Node],
+    stop: Test | None = None,
+    past_years: bool = True,
+) -> list[Node]:
+    """Puts `replace(node, its rewritten arguments)` for each node that meets the test."""
+    roots = list(roots)
+    nodes = walk(*roots, stop=stop, past_years=past_years)
+    crosses_years = past_years and any(node.op is Op.CARRIED for node in nodes)
+    changing = _changing(nodes, test, stop) if crosses_years else set()
+    new: dict[Node, Node] = {}
+    states: list[tuple[State, State]] = []
+    for node in nodes:
+        stopped = stop is not None and stop(node)
+        args = list(node.args) if stopped else [new[arg] for arg in node.args]
+        if test(node):
+            new[node] = replace(node, args)
+        elif node.op is Op.CARRIED and node in changing:
+            states.append((node.data, State(node.data.name, node.data.span)))
+            new[node] = carried(states[-1][1])
+        else:
+            new[node] = rebuild(node, args)
+    for old, state in states:
+        state.closing = new[old.closing]
+    return [new[root] for root in roots]
+
+
+def _changing(nodes: list[Node], test: Test, stop: Test | None) -> set[Node]:
+    return dependants((n for n in nodes if stop is None or not stop(n) or test(n)), test)
+
+
+def substitute(
+    root: Node, values: Mapping[Node, Node], stop: Test | None = None, past_years: bool = True
+) -> Node:
+    """The graph with `values` in place of their keys."""
+    return substitute_all([root], values, stop, past_years)[0]
+
+
+def substitute_all(
+    roots: Iterable[Node],
+    values: Mapping[Node, Node],
+    stop: Test | None = None,
+    past_years: bool = True,
+) -> list[Node]:
+    def halts(node: Node) -> bool:
+        return node in values or (stop is not None and stop(node))
+
+    return rewrite(roots, values.__contains__, lambda node, _: values[node], halts, past_years)
