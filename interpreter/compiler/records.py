@@ -1,0 +1,119 @@
+"""What compiling gives the rest of Cedant: reports, contracts and tests, as nodes of the graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Literal, NamedTuple, TypeAlias
+
+from ..diagnostics import Span
+from ..graph.node import Node
+from ..syntax import tree
+from .values import Number, Stream, Value
+
+Shown: TypeAlias = "Number | tuple[Shown, ...]"
+"""A number, or lists of them to any depth."""
+
+
+class Report(NamedTuple):
+    """No node of `value` is random. A number of kind TEXT is a code for `values.text_of`."""
+
+    name: str
+    span: Span
+    value: Shown
+
+
+class Step(NamedTuple):
+    """One clause at work. The mappings hold the yearly accounts and every carried balance."""
+
+    clause: tree.Clause
+    label: str | None
+    before: Mapping[str, Node]
+    after: Mapping[str, Node]
+    applied_at: tuple[Span, ...] = ()
+    """The `apply` clauses that put this one in place, outermost first."""
+
+
+class Contract(NamedTuple):
+    """A contract as its last clause left it. `name` is None for the file's own."""
+
+    name: str | None
+    span: Span
+    subject: Number | Stream
+    accounts: Mapping[str, Number]
+    """The yearly accounts, each balance with its `opening_`, and the derived accounts.
+
+    `loss_ratio` is left out where there is no ceded premium. An account that needs an input which
+    the file leaves open (`net_result` with no `premium`) rests on a MISSING node.
+    """
+    touched: tuple[str, ...]
+    """The accounts and balances that some clause acts on."""
+    caps: Mapping[str, Node]
+    """For a capped balance, the amount at or above which it stands full."""
+    steps: tuple[Step, ...]
+    payments: Callable[[Node], Stream | None]
+    """Shares a `ceded_loss` (the final one, or a step's) among the subject's claims, if it has any."""
+
+    @property
+    def has_reserve(self) -> bool:
+        return "reserve" in self.touched
+
+
+class Comparison(NamedTuple):
+    """`left operator right`, with any suffixes applied to each side. Lists are of one shape."""
+
+    span: Span
+    node: Node
+    operator: tree.Comparator
+    left: Shown
+    right: Shown
+    left_span: Span
+    right_span: Span
+
+
+class Junction(NamedTuple):
+    """`a and b`, `a or b`, or `not a`."""
+
+    span: Span
+    node: Node
+    operator: Literal["and", "or", "not"]
+    parts: tuple[Condition, ...]
+
+
+class Truth(NamedTuple):
+    """Any other condition, such as `all(...)` or a name."""
+
+    span: Span
+    node: Node
+
+
+Condition: TypeAlias = Comparison | Junction | Truth
+"""The `node` of each is its truth as the language defines it, without any tolerance."""
+
+
+class Expectation(NamedTuple):
+    """Unless it is `always`, no node here is random."""
+
+    span: Span
+    condition: Condition
+    within: Number | None
+    always: bool
+
+
+class Test(NamedTuple):
+    title: str
+    span: Span
+    expectations: tuple[Expectation, ...]
+    evaluate: Callable[[tree.Expression], Value]
+    """Compiles a further expression under the test's changes, with its definitions in view."""
+    contracts: Callable[[], tuple[Contract, ...]]
+    """The contracts under the test's changes, for a trace of its scenario."""
+
+
+class Change(NamedTuple):
+    """`--with name=value`, or `--given name=value`. An expression is read outside all changes."""
+
+    name: str
+    value: tree.Expression | Value
+    given: bool = False
+    span: Span | None = None
+    """Where the name was written."""

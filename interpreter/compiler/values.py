@@ -1,0 +1,154 @@
+"""What an expression stands for while a program compiles.
+
+Only a `Number` holds a node of the graph directly. Lists, streams and the rest are arrangements of
+nodes that exist at compile time alone, so the engines never meet them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import Enum
+from types import MappingProxyType
+from typing import ClassVar, NamedTuple, TypeAlias
+from zlib import crc32
+
+from ..diagnostics import Diagnostic, Span
+from ..graph.build import ONE, constant
+from ..graph.node import Node, Op
+
+
+class Kind(Enum):
+    """What a number measures. A plain number fits wherever an amount or a ratio does."""
+
+    AMOUNT = "an amount"
+    RATIO = "a ratio"
+    PLAIN = "a number"
+    TRUTH = "a condition"
+    TEXT = "text"
+
+
+class Number(NamedTuple):
+    """One outcome a year (or a claim). Truth is 1 or 0, and text is its `text_code`."""
+
+    node: Node
+    kind: Kind = Kind.PLAIN
+
+
+class List(NamedTuple):
+    """Where the length differs between outcomes, `present` says whether each item is there."""
+
+    items: tuple[Value, ...]
+    present: tuple[Node, ...] | None = None
+
+    def presence(self) -> tuple[Node, ...]:
+        return (ONE,) * len(self.items) if self.present is None else self.present
+
+
+class Fact(NamedTuple):
+    """A field of a claim. `origins` are the places that state it, to tell if anything reads it."""
+
+    value: Number
+    origins: tuple[Span, ...] = ()
+
+
+Facts: TypeAlias = Mapping[str, Fact]
+NO_FACTS: Facts = MappingProxyType({})
+
+
+class Part(NamedTuple):
+    """The claims of a stream that come from one claim set. Each node has a value for each claim."""
+
+    claims: Node
+    amount: Node
+    facts: Facts
+    order: Node
+    """Rises in order of occurrence within this part."""
+    present: Node = ONE
+    event: Node | None = None
+    """Equal for the claims of one event. None where each claim is its own event."""
+    absent_fact: Node | None = None
+    """What any field not in `facts` reads as, for claims that the file leaves open."""
+
+
+class Stream(NamedTuple):
+    """One year's claims. `total` is their sum, in the form that suits the exact engines best."""
+
+    parts: tuple[Part, ...]
+    total: Node
+    kind: Kind = Kind.AMOUNT
+
+
+class Claim(NamedTuple):
+    """The claim at hand in a loop over a stream, or one stated with `claim(...)`."""
+
+    amount: Number
+    facts: Facts = NO_FACTS
+    absent_fact: Node | None = None
+
+
+class Opaque:
+    """A value that is no arrangement of numbers: a distribution, function, wording or module."""
+
+    noun: ClassVar[str]
+
+
+Value: TypeAlias = Number | List | Stream | Claim | Opaque
+
+
+def describe(value: Value) -> str:
+    """The sort of value this is, to finish the sentence "this is ..."."""
+    match value:
+        case Number():
+            return value.kind.value
+        case List():
+            return "a list"
+        case Stream():
+            return "a claim stream"
+        case Claim():
+            return "a claim"
+    return value.noun
+
+
+def nodes_of(value: Value) -> list[Node]:
+    """The nodes that say how large a value is: for a stream, its total."""
+    match value:
+        case Number():
+            return [value.node]
+        case List():
+            return [node for item in value.items for node in nodes_of(item)] + [
+                *(value.present or ())
+            ]
+        case Stream():
+            return [value.total]
+        case Claim():
+            return [value.amount.node]
+    return []
+
+
+_TEXTS: dict[float, str] = {}
+
+
+def text_code(text: str) -> Node:
+    """A number for a text, the same in every run.
+
+    Codes are spread over many powers of two, as numbers within a relative 1e-9 count as equal.
+    """
+    data = text.encode("utf-8", "replace")
+    code = (2**26 + crc32(data) % 2**26) * 2.0 ** (crc32(data[::-1] + b"\0") % 256)
+    _TEXTS[code] = text
+    return constant(code)
+
+
+def text_of(code: float) -> str | None:
+    """The text that has this code, if the program holds one."""
+    return _TEXTS.get(code)
+
+
+def fault_in(value: Value) -> Diagnostic | None:
+    """The fault that a value is sure to meet, if it has folded to one."""
+    if isinstance(value, List):
+        certain = (
+            x for x, there in zip(value.items, value.presence(), strict=True) if there is ONE
+        )
+        return next(filter(None, map(fault_in, certain)), None)
+    return next((node.data for node in nodes_of(value) if node.op is Op.FAULT), None)
