@@ -1,0 +1,297 @@
+"""The parametric families as users write them, and the limits on their parameters.
+
+Pure Python: a program can be checked without loading numpy. The conditions use only operators that
+floats and arrays share.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
+
+_AMOUNTS = frozenset({"mean", "sd", "scale", "threshold", "low", "high", "maximum"})
+
+
+class ParameterError(ValueError):
+    """No law of the family has these parameters."""
+
+    def __init__(self, parameter: str, message: str, hint: str | None = None) -> None:
+        super().__init__(parameter, message, hint)
+        self.parameter = parameter
+        self.message = message
+        self.hint = hint
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A condition on some parameters, of which the first takes the blame."""
+
+    reads: tuple[str, ...]
+    holds: Callable[..., Any]
+    must: str
+    hint: str | None = None
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    description: str
+    forms: tuple[tuple[str, ...], ...]
+    """Each way to give the family, in positional order, parameters with defaults included."""
+    rules: tuple[Rule, ...]
+    defaults: Mapping[str, float] = field(default_factory=dict)
+    is_count: bool = False
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for form in self.forms for name in form))
+
+    @property
+    def amounts(self) -> frozenset[str]:
+        """The parameters that carry the unit of the outcome."""
+        return frozenset() if self.is_count else _AMOUNTS.intersection(self.parameters)
+
+    @property
+    def signatures(self) -> tuple[str, ...]:
+        """The forms as a user writes them."""
+        shown = {name: f"{name} = {value:g}" for name, value in self.defaults.items()}
+        return tuple(
+            f"{self.name}({', '.join(shown.get(name, name) for name in form)})"
+            for form in self.forms
+        )
+
+    def form(self, names: Iterable[str]) -> tuple[str, ...]:
+        """The form that these names and the defaults fill exactly."""
+        given = list(names)
+        for form in self.forms:
+            if set(form) == {*given, *self.defaults}:
+                return form
+        hint = f"Write {' or '.join(self.signatures)}."
+        for name in given:
+            if name not in self.parameters:
+                raise ParameterError(name, f"{self.name} has no parameter `{name}`", hint)
+        for form in self.forms:
+            if set(given) <= set(form):
+                missing = next(name for name in form if name not in given)
+                raise ParameterError(missing, f"{self.name} needs `{missing}`", hint)
+        mixed = ", ".join(f"`{name}`" for name in given)
+        raise ParameterError(given[-1], f"{self.name} cannot take {mixed} together", hint)
+
+    def validate(self, parameters: Mapping[str, Any]) -> None:
+        """Refuse impossible values, floats or arrays. Parameters not yet known may be left out."""
+        finite = (Rule((name,), lambda x: abs(x) < inf, "be finite") for name in parameters)
+        for rule in (*finite, *self.rules):
+            if not all(name in parameters for name in rule.reads):
+                continue
+            holds = rule.holds(*(parameters[name] for name in rule.reads))
+            blamed = rule.reads[0]
+            value, verb = parameters[blamed], "is"
+            if getattr(holds, "ndim", 0):
+                if holds.all():
+                    continue
+                if getattr(value, "ndim", 0):
+                    value, verb = value.flat[holds.argmin()], "can be"
+            elif holds:
+                continue
+            message = f"`{blamed}` of {self.name} must {rule.must}, but {verb} {value:,.12g}"
+            raise ParameterError(blamed, message, rule.hint)
+
+
+def _positive(*names: str) -> tuple[Rule, ...]:
+    return tuple(Rule((name,), lambda x: x > 0, "be above 0") for name in names)
+
+
+def _not_negative(*names: str) -> tuple[Rule, ...]:
+    return tuple(Rule((name,), lambda x: x >= 0, "be 0 or more") for name in names)
+
+
+_PROBABILITY = Rule(
+    ("probability",),
+    lambda p: (p >= 0) & (p <= 1),
+    "lie between 0 and 1",
+    "A percentage needs its sign, as in 5%.",
+)
+_BY_MOMENTS = (("mean", "cv"), ("mean", "sd"))
+_MOMENT_RULES = (*_positive("mean"), *_not_negative("cv", "sd"))
+
+_FAMILIES = (
+    Family(
+        "poisson",
+        "A count whose variance equals its mean.",
+        (("mean",),),
+        _not_negative("mean"),
+        is_count=True,
+    ),
+    Family(
+        "negative_binomial",
+        "A count with variance = mean + contagion * mean^2.",
+        (("mean", "contagion"), ("mean", "variance")),
+        (
+            *_not_negative("mean", "contagion"),
+            Rule(
+                ("variance", "mean"),
+                lambda variance, mean: variance >= mean,
+                "be at least the mean",
+                "For a count that varies less than a Poisson count, use binomial.",
+            ),
+            Rule(
+                ("variance", "mean"),
+                lambda variance, mean: (mean > 0) | (variance == 0),
+                "be 0 when the mean is 0",
+            ),
+        ),
+        is_count=True,
+    ),
+    Family(
+        "binomial",
+        "The number of successes in independent trials.",
+        (("trials", "probability"),),
+        (
+            *_not_negative("trials"),
+            Rule(("trials",), lambda n: n % 1 == 0, "be a whole number"),
+            _PROBABILITY,
+        ),
+        is_count=True,
+    ),
+    Family(
+        "geometric",
+        "A count from 0 whose probabilities fall by a constant ratio.",
+        (("mean",),),
+        _not_negative("mean"),
+        is_count=True,
+    ),
+    Family(
+        "bernoulli",
+        "1 with the given probability, otherwise 0.",
+        (("probability",),),
+        (_PROBABILITY,),
+        is_count=True,
+    ),
+    Family(
+        "lognormal",
+        "An amount whose logarithm is normal with mean mu and standard deviation sigma.",
+        (*_BY_MOMENTS, ("mu", "sigma")),
+        (
+            *_MOMENT_RULES,
+            *_not_negative("sigma"),
+            Rule(
+                ("mu",),
+                lambda mu: abs(mu) <= 700,
+                "lie between -700 and 700",
+                "`mu` is the mean of the logarithm. For the mean of the amount, give `mean`.",
+            ),
+        ),
+    ),
+    Family(
+        "gamma",
+        "A light-tailed amount with mean shape * scale.",
+        (("shape", "scale"), *_BY_MOMENTS),
+        (*_positive("shape", "scale"), *_MOMENT_RULES),
+    ),
+    Family(
+        "inverse_gamma",
+        "The scale divided by a gamma variable: a heavy tail of index shape.",
+        (("shape", "scale"), *_BY_MOMENTS),
+        (*_positive("shape", "scale"), *_MOMENT_RULES),
+    ),
+    Family("exponential", "Survival exp(-x/mean).", (("mean",),), _positive("mean")),
+    Family(
+        "weibull",
+        "Survival exp(-(x/scale)^shape).",
+        (("shape", "scale"),),
+        _positive("shape", "scale"),
+    ),
+    Family(
+        "pareto",
+        "Survival (threshold/x)^shape above the threshold.",
+        (("shape", "threshold"),),
+        (
+            *_positive("shape"),
+            Rule(
+                ("threshold",),
+                lambda threshold: threshold > 0,
+                "be above 0",
+                "For a Pareto law that starts at 0, use lomax.",
+            ),
+        ),
+    ),
+    Family(
+        "lomax",
+        "Survival (1 + x/scale)^-shape: the Pareto law that starts at 0.",
+        (("shape", "scale"),),
+        _positive("shape", "scale"),
+    ),
+    Family(
+        "generalized_pareto",
+        "Survival (1 + shape * (x - threshold)/scale)^(-1/shape): heavy for shape > 0.",
+        (("shape", "scale", "threshold"),),
+        (*_positive("scale"), *_not_negative("threshold")),
+        defaults={"threshold": 0.0},
+    ),
+    Family(
+        "burr",
+        "Survival (1 + (x/scale)^power)^-shape.",
+        (("shape", "power", "scale"),),
+        _positive("shape", "power", "scale"),
+    ),
+    Family(
+        "loglogistic",
+        "Survival 1 / (1 + (x/scale)^power).",
+        (("power", "scale"),),
+        _positive("power", "scale"),
+    ),
+    Family(
+        "mbbefd",
+        "A degree of damage from 0 to 1, a total loss with probability 1/g; or Swiss Re curve c.",
+        (("b", "g"), ("c",)),
+        (
+            *_not_negative("b", "c"),
+            Rule(("g",), lambda g: g >= 1, "be at least 1", "1/g is the chance of a total loss."),
+            Rule(
+                ("c",),
+                lambda c: c <= 50,
+                "be at most 50",
+                "The Swiss Re curves have c = 1.5, 2, 3 and 4, and the Lloyd's curve has c = 5.",
+            ),
+        ),
+    ),
+    Family(
+        "normal",
+        "The bell curve; it can be negative.",
+        (("mean", "sd"),),
+        _not_negative("sd"),
+    ),
+    Family(
+        "beta",
+        "An amount between 0 and the maximum.",
+        (("a", "b", "maximum"), ("mean", "sd", "maximum")),
+        (
+            *_positive("a", "b", "maximum", "mean"),
+            *_not_negative("sd"),
+            Rule(
+                ("mean", "maximum"),
+                lambda mean, maximum: mean < maximum,
+                "be below the maximum",
+                "`maximum` is 1 unless you give it.",
+            ),
+            Rule(
+                ("sd", "mean", "maximum"),
+                lambda sd, mean, maximum: sd * sd < mean * (maximum - mean),
+                "be below sqrt(mean * (maximum - mean))",
+                "That bound is reached when every loss is either nil or total.",
+            ),
+        ),
+        defaults={"maximum": 1.0},
+    ),
+    Family(
+        "uniform",
+        "Equally likely anywhere between low and high.",
+        (("low", "high"),),
+        (Rule(("high", "low"), lambda high, low: high >= low, "be at least `low`"),),
+    ),
+)
+
+FAMILIES: dict[str, Family] = {family.name: family for family in _FAMILIES}
