@@ -1,0 +1,109 @@
+"""The uniform and beta laws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from .base import Continuous, Floats
+from .special import beta_below, least, rising
+
+# Beyond this, scipy's inverse of the beta distribution can fail to converge.
+_FAR_TAIL = 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Uniform(Continuous):
+    start: float
+    stop: float
+
+    @property
+    def low(self) -> float:
+        return float(self.start)
+
+    @property
+    def high(self) -> float:
+        return float(self.stop)
+
+    @property
+    def _width(self) -> float:
+        return self.stop - self.start
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return self._quantile(rng.random(size))
+
+    def _below(self, x: Floats, order: int) -> Floats:
+        return (x - self.start) / self._width * _average_power(self.start, x, order)
+
+    def _above(self, x: Floats, order: int) -> Floats:
+        return (self.stop - x) / self._width * _average_power(self.stop, x, order)
+
+    def _quantile(self, p: Floats) -> Floats:
+        return self.start + p * self._width
+
+    def _upper_quantile(self, q: Floats) -> Floats:
+        return self.stop - q * self._width
+
+    def _moment(self, order: int) -> float:
+        return float(_average_power(self.start, np.asarray(self.stop), order))
+
+    def _variance(self) -> float:
+        return self._width**2 / 12
+
+    def _third_central_moment(self) -> float:
+        return 0.0
+
+
+def _average_power(end: float, x: Floats, order: int) -> Floats:
+    """The mean of t^order between the end and x, with their difference divided out."""
+    total = np.ones_like(x)
+    for j in range(1, order + 1):
+        total = total * x + end**j
+    return total / (order + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Beta(Continuous):
+    a: float
+    b: float
+    maximum: float
+
+    @property
+    def high(self) -> float:
+        return float(self.maximum)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.maximum * rng.beta(self.a, self.b, size)
+
+    def _below(self, x: Floats, order: int) -> Floats:
+        share, rest = x / self.maximum, (self.maximum - x) / self.maximum
+        return self._moment(order) * beta_below(self.a + order, self.b, share, rest)
+
+    def _above(self, x: Floats, order: int) -> Floats:
+        share, rest = x / self.maximum, (self.maximum - x) / self.maximum
+        return self._moment(order) * beta_below(self.b, self.a + order, rest, share)
+
+    def _quantile(self, p: Floats) -> Floats:
+        x: Floats = self.maximum * scipy.special.betaincinv(self.a, self.b, p.clip(_FAR_TAIL))
+        far = (p < _FAR_TAIL) | np.isnan(x)
+        if far.any():
+            x[far] = least(lambda x: self.below(x) >= p[far], np.full(far.sum(), self.high))
+        return x
+
+    def _upper_quantile(self, q: Floats) -> Floats:
+        x: Floats = self.maximum * scipy.special.betainccinv(self.a, self.b, q.clip(_FAR_TAIL))
+        far = (q < _FAR_TAIL) | np.isnan(x)
+        if far.any():
+            x[far] = least(lambda x: self.above(x) <= q[far], np.full(far.sum(), self.high))
+        return x
+
+    def _moment(self, order: int) -> float:
+        return self.maximum**order * rising(self.a, order) / rising(self.a + self.b, order)
+
+    def _variance(self) -> float:
+        total = self.a + self.b
+        return self.maximum**2 * self.a * self.b / (total**2 * (total + 1))
+
+    def _third_central_moment(self) -> float:
+        total = self.a + self.b
+        return 2 * self.maximum * self.variance * (self.b - self.a) / (total * (total + 2))

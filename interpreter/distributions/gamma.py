@@ -1,0 +1,118 @@
+"""Powers of a gamma variable: the gamma, inverse gamma and Weibull laws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from .base import Continuous, Floats
+from .divergent import upper_gamma
+from .moments import LogMoments, least_index
+from .special import gamma_above, gamma_below, gamma_quantile, log_gamma_difference, rising
+
+
+@dataclass(frozen=True, eq=False)
+class Gamma(Continuous):
+    shape: float
+    scale: float
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.gamma(self.shape, self.scale, size)
+
+    def _below(self, x: Floats, order: int) -> Floats:
+        return self._moment(order) * gamma_below(self.shape + order, x / self.scale)
+
+    def _above(self, x: Floats, order: int) -> Floats:
+        return self._moment(order) * gamma_above(self.shape + order, x / self.scale)
+
+    def _quantile(self, p: Floats) -> Floats:
+        return self.scale * gamma_quantile(self.shape, p)
+
+    def _upper_quantile(self, q: Floats) -> Floats:
+        return self.scale * scipy.special.gammainccinv(self.shape, q)
+
+    def _moment(self, order: int) -> float:
+        return self.scale**order * rising(self.shape, order)
+
+    def _variance(self) -> float:
+        return self.shape * self.scale**2
+
+    def _third_central_moment(self) -> float:
+        return 2 * self.shape * self.scale**3
+
+
+@dataclass(frozen=True, eq=False)
+class InverseGamma(Continuous):
+    shape: float
+    scale: float
+
+    @property
+    def tail_index(self) -> float:
+        return least_index(self.shape)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            return self.scale / rng.standard_gamma(self.shape, size)
+
+    def _below(self, x: Floats, order: int) -> Floats:
+        if order < self.tail_index:
+            return self._moment(order) * gamma_above(self.shape - order, self.scale / x)
+        factor = self.scale**order / float(scipy.special.gamma(self.shape))
+        return factor * upper_gamma(self.shape - order, self.scale / x)
+
+    def _above(self, x: Floats, order: int) -> Floats:
+        return self._moment(order) * gamma_below(self.shape - order, self.scale / x)
+
+    def _quantile(self, p: Floats) -> Floats:
+        return self.scale / scipy.special.gammainccinv(self.shape, p)
+
+    def _upper_quantile(self, q: Floats) -> Floats:
+        return self.scale / gamma_quantile(self.shape, q)
+
+    def _moment(self, order: int) -> float:
+        return self.scale**order / rising(self.shape - order, order)
+
+    def _variance(self) -> float:
+        return self.mean**2 / (self.shape - 2)
+
+    def _third_central_moment(self) -> float:
+        return 4 * self.mean * self.variance / (self.shape - 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Weibull(LogMoments):
+    shape: float
+    scale: float
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        with np.errstate(over="ignore"):
+            return self._at_hazard(rng.standard_exponential(size))
+
+    def _at_hazard(self, hazard: Floats) -> Floats:
+        return self.scale * hazard ** (1 / self.shape)
+
+    def _below(self, x: Floats, order: int) -> Floats:
+        hazard = (x / self.scale) ** self.shape
+        if order == 0:
+            return -np.expm1(-hazard)
+        return self._moment(order) * gamma_below(1 + order / self.shape, hazard)
+
+    def _above(self, x: Floats, order: int) -> Floats:
+        hazard = (x / self.scale) ** self.shape
+        if order == 0:
+            return np.exp(-hazard)
+        return self._moment(order) * gamma_above(1 + order / self.shape, hazard)
+
+    def _quantile(self, p: Floats) -> Floats:
+        return self._at_hazard(-np.log1p(-p))
+
+    def _upper_quantile(self, q: Floats) -> Floats:
+        return self._at_hazard(-np.log(q))
+
+    def _moment(self, order: int) -> float:
+        if order == 0:
+            return 1.0
+        return float(self.scale**order * scipy.special.gamma(1 + order / self.shape))
+
+    def _log_moment_difference(self, order: int) -> float:
+        return log_gamma_difference(1.0, 1 / self.shape, order)

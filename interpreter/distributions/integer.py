@@ -1,0 +1,161 @@
+"""What the parametric counts share: everything that follows from a few closed forms."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .base import ATOM_TOLERANCE, Complexes, Count, Floats, Law, quiet
+from .discrete import Discrete, with_rounding
+
+_NEGLECTED = 1e-30
+_LONGEST_TABLE = 1_000_000
+
+# Stirling numbers: n^k as a sum of the falling factorials 1, n, n(n - 1) ...
+_FALLING = ((1,), (0, 1), (0, 1, 1), (0, 1, 3, 1), (0, 1, 7, 6, 1))
+
+
+class IntegerLaw(Law, Count):
+    """A law on 0, 1, 2 ... whose family is closed under differentiating the generating function.
+
+    Partial moments come from distribution functions, not from the table of atoms, so they hold in
+    tails and at sizes that no table reaches.
+    """
+
+    is_discrete = True
+
+    @abstractmethod
+    def _factorial_moment(self, order: int) -> float:
+        """E[N (N - 1) ... (N - order + 1)]."""
+
+    @abstractmethod
+    def _reduced(self, order: int) -> "IntegerLaw":
+        """The law whose generating function is proportional to that derivative of this one's."""
+
+    @abstractmethod
+    def _at_most(self, n: Floats) -> Floats:
+        """P[N <= n] for whole 0 <= n < high."""
+
+    @abstractmethod
+    def _more_than(self, n: Floats) -> Floats:
+        """P[N > n] for whole 0 <= n < high."""
+
+    @abstractmethod
+    def _probability(self, n: Floats) -> Floats:
+        """P[N = n] for whole 0 <= n <= high."""
+
+    @abstractmethod
+    def _draw(self, rng: np.random.Generator, size: int) -> Floats:
+        """Draws that need no table."""
+
+    @quiet
+    def below(self, x: ArrayLike, order: int = 0) -> Floats:
+        return self._partial_moment(np.ceil(_snap(x)) - 1, order, upper=False)
+
+    @quiet
+    def above(self, x: ArrayLike, order: int = 0) -> Floats:
+        return self._partial_moment(np.floor(_snap(x)), order, upper=True)
+
+    def _partial_moment(self, n: Floats, order: int, *, upper: bool) -> Floats:
+        """E[N^order; N > n] or E[N^order; N <= n]."""
+        distinct, positions = np.unique(np.ravel(n), return_inverse=True)
+        total = np.zeros_like(distinct)
+        for k, weight in enumerate(_FALLING[order]):
+            if weight:
+                tail = self._reduced(k)._tail(distinct - k, upper=upper)
+                total += weight * self._factorial_moment(k) * tail
+        return total[positions].reshape(np.shape(n))
+
+    def _tail(self, n: Floats, *, upper: bool) -> Floats:
+        result = np.where(n < 0, float(upper), np.where(n >= self.high, float(not upper), np.nan))
+        inside = (n >= 0) & (n < self.high)
+        result[inside] = (self._more_than if upper else self._at_most)(n[inside])
+        return result
+
+    @quiet
+    def mass(self, x: ArrayLike) -> Floats:
+        n = _snap(x)
+        result = np.zeros(n.shape)
+        possible = (n % 1 == 0) & (n >= 0) & (n <= self.high)
+        result[possible] = self._probability(n[possible])
+        return result
+
+    @cached_property
+    @quiet
+    def _span(self) -> tuple[int, int]:
+        level = np.array([_NEGLECTED])
+        return int(self._search_below(level)[0]), int(self._search_above(level)[0])
+
+    @property
+    def atom_count(self) -> int:
+        """The length of `atoms()`, found without building them."""
+        first, last = self._span
+        return last - first + 1
+
+    @cached_property
+    @quiet
+    def _table(self) -> Discrete:
+        first, last = self._span
+        values = np.arange(first, last + 1.0)
+        probabilities = self._probability(values)
+        return Discrete(values, probabilities / probabilities.sum())
+
+    def atoms(self) -> tuple[Floats, Floats]:
+        """All but 1e-30 of the probability at each end."""
+        return self._table.atoms()
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        # Inverting a table keeps the draws of two models in step; numpy's samplers would not.
+        if np.ndim(self._factorial_moment(1)) == 0 and self.atom_count <= _LONGEST_TABLE:
+            return self._table.sample(rng, size)
+        return self._draw(rng, size)
+
+    def _quantile(self, p: Floats) -> Floats:
+        return self._table.quantile(p) if self._table_serves(p) else self._search_below(p)
+
+    def _upper_quantile(self, q: Floats) -> Floats:
+        return self._table.upper_quantile(q) if self._table_serves(q) else self._search_above(q)
+
+    def _table_serves(self, levels: Floats) -> bool:
+        return bool(levels.min() > 1e15 * _NEGLECTED) and self.atom_count <= _LONGEST_TABLE
+
+    def _search_below(self, p: Floats) -> Floats:
+        return self._search(lambda n: self._tail(n, upper=False) >= p * (1 - 1e-15), p.size)
+
+    def _search_above(self, q: Floats) -> Floats:
+        level = with_rounding(q)
+        return self._search(lambda n: self._tail(n, upper=True) <= level, q.size)
+
+    def _search(self, holds: Callable[[Floats], NDArray[np.bool_]], size: int) -> Floats:
+        """The least whole numbers at which a monotone condition holds."""
+        low, high = np.full(size, -1.0), np.full(size, np.ceil(self.mean) + 16)
+        while (short := ~holds(high) & (high < inf)).any():
+            low, high = np.where(short, high, low), np.where(short, 2 * high, high)
+        while (((middle := np.floor((low + high) / 2)) > low) & (middle < high)).any():
+            reached = holds(middle)
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        return high
+
+    @quiet
+    def pgf_derivative(self, u: ArrayLike, order: int) -> Complexes:
+        return np.asarray(self._factorial_moment(order) * np.exp(self._reduced(order).log_pgf(u)))
+
+    def _moment(self, order: int) -> float:
+        return sum(weight * self._factorial_moment(k) for k, weight in enumerate(_FALLING[order]))
+
+    def _variance(self) -> float:
+        k1, k2, _ = self.factorial_cumulants()
+        return k1 + k2
+
+    def _third_central_moment(self) -> float:
+        k1, k2, k3 = self.factorial_cumulants()
+        return k1 + 3 * k2 + k3
+
+
+def _snap(x: ArrayLike) -> Floats:
+    x = np.asarray(x, dtype=float)
+    whole = np.rint(x)
+    return np.where(np.abs(x - whole) <= ATOM_TOLERANCE * np.abs(x), whole, x)
