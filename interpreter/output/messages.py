@@ -1,0 +1,66 @@
+"""The one renderer of errors and warnings."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from ..diagnostics import Diagnostic, Span
+from .console import Paint, plain, visible
+
+_WIDTH = 110
+"""Of a longer source line, only this much around the fault is shown."""
+
+
+def render(diagnostic: Diagnostic, paint: Paint = plain) -> str:
+    colour = "red" if diagnostic.severity == "error" else "yellow"
+    lines = [paint(diagnostic.severity, colour) + paint(f": {visible(diagnostic.title)}", "bold")]
+    places = [(note.span, note.text, "-", "blue") for note in diagnostic.notes]
+    if diagnostic.span:
+        places.insert(0, (diagnostic.span, diagnostic.label, "^", colour))
+    margin = " " * max((len(str(span.line)) for span, *_ in places), default=1)
+    bar = paint(f"{margin} |", "blue")
+    source = None
+    for span, label, mark, shade in places:
+        if span.source is not source:
+            source = span.source
+            lines.append(f"{margin}{paint('-->', 'blue')} {visible(repr(span))}")
+        text, offset, width = _excerpt(span)
+        number = paint(f"{span.line:>{len(margin)}} |", "blue")
+        pointer = paint(f"{mark * width} {visible(label)}".rstrip(), shade)
+        lines += [bar, f"{number} {text}".rstrip(), f"{bar} {' ' * offset}{pointer}"]
+    if diagnostic.hint:
+        first, *rest = map(visible, diagnostic.hint.split("\n"))
+        lines.append(f"{margin} {paint('= hint:', 'bold')} {first}")
+        lines += [f"{margin}         {line}" for line in rest]
+    return "\n".join(lines)
+
+
+def render_all(diagnostics: Iterable[Diagnostic], paint: Paint = plain) -> str:
+    """Each different message once, with a blank line between."""
+    return "\n\n".join(dict.fromkeys(render(diagnostic, paint) for diagnostic in diagnostics))
+
+
+def _excerpt(span: Span) -> tuple[str, int, int]:
+    """The span's first line as shown, and the columns before the span and within it."""
+    text = span.source.text
+    start = text.rfind("\n", 0, span.start) + 1
+    end = text.find("\n", span.start)
+    end = len(text) if end < 0 else end
+    left = right = ""
+    if end - start > _WIDTH:
+        if span.start - start > _WIDTH // 2:
+            start, left = min(span.start - _WIDTH // 2, end - _WIDTH), "..."
+        if end - start > _WIDTH:
+            end, right = start + _WIDTH, "..."
+    stop = min(span.end, end)
+    before = left + visible(text[start : span.start])
+    inside = visible(text[span.start : stop])
+    shown = before + inside + visible(text[stop:end]) + right
+    return shown, columns(before), max(columns(inside), 1)
+
+
+def columns(text: str) -> int:
+    """The width of `text` on a terminal."""
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+    )

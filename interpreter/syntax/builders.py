@@ -1,0 +1,113 @@
+"""Makes a node of the tree from each rule of the grammar, as the parser completes it."""
+
+import unicodedata
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from ..diagnostics import CedantError, Diagnostic, Span
+from . import tree
+from .lexer import Token
+from .numbers import read_number
+
+Builder = Callable[..., Any]
+_SUFFIXED = (tree.InYear, tree.InSteadyState, tree.With, tree.Given)
+
+
+def _suffix(whole: tree.Expression, operand: tree.Expression) -> Span:
+    source, end = whole.span.source, whole.span.end
+    return Span(source, end - len(source.text[operand.span.end : end].lstrip()), end)
+
+
+def _series(span: Span, *items: tree.Expression) -> tree.Series:
+    for item in items:
+        if isinstance(item, _SUFFIXED):
+            raise CedantError(
+                Diagnostic(
+                    "a suffix beside `then` has two readings",
+                    _suffix(item, item.operand),
+                    "how far does this reach?",
+                    "Put brackets around the years, as in `x given claims = (3 then 30)`,\n"
+                    "or around one year's value, as in `(x given claims = 3) then 30`.",
+                )
+            )
+    return tree.Series(span, items)
+
+
+def _scenario(span: Span, name: tree.Name, value: tree.Expression) -> tree.Change:
+    # Read as a suffix, the second change would alter this one value and not the test.
+    if isinstance(value, tree.With | tree.Given):
+        raise CedantError(
+            Diagnostic(
+                "a second change on a `given` line has two readings",
+                _suffix(value, value.operand),
+                f"for the test, or only for the value of `{name.name}`?",
+                "For the test, put a `given` on a line of its own, and a `with` after the title.\n"
+                f"For the value alone, write `given {name.name} = (...)`.",
+            )
+        )
+    return tree.Change(span, name, value)
+
+
+def _infix(node: Builder) -> Builder:
+    def build(span: Span, left: tree.Expression, sign: Token, right: tree.Expression) -> Any:
+        return node(span, sign.text if sign.kind == "NAME" else sign.kind, left, right)
+
+    return build
+
+
+def _flagged(node: Builder) -> Builder:
+    """For a clause that ends in optional words."""
+    return lambda span, *parts: node(span, None, *parts[:-1], bool(parts[-1]))
+
+
+_BUILDERS: dict[str, Builder] = {
+    "module": lambda span, *statements: statements,
+    "fragment": lambda span, value: value,
+    "items": lambda span, *items: items,
+    "flag": lambda span: True,
+    "last_word": lambda span, *words: words[-1].text,
+    "words": lambda span, *words: " ".join(word.text for word in words),
+    # An accented letter may be stored as one character or as two.
+    "name": lambda span, token: tree.Name(span, unicodedata.normalize("NFC", token.text)),
+    "number": lambda span, token: read_number(span),
+    "text": lambda span, token: tree.Text(span, token.text[1:-1]),
+    "series": _series,
+    "binary": _infix(tree.Binary),
+    "compare": _infix(tree.Compare),
+    "logical": _infix(tree.Logical),
+    "list": lambda span, *items: tree.List(span, items),
+    "index": lambda span, target, first, condition, *rest: tree.Index(
+        span, target, (first, *rest), condition
+    ),
+    "labelled": lambda span, label, clause: clause.replace(label=label.value),
+    "cap": _flagged(tree.Cap),
+    "round": _flagged(tree.Round),
+    "reinstate": _flagged(tree.Reinstate),
+    "carry": lambda span, credit, years: tree.Carry(span, bool(credit), years),
+    "draw": lambda span, name, value, once: tree.Draw(span, name, value, bool(once)),
+    "require": lambda span, condition, message: tree.Require(span, condition, message.value),
+    "short_function": lambda span, name, parameters, result: tree.Function(
+        span, name, parameters, (), result
+    ),
+    "contract": lambda span, name, subject, net_of, body: tree.Contract(
+        span, name, subject, net_of or (), body
+    ),
+    "test": lambda span, title, changes, body: tree.Test(span, title.value, changes, body),
+    "scenario": _scenario,
+    "expect": lambda span, always, condition, tolerance: tree.Expect(
+        span, condition, tolerance, bool(always)
+    ),
+}
+
+
+@cache
+def builder(rule: str) -> Builder:
+    """By default, a rule's children are the fields of the class that has its name."""
+    if rule in _BUILDERS:
+        return _BUILDERS[rule]
+    node: Builder = getattr(tree, rule.title().replace("_", ""))
+    if isinstance(node, type) and issubclass(node, tree.Clause):
+        clause: Builder = node
+        return lambda span, *parts: clause(span, None, *parts)
+    return node

@@ -1,0 +1,205 @@
+"""Turns a token that the parser could not take into a message: the first rule that fits speaks."""
+
+from ..diagnostics import Diagnostic, Note, did_you_mean
+from . import expression_mistakes
+from .characters import stray_character
+from .forms import CHECKS, CLAUSES, EXPRESSIONS, STATEMENTS, TOP_LEVEL, form_of
+from .layout import CLOSERS, JOINING_WORDS, OPENERS, OPERATORS, WORD_OPERATORS
+from .situation import Situation
+
+_BLOCKS = {"contract": "contract", "wording": "wording", "test": "test", "def": "function"}
+_INNER_WORDS = frozenset(
+    ["xs", "each", "in", "at", "from", "after", "plus", "pro", "on", "net", "for", "including"]
+).union(["without", "as", "once", "times", "expenses"], JOINING_WORDS)
+# What may follow nearly any value, and so says nothing about what is missing.
+_CONTINUATIONS = OPERATORS | WORD_OPERATORS | {".", "(", "[", "with", "given", "|"}
+_DESCRIPTIONS = {
+    "NAME": "a name",
+    "STRING": "text in double quotes",
+    "_END": "the end of the line",
+    "each": "`each claim`, `each event`",
+    "such": "`such that`",
+    "pro": "`pro rata`",
+    "net": "`net of`",
+    "without": "`without release`",
+    "carrying": "`carrying deficit`",
+}
+_SYNONYMS = {
+    "per": "each",
+    "every": "each",
+    "excess": "xs",
+    "x": "xs",
+    "occurrence": "event",
+    "risk": "claim",
+    "loss": "claim",
+    "print": "report",
+    "assert": "expect",
+    "treaty": "contract",
+    "function": "def",
+    "limit": "cap",
+}
+
+
+def explain(s: Situation) -> Diagnostic:
+    if s.token.kind == "STRAY":
+        return stray_character(s.span(s.token))
+    for rule in (_unclosed, _bad_start, *expression_mistakes.RULES, _bad_closer, _word_as_name):
+        if diagnostic := rule(s):
+            return diagnostic
+    return _unexpected(s)
+
+
+def _unclosed(s: Situation) -> Diagnostic | None:
+    for bracket in reversed(s.brackets):
+        later = "\n" in s.source.text[bracket.start : s.token.start]
+        if bracket in s.never_closed and (later or s.at_end):
+            hint = f"Add the `{OPENERS[bracket.kind]}` that ends it."
+            return s.error(f"this `{bracket.text}` is never closed", hint=hint, at=s.span(bracket))
+    if s.block and s.block[1] in s.never_closed:
+        word, brace = s.block
+        first = s.taken[0][1] if s.taken else s.token
+        if first.text in TOP_LEVEL or (s.token.kind == "EOF" and not s.wants_value):
+            title = f"this {_BLOCKS[word.text]} is never closed"
+            return s.error(title, hint="Add the `}` that ends it.", at=s.span(brace))
+    return None
+
+
+def _bad_start(s: Situation) -> Diagnostic | None:
+    """The statement's first word is no keyword here, and no `=` or `~` follows it."""
+    labelled = len(s.terminals) < len(s.taken)
+    if labelled and not s.terminals:
+        hint = did_you_mean(s.token.text, CLAUSES) or 'As in `"Art. 7": deduct 1m in aggregate`.'
+        return s.error("a label must be followed by a clause", "expected a clause", hint)
+    if not s.taken and not s.wants_value:
+        return _bad_first_token(s)
+    if s.terminals != ["NAME"] or "=" not in s.expected:
+        return None
+    word, at = s.previous.text, s.span(s.previous)
+    place = _BLOCKS[s.block[0].text] if s.block else ""
+    if word in STATEMENTS:
+        return s.error(*_misplaced(word, place), at=at)
+    if s.token.kind == "~":
+        return s.error(f"a {place} cannot draw from a distribution", hint="Draw it outside.")
+    if s.token.kind in (":", "==", "<"):
+        return s.error("a definition is written with `=`", hint=f"Write `{word} = ...`.")
+    if word in _INNER_WORDS or word in WORD_OPERATORS:
+        hint = (
+            "To continue the statement above, move this up to the end of its line. A line\n"
+            f"continues it only by starting with an operator or one of these words:\n"
+            f"  {' '.join(JOINING_WORDS)}"
+        )
+        if word == "with" and place == "test":
+            hint = form_of("test")
+        return s.error(f"a statement cannot start with `{word}`", hint=hint, at=at)
+    two_words = s.token.kind == "NAME" and s.following.kind in ("=", "~")
+    if two_words and not _suggestion(word, {"report", "given", "expect"}):
+        hint = f"Write `{word}_{s.token.text}`."
+        return s.error("a name cannot hold a space", hint=hint, at=s.span(s.previous, s.token))
+    hint = _suggestion(word, set(STATEMENTS)) or (
+        f"To define a name, write `{word} = ...`. To show a figure, `report name = ...`."
+    )
+    if word.lower() in STATEMENTS:
+        hint = f"Keywords are in lower case: write `{word.lower()}`."
+    return s.error(f"`{word}` does not start a clause or any other statement", hint=hint, at=at)
+
+
+def _bad_first_token(s: Situation) -> Diagnostic:
+    if s.token.kind == "}" and s.block:
+        return s.error("this function returns nothing", "expected `return`", form_of("def"))
+    if s.token.kind in ("}", *CLOSERS):
+        return s.error(f"this `{s.token.text}` closes nothing")
+    if s.expected <= {"_END", "}"}:
+        return s.error("nothing can follow a function's `return`", "expected `}`")
+    hint = "A statement starts with a clause such as `cede`, or with a name and `=`."
+    if s.token.kind == "/":
+        hint = "A comment starts with `#`."
+    return s.error(f"a statement cannot start with `{s.token.text}`", hint=hint)
+
+
+def _misplaced(word: str, place: str) -> tuple[str, str, str]:
+    if word in CHECKS:
+        return f"`{word}` belongs inside a test", "", form_of("test")
+    if word == "return":
+        return "`return` belongs at the end of a function", "", form_of("def")
+    hint = f"Move it out of the {place}."
+    if place == "function" and word in CLAUSES:
+        hint = "For a reusable group of clauses, write a `wording`."
+    return f"`{word}` cannot stand inside a {place}", "", hint
+
+
+def _bad_closer(s: Situation) -> Diagnostic | None:
+    if s.token.kind not in CLOSERS or s.wants_value:
+        return None
+    if not s.brackets:
+        return s.error(f"this `{s.token.text}` closes nothing")
+    opener = s.brackets[-1]
+    if OPENERS[opener.kind] == s.token.kind:
+        return None
+    return s.error(
+        f"a `{opener.text}` cannot be closed by `{s.token.text}`",
+        f"expected `{OPENERS[opener.kind]}`",
+        notes=(Note(s.span(opener), "opened here"),),
+    )
+
+
+def _word_as_name(s: Situation) -> Diagnostic | None:
+    """In `cede xs 5m`, `xs` was read as a name because no keyword can stand there."""
+    word = s.previous.text
+    if s.terminals[-1:] != ["NAME"] or s.at_end or len(s.taken) < 2:
+        return None
+    before = s.taken[-2][1]
+    if word in STATEMENTS and "\n" in s.source.text[before.end : s.previous.start]:
+        return s.error(f"a value is missing after `{before.text}`", at=s.span(before))
+    if word in _INNER_WORDS and word in s.expected | {"to", "and", "each"}:
+        missing = "a value" if s.after_value else "a name"
+        return s.error(f"{missing} is missing before `{word}`", "", s.form, s.span(s.previous))
+    return None
+
+
+def _unexpected(s: Situation) -> Diagnostic:
+    wanted = _wanted(s)
+    construct = next((word for word in reversed(s.level) if word in EXPRESSIONS), "")
+    complete = s.expected & {"_END", "$END", ",", "xs"}
+    form = form_of(construct) if construct and not complete else "" if s.brackets else s.form
+    if s.at_end:
+        what = f"`{s.head}`" if s.head in STATEMENTS else "statement"
+        return s.error(f"this {what} is not finished", f"expected {wanted}", form)
+    word = s.token.text
+    hint = _suggestion(word, {t for t in s.expected if t.islower()}) if word.isalpha() else ""
+    if word in STATEMENTS and "_END" in s.expected:
+        hint, form = "Start a new line for it, or put `;` in front.", ""
+    elif "," in s.expected and s.token.kind in ("NAME", "NUMBER", "STRING"):
+        hint = hint or "Is a comma or an operator missing before it?"
+    elif s.after_value and s.token.kind in ("NAME", "NUMBER") and not form:
+        hint = hint or "Is an operator missing before it?"
+    hint = "\n".join(filter(None, [hint, form]))
+    title = f"`{word}` cannot follow `{s.previous.text}` here"
+    return s.error(title if s.taken else f"`{word}` is not a value", f"expected {wanted}", hint)
+
+
+def _wanted(s: Situation) -> str:
+    if s.wants_value:
+        return "a value"
+    terminals = s.expected - {"}", "$END"}
+    if s.after_value:
+        terminals -= _CONTINUATIONS
+        if "between" in s.level and "and" not in s.level:
+            terminals.add("and")
+        if "find" in s.level and ".." not in s.level:
+            terminals.add("..")
+        if "with" in s.expected and s.head != "test":
+            terminals -= {"in"} if "if" in s.level and not s.brackets else {"in", "then", "for"}
+    descriptions = _DESCRIPTIONS | {"in": "`in aggregate`"} if s.head in CLAUSES else _DESCRIPTIONS
+    options = [descriptions.get(t, f"`{t}`") for t in sorted(terminals - {"_END"})]
+    if "_END" in terminals or not options:
+        options.append("the end of the line")
+    return " or ".join(filter(None, [", ".join(options[:-1]), options[-1]]))
+
+
+def _suggestion(word: str, known: set[str]) -> str:
+    synonym = _SYNONYMS.get(word.lower())
+    if synonym in known:
+        return f"Did you mean `{synonym}`?"
+    # Two swapped letters in a short word are too far apart for a measure of likeness.
+    swapped = [other for other in sorted(known) if sorted(other) == sorted(word.lower())]
+    return f"Did you mean `{swapped[0]}`?" if swapped else did_you_mean(word, sorted(known))

@@ -1,0 +1,81 @@
+"""Reads a source file in whichever encoding its editor saved it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from ..diagnostics import CedantError, Diagnostic, Source, did_you_mean
+from .limits import MAX_FILE_SIZE
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DOCUMENTS = {
+    b"PK\x03\x04": "a workbook, a Word document or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word document",
+    b"%PDF-": "a PDF document",
+    b"{\\rtf": "a rich text document",
+}
+# Whatever an editor may show as a new line must end a comment, or it would hide a clause.
+_LINE_END = re.compile("\r+\n|[\r\v\f\x85\u2028\u2029]")
+_SAVE_AS_TEXT = "Cedant reads plain text files. Save the contract as text, in UTF-8."
+
+
+def read_source(path: Path | str) -> Source:
+    """The file's text, with every line ending in a plain line feed."""
+    path = Path(path)
+    text = _decode(_read(path), path).lstrip("\ufeff").removesuffix("\x1a")
+    return Source(str(path), _LINE_END.sub("\n", text), path)
+
+
+def _read(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise _refusal(f"`{path}` is a folder, not a file", "Name a .cede file in it.")
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_SIZE + 1)
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        neighbours = (str(neighbour) for neighbour in path.parent.glob("*.cede"))
+        raise _refusal(f"there is no file `{path}`", did_you_mean(str(path), neighbours)) from None
+    except OSError as error:
+        raise _refusal(f"`{path}` cannot be read: {error.strerror}") from None
+    if len(data) > MAX_FILE_SIZE:
+        raise _refusal(
+            f"`{path}` is larger than the limit of {MAX_FILE_SIZE:,} bytes",
+            "Keep long lists of figures in a data file.",
+        )
+    return data
+
+
+def _decode(data: bytes, path: Path) -> str:
+    for signature, kind in _DOCUMENTS.items():
+        if data.startswith(signature):
+            raise _refusal(f"`{path}` is {kind}", _SAVE_AS_TEXT)
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text
+    raise _refusal(f"`{path}` is not a text file, or is damaged", _SAVE_AS_TEXT)
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # Without a mark, UTF-16 shows in the zero that accompanies each Latin letter.
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if abs(even - odd) > len(data) / 8:
+        return ("utf-16-be" if even > odd else "utf-16-le",)
+    return ("utf-8", "cp1252")
+
+
+def _refusal(title: str, hint: str = "") -> CedantError:
+    return CedantError(Diagnostic(title, hint=hint))
