@@ -1,0 +1,24 @@
+"""One statistic, ready for an engine."""
+
+from dataclasses import dataclass, field
+
+from ..diagnostics import Span
+from ..graph.node import Measure, Node
+
+
+@dataclass(frozen=True)
+class Question:
+    """Its nodes hold no statistic, search or IN_YEAR: those are already worked out."""
+
+    measure: Measure
+    args: tuple[Node, ...]
+    """The amount; then the condition of a conditional mean, or a covariance's other amount."""
+    level: float
+    """The probability of a VaR or TVaR."""
+    year: int | None
+    """None is the steady state."""
+    span: Span | None = field(compare=False)
+
+
+class DeclinedError(Exception):
+    """An engine cannot serve a question. The message completes "It cannot, because ..."."""

@@ -1,0 +1,126 @@
+"""Element-by-element operations on arrays. They agree with `scalar`; NaN marks a fault."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .node import Op
+from .scalar import CANCELLATION, EQUALITY
+
+Array = NDArray[Any]
+
+
+def add(a: Array, b: Array) -> Array:
+    return _without_noise(a + b, a, b)
+
+
+def subtract(a: Array, b: Array) -> Array:
+    return _without_noise(a - b, a, b)
+
+
+def _without_noise(result: Array, a: Array, b: Array) -> Array:
+    # Where a sum cancels its terms are of one size, so the cheaper one to measure will do.
+    noise = np.abs(result) < CANCELLATION * np.abs(a if a.size < b.size else b)
+    return np.where(noise, 0.0, result) if noise.any() else result
+
+
+def divide(a: Array, b: Array) -> Array:
+    return _faulting(a / b, b == 0)
+
+
+def power(a: Array, b: Array) -> Array:
+    return _faulting(a**b, np.isnan(a) | np.isnan(b) | ((a == 0) & (b < 0)))
+
+
+def log(a: Array) -> Array:
+    return _faulting(np.log(a), a == 0)
+
+
+def floor(a: Array) -> Array:
+    result: Array = np.floor(a + np.minimum(CANCELLATION * np.abs(a), 1e-3))
+    return result
+
+
+def close(a: Array, b: Array, tolerance: float = EQUALITY) -> Array:
+    result: Array = (a == b) | (np.abs(a - b) < tolerance * np.minimum(np.abs(a), np.abs(b)))
+    return result
+
+
+def equal(a: Array, b: Array) -> Array:
+    return _faulting(close(a, b).astype(float), np.isnan(a) | np.isnan(b))
+
+
+def less(a: Array, b: Array) -> Array:
+    return _faulting(((a < b) & ~close(a, b)).astype(float), np.isnan(a) | np.isnan(b))
+
+
+def choose(condition: Array, then: Array, otherwise: Array) -> Array:
+    if condition.ndim == 0 and not np.isnan(condition):
+        return then if condition else otherwise
+    return _faulting(np.where(condition != 0, then, otherwise), np.isnan(condition))
+
+
+def require(value: Array, condition: Array) -> Array:
+    return _faulting(value, condition != 1)
+
+
+def pick(index: Array, *items: Array) -> Array:
+    place, outside = _place(index, len(items))
+    if index.ndim == 0:
+        return _faulting(items[int(place)], outside)
+    if all(item.ndim == 0 for item in items):
+        return _faulting(np.array(items)[place], outside)
+    place, *columns = np.broadcast_arrays(place, *items)
+    return _faulting(np.take_along_axis(np.stack(columns), place[None], axis=0)[0], outside)
+
+
+def lookup(index: Array, values: Sequence[float]) -> Array:
+    if len(values) == 0:
+        return index * np.nan
+    place, outside = _place(index, len(values))
+    return _faulting(np.asarray(values, dtype=float)[place], outside)
+
+
+def _place(index: Array, length: int) -> tuple[Array, Array]:
+    whole = np.rint(index)
+    outside = ~((whole >= 1) & (whole <= length) & close(whole, index))
+    return np.where(outside, 0, whole - 1).astype(np.intp), outside
+
+
+def ranked(rank: int, *items: Array) -> Array:
+    ordered = np.sort(np.stack(np.broadcast_arrays(*items)), axis=0)
+    return _faulting(ordered[rank - 1], np.isnan(ordered[-1]))
+
+
+def _faulting(result: Array, faulty: Array) -> Array:
+    return np.where(faulty, np.nan, result) if faulty.any() else result
+
+
+ELEMENTWISE: dict[Op, Callable[..., Array]] = {
+    Op.ADD: add,
+    Op.SUBTRACT: subtract,
+    Op.MULTIPLY: np.multiply,
+    Op.DIVIDE: divide,
+    Op.POWER: power,
+    Op.LOG: log,
+    Op.EXP: np.exp,
+    Op.FLOOR: floor,
+    Op.MIN: np.minimum,
+    Op.MAX: np.maximum,
+    Op.LESS: less,
+    Op.EQUAL: equal,
+    Op.IF: choose,
+    Op.PICK: pick,
+    Op.REQUIRE: require,
+}
+
+
+def apply(op: Op, data: Any, args: Sequence[Array]) -> Array:
+    """Any operation that needs nothing but its arguments and its node's data."""
+    if op is Op.LOOKUP:
+        return lookup(args[0], data[0].values)
+    if op is Op.RANKED:
+        return ranked(data, *args)
+    return ELEMENTWISE[op](*args)

@@ -1,0 +1,243 @@
+"""A payoff held exactly, as a polynomial in one driver between each pair of its kinks.
+
+One `Piecewise` holds a row for each of many cases (opening reserves, say), so the kinks of all
+of them are found in one pass over the graph.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from . import arrays
+from .arrays import Array
+from .evaluate import Year
+from .node import Node, Op
+from .walk import dependants, walk
+
+HIGHEST_DEGREE = 4
+_SAME_POINT = 1e-12
+
+
+class NotPiecewiseError(Exception):
+    """The node is not piecewise polynomial in the driver, or its kinks cannot be solved for."""
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    breaks: Array
+    """(rows, k), rising. A row with fewer than k is padded with infinity."""
+    coefficients: Array
+    """(rows, k + 1, degree + 1): the polynomial on each open interval, lowest power first."""
+    at: Array
+    """(rows, k): the value at each break itself, which need not match either side."""
+
+    @staticmethod
+    def flat(values: Array) -> "Piecewise":
+        none = np.empty((len(values), 0))
+        return Piecewise(none, values[:, None, None], none)
+
+    @staticmethod
+    def identity(rows: int) -> "Piecewise":
+        none = np.empty((rows, 0))
+        return Piecewise(none, np.tile([0.0, 1.0], (rows, 1, 1)), none)
+
+    @property
+    def degree(self) -> int:
+        return int(self.coefficients.shape[2]) - 1
+
+    @property
+    def edges(self) -> Array:
+        """(rows, k + 2): the breaks, between minus and plus infinity."""
+        end = np.full((len(self.breaks), 1), np.inf)
+        return np.concatenate([-end, self.breaks, end], axis=1)
+
+    def terms(self, degree: int) -> Array:
+        """The coefficients, padded to a higher degree."""
+        if degree == self.degree:
+            return self.coefficients
+        padding = np.zeros((*self.coefficients.shape[:2], degree - self.degree))
+        return np.concatenate([self.coefficients, padding], axis=2)
+
+    def split(self, points: Array) -> "Piecewise":
+        """The same function with further breaks: `points` has a row for each of its rows."""
+        return self if points.shape[1] == 0 else self._on(*_merged([self.breaks, points])[:2])
+
+    def _on(self, breaks: Array, pieces: Array) -> "Piecewise":
+        """The same function on more breaks; `pieces` says where each new interval lay."""
+        rows = np.arange(len(breaks))[:, None]
+        coefficients = self.coefficients[rows, pieces]
+        at = polynomial(coefficients[:, :-1], breaks)
+        if self.breaks.shape[1]:
+            own = self.at[rows, np.maximum(pieces[:, 1:] - 1, 0)]
+            at = np.where(pieces[:, 1:] > pieces[:, :-1], own, at)
+        return Piecewise(breaks, coefficients, at)
+
+    def simplified(self) -> "Piecewise":
+        """Without the breaks at which nothing happens, or the powers that no piece has."""
+        c = self.coefficients
+        if self.breaks.shape[1]:
+            with np.errstate(all="ignore"):
+                smooth = _same(c[:, 1:], c[:, :-1]).all(axis=2)
+                smooth &= _same(polynomial(c[:, 1:], self.breaks), self.at)
+            breaks, kept = _compacted(self.breaks, ~smooth & np.isfinite(self.breaks))
+            rows = np.arange(len(breaks))[:, None]
+            c = np.concatenate([c[:, :1], c[rows, kept + 1]], axis=1)
+            c[:, 1:][np.isinf(breaks)] = 0.0
+            at = np.where(np.isinf(breaks), 0.0, self.at[rows, kept])
+        else:
+            breaks, at = self.breaks, self.at
+        degree = self.degree
+        while degree and not np.nan_to_num(c[:, :, degree]).any():
+            degree -= 1
+        return Piecewise(breaks, c[:, :, : degree + 1], at)
+
+
+def polynomial(coefficients: Array, x: Array) -> Array:
+    value = coefficients[..., -1] + np.zeros_like(x)
+    for power in range(coefficients.shape[-1] - 2, -1, -1):
+        value = arrays.add(np.where(value == 0, 0.0, value * x), coefficients[..., power])
+    return value
+
+
+def inside(low: Array, high: Array) -> Array:
+    """A point within each interval."""
+    above, below = low + np.maximum(np.abs(low), 1), high - np.maximum(np.abs(high), 1)
+    unbounded = np.where(np.isfinite(low), above, np.where(np.isfinite(high), below, 0.0))
+    return np.where(np.isfinite(low) & np.isfinite(high), low / 2 + high / 2, unbounded)
+
+
+def aligned(functions: Sequence[Piecewise]) -> list[Piecewise]:
+    """The same functions on one set of breaks."""
+    kinked = {id(f.breaks): f.breaks for f in functions if f.breaks.shape[1]}
+    if len(kinked) > 1:
+        breaks, *pieces = _merged([f.breaks for f in functions])
+        return [f._on(breaks, piece) for f, piece in zip(functions, pieces, strict=True)]
+    for breaks in kinked.values():
+        first = np.zeros((len(breaks), breaks.shape[1] + 1), dtype=np.intp)
+        return [f if f.breaks is breaks else f._on(breaks, first) for f in functions]
+    return list(functions)
+
+
+def _merged(sets: Sequence[Array]) -> list[Array]:
+    """The union of the sets of breaks, then for each set the old piece of each new interval."""
+    joined = np.concatenate(sets, axis=1)
+    rows = np.arange(len(joined))[:, None]
+    order = np.argsort(joined, axis=1, kind="stable")
+    points = joined[rows, order]
+    keep = np.isfinite(points)
+    keep[:, :-1] &= ~arrays.close(points[:, :-1], points[:, 1:], _SAME_POINT)
+    breaks, kept = _compacted(points, keep)
+    origin = np.repeat(np.arange(len(sets)), [s.shape[1] for s in sets])[order]
+    result = [breaks]
+    for number in range(len(sets)):
+        pieces = np.zeros((len(joined), breaks.shape[1] + 1), dtype=np.intp)
+        pieces[:, 1:] = np.cumsum(origin == number, axis=1)[rows, kept]
+        result.append(pieces)
+    return result
+
+
+def _compacted(points: Array, keep: Array) -> tuple[Array, Array]:
+    """The points kept, moved to the front of their rows, and the columns they came from."""
+    rows = np.arange(len(points))[:, None]
+    kept = np.argsort(~keep, axis=1, kind="stable")[:, : keep.sum(axis=1).max(initial=0)]
+    return np.where(keep[rows, kept], points[rows, kept], np.inf), kept
+
+
+def _same(a: Array, b: Array) -> Array:
+    same: Array = arrays.close(a, b, _SAME_POINT) | (np.isnan(a) & np.isnan(b))
+    return same
+
+
+def analyse(roots: Sequence[Node], known: Mapping[Node, Piecewise], rows: Year) -> list[Piecewise]:
+    """The roots as functions of the driver. `rows` supplies whatever does not rest on `known`."""
+    nodes = walk(*roots, stop=lambda n: n in known or n in rows.values, past_years=False)
+    varying = dependants(nodes, known.__contains__)
+    functions = dict(known)
+
+    def function(node: Node) -> Piecewise:
+        return functions[node] if node in varying else Piecewise.flat(rows[node])
+
+    with np.errstate(all="ignore"):
+        for node in nodes:
+            if node in varying and node not in known:
+                if node.claims is not None or node.op in (Op.TOTAL, Op.LARGEST, Op.DRAW, Op.LAW):
+                    raise NotPiecewiseError
+                result = _apply(node, [function(arg) for arg in node.args])
+                crowded = result.breaks.shape[1] > 8 or result.degree > 1
+                functions[node] = result.simplified() if crowded else result
+        return [function(root).simplified() for root in roots]
+
+
+def _apply(node: Node, args: list[Piecewise]) -> Piecewise:
+    args = aligned(args)
+    degree = max(arg.degree for arg in args)
+    a, b = args[0], args[-1]
+    match node.op:
+        case _ if degree == 0:
+            coefficients = arrays.apply(node.op, node.data, [arg.coefficients for arg in args])
+        case Op.ADD | Op.SUBTRACT:
+            coefficients = arrays.apply(node.op, None, [arg.terms(degree) for arg in args])
+        case Op.MULTIPLY:
+            coefficients = _product(a.coefficients, b.coefficients)
+        case Op.POWER if node.args[1].constant in (2, 3, 4):
+            coefficients = reduce(_product, [a.coefficients] * int(node.args[1].data))
+        case Op.DIVIDE if b.degree == 0:
+            coefficients = arrays.divide(a.coefficients, b.coefficients)
+        case Op.REQUIRE if b.degree == 0:
+            coefficients = arrays.require(a.coefficients, b.coefficients)
+        case Op.IF | Op.PICK if a.degree == 0:
+            branches = [arg.terms(degree) for arg in args[1:]]
+            coefficients = arrays.apply(node.op, None, [a.coefficients, *branches])
+        case Op.MIN | Op.MAX | Op.LESS | Op.EQUAL:
+            args = _split_where_they_cross(a, b)
+            coefficients = _compared(node.op, *args)
+        case _:
+            raise NotPiecewiseError
+    at = arrays.apply(node.op, node.data, [arg.at for arg in args])
+    return Piecewise(args[0].breaks, coefficients, at)
+
+
+def _product(a: Array, b: Array) -> Array:
+    if a.shape[2] + b.shape[2] - 2 > HIGHEST_DEGREE:
+        raise NotPiecewiseError
+    result = np.zeros((*a.shape[:2], a.shape[2] + b.shape[2] - 1))
+    for power in range(a.shape[2]):
+        result[:, :, power : power + b.shape[2]] += a[:, :, power, None] * b
+    if np.isinf(a).any() or np.isinf(b).any():
+        raise NotPiecewiseError  # An infinite factor takes the sign of the whole polynomial.
+    return result
+
+
+def _gap(a: Piecewise, b: Piecewise) -> Array:
+    degree = max(a.degree, b.degree)
+    gap = arrays.subtract(a.terms(degree), b.terms(degree))
+    if np.nan_to_num(gap[:, :, 2:]).any():
+        raise NotPiecewiseError
+    return gap[:, :, :2]
+
+
+def _split_where_they_cross(a: Piecewise, b: Piecewise) -> list[Piecewise]:
+    gap, edges = _gap(a, b), a.edges
+    roots = -gap[:, :, 0] / gap[:, :, 1] + 0.0
+    crossing = (roots > edges[:, :-1]) & (roots < edges[:, 1:])
+    if not crossing.any():
+        return [a, b]
+    breaks, pieces, _ = _merged([a.breaks, np.where(crossing, roots, np.inf)])
+    return [a._on(breaks, pieces), b._on(breaks, pieces)]
+
+
+def _compared(op: Op, a: Piecewise, b: Piecewise) -> Array:
+    """The coefficients of a comparison, or of the lesser or greater, where no piece crosses."""
+    gap, edges = _gap(a, b), a.edges
+    first, second = a.coefficients[:, :, 0], b.coefficients[:, :, 0]
+    parallel = gap[:, :, 1] == 0
+    below = gap[:, :, 0] + gap[:, :, 1] * inside(edges[:, :-1], edges[:, 1:]) < 0
+    if op in (Op.MIN, Op.MAX):
+        degree = max(a.degree, b.degree)
+        result = np.where((below == (op is Op.MIN))[:, :, None], a.terms(degree), b.terms(degree))
+    else:
+        level = arrays.apply(op, None, [first, second])
+        result = np.where(parallel, level, below & (op is Op.LESS))[:, :, None]
+    return np.where((np.isnan(first) | np.isnan(second))[:, :, None], np.nan, result)
