@@ -8,7 +8,14 @@ import scipy
 from .base import Continuous, Floats
 from .divergent import upper_gamma
 from .moments import LogMoments, least_index
-from .special import gamma_above, gamma_below, gamma_quantile, log_gamma_difference, rising
+from .special import (
+    gamma_above,
+    gamma_below,
+    gamma_quantile,
+    gamma_upper_quantile,
+    log_gamma_difference,
+    rising,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +36,7 @@ class Gamma(Continuous):
         return self.scale * gamma_quantile(self.shape, p)
 
     def _upper_quantile(self, q: Floats) -> Floats:
-        return self.scale * scipy.special.gammainccinv(self.shape, q)
+        return self.scale * gamma_upper_quantile(self.shape, q)
 
     def _moment(self, order: int) -> float:
         return self.scale**order * rising(self.shape, order)
@@ -64,7 +71,7 @@ class InverseGamma(Continuous):
         return self._moment(order) * gamma_below(self.shape - order, self.scale / x)
 
     def _quantile(self, p: Floats) -> Floats:
-        return self.scale / scipy.special.gammainccinv(self.shape, p)
+        return self.scale / gamma_upper_quantile(self.shape, p)
 
     def _upper_quantile(self, q: Floats) -> Floats:
         return self.scale / gamma_quantile(self.shape, q)

@@ -109,6 +109,11 @@ def gamma_quantile(a: float, p: Floats) -> Floats:
     return x
 
 
+def gamma_upper_quantile(a: float, q: Floats) -> Floats:
+    """The inverse of `gamma_above`."""
+    return np.asarray(scipy.special.gammainccinv(a, q), dtype=float)
+
+
 def beta_below(
     a: Floats | float, b: Floats | float, x: Floats | float, rest: Floats | float
 ) -> Floats:
