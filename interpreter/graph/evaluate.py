@@ -55,12 +55,17 @@ class Year:
             raise CedantError(found if found.span else replace(found, span=span))
         return values
 
-    def run(self, nodes: Sequence[Node]) -> None:
-        """Evaluates nodes that stand in the order of a walk."""
+    def run(
+        self, nodes: Sequence[Node], spent: Mapping[Node, Sequence[Node]] | None = None
+    ) -> None:
+        """Evaluates nodes in the order of a walk, forgetting after each the values it `spent`."""
+        values, spent = self.values, spent or {}
         with np.errstate(all="ignore"):
             for node in nodes:
-                if node not in self.values:
-                    self.values[node] = self._compute(node)
+                if node not in values:
+                    values[node] = self._compute(node)
+                    for arg in spent.get(node, ()):
+                        del values[arg]
 
     def following(self, states: Sequence[Node], inputs: Mapping[Node, Array]) -> "Year":
         """The next year, with these CARRIED nodes as this one closed them."""

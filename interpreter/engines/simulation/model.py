@@ -1,0 +1,88 @@
+"""A graph made ready to run year after year."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ...graph.arrays import Array
+from ...graph.evaluate import Sampler, Year
+from ...graph.node import Node, Op
+from ...graph.walk import is_draw, walk
+from .streams import key_of
+
+
+class Schedule(NamedTuple):
+    nodes: list[Node]
+    spent: dict[Node, list[Node]]
+    """For a node, the values that nothing needs once it is known."""
+
+
+class Model:
+    def __init__(self, roots: Sequence[Node]) -> None:
+        self.roots = tuple(roots)
+        self.nodes = walk(*roots)
+        self.states = [node for node in self.nodes if node.op is Op.CARRIED]
+        self.is_random = any(map(is_draw, self.nodes))
+        self.lasting = _lasting(self.nodes)
+        """The nodes that have one value for all years."""
+        closings = [state.data.closing for state in self.states]
+        self.reporting = self._schedule([*roots, *closings])
+        self.carrying = self._schedule(closings)
+        """Enough for a year whose only use is to lead to the next."""
+
+    def start(self, year: int) -> int:
+        """The year from which a path must be followed to reach this one."""
+        return 1 if self.states else year
+
+    def years(
+        self,
+        size: int,
+        sampler: Sampler,
+        reported: Container[int],
+        first: int = 1,
+        opening: Mapping[Node, Array] | None = None,
+        traceable: bool = False,
+    ) -> Iterator[Year]:
+        """The years from `first` on, with the roots evaluated in those `reported`.
+
+        Values are dropped as soon as they are spent, which keeps the rest in the processor's
+        cache. A `traceable` run keeps them all, so that a fault can be followed to its cause.
+        """
+        year = Year(size, opening, first, sampler)
+        while True:
+            schedule = self.reporting if year.number in reported else self.carrying
+            year.run(schedule.nodes, None if traceable else schedule.spent)
+            yield year
+            kept = {node: year.values[node] for node in self.lasting if node in year.values}
+            claim_sets = {node: found for node, found in year.claim_sets.items() if node in kept}
+            if traceable:
+                year = year.following(self.states, kept)
+            else:
+                kept |= {state: year.values[state.data.closing] for state in self.states}
+                year = Year(size, kept, year.number + 1, sampler)
+            year.claim_sets = claim_sets
+
+    def _schedule(self, results: Sequence[Node]) -> Schedule:
+        nodes = walk(*results, past_years=False)
+        # A fault in a count or a parameter is traced at once, so what they rest on must stay.
+        checked = [node for node in nodes if node.op in (Op.LAW, Op.CLAIMS)]
+        kept = {*results, *self.lasting, *walk(*checked, past_years=False)}
+        last_user = {arg: node for node in nodes for arg in node.args if arg not in kept}
+        spent = defaultdict(list)
+        for arg, user in last_user.items():
+            spent[user].append(arg)
+        return Schedule(nodes, dict(spent))
+
+
+def _lasting(nodes: Sequence[Node]) -> set[Node]:
+    lasting: set[Node] = set()
+    for node in nodes:
+        if node.op in (Op.YEAR, Op.CARRIED):
+            continue
+        if is_draw(node):
+            lasts = key_of(node).year is not None and (not node.claims or node.claims in lasting)
+        else:
+            lasts = lasting.issuperset(node.args)
+        if lasts or (node.op is Op.CLAIMS and key_of(node).year is not None):
+            lasting.add(node)
+    return lasting

@@ -1,0 +1,97 @@
+"""Follows many paths through a span of years, and collects what is asked of them."""
+
+from collections.abc import Mapping, Sequence
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+
+from ...diagnostics import CedantError, Diagnostic, Span
+from ...graph.arrays import Array
+from ...graph.node import Node
+from ..figure import Settings
+from .model import Model
+from .sizing import Sizing
+from .streams import Streams
+from .workers import run_all
+
+MOST_OUTCOMES = 20_000_000
+"""The most numbers kept from one run."""
+
+_WORKING_BYTES = 150e6
+
+
+class Checkpoint(NamedTuple):
+    """Every path's carried states as a year opens."""
+
+    year: int
+    states: Mapping[Node, Array]
+
+
+class Run:
+    """`outcomes` has for each root a row a path, and a column for each year `reported`."""
+
+    def __init__(
+        self,
+        model: Model,
+        sizing: Sizing,
+        paths: int,
+        reported: Sequence[int],
+        start: Checkpoint | None = None,
+        saved: Sequence[int] = (),
+    ) -> None:
+        self._model, self._sizing, self._paths = model, sizing, paths
+        self._columns = {year: column for column, year in enumerate(reported)}
+        self._beginning = Checkpoint(model.start(reported[0]), {})
+        self._start = start or self._beginning
+        self._last = reported[-1]
+        self.outcomes = [np.empty((paths, len(reported))) for _ in model.roots]
+        self.checkpoints = {
+            year: Checkpoint(year, {state: np.empty(paths) for state in model.states})
+            for year in saved
+            if year > self._start.year
+        }
+
+    def complete(self, settings: Settings, span: Span | None) -> "Run":
+        def task(batch: int, abandoned: Event) -> None:
+            if not self._follow(batch, settings.seed, span, abandoned, traceable=False):
+                self._follow(batch, settings.seed, span, abandoned, traceable=True)
+
+        batches = -(-self._paths // self._sizing.batch)
+        run_all(task, batches, int(_WORKING_BYTES / self._sizing.slice_bytes), settings.progress)
+        return self
+
+    def _follow(
+        self, batch: int, seed: int, span: Span | None, abandoned: Event, traceable: bool
+    ) -> bool:
+        """False if the batch meets a fault. Run again as `traceable`, it raises that fault."""
+        model, streams = self._model, Streams(seed, batch)
+        start = self._beginning if traceable else self._start
+        end = min((batch + 1) * self._sizing.batch, self._paths)
+        for low in range(batch * self._sizing.batch, end, self._sizing.slice):
+            rows = slice(low, min(low + self._sizing.slice, end))
+            opening = {state: values[rows] for state, values in start.states.items()}
+            size = rows.stop - low
+            for year in model.years(size, streams, self._columns, start.year, opening, traceable):
+                if abandoned.is_set():
+                    return True
+                if year.number in self._columns:
+                    for root, outcomes in zip(model.roots, self.outcomes, strict=True):
+                        values = year.checked(root, span) if traceable else year.values[root]
+                        if np.isnan(values).any():
+                            return False
+                        outcomes[rows, self._columns[year.number]] = values
+                if checkpoint := self.checkpoints.get(year.number + 1):
+                    for state, values in checkpoint.states.items():
+                        values[rows] = year.values[state.data.closing]
+                if year.number == self._last:
+                    break
+        return True
+
+
+def check_trials(trials: int, numbers_each: int, span: Span | None) -> None:
+    """Refuses a run that would keep too many numbers."""
+    most = MOST_OUTCOMES // numbers_each
+    if not 1 <= trials <= most:
+        hint = f"The limit is from 1 to {most:,} trials. For more, average runs on several seeds."
+        raise CedantError(Diagnostic(f"This cannot take {trials:,} trials", span, hint=hint))

@@ -1,0 +1,174 @@
+"""The long run: follows paths through ever longer spans of years until nothing drifts."""
+
+from collections.abc import Callable, Sequence
+from math import hypot
+from typing import NamedTuple
+
+import numpy as np
+
+from ...diagnostics import CedantError, Diagnostic, Note, Span
+from ...graph import arrays, build
+from ...graph.arrays import Array
+from ...graph.evaluate import Year
+from ...graph.node import Node, Op, State
+from ...graph.scalar import EQUALITY
+from ..figure import Settings
+from ..years import no_steady_state
+from .drift import Drift, drift
+from .estimate import Doubt, Estimate, UndefinedError
+from .model import Model
+from .run import MOST_OUTCOMES, Checkpoint, Run, check_trials
+from .sizing import EFFORT, Sizing
+
+_SPANS = (17, 37, 79, 163, 331, 673, 1361, 2729, 5471)
+"""Each about doubles the years so far. They are prime, so that no cycle can pass for rest."""
+_FEWEST_SPANS = 3
+_AFFORDED_YEARS = 1300
+"""Paths are few enough that the usual effort takes them at least this far."""
+_PATHS = 25_000
+_MOST_OBSERVED = 80
+_CALENDAR = 100_000
+
+_GROWING, _EXPLODING, _FADING = 1.2, 1e12, 0.75
+
+
+class Steady(NamedTuple):
+    estimate: Estimate
+    paths: int
+    years: range
+
+
+class _Stage(NamedTuple):
+    """What one span of years showed."""
+
+    result: Estimate | UndefinedError
+    drifts: dict[Node, Drift]
+
+
+def steady_state(
+    model: Model,
+    sizing: Sizing,
+    settings: Settings,
+    span: Span | None,
+    estimator: Callable[[Sequence[Array]], Estimate],
+) -> Steady:
+    numbers_each = len(model.roots) + 2 * len(model.states)
+    usual = min(_PATHS, sizing.trials(_AFFORDED_YEARS), MOST_OUTCOMES // 2 // numbers_each)
+    paths = usual if settings.trials is None else settings.trials
+    check_trials(paths, numbers_each, span)
+    observed = min(max(MOST_OUTCOMES // 4 // paths // len(model.roots), 1), _MOST_OBSERVED)
+    affordable = EFFORT / (usual * max(sizing.carrying_cost, 1.0))
+
+    stages: list[_Stage] = []
+    start: Checkpoint | None = None
+    end = last_dated_year(model)
+    for length in _SPANS:
+        if len(stages) > _FEWEST_SPANS and end + length > affordable:
+            break
+        years = range(end + 1, end + length + 1)
+        end = years[-1]
+        reported = _spread_over(years, observed)
+        run = Run(model, sizing, paths, reported, start, [end + 1]).complete(settings, span)
+        closing = run.checkpoints[end + 1]
+        stages.append(_Stage(_attempt(estimator, run.outcomes), _drifts(start, closing, stages)))
+        start = closing
+        _refuse_growth(stages[-1:], _EXPLODING, span)
+        if len(stages) >= _FEWEST_SPANS and (found := _settled(stages)):
+            return Steady(found, paths, years)
+    _refuse_growth(stages[-2:], _GROWING, span)
+    return Steady(_unsettled(stages, end, span), paths, years)
+
+
+def last_dated_year(model: Model) -> int:
+    """The last year whose terms differ from the next one's, as in `if year <= 200`; or 0."""
+    dated: set[Node] = {build.YEAR}
+    for node in model.nodes:
+        if node.op is Op.CONSTANT or (node.op in arrays.ELEMENTWISE and dated >= set(node.args)):
+            dated.add(node)
+    read = {arg for node in model.nodes if node not in dated for arg in node.args}
+    read |= {*model.roots, *(state.data.closing for state in model.states)}
+    calendar = Year(_CALENDAR, {build.YEAR: np.arange(1.0, _CALENDAR + 1)})
+    last = 0
+    for term in (read & dated) - model.lasting:
+        values = np.nan_to_num(calendar[term])
+        changes = np.flatnonzero(values[1:] != values[:-1])
+        if changes.size and changes[-1] < _CALENDAR // 2:
+            last = max(last, int(changes[-1]) + 1)
+    return last
+
+
+def _spread_over(years: range, most: int) -> list[int]:
+    """Some of the years, the last among them, at uneven steps that no cycle can keep time with."""
+    if len(years) <= most:
+        return list(years)
+    others = np.random.default_rng(0).choice(years[:-1], most - 1, replace=False)
+    return [*sorted(map(int, others)), years[-1]]
+
+
+def _attempt(
+    estimator: Callable[[Sequence[Array]], Estimate], outcomes: Sequence[Array]
+) -> Estimate | UndefinedError:
+    """A condition that early years never meet may yet be met in later ones."""
+    try:
+        return estimator(outcomes)
+    except UndefinedError as error:
+        return error.with_traceback(None)
+
+
+def _drifts(
+    start: Checkpoint | None, end: Checkpoint, stages: Sequence[_Stage]
+) -> dict[Node, Drift]:
+    if start is None:
+        return {}
+    scales = {state: found.scale for state, found in stages[-1].drifts.items()}
+    return {
+        state: drift(start.states[state], values, scales.get(state, 0.0))
+        for state, values in end.states.items()
+    }
+
+
+def _change(earlier: _Stage, later: _Stage) -> tuple[float, float]:
+    """How far the figure moved between two spans, and how far chance could have moved it."""
+    a, b = earlier.result, later.result
+    if isinstance(a, UndefinedError) or isinstance(b, UndefinedError):
+        return np.inf, 0.0
+    return (0.0 if a.value == b.value else abs(a.value - b.value)), hypot(a.error, b.error)
+
+
+def _settled(stages: Sequence[_Stage]) -> Estimate | None:
+    result, drifts = stages[-1]
+    if any(found.is_significant for found in drifts.values()):
+        return None
+    if isinstance(result, UndefinedError):
+        raise result
+    change, chance = _change(*stages[-2:])
+    values = [abs(stage.result.value) for stage in stages if isinstance(stage.result, Estimate)]
+    if change == np.inf or change > chance + EQUALITY * max(values):
+        return None
+    return Estimate(result.value, result.error + change, result.doubt)
+
+
+def _refuse_growth(stages: Sequence[_Stage], factor: float, span: Span | None) -> None:
+    for state in stages[0].drifts:
+        if all(s.drifts[state].is_significant and s.drifts[state].growth > factor for s in stages):
+            raise CedantError(no_steady_state(state.data, span))
+
+
+def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> Estimate:
+    """The last estimate, if every drift is fading fast enough that what is left can be bounded."""
+    earlier, last = stages[-2:]
+    restless: list[State] = [
+        state.data
+        for state, found in last.drifts.items()
+        if found.is_significant and found.distance > _FADING * earlier.drifts[state].distance
+    ]
+    change, chance = _change(earlier, last)
+    if restless or change > max(chance, _FADING * _change(*stages[-3:-1])[0]):
+        title = f"This has not settled after {years:,} simulated years"
+        notes = [Note(s.span, f"`{s.name}` is still changing") for s in restless[:1] if s.span]
+        hint = "It may have no steady state. Ask for one year instead, as in `in year 50`."
+        raise CedantError(Diagnostic(title, span, hint=hint, notes=tuple(notes)))
+    if isinstance(last.result, UndefinedError):
+        raise last.result
+    still_to_come = change * _FADING / (1 - _FADING)
+    return Estimate(last.result.value, last.result.error + still_to_come, Doubt.UNSETTLED)
