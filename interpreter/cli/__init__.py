@@ -1,0 +1,22 @@
+"""The `cedant` command. Each command imports what it needs when it runs, so that help is quick."""
+
+import click
+
+from .check import check
+from .guard import GuardedGroup
+from .run import run
+from .test import test
+
+
+@click.group(
+    "cedant",
+    cls=GuardedGroup,
+    commands=[run, check, test],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="cedant", message="cedant %(version)s")
+def main() -> None:
+    """Price and test reinsurance contracts written in .cede files.
+
+    Exit status: 0 for success, 1 for a failed test, 2 for bad input or usage.
+    """

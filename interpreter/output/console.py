@@ -37,3 +37,13 @@ def _shown(character: str) -> str:
     if character == "\n" or unicodedata.category(character) == "Zs":
         return " "
     return f"<U+{ord(character):04X}>"
+
+
+def columns(text: str) -> int:
+    """The width of `text` on a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+    )

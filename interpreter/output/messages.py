@@ -1,18 +1,21 @@
 """The one renderer of errors and warnings."""
 
-import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from ..diagnostics import Diagnostic, Span
-from .console import Paint, plain, visible
+from .console import Paint, columns, plain, visible
 
 _WIDTH = 110
 """Of a longer source line, only this much around the fault is shown."""
 
 
-def render(diagnostic: Diagnostic, paint: Paint = plain) -> str:
+def render(
+    diagnostic: Diagnostic, paint: Paint = plain, heading: str = "", facts: Sequence[str] = ()
+) -> str:
+    """`heading` takes the place of the severity, and `facts` go above the hint."""
     colour = "red" if diagnostic.severity == "error" else "yellow"
-    lines = [paint(diagnostic.severity, colour) + paint(f": {visible(diagnostic.title)}", "bold")]
+    title = paint(f": {visible(diagnostic.title)}", "bold")
+    lines = [paint(heading or diagnostic.severity, colour) + title]
     places = [(note.span, note.text, "-", "blue") for note in diagnostic.notes]
     if diagnostic.span:
         places.insert(0, (diagnostic.span, diagnostic.label, "^", colour))
@@ -27,16 +30,12 @@ def render(diagnostic: Diagnostic, paint: Paint = plain) -> str:
         number = paint(f"{span.line:>{len(margin)}} |", "blue")
         pointer = paint(f"{mark * width} {visible(label)}".rstrip(), shade)
         lines += [bar, f"{number} {text}".rstrip(), f"{bar} {' ' * offset}{pointer}"]
+    lines += [f"{margin} = {visible(fact)}" for fact in facts]
     if diagnostic.hint:
         first, *rest = map(visible, diagnostic.hint.split("\n"))
         lines.append(f"{margin} {paint('= hint:', 'bold')} {first}")
         lines += [f"{margin}         {line}" for line in rest]
     return "\n".join(lines)
-
-
-def render_all(diagnostics: Iterable[Diagnostic], paint: Paint = plain) -> str:
-    """Each different message once, with a blank line between."""
-    return "\n\n".join(dict.fromkeys(render(diagnostic, paint) for diagnostic in diagnostics))
 
 
 def _excerpt(span: Span) -> tuple[str, int, int]:
@@ -56,11 +55,3 @@ def _excerpt(span: Span) -> tuple[str, int, int]:
     inside = visible(text[span.start : stop])
     shown = before + inside + visible(text[stop:end]) + right
     return shown, columns(before), max(columns(inside), 1)
-
-
-def columns(text: str) -> int:
-    """The width of `text` on a terminal."""
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
-        for c in text
-    )

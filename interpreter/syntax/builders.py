@@ -24,7 +24,7 @@ def _series(span: Span, *items: tree.Expression) -> tree.Series:
         if isinstance(item, _SUFFIXED):
             raise CedantError(
                 Diagnostic(
-                    "a suffix beside `then` has two readings",
+                    "A suffix beside `then` has two readings",
                     _suffix(item, item.operand),
                     "how far does this reach?",
                     "Put brackets around the years, as in `x given claims = (3 then 30)`,\n"
@@ -39,7 +39,7 @@ def _scenario(span: Span, name: tree.Name, value: tree.Expression) -> tree.Chang
     if isinstance(value, tree.With | tree.Given):
         raise CedantError(
             Diagnostic(
-                "a second change on a `given` line has two readings",
+                "A second change on a `given` line has two readings",
                 _suffix(value, value.operand),
                 f"for the test, or only for the value of `{name.name}`?",
                 "For the test, put a `given` on a line of its own, and a `with` after the title.\n"

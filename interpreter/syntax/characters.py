@@ -31,14 +31,14 @@ def stray_character(span: Span) -> Diagnostic:
     character = span.text
     if character in '"“”„':
         hint = 'End it with `"` on the same line.'
-        return Diagnostic("this text is never closed", span, "it starts here", hint)
+        return Diagnostic("This text is never closed", span, "it starts here", hint)
     hint = next((hint for signs, hint in _HINTS.items() if character in signs), "")
     if character.isascii() and character.isprintable():
         return Diagnostic(f"`{character}` has no meaning here", span, hint=hint)
     name = f"U+{ord(character):04X} {unicodedata.name(character, '').lower()}".strip()
     if not character.isprintable():
         hint = "Delete it, or type the line again. Such characters come in with pasted text."
-        return Diagnostic(f"there is an invisible character here ({name})", span, hint=hint)
+        return Diagnostic(f"There is an invisible character here ({name})", span, hint=hint)
     plain = unicodedata.normalize("NFKC", character)
     if not hint and plain.isascii():
         hint = f"Write `{plain}`."

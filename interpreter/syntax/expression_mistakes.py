@@ -40,7 +40,7 @@ def _split_number(s: Situation) -> Diagnostic | None:
     if before.text == "." and len(s.taken) > 1 and s.taken[-2][0] == "NUMBER":
         number = s.taken[-2][1]
         hint = f"Write `{number.text}` without it."
-        return s.error("a number cannot end in a full stop", hint=hint, at=s.span(before))
+        return s.error("A number cannot end in a full stop", hint=hint, at=s.span(before))
     if before.kind != "NUMBER" or not before.text[-1].isdigit():
         return None
     if token.kind == "," and following.kind == "NUMBER" and token.end == following.start:
@@ -49,7 +49,7 @@ def _split_number(s: Situation) -> Diagnostic | None:
         return s.error(f"`{at.text}` is not a number", label, GROUPING_HINT, at)
     if token.kind == "NUMBER" and len(token.text) >= 3 and token.text[:3].isdigit():
         hint = GROUPING_HINT + ("\nPut a comma between two numbers." if s.brackets else "")
-        return s.error("a number cannot hold a space", hint=hint, at=s.span(before, token))
+        return s.error("A number cannot hold a space", hint=hint, at=s.span(before, token))
     if scale := _SCALES.get(token.text.lower()):
         at = s.span(before, token)
         return s.error(f"`{at.text}` is not a number", hint=f"Write `{before.text}{scale}`.", at=at)
@@ -87,7 +87,7 @@ def _operator_after_suffix(s: Situation) -> Diagnostic | None:
 def _chained_comparison(s: Situation) -> Diagnostic | None:
     if s.token.kind in _COMPARISONS and s.after_value and _COMPARISONS.intersection(s.level):
         hint = "Join two comparisons with `and`: `1 < x and x < 5`."
-        return s.error("comparisons cannot be chained", hint=hint)
+        return s.error("Comparisons cannot be chained", hint=hint)
     return None
 
 
@@ -102,13 +102,13 @@ def _needs_brackets(s: Situation) -> Diagnostic | None:
     if s.terminals[-1:] == ["NAME"] and s.previous.text in ("if", "not", "find") and s.after_value:
         word = s.previous.text
         hint = f"Write `({word} ...)`."
-        return s.error(f"this `{word}` needs brackets around it", hint=hint, at=s.span(s.previous))
+        return s.error(f"This `{word}` needs brackets around it", hint=hint, at=s.span(s.previous))
     if not s.after_value:
         return None
     word = s.token.text
     if word == "then" and "if" not in s.level:
         hint = "Write `(3 then 3 then 30)`."
-        return s.error("a series of years needs brackets around it here", hint=hint)
+        return s.error("A series of years needs brackets around it here", hint=hint)
     if word == "if" and "else" not in s.expected:
         return s.error("`if` comes before the values it chooses from", hint=form_of("if"))
     suffix = word in ("with", "given") or (word == "in" and s.following.text in ("year", "steady"))
@@ -116,14 +116,14 @@ def _needs_brackets(s: Situation) -> Diagnostic | None:
         return s.error("`within` comes last in an `expect`", hint=s.form)
     if suffix and word not in s.expected and (s.head in CLAUSES or "if" in s.level):
         hint = "Put it in brackets with the value it applies to: `(E[claims] in year 2)`."
-        return s.error("a suffix needs brackets here", hint=hint)
+        return s.error("A suffix needs brackets here", hint=hint)
     return None
 
 
 def _semicolon_in_brackets(s: Situation) -> Diagnostic | None:
     if s.token.kind == ";" and "," in s.expected and s.brackets:
         hint = "Write `,` here, and `.` as the decimal point."
-        return s.error("values in brackets are separated by commas", hint=hint, at=s.span(s.token))
+        return s.error("Values in brackets are separated by commas", hint=hint, at=s.span(s.token))
     return None
 
 

@@ -97,7 +97,7 @@ class Machine:
 
 def _too_deep(span: Span) -> Diagnostic:
     return Diagnostic(
-        f"this expression is more than the limit of {MAX_DEPTH} operations deep",
+        f"This expression is more than the limit of {MAX_DEPTH} operations deep",
         span,
         hint="Name some of its parts, or add up a list with `sum([...])`.",
     )

@@ -54,12 +54,12 @@ def _unclosed(s: Situation) -> Diagnostic | None:
         later = "\n" in s.source.text[bracket.start : s.token.start]
         if bracket in s.never_closed and (later or s.at_end):
             hint = f"Add the `{OPENERS[bracket.kind]}` that ends it."
-            return s.error(f"this `{bracket.text}` is never closed", hint=hint, at=s.span(bracket))
+            return s.error(f"This `{bracket.text}` is never closed", hint=hint, at=s.span(bracket))
     if s.block and s.block[1] in s.never_closed:
         word, brace = s.block
         first = s.taken[0][1] if s.taken else s.token
         if first.text in TOP_LEVEL or (s.token.kind == "EOF" and not s.wants_value):
-            title = f"this {_BLOCKS[word.text]} is never closed"
+            title = f"This {_BLOCKS[word.text]} is never closed"
             return s.error(title, hint="Add the `}` that ends it.", at=s.span(brace))
     return None
 
@@ -69,7 +69,7 @@ def _bad_start(s: Situation) -> Diagnostic | None:
     labelled = len(s.terminals) < len(s.taken)
     if labelled and not s.terminals:
         hint = did_you_mean(s.token.text, CLAUSES) or 'As in `"Art. 7": deduct 1m in aggregate`.'
-        return s.error("a label must be followed by a clause", "expected a clause", hint)
+        return s.error("A label must be followed by a clause", "expected a clause", hint)
     if not s.taken and not s.wants_value:
         return _bad_first_token(s)
     if s.terminals != ["NAME"] or "=" not in s.expected:
@@ -79,9 +79,9 @@ def _bad_start(s: Situation) -> Diagnostic | None:
     if word in STATEMENTS:
         return s.error(*_misplaced(word, place), at=at)
     if s.token.kind == "~":
-        return s.error(f"a {place} cannot draw from a distribution", hint="Draw it outside.")
+        return s.error(f"A {place} cannot draw from a distribution", hint="Draw it outside.")
     if s.token.kind in (":", "==", "<"):
-        return s.error("a definition is written with `=`", hint=f"Write `{word} = ...`.")
+        return s.error("A definition is written with `=`", hint=f"Write `{word} = ...`.")
     if word in _INNER_WORDS or word in WORD_OPERATORS:
         hint = (
             "To continue the statement above, move this up to the end of its line. A line\n"
@@ -90,11 +90,11 @@ def _bad_start(s: Situation) -> Diagnostic | None:
         )
         if word == "with" and place == "test":
             hint = form_of("test")
-        return s.error(f"a statement cannot start with `{word}`", hint=hint, at=at)
+        return s.error(f"A statement cannot start with `{word}`", hint=hint, at=at)
     two_words = s.token.kind == "NAME" and s.following.kind in ("=", "~")
     if two_words and not _suggestion(word, {"report", "given", "expect"}):
         hint = f"Write `{word}_{s.token.text}`."
-        return s.error("a name cannot hold a space", hint=hint, at=s.span(s.previous, s.token))
+        return s.error("A name cannot hold a space", hint=hint, at=s.span(s.previous, s.token))
     hint = _suggestion(word, set(STATEMENTS)) or (
         f"To define a name, write `{word} = ...`. To show a figure, `report name = ...`."
     )
@@ -105,15 +105,15 @@ def _bad_start(s: Situation) -> Diagnostic | None:
 
 def _bad_first_token(s: Situation) -> Diagnostic:
     if s.token.kind == "}" and s.block:
-        return s.error("this function returns nothing", "expected `return`", form_of("def"))
+        return s.error("This function returns nothing", "expected `return`", form_of("def"))
     if s.token.kind in ("}", *CLOSERS):
-        return s.error(f"this `{s.token.text}` closes nothing")
+        return s.error(f"This `{s.token.text}` closes nothing")
     if s.expected <= {"_END", "}"}:
-        return s.error("nothing can follow a function's `return`", "expected `}`")
+        return s.error("Nothing can follow a function's `return`", "expected `}`")
     hint = "A statement starts with a clause such as `cede`, or with a name and `=`."
     if s.token.kind == "/":
         hint = "A comment starts with `#`."
-    return s.error(f"a statement cannot start with `{s.token.text}`", hint=hint)
+    return s.error(f"A statement cannot start with `{s.token.text}`", hint=hint)
 
 
 def _misplaced(word: str, place: str) -> tuple[str, str, str]:
@@ -131,12 +131,12 @@ def _bad_closer(s: Situation) -> Diagnostic | None:
     if s.token.kind not in CLOSERS or s.wants_value:
         return None
     if not s.brackets:
-        return s.error(f"this `{s.token.text}` closes nothing")
+        return s.error(f"This `{s.token.text}` closes nothing")
     opener = s.brackets[-1]
     if OPENERS[opener.kind] == s.token.kind:
         return None
     return s.error(
-        f"a `{opener.text}` cannot be closed by `{s.token.text}`",
+        f"A `{opener.text}` cannot be closed by `{s.token.text}`",
         f"expected `{OPENERS[opener.kind]}`",
         notes=(Note(s.span(opener), "opened here"),),
     )
@@ -149,9 +149,9 @@ def _word_as_name(s: Situation) -> Diagnostic | None:
         return None
     before = s.taken[-2][1]
     if word in STATEMENTS and "\n" in s.source.text[before.end : s.previous.start]:
-        return s.error(f"a value is missing after `{before.text}`", at=s.span(before))
+        return s.error(f"A value is missing after `{before.text}`", at=s.span(before))
     if word in _INNER_WORDS and word in s.expected | {"to", "and", "each"}:
-        missing = "a value" if s.after_value else "a name"
+        missing = "A value" if s.after_value else "A name"
         return s.error(f"{missing} is missing before `{word}`", "", s.form, s.span(s.previous))
     return None
 
@@ -163,11 +163,13 @@ def _unexpected(s: Situation) -> Diagnostic:
     form = form_of(construct) if construct and not complete else "" if s.brackets else s.form
     if s.at_end:
         what = f"`{s.head}`" if s.head in STATEMENTS else "statement"
-        return s.error(f"this {what} is not finished", f"expected {wanted}", form)
+        return s.error(f"This {what} is not finished", f"expected {wanted}", form)
     word = s.token.text
     hint = _suggestion(word, {t for t in s.expected if t.islower()}) if word.isalpha() else ""
     if word in STATEMENTS and "_END" in s.expected:
         hint, form = "Start a new line for it, or put `;` in front.", ""
+    elif s.previous.text.endswith("%") and s.token.kind == "NAME" and not hint:
+        hint = f"For a share of it, write `{s.previous.text} of {word}`."
     elif "," in s.expected and s.token.kind in ("NAME", "NUMBER", "STRING"):
         hint = hint or "Is a comma or an operator missing before it?"
     elif s.after_value and s.token.kind in ("NAME", "NUMBER") and not form:

@@ -35,10 +35,10 @@ def read_number(span: Span) -> Number:
     value = float(f"{digits.replace(',', '')}e{power}")
     if math.isinf(value):
         hint = "Numbers reach about 1e308. For no limit at all, write `unlimited`."
-        raise CedantError(Diagnostic("this number is too large", span, hint=hint))
+        raise CedantError(Diagnostic("This number is too large", span, hint=hint))
     if value == 0 and digits.strip("0._"):
         hint = "Numbers reach down to about 1e-308."
-        raise CedantError(Diagnostic("this number is too small to tell from 0", span, hint=hint))
+        raise CedantError(Diagnostic("This number is too small to tell from 0", span, hint=hint))
     return Number(span, value, spelling, ending == "%", ending.strip("%"), currency)
 
 

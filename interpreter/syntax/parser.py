@@ -52,7 +52,7 @@ class _Parser:
             except CedantError as error:
                 self.errors += [d for d in error.diagnostics if d not in self.errors]
                 if len(self.errors) >= MAX_ERRORS:
-                    self.errors.append(Diagnostic(f"stopped after {MAX_ERRORS} errors"))
+                    self.errors.append(Diagnostic(f"Stopped after {MAX_ERRORS} errors"))
                     break
                 if self.fragment or not self._resume():
                     break
@@ -76,7 +76,7 @@ class _Parser:
         if terminal in layout.OPENERS:
             self.brackets.append(token)
             if len(self.brackets) > MAX_BRACKETS:
-                title = f"brackets are nested deeper than the limit of {MAX_BRACKETS}"
+                title = f"Brackets are nested deeper than the limit of {MAX_BRACKETS}"
                 hint = "Name some of the parts."
                 raise CedantError(Diagnostic(title, self._span(token), hint=hint))
         elif terminal in layout.CLOSERS:
@@ -163,7 +163,7 @@ class _Parser:
             first = self._amounts[0]
             if amount.text[0] != first.text[0]:
                 clash = Diagnostic(
-                    f"this file has amounts in both {first.text[0]} and {amount.text[0]}",
+                    f"This file has amounts in both {first.text[0]} and {amount.text[0]}",
                     self._span(amount),
                     f"in {amount.text[0]}",
                     "Cedant does not convert currencies. State every amount in one of them.",

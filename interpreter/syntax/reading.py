@@ -40,8 +40,8 @@ def _read(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_SIZE + 1)
     except (FileNotFoundError, NotADirectoryError, ValueError):
-        neighbours = (str(neighbour) for neighbour in path.parent.glob("*.cede"))
-        raise _refusal(f"there is no file `{path}`", did_you_mean(str(path), neighbours)) from None
+        near = did_you_mean(path.stem, (file.stem for file in path.parent.glob("*.cede")))
+        raise _refusal(f"There is no file `{path}`", near.replace("`?", ".cede`?")) from None
     except OSError as error:
         raise _refusal(f"`{path}` cannot be read: {error.strerror}") from None
     if len(data) > MAX_FILE_SIZE:

@@ -1,0 +1,140 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
+
+import click
+
+from .messenger import Messenger
+
+if TYPE_CHECKING:
+    from ..engines import Solver
+    from ..engines.figure import Figure
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+METHODS = ("auto", "direct", "lattice", "panjer", "chain", "simulation")
+
+
+class EngineOptions(TypedDict):
+    method: str
+    tolerance: float
+    trials: int | None
+    seed: int
+
+
+class _Number(click.ParamType):  # type: ignore[type-arg]
+    """A number written as in a file, so that `--trials 1m` and `--tolerance 0.1%` work."""
+
+    name = "number"
+
+    def __init__(self, wanted: str, fits: Callable[[float], bool], cast: type) -> None:
+        self.wanted, self.fits, self.cast = wanted, fits, cast
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from ..diagnostics import CedantError, Source
+        from ..syntax import parse_expression, tree
+
+        if not isinstance(value, str):
+            return value
+        try:
+            number = parse_expression(Source("", value))
+        except CedantError:
+            number = None
+        if not isinstance(number, tree.Number) or not self.fits(number.value):
+            self.fail(f"{value!r} is not {self.wanted}.", param, ctx)
+        return self.cast(number.value)
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+change_options = _together(
+    click.option(
+        "--with",
+        "withs",
+        multiple=True,
+        metavar="NAME=EXPR",
+        help="Change a term or the model, and work everything out again.",
+    ),
+    click.option(
+        "--given",
+        "givens",
+        multiple=True,
+        metavar="NAME=EXPR",
+        help='Fix an outcome, as in "claims=3 then 30".',
+    ),
+)
+engine_options = _together(
+    click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        default="auto",
+        help="The engine. By default, the cheapest that meets the tolerance.",
+    ),
+    click.option(
+        "--tolerance",
+        type=_Number("a number above 0 and below 1", lambda x: 0 < x < 1, float),
+        default=1e-6,
+        show_default=True,
+        help="The relative error that the exact engines aim for.",
+    ),
+    click.option(
+        "--trials",
+        type=_Number(
+            "a whole number from 100 to 10bn", lambda x: 100 <= x <= 1e10 and not x % 1, int
+        ),
+        help="Paths to simulate. By default 200k, or fewer for a large model.",
+    ),
+    click.option(
+        "--seed",
+        type=click.IntRange(min=0),
+        metavar="INTEGER",
+        default=0,
+        show_default=True,
+        help="Chooses the random draws of a simulation.",
+    ),
+)
+output_options = _together(
+    click.option(
+        "--format",
+        "form",
+        type=click.Choice(["table", "json", "csv"]),
+        default="table",
+        help="A table to read, or every digit for another program.",
+    ),
+    click.option("-v", "--verbose", is_flag=True, help="Say which engine served, and why."),
+)
+
+
+def make_solver(options: EngineOptions) -> Solver:
+    from ..engines import Solver
+    from ..engines.figure import Method, Settings
+    from ..output.progress import ProgressBar
+
+    bar = ProgressBar(sys.stderr)
+    click.get_current_context().call_on_close(bar.close)
+    settings = Settings(
+        method=None if options["method"] == "auto" else Method(options["method"]),
+        tolerance=options["tolerance"],
+        trials=options["trials"],
+        seed=options["seed"],
+        progress=bar.update if sys.stderr.isatty() else None,
+    )
+    return Solver(settings)
+
+
+def comment_on(figures: Iterable[tuple[str, Figure]], messenger: Messenger, verbose: bool) -> None:
+    for name, figure in figures:
+        messenger.tell(figure.warnings)
+        if verbose:
+            for reason in figure.reasons or (f"{figure.method}: nothing here is random",):
+                messenger.remark(f"{name}: {reason}")

@@ -1,0 +1,61 @@
+"""`cedant run`."""
+
+import sys
+from typing import Unpack
+
+import click
+
+from . import options
+from .messenger import Messenger
+
+MAX_YEARS = 1000
+
+
+@click.command()
+@click.argument("file", type=click.Path(readable=False))
+@options.change_options
+@click.option(
+    "--sweep",
+    "sweeps",
+    multiple=True,
+    metavar="NAME=A,B,...",
+    help="Print a row for each value. Several sweeps cross.",
+)
+@click.option("--years", type=click.IntRange(1, MAX_YEARS), metavar="N", help="Show years 1 to N.")
+@options.engine_options
+@options.output_options
+@click.pass_obj
+def run(
+    messenger: Messenger,
+    file: str,
+    withs: tuple[str, ...],
+    givens: tuple[str, ...],
+    sweeps: tuple[str, ...],
+    years: int | None,
+    form: str,
+    verbose: bool,
+    **engine: Unpack[options.EngineOptions],
+) -> None:
+    """Print a file's reports, or a summary if it has none."""
+    from ..compiler.program import compile_program
+    from ..output import console, export, terminal
+    from ..review.pricing import price
+    from ..syntax import read_source
+    from .changes import read_changes
+    from .sweeps import read_sweeps
+
+    program = compile_program(read_source(file), read_changes(withs, givens, sweeps))
+    messenger.tell(program.warnings)
+    pricing = price(program, options.make_solver(engine), read_sweeps(program, sweeps), years)
+    for row in pricing.rows:
+        messenger.tell(row.warnings)
+        figures = ((name, number.figure) for name, number in row.numbers())
+        options.comment_on(figures, messenger, verbose)
+    if form == "json":
+        click.echo(export.pricing_json(pricing))
+    elif form == "csv":
+        for note in (note for row in pricing.rows for s in row.summaries for note in s.notes):
+            messenger.remark(note)
+        click.echo(export.pricing_csv(pricing))
+    else:
+        click.echo(terminal.tables(pricing, console.paint_for(sys.stdout)))

@@ -1,0 +1,124 @@
+"""The figures of `run` as JSON and CSV, with every digit and ratios as fractions."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from ..compiler.values import Kind, text_of
+from ..engines.figure import least_exact
+from ..review.measure import Measured, Result, flattened
+from ..review.pricing import Choice, Pricing, Row
+from ..review.summary import Summary
+from .cases import names_in, report_cases
+
+
+def to_json(document: object) -> str:
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
+def to_csv(rows: Iterable[Sequence[object]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(rows)
+    return buffer.getvalue().removesuffix("\n")
+
+
+def record(result: Result) -> dict[str, object]:
+    methods = (number.figure.method for _, number in flattened("", result))
+    return {
+        "value": _mapped(_value, result),
+        "error": _mapped(lambda number: _finite(number.figure.error), result),
+        "method": least_exact(*methods).value,
+    }
+
+
+def _mapped(read: Callable[[Measured], object], result: Result) -> object:
+    return read(result) if isinstance(result, Measured) else [_mapped(read, r) for r in result]
+
+
+def _value(number: Measured) -> object:
+    if number.kind is Kind.TEXT:
+        return text_of(number.figure.value)
+    return bool(number.figure.value) if number.kind is Kind.TRUTH else _finite(number.figure.value)
+
+
+def _finite(number: float) -> float | str:
+    if math.isinf(number):
+        return "Infinity" if number > 0 else "-Infinity"
+    return float(number) + 0.0
+
+
+def _chosen(choice: Choice) -> object:
+    return choice.text if choice.number is None else _finite(choice.number)
+
+
+def pricing_json(pricing: Pricing) -> str:
+    years = {"years": list(range(1, pricing.years + 1))} if pricing.years else {}
+    if not pricing.swept:
+        return to_json(_row(pricing.rows[0]) | years)
+    rows = [
+        {"with": {choice.change.name: _chosen(choice) for choice in row.choices}} | _row(row)
+        for row in pricing.rows
+    ]
+    return to_json({"sweep": rows, **years})
+
+
+def _row(row: Row) -> dict[str, object]:
+    document: dict[str, object] = {"reports": _records(row.reports)}
+    if row.summaries:
+        document["summary"] = [
+            {
+                "contract": summary.contract,
+                "year": _period(summary),
+                "accounts": {name: _records(figures) for name, figures in _accounts(summary)},
+                "notes": summary.notes,
+            }
+            for summary in row.summaries
+        ]
+    return document
+
+
+def _records(results: dict[str, Result] | dict[str, Measured]) -> dict[str, object]:
+    return {name: record(result) for name, result in results.items()}
+
+
+def _period(summary: Summary) -> int | str:
+    return summary.year or "steady state"
+
+
+def _accounts(summary: Summary) -> Iterable[tuple[str, dict[str, Measured]]]:
+    if not summary.chances:
+        return summary.rows.items()
+    return (summary.rows | {"reserve": summary.rows.get("reserve", {}) | summary.chances}).items()
+
+
+def pricing_csv(pricing: Pricing) -> str:
+    return to_csv(_report_rows(pricing) if pricing.rows[0].reports else _summary_rows(pricing))
+
+
+def _cells(number: Measured | None) -> list[object]:
+    return ["", "", ""] if number is None else list(record(number).values())
+
+
+def _report_rows(pricing: Pricing) -> Iterator[list[object]]:
+    cases = report_cases(pricing)
+    if not pricing.swept and not pricing.years:
+        yield ["report", "value", "error", "method"]
+        yield from ([name, *_cells(number)] for name, number in cases[0].numbers.items())
+        return
+    names = names_in(cases)
+    titles = [name + part for name in names for part in ("", " error", " method")]
+    yield [*pricing.swept, *(["year"] if pricing.years else []), *titles]
+    for choices, year, numbers in cases:
+        cells = [cell for name in names for cell in _cells(numbers.get(name))]
+        yield [*map(_chosen, choices), *([year] if year else []), *cells]
+
+
+def _summary_rows(pricing: Pricing) -> Iterator[list[object]]:
+    yield [*pricing.swept, "contract", "year", "account", "statistic", "value", "error", "method"]
+    for row in pricing.rows:
+        for summary in row.summaries:
+            keys = [*map(_chosen, row.choices), summary.contract, _period(summary)]
+            for account, figures in _accounts(summary):
+                yield from ([*keys, account, name, *_cells(f)] for name, f in figures.items())

@@ -1,0 +1,64 @@
+"""Figures as a person reads them: grouped, in percent for a ratio, and cut to their bound."""
+
+import math
+from decimal import ROUND_CEILING, Context, Decimal
+from typing import NamedTuple
+
+from ..compiler.values import Kind, text_of
+from ..review.measure import Measured
+
+_EXACT = Context(prec=700)
+_ONE_DIGIT_UP = Context(prec=1, rounding=ROUND_CEILING)
+
+
+class Written(NamedTuple):
+    """`error` bounds the distance from `text` itself to the true value, rounding included."""
+
+    text: str
+    error: float
+
+
+def written(measured: Measured, currency: str = "", digits: int = 10) -> Written:
+    """At most `digits` significant digits, or all whole units; none past the bound's first."""
+    figure, kind = measured
+    if kind is Kind.TEXT:
+        return Written(text_of(figure.value) or "", 0)
+    if kind is Kind.TRUTH:
+        return Written("undecided" if figure.error else "true" if figure.value else "false", 0)
+    if math.isinf(figure.error):
+        return Written("unknown", figure.error)
+    if math.isinf(figure.value):
+        return Written("infinite" if figure.value > 0 else "-infinite", 0)
+    scale = 2 if kind is Kind.RATIO else 0
+    value, error = (Decimal(repr(float(x))).scaleb(scale) for x in (figure.value, figure.error))
+    place = value.adjusted() - digits + 1 if value else -400
+    place = min(place, 0) if value.adjusted() < 15 else place
+    limited_by_bound = bool(error) and error.adjusted() >= place
+    if limited_by_bound:
+        place = error.adjusted()
+    rounded = value.quantize(Decimal(1).scaleb(place), context=_EXACT)
+    shortest = rounded.normalize(_EXACT)
+    # Zeros say that the digits are known, but a long run of them only hides a round figure.
+    keeps_zeros = limited_by_bound and rounded and len(_zeros(rounded, shortest)) <= 2
+    text = _dressed(rounded if keeps_zeros else shortest, kind, currency)
+    return Written(text, float((error + abs(rounded - value)).scaleb(-scale)) if error else 0)
+
+
+def _zeros(rounded: Decimal, shortest: Decimal) -> tuple[int, ...]:
+    return rounded.as_tuple().digits[len(shortest.as_tuple().digits) :]
+
+
+def bound(error: float, kind: Kind, currency: str = "") -> str:
+    """Rounded up to one digit."""
+    if error == 0 or math.isinf(error):
+        return "none" if error else "exact"
+    scaled = Decimal(f"{error:.12g}").scaleb(2 if kind is Kind.RATIO else 0)
+    return _dressed(_ONE_DIGIT_UP.plus(scaled), kind, currency)
+
+
+def _dressed(number: Decimal, kind: Kind, currency: str) -> str:
+    size = number.copy_abs()
+    digits = "0" if not size else f"{size:,f}" if -6 <= size.adjusted() < 15 else f"{size:e}"
+    sign = "-" if number < 0 else ""
+    unit = currency if kind is Kind.AMOUNT else ""
+    return f"{sign}{unit}{digits.replace('e+', 'e')}{'%' if kind is Kind.RATIO else ''}"

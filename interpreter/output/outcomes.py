@@ -1,0 +1,103 @@
+"""The outcomes of tests, for a person and as JSON and CSV."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ..diagnostics import Diagnostic
+from ..engines.figure import Method
+from ..review.measure import Measured, Result
+from ..review.runner import Check, Outcome
+from ..review.verdict import Verdict
+from .console import Paint, visible
+from .export import record, to_csv, to_json
+from .messages import render
+from .numbers import bound, written
+
+_COLOURS = {Verdict.PASSED: "green", Verdict.UNDECIDED: "yellow"}
+_LONGEST_LIST = 20
+_DIGITS = 12
+"""Enough to show the difference between any two numbers that `==` tells apart."""
+
+
+def headline(outcome: Outcome, paint: Paint) -> str:
+    verdict = paint(f"{outcome.verdict:<9}", _COLOURS.get(outcome.verdict, "red"))
+    title = "(the file has errors)" if outcome.title is None else visible(outcome.title)
+    return f"  {verdict}  {title}"
+
+
+def failures(outcomes: Sequence[Outcome], paint: Paint) -> list[str]:
+    return [
+        _failure(outcome, check, paint)
+        for outcome in outcomes
+        for check in outcome.checks
+        if check.verdict in (Verdict.FAILED, Verdict.UNDECIDED)
+    ]
+
+
+def tally(outcomes: Sequence[Outcome]) -> str:
+    counts = _counts(outcomes)
+    order = (Verdict.PASSED, Verdict.FAILED, Verdict.UNDECIDED, Verdict.ERRORED)
+    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in order if counts[verdict])
+
+
+def _counts(outcomes: Sequence[Outcome]) -> Counter[Verdict]:
+    return Counter(outcome.verdict for outcome in outcomes)
+
+
+def _failure(outcome: Outcome, check: Check, paint: Paint) -> str:
+    facts = []
+    for span, result in check.sides:
+        text, value = " ".join(span.text.split()), _shown(result)
+        facts.append(f"`{text}` is {value}")
+    if check.items:
+        more = ", ..." if len(check.items) > _LONGEST_LIST else ""
+        facts.append(f"at fault: item {', '.join(check.items[:_LONGEST_LIST])}{more}")
+    if check.verdict is Verdict.FAILED:
+        diagnostic = Diagnostic(outcome.title or "", check.span, "this does not hold")
+    else:
+        label, hint = "the error bound is too wide to decide this", _how_to_narrow(check)
+        diagnostic = Diagnostic(outcome.title or "", check.span, label, hint, severity="warning")
+    return render(diagnostic, paint, check.verdict, facts)
+
+
+def _how_to_narrow(check: Check) -> str:
+    simulated = any(figure.method is Method.SIMULATION for figure in check.figures())
+    means = "more --trials (four times as many halve it)" if simulated else "a smaller --tolerance"
+    return f"Narrow the bound with {means},\nor allow for it with a `within` wider than the bound."
+
+
+def _shown(result: Result) -> str:
+    if not isinstance(result, Measured):
+        more = ["..."] if len(result) > _LONGEST_LIST else []
+        return f"[{', '.join([*map(_shown, result[:_LONGEST_LIST]), *more])}]"
+    text, error = written(result, digits=_DIGITS)
+    return f"{text} (within {bound(error, result.kind)})" if error else text
+
+
+def outcomes_json(outcomes: Sequence[Outcome]) -> str:
+    tests = [
+        {
+            "file": outcome.file,
+            "line": outcome.line,
+            "title": outcome.title,
+            "verdict": outcome.verdict,
+            "errors": [error.title for error in outcome.errors],
+            "expectations": [
+                {
+                    "line": check.span.line,
+                    "text": check.span.text,
+                    "verdict": check.verdict,
+                    "sides": [{"text": span.text, **record(value)} for span, value in check.sides],
+                }
+                for check in outcome.checks
+            ],
+        }
+        for outcome in outcomes
+    ]
+    counts = _counts(outcomes)
+    return to_json({"tests": tests, "counts": {verdict: counts[verdict] for verdict in Verdict}})
+
+
+def outcomes_csv(outcomes: Sequence[Outcome]) -> str:
+    rows = [(o.file, o.line, o.title, o.verdict) for o in outcomes]
+    return to_csv([("file", "line", "title", "verdict"), *rows])

@@ -1,0 +1,125 @@
+"""The figures of `run`, as tables for a person."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..engines.figure import least_exact
+from ..review.measure import Measured
+from ..review.pricing import Choice, Pricing
+from ..review.summary import STATISTICS, VALUE, Summary
+from .cases import Case, names_in, report_cases
+from .console import Paint, visible
+from .grid import grid
+from .numbers import Written, bound, written
+
+_ALONE, _IN_A_GRID, _IN_A_SUMMARY = 10, 7, 5
+"""Significant digits: the more figures stand together, the fewer each one gets."""
+
+_Part = tuple[tuple[Choice, ...], Summary]
+
+
+def tables(pricing: Pricing, paint: Paint) -> str:
+    writer = _Writer(pricing, paint)
+    if not pricing.rows[0].reports:
+        return "\n\n".join(writer.summaries())
+    return writer.cases(report_cases(pricing), "report")
+
+
+class _Writer(NamedTuple):
+    pricing: Pricing
+    paint: Paint
+
+    def cases(self, cases: list[Case], noun: str) -> str:
+        if self.pricing.swept or self.pricing.years:
+            return self._across(cases)
+        rows = [
+            [name, self._write(number, _ALONE).text, *self._quality([number], _ALONE)]
+            for name, number in cases[0].numbers.items()
+        ]
+        rows += [[name, "[]", "", ""] for name, r in self.pricing.rows[0].reports.items() if not r]
+        return grid([noun, "value", "error bound", "method"], rows, range(1, 2), self.paint)
+
+    def _across(self, cases: list[Case]) -> str:
+        """A row for each case, and below each column the widest bound in it."""
+        names, keys = names_in(cases), self._keys(cases[0].year)
+        rows = [
+            [*self._labels(choices, year), *self._cells(numbers, names, _IN_A_GRID)]
+            for choices, year, numbers in cases
+        ]
+        quality = [
+            self._quality([c.numbers[name] for c in cases if name in c.numbers], _IN_A_GRID)
+            for name in names
+        ]
+        footer = [
+            [title, *[""] * (len(keys) - 1), *(column[index] for column in quality)]
+            for index, title in enumerate(["error bound", "method"])
+        ]
+        heading = [*keys, *names]
+        return grid(heading, rows, range(len(keys), len(heading)), self.paint, footer)
+
+    def summaries(self) -> Iterator[str]:
+        groups: dict[tuple[str | None, bool], list[_Part]] = {}
+        for row in self.pricing.rows:
+            for summary in row.summaries:
+                key = (summary.contract, summary.year is None)
+                groups.setdefault(key, []).append((row.choices, summary))
+        for (contract, steady), parts in groups.items():
+            period = "steady state" if steady else "by year" if self.pricing.years else "year 1"
+            title = f"{contract}, {period}" if contract else period.capitalize()
+            blocks = [self.paint(visible(title), "bold"), *self._summary(parts)]
+            yield "\n".join(blocks)
+
+    def _summary(self, parts: list[_Part]) -> Iterator[str]:
+        rows = [row for _, summary in parts for row in summary.rows.values()]
+        if any(VALUE not in row for row in rows):
+            yield self._statistics(parts)
+        elif rows:
+            values = [{name: row[VALUE] for name, row in s.rows.items()} for _, s in parts]
+            cases = [Case(c, s.year, v) for (c, s), v in zip(parts, values, strict=True)]
+            yield self.cases(cases, "")
+        remarks = []
+        for choices, summary in parts:
+            setting = "".join(f"{choice.change.name} = {choice.text}: " for choice in choices)
+            if summary.chances:
+                remarks.append(setting + self._chances(summary.chances))
+            remarks += [setting + note for note in summary.notes]
+        yield from map(visible, dict.fromkeys(remarks))
+
+    def _statistics(self, parts: list[_Part]) -> str:
+        rows = []
+        for choices, summary in parts:
+            for name, row in summary.rows.items():
+                row = {"mean": row[VALUE]} if VALUE in row else row
+                cells = self._cells(row, STATISTICS, _IN_A_SUMMARY)
+                quality = self._quality(list(row.values()), _IN_A_SUMMARY)
+                rows.append([*self._labels(choices, summary.year), name, *cells, *quality])
+        keys = [*self._keys(parts[0][1].year), ""]
+        heading = [*keys, *STATISTICS, "error bound", "method"]
+        return grid(heading, rows, range(len(keys), len(heading) - 2), self.paint)
+
+    def _chances(self, chances: dict[str, Measured]) -> str:
+        states = " and ".join(
+            f"{state} in {self._write(chance, _IN_A_SUMMARY).text}"
+            for state, chance in chances.items()
+        )
+        error, method = self._quality(list(chances.values()), _IN_A_SUMMARY)
+        within = error if error == "exact" else f"within {error}"
+        return f"The reserve stands {states} of years ({method}, {within})."
+
+    def _keys(self, year: int | None) -> list[str]:
+        return [*self.pricing.swept, *(["year"] if self.pricing.years and year else [])]
+
+    def _labels(self, choices: tuple[Choice, ...], year: int | None) -> list[str]:
+        return [*(c.text for c in choices), *([str(year)] if self.pricing.years and year else [])]
+
+    def _cells(self, numbers: dict[str, Measured], names: Iterable[str], digits: int) -> list[str]:
+        return [self._write(numbers[n], digits).text if n in numbers else "" for n in names]
+
+    def _write(self, number: Measured, digits: int) -> Written:
+        return written(number, self.pricing.currency, digits)
+
+    def _quality(self, numbers: list[Measured], digits: int) -> tuple[str, str]:
+        """The widest bound and the least exact method."""
+        error = max(self._write(number, digits).error for number in numbers)
+        method = least_exact(*(number.figure.method for number in numbers))
+        return bound(error, numbers[0].kind, self.pricing.currency), method

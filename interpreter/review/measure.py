@@ -1,0 +1,39 @@
+"""Puts a compiled value to the engines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from ..compiler.figures import in_year
+from ..compiler.records import Shown
+from ..compiler.values import Kind, Number
+from ..diagnostics import Span
+from ..engines.figure import Figure
+
+if TYPE_CHECKING:
+    from ..engines import Solver
+
+
+class Measured(NamedTuple):
+    figure: Figure
+    kind: Kind
+
+
+Result: TypeAlias = "Measured | list[Result]"
+
+
+def measure(solver: Solver, value: Shown, span: Span, year: int | None = None) -> Result:
+    if not isinstance(value, Number):
+        return [measure(solver, item, span, year) for item in value]
+    node = value.node if year is None else in_year(value.node, year, span)
+    return Measured(solver.figure(node, span), value.kind)
+
+
+def flattened(name: str, result: Result) -> Iterator[tuple[str, Measured]]:
+    """Each number of a result, under a name such as `name[2]`."""
+    if isinstance(result, Measured):
+        yield name, result
+    else:
+        for position, item in enumerate(result, 1):
+            yield from flattened(f"{name}[{position}]", item)

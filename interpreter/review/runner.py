@@ -1,0 +1,147 @@
+"""Runs the `test` blocks of a program."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..compiler.records import Comparison, Condition, Expectation, Junction, Shown, Test, Truth
+from ..compiler.values import Kind
+from ..diagnostics import CedantError, Diagnostic, Span
+from ..engines.figure import Figure
+from .measure import Measured, Result, flattened, measure
+from .verdict import Verdict, compare, worst
+
+if TYPE_CHECKING:
+    from ..engines import Solver
+
+
+class Side(NamedTuple):
+    """A part of an expectation, and what it came to."""
+
+    span: Span
+    result: Result
+
+
+@dataclass
+class Check:
+    """One `expect`. `items` are the places, such as `[2]`, at which compared lists do not agree."""
+
+    span: Span
+    verdict: Verdict = Verdict.ERRORED
+    sides: list[Side] = field(default_factory=list)
+    items: list[str] = field(default_factory=list)
+    errors: tuple[Diagnostic, ...] = ()
+
+    def figures(self) -> Iterator[Figure]:
+        for side in self.sides:
+            for _, measured in flattened("", side.result):
+                yield measured.figure
+
+
+class Outcome(NamedTuple):
+    """One test; or, with no `title`, a file that could not be compiled."""
+
+    file: str
+    title: str | None
+    line: int | None
+    checks: tuple[Check, ...] = ()
+    errors: tuple[Diagnostic, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.ERRORED if self.errors else worst(check.verdict for check in self.checks)
+
+
+def run_test(test: Test, solver: Solver) -> Outcome:
+    checks = tuple(_check(expectation, solver) for expectation in test.expectations)
+    errors = tuple(error for check in checks for error in check.errors)
+    if not checks:
+        hint = "Add a line such as `expect ceded_loss == 2m`."
+        errors = (Diagnostic("This test expects nothing", test.span, hint=hint),)
+    return Outcome(test.span.source.name, test.title, test.span.line, checks, errors)
+
+
+def _check(expectation: Expectation, solver: Solver) -> Check:
+    check = Check(expectation.span)
+    try:
+        if expectation.always:
+            hint = "State a scenario with `given`, or test a chance: `expect P[condition] == 100%`."
+            raise CedantError(Diagnostic("`expect always` is not supported", check.span, hint=hint))
+        judge = _Judge(solver, check, _tolerance(expectation, solver))
+        check.verdict = judge.decide(expectation.condition)
+    except CedantError as error:
+        check.errors = error.diagnostics
+    return check
+
+
+def _tolerance(expectation: Expectation, solver: Solver) -> Figure | None:
+    if expectation.within is None:
+        return None
+    span = expectation.span
+    if not _compares(expectation.condition):
+        hint = "Compare two figures directly, as in `expect a == b within 0.01`."
+        raise CedantError(Diagnostic("`within` has no comparison to apply to", span, hint=hint))
+    within = solver.figure(expectation.within.node, span)
+    if not 0 <= within.value < math.inf:
+        label = f"here it is {within.value:g}"
+        raise CedantError(Diagnostic("`within` must be finite, and 0 or more", span, label))
+    return within
+
+
+def _compares(condition: Condition) -> bool:
+    if isinstance(condition, Junction):
+        return any(map(_compares, condition.parts))
+    return isinstance(condition, Comparison)
+
+
+class _Judge(NamedTuple):
+    solver: Solver
+    check: Check
+    within: Figure | None
+
+    def decide(self, condition: Condition) -> Verdict:
+        if isinstance(condition, Comparison):
+            return self._comparison(condition)
+        if isinstance(condition, Truth):
+            figure = self.solver.figure(condition.node, condition.span)
+            self.check.sides.append(Side(condition.span, Measured(figure, Kind.TRUTH)))
+            return Verdict.UNDECIDED if figure.error else Verdict.of(figure.value != 0)
+        if condition.operator == "not":
+            return self.decide(condition.parts[0]).opposite()
+        # As in the language, a fault in a part that is not needed is no fault.
+        decisive = Verdict.of(condition.operator == "or")
+        verdict = decisive.opposite()
+        for part in condition.parts:
+            found = self.decide(part)
+            if found is decisive:
+                return found
+            if found is Verdict.UNDECIDED:
+                verdict = found
+        return verdict
+
+    def _comparison(self, comparison: Comparison) -> Verdict:
+        left = self._side(comparison.left, comparison.left_span)
+        right = self._side(comparison.right, comparison.right_span)
+        verdicts = {
+            place: self._pair(comparison, a, b)
+            for (place, a), (_, b) in zip(left, right, strict=True)
+        }
+        verdict = worst(verdicts.values())
+        if verdict is not Verdict.PASSED:
+            self.check.items += [place for place, v in verdicts.items() if place and v is verdict]
+        return verdict
+
+    def _pair(self, comparison: Comparison, left: Measured, right: Measured) -> Verdict:
+        if left.kind not in (Kind.TRUTH, Kind.TEXT):
+            return compare(comparison.operator, left.figure, right.figure, self.within)
+        if left.figure.error or right.figure.error:
+            return Verdict.UNDECIDED
+        return compare(comparison.operator, left.figure, right.figure, None)
+
+    def _side(self, value: Shown, span: Span) -> list[tuple[str, Measured]]:
+        result = measure(self.solver, value, span)
+        self.check.sides.append(Side(span, result))
+        return list(flattened("", result))
