@@ -53,6 +53,11 @@ def test_years_are_independent_unless_a_draw_is_made_once():
     assert covers(ask(Measure.SD, balance("sum", lambda x: x + once), year=9), 9, 0.2)
 
 
+def test_a_draw_made_once_cannot_rest_on_yearly_ones():
+    with pytest.raises(CedantError, match="drawn once"):
+        ask(Measure.MEAN, draw("level", "normal", year=1, mean=SHOCK, sd=1), year=2)
+
+
 def test_a_claim_set_of_one_year_is_that_years_in_every_year():
     claims = claim_set("fire", 4, year=3)
     amount = draw("fire amount", "exponential", claims, year=3, mean=10)

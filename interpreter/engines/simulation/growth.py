@@ -154,9 +154,7 @@ class _Forced(Stressed):
     ) -> Array:
         family = FAMILIES.get(node.args[0].data.name)
         if family is not None and family.is_count and (expected := _vast(node, given)).any():
-            usual = [
-                np.where(expected > 0, values.flat[expected.argmin()], values) for values in given
-            ]
+            usual = [np.where(expected > 0, 1.0, values) for values in given]
             return np.where(expected > 0, expected, super().draw(node, year, rng, usual, size))
         outcomes = super().draw(node, year, rng, given, size)
         if not any(np.abs(values).max() > _UNFORCED for values in given):

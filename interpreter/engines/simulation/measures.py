@@ -39,10 +39,13 @@ def estimate(
             if found := infinite(measure, evidence):
                 negative = measure is Measure.CV and samples[0].mean() < 0
                 return Estimate(-found if negative else found, 0.0)
-        if measure is Measure.TVAR:
-            result = quantiles.tail_value_at_risk(samples[0], level, reach)
-        else:
-            result = _MOMENTS[measure](*samples, reach)
+        try:
+            if measure is Measure.TVAR:
+                result = quantiles.tail_value_at_risk(samples[0], level, reach)
+            else:
+                result = _MOMENTS[measure](*samples, reach)
+        except ArithmeticError:
+            result = Estimate(inf, inf)
     if not isfinite(result.value) or isnan(result.error):
         hint = "Numbers end near 1e308. Check the units and the exponents."
         raise UndefinedError("This is too large to work with", hint)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ...diagnostics import CedantError, Diagnostic
 from ...graph.arrays import Array
 from ...graph.evaluate import Sampler, Year
 from ...graph.node import Node, Op
@@ -77,12 +78,13 @@ class Model:
 def _lasting(nodes: Sequence[Node]) -> set[Node]:
     lasting: set[Node] = set()
     for node in nodes:
-        if node.op in (Op.YEAR, Op.CARRIED):
-            continue
-        if is_draw(node):
-            lasts = key_of(node).year is not None and (not node.claims or node.claims in lasting)
-        else:
-            lasts = lasting.issuperset(node.args)
-        if lasts or (node.op is Op.CLAIMS and key_of(node).year is not None):
+        steady_arguments = lasting.issuperset(node.args)
+        if (is_draw(node) or node.op is Op.CLAIMS) and key_of(node).year is not None:
+            if not steady_arguments:
+                title = f"`{key_of(node).name}` is drawn once, from a law that changes by the year"
+                span = node.args[0].data.span if node.op is Op.DRAW else None
+                raise CedantError(Diagnostic(title, span, hint="Draw its parameters `once` too."))
+            lasting.add(node)
+        elif steady_arguments and not is_draw(node) and node.op not in (Op.YEAR, Op.CARRIED):
             lasting.add(node)
     return lasting

@@ -18,8 +18,6 @@ from .workers import run_all
 MOST_OUTCOMES = 20_000_000
 """The most numbers kept from one run."""
 
-_WORKING_BYTES = 150e6
-
 
 class Checkpoint(NamedTuple):
     """Every path's carried states as a year opens."""
@@ -58,7 +56,7 @@ class Run:
                 self._follow(batch, settings.seed, span, abandoned, traceable=True)
 
         batches = -(-self._paths // self._sizing.batch)
-        run_all(task, batches, int(_WORKING_BYTES / self._sizing.slice_bytes), settings.progress)
+        run_all(task, batches, self._sizing.workers, settings.progress)
         return self
 
     def _follow(

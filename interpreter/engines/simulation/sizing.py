@@ -23,6 +23,10 @@ are few: two wordings on one model should not fall either side of one."""
 
 _SLICE_CLAIMS = 140_000
 _SLICE_VALUES = 4_000_000
+_WORKING_BYTES = 150e6
+_WORTH_A_THREAD = 40e3
+"""Threads take turns to start each operation, so short operations leave room for few of them."""
+
 _PILOT_PATHS = 256
 _COSTS = {Op.DRAW: 18, Op.TIME: 30, Op.EARLIER: 60, Op.EVENT_TOTAL: 40, Op.POWER: 15, Op.RANKED: 40}
 _USUAL_COST = 2.5
@@ -34,7 +38,8 @@ class Sizing:
     """The paths that share random streams. A batch is one worker's task."""
     slice: int
     """The paths evaluated at once."""
-    slice_bytes: float
+    workers: int
+    """The most that fit in memory together and would not just wait for each other."""
     reporting_cost: float
     """The work of one path in a year that is reported."""
     carrying_cost: float
@@ -53,8 +58,11 @@ def size_up(model: Model, year: int) -> Sizing:
     fitting = min(_SLICE_CLAIMS / max([1.0, *claims.values()]), _SLICE_VALUES / held)
     slices = -(-batch // max(int(fitting), 1))
     paths = -(-batch // slices)
-    costs = (_cost(schedule, claims) for schedule in (model.reporting, model.carrying))
-    return Sizing(batch, paths, 8 * held * paths, *costs)
+    reporting, carrying = _cost(model.reporting, claims), _cost(model.carrying, claims)
+    operations = sum(_width(node, claims) > 0 for node in model.reporting.nodes)
+    useful = 1 + paths * reporting / max(operations, 1) / _WORTH_A_THREAD
+    workers = max(int(min(useful, _WORKING_BYTES / (8 * held * paths))), 1)
+    return Sizing(batch, paths, workers, reporting, carrying)
 
 
 def _width(node: Node, claims: Mapping[Node, float]) -> float:

@@ -23,7 +23,7 @@ def run_all(
 
     Tasks are awaited in order, so the error raised does not depend on which worker is quickest.
     """
-    workers = max(min(cores(), count, most_at_once), 1)
+    workers = min(cores(), count, most_at_once)
     abandoned = Event()
     pending: deque[Future[None]] = deque()
     pool = ThreadPoolExecutor(workers)
