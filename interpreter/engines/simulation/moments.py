@@ -149,8 +149,8 @@ def skewness(sample: Array, reach: Reach) -> Estimate:
 
     def influence(value: Array) -> Array:
         d = x(value)
-        of_third: Array = d * d * d - third - 3 * second * d
-        return of_third - 1.5 * third / second * (d * d - second)
+        of_third = d * d * d - third - 3 * second * d
+        return np.asarray(of_third - 1.5 * third / second * (d * d - second))
 
     estimate = with_error(third / second**1.5, influence, sample)
     return x.doubted(_scaled(estimate, second**-1.5, x.unseen * abs(third)))
