@@ -6,9 +6,9 @@ nodes that exist at compile time alone, so the engines never meet them.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from enum import Enum
-from types import MappingProxyType
+from types import Iterator, MappingProxyType
 from typing import ClassVar, NamedTuple, TypeAlias
 from zlib import crc32
 
@@ -32,6 +32,8 @@ class Number(NamedTuple):
 
     node: Node
     kind: Kind = Kind.PLAIN
+    bare: bool = False
+    """Written with no unit or percent sign, rather than plain because its kind is unclear."""
 
 
 class List(NamedTuple):
@@ -39,19 +41,16 @@ class List(NamedTuple):
 
     items: tuple[Value, ...]
     present: tuple[Node, ...] | None = None
+    added_at: Span | None = None
+    """Where two lists were added to make this one, which as claims has two readings."""
 
     def presence(self) -> tuple[Node, ...]:
         return (ONE,) * len(self.items) if self.present is None else self.present
 
 
-class Fact(NamedTuple):
-    """A field of a claim. `origins` are the places that state it, to tell if anything reads it."""
+Facts: TypeAlias = Mapping[str, Number]
+"""The fields of a claim."""
 
-    value: Number
-    origins: tuple[Span, ...] = ()
-
-
-Facts: TypeAlias = Mapping[str, Fact]
 NO_FACTS: Facts = MappingProxyType({})
 
 
@@ -62,12 +61,10 @@ class Part(NamedTuple):
     amount: Node
     facts: Facts
     order: Node
-    """Rises in order of occurrence within this part."""
+    """Rises in order of occurrence, across all the parts of the stream."""
     present: Node = ONE
     event: Node | None = None
     """Equal for the claims of one event. None where each claim is its own event."""
-    absent_fact: Node | None = None
-    """What any field not in `facts` reads as, for claims that the file leaves open."""
 
 
 class Stream(NamedTuple):
@@ -83,13 +80,19 @@ class Claim(NamedTuple):
 
     amount: Number
     facts: Facts = NO_FACTS
-    absent_fact: Node | None = None
+    part: Part | None = None
 
 
 class Opaque:
     """A value that is no arrangement of numbers: a distribution, function, wording or module."""
 
     noun: ClassVar[str]
+    hint: ClassVar[str] = ""
+    """How to get a number from it."""
+
+
+class Reference(Opaque):
+    """A function, wording, contract or module: it holds no outcome, and is the same in any world."""
 
 
 Value: TypeAlias = Number | List | Stream | Claim | Opaque
@@ -109,6 +112,17 @@ def describe(value: Value) -> str:
     return value.noun
 
 
+def leaves(value: Value) -> Iterator[Value]:
+    """Whatever is not a list, at any depth."""
+    pending = [value]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, List):
+            pending.extend(reversed(item.items))
+        else:
+            yield item
+
+
 def nodes_of(value: Value) -> list[Node]:
     """The nodes that say how large a value is: for a stream, its total."""
     match value:
@@ -123,6 +137,13 @@ def nodes_of(value: Value) -> list[Node]:
         case Claim():
             return [value.amount.node]
     return []
+
+
+def varies_by_claim(value: Value) -> bool:
+    """Whether the value belongs to the claim at hand in some loop."""
+    if isinstance(value, Claim) and value.part is not None:
+        return True
+    return any(node.claims is not None for node in nodes_of(value))
 
 
 _TEXTS: dict[float, str] = {}

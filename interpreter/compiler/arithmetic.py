@@ -1,0 +1,227 @@
+"""Operators on every sort of value: item by item on lists, claim by claim on streams."""
+
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+
+from ..diagnostics import Note
+from ..graph import build
+from ..graph.build import ONE, ZERO
+from ..graph.node import Node, Op
+from . import kinds, streams
+from .laws import Distribution, Mixture, Transformed, as_distribution
+from .stated import stated
+from .terms import Origin, Term, is_unknown
+from .values import Claim, Kind, List, Number, Reference, Stream, Value, describe
+
+
+def each_item(work: Callable[..., Value], origin: Origin, *terms: Term) -> Value:
+    """Does the work on the terms, or where some are lists, on their items in step."""
+    lists = [term.value for term in terms if isinstance(term.value, List)]
+    if not lists:
+        return work(*terms)
+    first = lists[0]
+    for other in lists[1:]:
+        if len(other.items) != len(first.items):
+            label = f"one has {len(first.items)} items and the other {len(other.items)}"
+            hint = "Lists are worked item by item. To merge claims, write `stream(a) + stream(b)`."
+            raise origin.error("these lists differ in length", label, hint)
+        if other.present != first.present:
+            raise origin.error("these lists can differ in length", "their items cannot be paired")
+    items = [
+        each_item(work, origin, *[_item(term, at) for term in terms])
+        for at in range(len(first.items))
+    ]
+    added_at = next((listed.added_at for listed in lists if listed.added_at), None)
+    return List(tuple(items), first.present, added_at)
+
+
+def _item(term: Term, at: int) -> Term:
+    return term.holding(term.value.items[at]) if isinstance(term.value, List) else term
+
+
+def common_kind(origin: Origin, terms: Sequence[Term], verb: str) -> Kind:
+    """The kind of numbers that are to be added or compared; refuses a ratio beside an amount."""
+    by_kind = {term.number().kind: term for term in terms}
+    if Kind.AMOUNT in by_kind and Kind.RATIO in by_kind:
+        ratio, amount = by_kind[Kind.RATIO].origin, by_kind[Kind.AMOUNT].origin
+        title = f"a ratio cannot be {verb} an amount"
+        if ratio == amount:
+            raise origin.error(title, "this holds both")
+        hint = f"{ratio.text} of what? Name the base, as in `{ratio.text} of premium`."
+        raise ratio.error(title, "this is a ratio", hint, [Note(amount.span, "this is an amount")])
+    return kinds.shared(by_kind)
+
+
+def calculate(operator: str, left: Term, right: Term, origin: Origin) -> Value:
+    result = each_item(lambda a, b: _calculate(operator, a, b, origin), origin, left, right)
+    collections = all(isinstance(term.value, List | Stream) for term in (left, right))
+    if operator == "+" and collections and isinstance(result, List):
+        return result._replace(added_at=origin.span)
+    return result
+
+
+def _calculate(operator: str, left: Term, right: Term, origin: Origin) -> Value:
+    def redone(x: Value, y: Value) -> Value:
+        return _calculate(operator, left.holding(x), right.holding(y), origin)
+
+    a, b = left.value, right.value
+    if isinstance(a, Distribution) and isinstance(b, Number) and operator != "^":
+        return Transformed(a, b, redone, origin)
+    if isinstance(b, Distribution) and isinstance(a, Number) and operator in "+*":
+        return Transformed(b, a, lambda drawn, number: redone(number, drawn), origin)
+    if isinstance(a, Stream) and isinstance(b, Stream) and operator == "+":
+        common_kind(origin, [left, right], "added to")
+        return streams.merge([a, b], origin)
+    result = _on_numbers(operator, left, right, origin)
+    if isinstance(a, Stream) and not isinstance(b, Stream) and operator in "*/":
+        factor = right.number().node
+        return _scaled(a, factor, operator, result, origin)
+    if isinstance(b, Stream) and not isinstance(a, Stream) and operator == "*":
+        return _scaled(b, left.number().node, operator, result, origin)
+    return result
+
+
+def _scaled(stream: Stream, factor: Node, operator: str, total: Number, origin: Origin) -> Value:
+    if factor.claims is not None:
+        # In `claim / claims` or `claims * claim.share`, the stream can only mean its total.
+        return total
+    if operator == "/":
+        return streams.scaled(stream, lambda x: build.divide(x, factor, origin.blamed), total.kind)
+    return streams.scaled(stream, lambda x: factor * x, total.kind)
+
+
+def _on_numbers(operator: str, left: Term, right: Term, origin: Origin) -> Number:
+    a, b = left.number(), right.number()
+    bare = a.bare and b.bare
+    match operator:
+        case "+":
+            return Number(a.node + b.node, common_kind(origin, [left, right], "added to"), bare)
+        case "-":
+            return Number(a.node - b.node, common_kind(origin, [left, right], "set against"), bare)
+        case "*":
+            return Number(a.node * b.node, kinds.product(a, b), bare)
+        case "/":
+            return Number(build.divide(a.node, b.node, origin.blamed), kinds.quotient(a, b))
+    return Number(build.make(Op.POWER, a.node, b.node, data=origin.blamed))
+
+
+def negate(term: Term) -> Value:
+    number = term.number()
+    return number._replace(node=-number.node)
+
+
+def compare(operator: str, left: Term, right: Term, origin: Origin) -> Number:
+    a, b = left.scalar(), right.scalar()
+    if Kind.TEXT not in (a.kind, b.kind):
+        common_kind(origin, [left, right], "compared with")
+    elif operator not in ("==", "!="):
+        raise origin.error("text has no order", hint="Compare it with `==` or `!=`.")
+    elif a.kind is not b.kind and not (is_unknown(a.node) or is_unknown(b.node)):
+        label = f"one side is {describe(a)} and the other {describe(b)}"
+        raise origin.error("text can be compared only with text", label)
+    x, y = (b.node, a.node) if operator in (">", "<=") else (a.node, b.node)
+    holds = build.equal(x, y) if operator in ("==", "!=") else build.less(x, y)
+    return Number(holds if operator in ("==", "<", ">") else build.negation(holds), Kind.TRUTH)
+
+
+def either(condition: Node, then: Term, otherwise: Term, origin: Origin) -> Value:
+    """A choice that is not known until the program runs."""
+    a, b = then.value, otherwise.value
+    if isinstance(a, Distribution) or isinstance(b, Distribution):
+        return Mixture([as_distribution(then), as_distribution(otherwise)], origin, 2 - condition)
+    if isinstance(a, List) and isinstance(b, List):
+        return _either_list(condition, then.holding(a), a, b, origin)
+    if isinstance(a, Stream) or isinstance(b, Stream):
+        first, second = _as_stream(then), _as_stream(otherwise)
+        if first is not None and second is not None and condition.claims is None:
+            return streams.either_stream(condition, first, second, origin)
+    if isinstance(a, List | Reference) or isinstance(b, List | Reference):
+        label = f"one is {describe(a)} and the other {describe(b)}"
+        hint = "Write one claim as `[5m]`, and none as `[]`." if List in (type(a), type(b)) else ""
+        raise origin.error("these values cannot stand in for one another", label, hint)
+    number = _either_number(condition, then.scalar(), otherwise.scalar(), origin)
+    if isinstance(a, Claim) or isinstance(b, Claim):
+        return _either_claim(condition, number, a, b, origin)
+    return number
+
+
+def _as_stream(term: Term) -> Stream | None:
+    match term.value:
+        case Stream():
+            return term.value
+        case List():
+            return stated(term)
+        case Number(node=node) if node is ZERO or node.op is Op.FAULT:
+            return streams.NO_CLAIMS._replace(total=node)
+    return None
+
+
+def _either_number(condition: Node, a: Number, b: Number, origin: Origin) -> Number:
+    known = [number.kind for number in (a, b) if not is_unknown(number.node)]
+    if Kind.TEXT in known and len(set(known)) > 1:
+        raise origin.error("text and a number cannot stand in for one another")
+    kind = kinds.shared(known)
+    if kind is Kind.TRUTH and len(set(known)) > 1:
+        kind = Kind.PLAIN
+    return Number(build.choose(condition, a.node, b.node), kind)
+
+
+def _either_claim(condition: Node, amount: Number, a: Value, b: Value, origin: Origin) -> Claim:
+    first, second = (x if isinstance(x, Claim) else Claim(amount) for x in (a, b))
+    if first.part is not None or second.part is not None:
+        # A bare amount in a loop is the claim at hand with a new size.
+        at_hand = first if first.part is not None else second
+        first, second = (x if isinstance(x, Claim) else at_hand for x in (a, b))
+    facts = {}
+    for name in {**first.facts, **second.facts}:
+        x, y = streams.fact(first, name, origin), streams.fact(second, name, origin)
+        facts[name] = x if x == y else _either_number(condition, x, y, origin)
+    return Claim(amount, facts, first.part or second.part)
+
+
+def _either_list(condition: Node, term: Term, a: List, b: List, origin: Origin) -> List:
+    items = [
+        either(condition, term.holding(x), term.holding(y), origin)
+        if x is not None and y is not None
+        else (y if x is None else x)
+        for x, y in zip_longest(a.items, b.items)
+    ]
+    present = tuple(
+        x if x is y else build.choose(condition, x, y)
+        for x, y in zip_longest(a.presence(), b.presence(), fillvalue=ZERO)
+    )
+    fixed = all(there is ONE for there in present)
+    return List(tuple(items), None if fixed else present, a.added_at or b.added_at)
+
+
+def select(index: Node, options: Sequence[Term], origin: Origin) -> Value:
+    """The option at a place, counted from 1, that is not known until the program runs."""
+    numbers = [option.value for option in options if isinstance(option.value, Number)]
+    found = {number.kind for number in numbers}
+    if len(numbers) == len(options) and (len(found) < 2 or not found & {Kind.TEXT, Kind.TRUTH}):
+        nodes = [number.node for number in numbers]
+        return Number(build.pick(index, nodes, origin.blamed), kinds.shared(found))
+    place = build.pick(index, [build.constant(k + 1) for k in range(len(options))], origin.blamed)
+
+    def among(low: int, high: int) -> Term:
+        if high - low == 1:
+            return options[low]
+        middle = (low + high) // 2
+        halves = among(low, middle), among(middle, high)
+        return Term(either(build.at_most(place, middle), *halves, origin), origin)
+
+    return among(0, len(options)).value
+
+
+def map_nodes(value: Value, change: Callable[[Node], Node]) -> Value:
+    """The same value with each of its numbers changed; of a stream, only the total."""
+    match value:
+        case Number():
+            return value._replace(node=change(value.node))
+        case List():
+            return value._replace(items=tuple([map_nodes(item, change) for item in value.items]))
+        case Stream():
+            return value._replace(total=change(value.total))
+        case Claim():
+            return value._replace(amount=value.amount._replace(node=change(value.amount.node)))
+    return value

@@ -1,0 +1,38 @@
+"""How ratios and amounts combine. Whatever is unclear comes out plain, and so fits anywhere."""
+
+from collections.abc import Iterable
+
+from .values import Kind, Number
+
+AMOUNT, RATIO, PLAIN = Kind.AMOUNT, Kind.RATIO, Kind.PLAIN
+
+
+def clash(a: Kind, b: Kind) -> bool:
+    return {a, b} == {AMOUNT, RATIO}
+
+
+def shared(kinds: Iterable[Kind]) -> Kind:
+    """The kind of a sum of such numbers, or of a choice among them."""
+    found = set(kinds)
+    if len(found) > 1:
+        found -= {PLAIN, Kind.TRUTH}
+    return found.pop() if len(found) == 1 else PLAIN
+
+
+def numeric(kind: Kind) -> Kind:
+    """In arithmetic a condition counts as 1 or 0."""
+    return PLAIN if kind is Kind.TRUTH else kind
+
+
+def product(a: Number, b: Number) -> Kind:
+    # `2 * premium` is an amount, but `1 / premium * claims` is not, nor need `100 * 60%` be a ratio.
+    for one, other in ((a, b), (b, a)):
+        if one.kind is AMOUNT and (other.kind is RATIO or other.bare):
+            return AMOUNT
+    return RATIO if a.kind is b.kind is RATIO else PLAIN
+
+
+def quotient(a: Number, b: Number) -> Kind:
+    if a.kind is b.kind or (a.kind is RATIO and b.bare):
+        return a.kind if a.kind is PLAIN else RATIO
+    return AMOUNT if a.kind is AMOUNT and b.kind is RATIO else PLAIN

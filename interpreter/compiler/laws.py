@@ -1,0 +1,223 @@
+"""Distributions, each of which knows how to be drawn: once a year, or for each claim of a set."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from ..graph import build
+from ..graph.build import ZERO
+from ..graph.node import Family, Key, Node, Op
+from . import kinds, streams
+from .figures import in_year
+from .terms import Origin, Term, sound
+from .values import NO_FACTS, Claim, Kind, Number, Opaque, Part, Stream, Value, varies_by_claim
+
+Outcome = Number | Stream
+
+
+class Occasion(NamedTuple):
+    """What a draw is for. `claims` is the set for each of whose claims it is made."""
+
+    key: Key
+    origin: Origin
+    claims: Node | None = None
+
+    def part(self, name: str) -> Occasion:
+        return self._replace(key=self.key._replace(name=f"{self.key.name}/{name}"))
+
+    def fixed(self, node: Node) -> Node:
+        """A parameter. What is drawn once has the parameters of that year for good."""
+        return node if self.key.year is None else in_year(node, self.key.year, self.origin.blamed)
+
+    def draw(self, family: Family, parameters: Sequence[Node]) -> Node:
+        law = build.make(Op.LAW, *map(self.fixed, parameters), data=family)
+        return build.make(Op.DRAW, law, *([self.claims] if self.claims else []), data=self.key)
+
+    def category(self, probabilities: Sequence[Node], origin: Origin) -> Node:
+        """1, 2, 3 ... with these probabilities."""
+        return self.draw(Family("categorical", (), origin.blamed), probabilities)
+
+
+class Distribution(Opaque):
+    noun = "a distribution"
+    hint = "Draw from it first, as in `x ~ ...`, and use the name."
+
+    whole: bool | None = None
+    """Whether every outcome is a whole number of 0 or more; None if only running can tell."""
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        raise NotImplementedError
+
+
+def as_distribution(term: Term) -> Distribution:
+    """A plain number serves as a constant."""
+    if isinstance(term.value, Distribution):
+        return term.value
+    if not isinstance(term.value, Number | Claim):
+        hint = "To draw one of several values, write `empirical([...])` or `discrete(...)`."
+        if isinstance(term.value, Stream):
+            hint = "It has been drawn already. Define the distribution with `=`, and use that."
+        raise term.mismatch("a distribution", "" if isinstance(term.value, Opaque) else hint)
+    return Constant(yearly(term).scalar())
+
+
+def yearly(term: Term) -> Term:
+    if varies_by_claim(term.value):
+        hint = "To draw something for each claim, make it a field: `compound(..., share = ...)`."
+        raise term.origin.error("this must have one value a year", "it differs by claim", hint)
+    return term
+
+
+class Constant(Distribution):
+    def __init__(self, number: Number) -> None:
+        self.number = number
+
+    def draw(self, occasion: Occasion) -> Number:
+        return self.number._replace(node=occasion.fixed(self.number.node))
+
+
+class Parametric(Distribution):
+    def __init__(
+        self, family: Family, parameters: Sequence[Node], kind: Kind, whole: bool | None
+    ) -> None:
+        self.family, self.parameters, self.kind, self.whole = family, parameters, kind, whole
+
+    def draw(self, occasion: Occasion) -> Number:
+        return Number(occasion.draw(self.family, self.parameters), self.kind)
+
+
+class Trial(Distribution):
+    """Bernoulli with a random probability, in the form that can be enumerated."""
+
+    whole = True
+
+    def __init__(self, probability: Node, origin: Origin) -> None:
+        self.probability, self.origin = probability, origin
+
+    def draw(self, occasion: Occasion) -> Number:
+        return Number(occasion.category([1 - self.probability, self.probability], self.origin) - 1)
+
+
+class Transformed(Distribution):
+    """Another's outcome, scaled, shifted or limited by an `operand`."""
+
+    def __init__(
+        self,
+        base: Distribution,
+        operand: Number,
+        change: Callable[[Outcome, Number], Value],
+        origin: Origin,
+    ) -> None:
+        self.base, self.change, self.origin = base, change, origin
+        self.operand = Constant(yearly(Term(operand, origin)).scalar())
+        self.whole = False if base.whole is False else None
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        drawn = self.base.draw(occasion)
+        changed = self.change(drawn, self.operand.draw(occasion))
+        if not isinstance(changed, Number | Stream) or type(changed) is not type(drawn):
+            raise self.origin.error(
+                "on a `compound` this has two readings",
+                "each claim, or their total?",
+                "For each claim, do it to the `severity`. For the total, draw the claims first.",
+            )
+        return changed
+
+
+class Mixture(Distribution):
+    """One of several. `choice` is their probabilities, or the place of the one to take."""
+
+    def __init__(
+        self, components: Sequence[Distribution], origin: Origin, choice: Sequence[Node] | Node
+    ) -> None:
+        self.components, self.origin, self.choice = components, origin, choice
+        answers = {component.whole for component in components}
+        self.whole = answers.pop() if len(answers) == 1 else None
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        if isinstance(self.choice, Node):
+            which = occasion.fixed(self.choice)
+            if which.claims is not None:
+                raise streams.mixed_claims(self.origin)
+        else:
+            which = occasion.category(self.choice, self.origin)
+        drawn = [c.draw(occasion.part(str(k))) for k, c in enumerate(self.components, 1)]
+        kind = kinds.shared(outcome.kind for outcome in drawn)
+        amounts = [x.total if isinstance(x, Stream) else x.node for x in drawn]
+        totals = [x for x in drawn if isinstance(x, Number) and x.node is not ZERO]
+        if all(isinstance(x, Number) for x in drawn) or (totals and occasion.claims is None):
+            return Number(build.pick(which, amounts), kind)
+        parts = [
+            part
+            for k, outcome in enumerate(drawn, 1)
+            for part in streams.only_if(_parts(outcome, occasion.claims), build.equal(which, k))
+        ]
+        streams.check_size(parts, self.origin)
+        if occasion.claims is None:
+            return Stream(tuple(parts), build.pick(which, amounts), kind)
+        return streams.stream_of(parts, kind)
+
+
+def _parts(outcome: Outcome, claims: Node | None) -> tuple[Part, ...]:
+    if isinstance(outcome, Stream):
+        return outcome.parts
+    if claims is None:
+        return ()
+    return (Part(claims, outcome.node, NO_FACTS, streams.position(claims)),)
+
+
+class Compound(Distribution):
+    whole = False
+
+    def __init__(self, count: Term, severity: Distribution, fields: Mapping[str, Term]) -> None:
+        self.count, self.severity = count, severity
+        self.frequency = as_distribution(count)
+        self.fields = {name: (as_distribution(term), term) for name, term in fields.items()}
+        if self.frequency.whole is False:
+            hint = "Use a count such as `poisson`, `negative_binomial` or `binomial`."
+            label = "this can give other values"
+            raise count.origin.error("a claim count must be a whole number, 0 or more", label, hint)
+        if isinstance(self.frequency, Constant):
+            sound(count.finite(count.count("a claim count"), "a claim count"))
+
+    def draw(self, occasion: Occasion) -> Stream:
+        count = _one(self.frequency.draw(occasion.part("count")), self.count)
+        number = count.node if self.frequency.whole else self.count.holding(count).count("a claim count")
+        events = [occasion.claims] if occasion.claims else []
+        claims = sound(build.make(Op.CLAIMS, number, *events, data=occasion.key))
+        each = occasion._replace(claims=claims)
+        severity = self.severity.draw(each.part("severity"))
+        facts = {
+            name: _checked(name, _one(law.draw(each.part(name)), term), term)
+            for name, (law, term) in self.fields.items()
+        }
+        parts = [part._replace(facts={**facts, **part.facts}) for part in _parts(severity, claims)]
+        if occasion.claims is None:
+            shared = {"time": Number(build.make(Op.TIME, claims), Kind.RATIO)}
+            if isinstance(severity, Stream):
+                shared["event"] = Number(streams.position(claims))
+            by_time = len(parts) > 1 or any("time" in part.facts for part in parts)
+            parts = [_dated(part, {**shared, **part.facts}, by_time) for part in parts]
+        kind = Kind.AMOUNT if severity.kind is Kind.PLAIN else severity.kind
+        return streams.stream_of(parts, kind)
+
+
+def _dated(part: Part, facts: Mapping[str, Number], by_time: bool) -> Part:
+    order = facts["time"].node if by_time else part.order
+    event = facts["event"].node if "event" in facts else None
+    return part._replace(facts=facts, order=order, event=event)
+
+
+def _one(outcome: Outcome, term: Term) -> Number:
+    if isinstance(outcome, Stream):
+        raise term.origin.error("only the severity can be a `compound` itself", "this is one")
+    return outcome
+
+
+def _checked(name: str, number: Number, term: Term) -> Number:
+    return claim_time(term.holding(number)) if name == "time" else number
+
+
+def claim_time(term: Term) -> Number:
+    return Number(term.share("`time`, the part of the year gone,"), Kind.RATIO)

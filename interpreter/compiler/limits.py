@@ -1,0 +1,41 @@
+"""Bounds on what a program may expand to, far above real use, that keep every refusal quick."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..diagnostics import CedantError
+
+LIST_LENGTH = 100_000
+"""The numbers in a list, at every depth together."""
+SORTED_LENGTH = 1_000
+"""The items of a list to be sorted, unless all are constants."""
+STREAM_PARTS = 200
+"""The models or stated lists merged into one stream."""
+YEARS_KEPT = 1_000
+"""The length of a `history`."""
+YEARS_CARRIED = 100
+LAST_YEAR = 100_000
+STATEMENTS = 20_000
+"""In one contract, with every wording put in place."""
+STEPS = 600_000
+"""Operations in one statement, with every function call and loop written out."""
+DEPTH = 3_000
+"""Operations, calls and definitions that wait on one another."""
+WORDING_DEPTH = 30
+IMPORT_DEPTH = 30
+
+
+class TooLarge(CedantError):
+    """Ends the check at once: every later statement might take as long to be refused."""
+
+
+@contextmanager
+def room_to_recurse() -> Iterator[None]:
+    """Lets `DEPTH` be reached before Python's own limit."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, 25 * DEPTH))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
