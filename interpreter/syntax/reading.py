@@ -56,7 +56,7 @@ def _decode(data: bytes, path: Path) -> str:
     for signature, kind in _DOCUMENTS.items():
         if data.startswith(signature):
             raise _refusal(f"`{path}` is {kind}", _SAVE_AS_TEXT)
-    for encoding in _encodings(data):
+    for encoding in likely_encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
@@ -66,7 +66,7 @@ def _decode(data: bytes, path: Path) -> str:
     raise _refusal(f"`{path}` is not a text file, or is damaged", _SAVE_AS_TEXT)
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def likely_encodings(data: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return (encoding,)

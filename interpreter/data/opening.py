@@ -1,0 +1,77 @@
+"""Tells a file's format from its first bytes, and reads it as a sheet."""
+
+from collections.abc import Collection
+
+from .bulk import read_large_text
+from .delimited import read_delimited
+from .files import DataFile
+from .layout import Layout, refusal
+from .parquet import read_large_parquet, read_parquet
+from .sheet import Sheet
+from .totals import without_totals
+
+LARGE = 1_000_000
+"""The bytes above which it pays to read only some columns."""
+
+_SAVE_AS = "Save the table as .xlsx, CSV or Parquet."
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": ("an old .xls workbook, or one with a password", _SAVE_AS),
+    b"%PDF-": ("a PDF document", _SAVE_AS),
+    b"\x1f\x8b": ("compressed", "Unpack it first."),
+    b"\x28\xb5\x2f\xfd": ("compressed", "Unpack it first."),
+    b"<?xml": ("an XML document", _SAVE_AS),
+    b"<html": ("a web page", _SAVE_AS),
+    b"<!doctype": ("a web page", _SAVE_AS),
+}
+_BINARY = {".xlsx": "a workbook", ".xlsm": "a workbook", ".parquet": "Parquet"}
+
+
+def open_sheet(
+    file: DataFile,
+    layout: Layout,
+    named: Collection[str | None] = (),
+    likely: Collection[str] = (),
+) -> Sheet:
+    """`named` are the columns that arguments name. With `likely` ones, the rest may be left."""
+    names = [name for name in named if name]
+    start = file.read(0, 16)
+    for signature, (kind, hint) in _FOREIGN.items():
+        if start.lower().startswith(signature.lower()):
+            raise refusal(f"`{file.name}` is {kind}", hint)
+    is_workbook, is_parquet = start.startswith(b"PK\x03\x04"), start.startswith(b"PAR1")
+    if not (is_workbook or is_parquet) and (claimed := _BINARY.get(file.path.suffix.lower())):
+        raise file.damaged(claimed)
+    _refuse_unused(file, layout, is_workbook, is_parquet)
+    if likely and file.size > LARGE and not is_workbook:
+        read_large = read_large_parquet if is_parquet else read_large_text
+        if (sheet := read_large(file, layout, [*names, *likely])) is not None:
+            return _checked(sheet)
+    if is_workbook:
+        from .workbook import read_workbook
+
+        sheet = read_workbook(file, layout, names)
+    else:
+        sheet = read_parquet(file, layout) if is_parquet else read_delimited(file, layout, names)
+    return _checked(without_totals(sheet))
+
+
+def _refuse_unused(file: DataFile, layout: Layout, is_workbook: bool, is_parquet: bool) -> None:
+    is_text = not (is_workbook or is_parquet)
+    kind = "a text file" if is_text else "a workbook" if is_workbook else "a Parquet file"
+    applies = {
+        "sheet": is_workbook,
+        "header": not is_parquet,
+        "separator": is_text,
+        "encoding": is_text,
+    }
+    for argument, is_used in applies.items():
+        if getattr(layout, argument) is not None and not is_used:
+            raise refusal(f"`{file.name}` is {kind}, so it takes no `{argument}`", "Leave it out.")
+
+
+def _checked(sheet: Sheet) -> Sheet:
+    if not len(sheet):
+        raise refusal(f"{sheet.name} has no rows below its headings", "Export the data again.")
+    for name in sheet.layout.text:
+        sheet.named(name)
+    return sheet
