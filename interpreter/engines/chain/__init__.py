@@ -1,0 +1,1 @@
+"""The chain engine: balances carried from year to year, as a Markov chain."""

@@ -1,0 +1,137 @@
+"""Plans for an amount that rests on carried balances, in a given year or in the steady state."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ...diagnostics import CedantError
+from ...graph import build
+from ...graph.arrays import Array
+from ...graph.linear import linear_form
+from ...graph.node import Node, Op
+from ...graph.walk import substitute, walk
+from ..direct.table import Driven, Enumerated
+from ..figure import Method
+from ..one_year import OneYear
+from ..plan import Mixture, Plan
+from ..question import DeclinedError
+from ..refinement import Grid, Reading
+from ..sources import outcome_count, outcomes_of
+from ..years import no_steady_state, states_of, unrolled
+from . import finite
+from .finite import Balances
+from .gridded import DriftError, Gridded
+from .process import Move, Process, last_dated_year
+from .shocks import Shock, shock_of
+
+_MOST_SCENARIOS = 64
+
+
+class Carried(Plan):
+    """One year's draws, on the law of the balances that the year opens with."""
+
+    def __init__(self, shock: Shock, opening: Callable[[Grid], Balances], description: str) -> None:
+        self._shock, self._opening, self.description = shock, opening, description
+        self._plans: dict[int, tuple[Balances, Enumerated | Driven, Grid]] = {}
+
+    def _at(self, grid: Grid) -> tuple[Balances, Enumerated | Driven]:
+        if grid.level not in self._plans:
+            own = Grid(grid.level, grid.tolerance)
+            balances = self._opening(own)
+            self._plans[grid.level] = balances, self._shock.plan(balances.rows(), own), own
+        balances, plan, own = self._plans[grid.level]
+        grid.include(own)
+        return balances, plan
+
+    def listed(self, grid: Grid) -> Plan:
+        return self._at(grid)[1]
+
+    def means(self, payoff: Node, grid: Grid) -> Reading:
+        balances, plan = self._at(grid)
+        value, noise, scale = plan.means(payoff, grid)
+        return Reading(value, noise + balances.noise * np.nan_to_num(scale, posinf=0.0), scale)
+
+    def points(self, grid: Grid) -> tuple[Array, Array]:
+        return self.listed(grid).points(grid)
+
+
+class Chains:
+    """Keeps the balances it has worked out, for other figures and other years."""
+
+    def __init__(self, one_year: OneYear) -> None:
+        self._one_year = one_year
+        self._process = lru_cache(maxsize=64)(Process)
+        self._shock = lru_cache(maxsize=256)(partial(shock_of, one_year=one_year))
+        self._gridded = Gridded(lambda move: self._shock(move.closings))
+        self._on_grid = lru_cache(maxsize=64)(self._balances_on_grid)
+        self._advanced = lru_cache(maxsize=512)(finite.advanced)
+        self._settled = lru_cache(maxsize=256)(_settled)
+        self.plan = lru_cache(maxsize=256)(self._plan)
+
+    def _plan(self, amount: Node, year: int | None, listed: bool) -> Plan:
+        """`listed` asks for the exact list of balances, and not a grid."""
+        amount = linear_form(amount).node()
+        states = states_of(amount)
+        if not states:
+            return self._one_year.plan(unrolled([amount], year or last_dated_year([amount]) + 1)[0])
+        if lasting := [n for n in walk(amount) if n.op is Op.DRAW and n.data.year is not None]:
+            return self._each_scenario(amount, lasting[0], year, listed, len(lasting))
+        process = self._process(tuple(states))
+        last = year or process.settled_year(amount) + 1
+        moves = tuple(process.move(number) for number in range(1, last))
+        shock = self._shock(tuple(process.within([amount], last)))
+        if listed:
+            balances = self._listed(moves, year is None)
+            count = len(balances.weights)
+            return Carried(shock, lambda _: balances, f"all {count:,} states of its balances")
+
+        def opening(grid: Grid) -> Balances:
+            try:
+                balances, own = self._on_grid(moves, year is None, grid.level, grid.tolerance)
+            except DriftError as error:
+                state = process.state(error.number, last - 1)
+                raise CedantError(no_steady_state(state, None)) from None
+            grid.include(own)
+            return balances
+
+        return Carried(shock, opening, "its balances on a grid")
+
+    def _each_scenario(
+        self, amount: Node, draw: Node, year: int | None, listed: bool, lasting: int
+    ) -> Plan:
+        """A draw made once is no part of the chain: each of its outcomes has a chain of its own."""
+        if draw.claims or any(n.op is Op.DRAW for n in walk(draw.args[0])):
+            raise DeclinedError(f"`{draw.data.name}` is drawn once for all years")
+        if outcome_count(draw) ** lasting > _MOST_SCENARIOS:
+            raise DeclinedError(f"`{draw.data.name}` is drawn once, and has too many outcomes")
+        rows, chance = outcomes_of(draw)
+        if chance is not build.ONE:
+            raise DeclinedError(f"`{draw.data.name}` is drawn once for all years")
+        fixed = (substitute(amount, {draw: build.constant(value)}) for value in rows.values[draw])
+        return Mixture(draw.data.name, rows.weights, [self.plan(x, year, listed) for x in fixed])
+
+    def _listed(self, moves: Sequence[Move], steady: bool) -> Balances:
+        balances = finite.START
+        for move in moves:
+            balances = self._advanced(balances, move)
+        if not (steady and moves[-1].closings):
+            return balances
+        if isinstance(found := self._settled(balances, moves[-1]), DeclinedError):
+            raise found
+        return found
+
+    def _balances_on_grid(
+        self, moves: Sequence[Move], steady: bool, level: int, tolerance: float
+    ) -> tuple[Balances, Grid]:
+        grid = Grid(level, tolerance)
+        grid.use(Method.CHAIN, self, 0)
+        return self._gridded.balances(moves, steady, grid) if moves else finite.START, grid
+
+
+def _settled(start: Balances, move: Move) -> Balances | DeclinedError:
+    """Gives a refusal back as a value, so that it too is remembered."""
+    try:
+        return finite.settled(start, move)[0]
+    except DeclinedError as error:
+        return error

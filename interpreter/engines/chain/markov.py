@@ -1,0 +1,67 @@
+"""A transition matrix, and where it takes a distribution in the long run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...graph.arrays import Array
+from ..question import DeclinedError
+
+_SMALL, _MOST_DENSE = 120, 2_100
+_MOST_YEARS = 3_000
+_SETTLED = 2e-15
+
+
+class CycleError(DeclinedError):
+    def __init__(self) -> None:
+        super().__init__("its balances go round a cycle, and never settle")
+
+
+@dataclass(frozen=True, eq=False)
+class Transitions:
+    """Each entry takes a share of one opening state to one closing state."""
+
+    origins: Array
+    targets: Array
+    chances: Array
+    shape: tuple[int, int]
+
+    @cached_property
+    def matrix(self) -> Array:
+        rows, columns = self.shape
+        cells = np.bincount(self.origins * columns + self.targets, self.chances, rows * columns)
+        return cells.reshape(self.shape)
+
+    def after(self, weights: Array) -> Array:
+        if self.shape[0] * self.shape[1] < 16 * len(self.chances):
+            return np.asarray(weights @ self.matrix)
+        return np.bincount(self.targets, weights[self.origins] * self.chances, self.shape[1])
+
+    def limit(self, weights: Array) -> Array:
+        """The limit from this start: where a balance can stick, the start matters."""
+        size = self.shape[0]
+        cost = min(size * size // 16, len(self.chances))
+        years = min(_MOST_YEARS, size**3 // (20 * cost + 1)) if size <= _MOST_DENSE else _MOST_YEARS
+        for _ in range(min(years, 1_000_000_000 // (cost + 1)) if size > _SMALL else 0):
+            weights, before = self.after(weights), weights
+            weights /= weights.sum()
+            if np.abs(weights - before).sum() < _SETTLED:
+                return weights
+        if size > _MOST_DENSE:
+            raise DeclinedError("its balances settle too slowly")
+        return self._limit_by_squaring(weights)
+
+    def _limit_by_squaring(self, start: Array) -> Array:
+        matrix, weights = self.matrix, start
+        for _ in range(70):
+            matrix = matrix @ matrix
+            matrix /= matrix.sum(axis=1, keepdims=True)
+            matrix[np.abs(matrix) < 1e-100] = 0  # Subnormal numbers are slow.
+            weights, before = start @ matrix, weights
+            # A tiny chance that still doubles is a slow leak, and the limit is far off.
+            if (np.abs(weights - before) <= 1e-13 * np.abs(weights) + 1e-30).all():
+                break
+        if np.abs(self.after(weights) - weights).sum() > 1e-9:
+            raise CycleError
+        return np.asarray(weights)

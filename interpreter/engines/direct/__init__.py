@@ -1,0 +1,1 @@
+"""The direct engine: enumeration, closed forms and quadrature."""

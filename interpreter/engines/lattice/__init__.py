@@ -1,0 +1,1 @@
+"""The lattice engine: sums over claims, by Fourier transform or by Panjer's recursion."""

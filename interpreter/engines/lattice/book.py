@@ -1,0 +1,147 @@
+"""A class of business as the lattice sees it: a count, and what each claim adds to a sum."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...distributions.base import Count
+from ...distributions.discrete import Discrete
+from ...distributions.generating import NestedCount, TabulatedCount
+from ...graph import build
+from ...graph.arrays import Array
+from ...graph.node import Family, Key, Node, Op, events_of
+from ...graph.walk import is_random, rewrite, walk
+from ..figure import Method
+from ..laws import fixed_law
+from ..plan import Plan
+from ..question import DeclinedError
+from ..refinement import Estimate, Grid
+from .severity import CurvedError, Severity, severity_of
+
+_UNIFORM = build.make(Op.LAW, 0, 1, data=Family("uniform", ("low", "high"), None))
+
+
+def count_of(claims: Node) -> Count:
+    count, events = claims.args[0], events_of(claims)
+    if count.op is Op.CONSTANT:
+        law = Discrete([count.data], [1.0])
+    elif count.op is Op.DRAW and count.claims is events and not is_random(count.args[0]):
+        law = fixed_law(count.args[0])  # type: ignore[assignment]
+    else:
+        raise DeclinedError("the number of claims depends on the event")
+    try:
+        own = law if isinstance(law, Count) else TabulatedCount(*law.atoms())
+    except ValueError:
+        raise DeclinedError("the number of claims need not be a whole number") from None
+    if not law.is_discrete:
+        raise DeclinedError("the number of claims need not be a whole number")
+    return own if events is None else NestedCount(count_of(events), own)
+
+
+def as_one_draw(claims: Node, amount: Node) -> Node:
+    """The amount on a typical claim of the set, as a function of draws made once a year."""
+    for node in walk(amount, stop=lambda n: n.op is Op.CLAIMS):
+        if node.op in (Op.EARLIER, Op.POSITION):
+            raise DeclinedError("it depends on the order of the claims")
+        if node.op is Op.EVENT_TOTAL or node.claims not in (claims, None):
+            raise DeclinedError("it depends on which claims share an event")
+
+    def replace(node: Node, args: list[Node]) -> Node:
+        if node.op is Op.TIME:
+            return build.make(Op.DRAW, _UNIFORM, data=Key("time"))
+        return build.make(Op.DRAW, args[0], data=node.data)
+
+    def is_drawn(node: Node) -> bool:
+        return node.op in (Op.DRAW, Op.TIME)
+
+    return rewrite([amount], is_drawn, replace, stop=lambda n: n.op is Op.CLAIMS)[0]
+
+
+class Claim:
+    """What one claim adds to one sum. Books that differ only in their counts share it."""
+
+    def __init__(
+        self, amount: Node, plan: Callable[[Node], Plan], mean: Callable[[Node], Estimate]
+    ) -> None:
+        self.amount, self._plan, self._mean = amount, plan, mean
+        self.accuracy = 0.0
+        """The relative error of the moments worked out so far."""
+        self._moments: dict[int, float] = {}
+        self._tabulated: dict[int, Severity] = {}
+        self._tails: dict[tuple[Severity, float, int], Array] = {}
+
+    @cached_property
+    def exact(self) -> Severity | None:
+        try:
+            return severity_of([self.amount])
+        except CurvedError:
+            return None
+
+    def severity(self, grid: Grid) -> Severity:
+        """A curved function of a draw, or one of two draws, is tabulated ever more finely."""
+        if self.exact:
+            return self.exact
+        if grid.level not in self._tabulated:
+            values, weights = self._plan(self.amount).points(grid)
+            self._tabulated[grid.level] = Severity(values.reshape(-1, 1), weights.ravel())
+        grid.use(Method.DIRECT, self, len(self._tabulated[grid.level].weights))
+        return self._tabulated[grid.level]
+
+    @cached_property
+    def outline(self) -> Severity:
+        """Near enough for choosing a grid."""
+        return self.severity(Grid(0, 1e-6))
+
+    def moment(self, order: int) -> float:
+        if order not in self._moments:
+            if self.exact:
+                self._moments[order] = self.exact.moment(order)
+            else:
+                found = self._mean(build.make(Op.POWER, self.amount, order))
+                self._moments[order] = found.value
+                if found.error:
+                    self.accuracy = max(self.accuracy, order * found.error / found.scale)
+        return self._moments[order]
+
+    def tails(self, step: float, size: int, grid: Grid) -> Array:
+        key = self.severity(grid), step, size
+        if key not in self._tails:
+            if len(self._tails) > 64:
+                self._tails.clear()
+            self._tails[key] = lattice_tails(*key)
+        return self._tails[key]
+
+
+def lattice_tails(severity: Severity, step: float, size: int) -> Array:
+    """P[Y > j step] for j below `size`, with each claim moved onto the lattice.
+
+    Each pair of steps keeps its mass, mean and variance, as Venter proposed. Keeping the mean
+    alone would add variance to every claim, and a large book would show it.
+    """
+    mass, first, second = severity.cells(2 * step * np.arange((size + 1) // 2 + 1), step).T
+    beyond = np.cumsum(mass[::-1])[-2::-1]
+    even, odd = beyond + (3 * first - second)[:-1] / 2, beyond + (second - first)[:-1] / 2
+    return np.stack([even, odd], axis=1).ravel()[:size]
+
+
+@dataclass(frozen=True)
+class Book:
+    count: Count
+    claim: Claim
+
+    def cumulant(self, order: int) -> float:
+        f1, f2, f3 = self.count.factorial_cumulants()
+        if f1 == 0:
+            return 0.0
+        m = [1.0, *map(self.claim.moment, range(1, order + 1))]
+        if order == 1 or not np.isfinite(m[order]):
+            return f1 * m[order]
+        if order == 2:
+            return f1 * m[2] + f2 * m[1] ** 2
+        return f1 * m[3] + 3 * f2 * m[1] * m[2] + f3 * m[1] ** 3
+
+    def log_chance_of_none(self, chance: float) -> float:
+        """The log of the probability that no claim of the year does what each does by `chance`."""
+        return float(self.count.log_pgf(-min(chance, 1.0)).real)

@@ -1,0 +1,146 @@
+"""A sum over claims as a driver: exact moments, and lattices for all that needs more."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...graph.arrays import Array
+from ..direct.driver import Driver, Partials, landmark_chances
+from ..figure import Method
+from ..question import DeclinedError
+from ..refinement import Grid
+from .book import Book
+from .ladder import Rung
+from .sheet import Sheet, chance_of_any
+from .spacing import Bulk, bulk_of, typical_claim
+
+_REMOTE = 1e-12
+_MOST_ATOMS = 2_000
+
+
+class Compound(Driver):
+    """A point is read from a lattice that reaches at most four times as far, so that neither a
+    heavy tail nor a remote limit costs accuracy anywhere else."""
+
+    high = math.inf
+    low = 0.0
+
+    def __init__(self, books: Sequence[Book], method: Method) -> None:
+        self.books, self.method = books, method
+        how = "Panjer's recursion" if method is Method.PANJER else "Fourier transform"
+        self.description = f"{how} of the sum over claims"
+        self._sheets: dict[tuple[bool, int], Sheet] = {}
+
+    @property
+    def accuracy(self) -> float:
+        return max(super().accuracy, *(book.claim.accuracy for book in self.books))
+
+    @cached_property
+    def can_be_negative(self) -> bool:
+        rates = (book.count.mean * book.claim.outline.negative_chance() for book in self.books)
+        return sum(rates) > 1e-15
+
+    def central_moment(self, order: int) -> float:
+        return sum(book.cumulant(order) for book in self.books)
+
+    def moments(self, degree: int) -> Array:
+        if degree > 3:
+            raise DeclinedError("it needs the fourth moment of a sum over claims")
+        k = [1.0, *map(self.central_moment, range(1, degree + 1)), 0.0, 0.0, 0.0]
+        with np.errstate(all="ignore"):
+            mean = np.float64(k[1])
+            raw = np.array([1.0, mean, k[2] + mean**2, k[3] + 3 * k[2] * mean + mean**3])
+        return np.where(np.isinf(k[:4]), k[:4], raw)[: degree + 1]
+
+    def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
+        whole, flat = self.moments(degree), x.ravel()
+        orders = np.arange(degree + 1)
+        beyond, mass = (flat < math.inf).astype(float), np.zeros(flat.size)
+        limited = np.where(np.isfinite(flat), flat, 0.0)[:, None] ** orders[1:]
+        noise, blur = np.zeros((flat.size, degree + 1)), np.zeros(flat.size)
+        if np.isfinite(flat).any():
+            if self.can_be_negative:
+                raise DeclinedError("a claim can add a negative amount to it")
+            beyond[flat == 0], mass[flat == 0] = self._chance_of_any, 1 - self._chance_of_any
+            for sheet, floor, which in self._readers(flat):
+                rung, rounding, blur[which] = sheet.read(flat[which], degree, grid)
+                beyond[which], mass[which], limited[which] = rung
+                noise[which] = rounding * (flat[which, None] ** orders - floor**orders)
+                noise[which, 0] = rounding * (1 - floor / flat[which])
+        found = Rung(beyond, mass, limited).partials(flat, whole, noise)._replace(blur=blur)
+        return Partials(*(np.reshape(part, (*x.shape, *np.shape(part)[1:])) for part in found))
+
+    @cached_property
+    def _chance_of_any(self) -> float:
+        return chance_of_any(self.books)
+
+    @cached_property
+    def bulk(self) -> Bulk:
+        return bulk_of(self.books)
+
+    def _readers(self, x: Array) -> list[tuple[Sheet, float, Array]]:
+        """The lattices that these points call for, where each starts, and the points on each."""
+        floor, width = self.bulk
+        wanted = np.flatnonzero((x > floor) & (x < math.inf))
+        near = x[wanted] < 2 * floor
+        ratio = np.where(near, np.maximum((x[wanted] - floor) / (width or 1), 1), x[wanted])
+        codes = 2 * np.ceil(np.log2(ratio) / 2).astype(np.intp) + near
+        readers = []
+        for code in set(codes.tolist()):
+            windowed, power = key = bool(code % 2), code // 2
+            start, reach = (floor, width * 4.0**power) if windowed else (0.0, 4.0**power)
+            # A coarse lattice lets some mass stray below the floor, so leave it room.
+            low = max(start - reach / 4, 0.0)
+            if key not in self._sheets:
+                self._sheets[key] = Sheet(self.books, low, start + reach, self.method)
+            readers.append((self._sheets[key], low, wanted[codes == code]))
+        return readers
+
+    @cached_property
+    def outline(self) -> tuple[Array, Array]:
+        """Rising amounts from where the law starts to where it has all but ended, and the chance
+        of exceeding each, roughly."""
+        floor, width = self.bulk
+        reach = width or max(typical_claim(book.claim.outline) for book in self.books) / 16
+        amounts, chances = [np.array([floor])], [np.array([self._chance_of_any])]
+        while chances[-1][-1] > _REMOTE * chances[0][0] and reach < 1e100:
+            x = np.linspace(amounts[-1][-1], floor + reach, 49)[1:]
+            found = self.partials(x[None], 0, Grid(1, 1e-6))
+            amounts.append(x)
+            chances.append(np.where(found.above > 3 * found.noise, found.above, 0.0)[0, :, 0])
+            reach *= 4
+        # A coarse lattice can dip below the truth, so trust the largest chance further out.
+        falling = np.maximum.accumulate(np.concatenate(chances)[::-1])[::-1]
+        last = int(np.count_nonzero(falling > _REMOTE * chances[0][0]))
+        return np.concatenate(amounts)[: last + 1], falling[: last + 1]
+
+    def guess(self, chance: float) -> float | None:
+        mean, variance = self.central_moment(1), self.central_moment(2)
+        if not 0 < variance < math.inf or mean <= 0 or chance > self._chance_of_any / 2:
+            return None
+        # A lognormal with the same two moments is near enough to start from.
+        sigma = math.sqrt(math.log1p(variance / mean**2))
+        score = max(math.sqrt(-2 * math.log(chance)) - 0.75, 0)
+        return mean * math.exp(sigma * (score - sigma / 2))
+
+    def landmarks(self, grid: Grid) -> Array:
+        amounts, chances = self.outline
+        tails = landmark_chances(grid) * chances[0]
+        wanted = np.r_[chances[0] - tails[tails > 1e-6 * chances[0]], tails]
+        scores = -np.log(np.maximum(chances, 1e-300))
+        found = np.interp(-np.log(np.maximum(wanted, 1e-300)), scores, amounts)
+        return np.unique(np.r_[amounts[0], found, amounts[-1]])
+
+    def atoms(self, grid: Grid) -> Array:
+        top = self.outline[0][-1:]
+        reaches = top / 4.0 ** np.arange(12)
+        units = {sheet.unit for sheet, _, _ in self._readers(reaches) if sheet.unit}
+        first = [math.floor(self.bulk.floor / unit) for unit in units]
+        lists = [(k + np.arange(4 * _MOST_ATOMS)) * u for k, u in zip(first, units, strict=True)]
+        points = np.unique(np.concatenate([[0.0], *lists]))
+        points = points[points <= top]
+        mass = self.partials(points[None], 0, grid).mass[0]
+        heaviest = np.argsort(-mass)[:_MOST_ATOMS]
+        return np.sort(points[heaviest[mass[heaviest] > _REMOTE]])

@@ -1,0 +1,214 @@
+"""Two sums over the same claims: the law of the inner one at each point of the outer one."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...distributions.base import Count
+from ...graph import build
+from ...graph.arrays import Array
+from ..direct.driver import Driver, Partials
+from ..figure import Method
+from ..question import DeclinedError
+from ..refinement import Grid
+from .book import count_of
+from .forms import Sum
+from .ladder import STENCIL, Ladder, Rung
+from .plane import inner_moments, plane_masses
+from .severity import Severity, severity_of
+from .spacing import best_unit, common_unit, corners, typical_claim
+from .transform import circle, fast_size
+
+_FIRST_STEPS = 32
+_MOST_EXACT_STEPS = 1024
+_PADDING, _TILT = 2, 22.0
+"""Half the padding that one sum gets: nine digits are plenty here."""
+
+
+class Joint:
+    def __init__(self, first: Sum, second: Sum) -> None:
+        self._sums = first, second
+        self._given: dict[int, Given] = {}
+
+    @cached_property
+    def outer(self) -> Sum:
+        """The sum that can be listed in fewer steps."""
+        if any(one.can_be_negative for one in self._sums):
+            raise DeclinedError("a claim can add a negative amount to it")
+        return min(self._sums, key=lambda one: _top(one) / _widest_step(one))
+
+    @cached_property
+    def inner(self) -> Sum:
+        return self._sums[self.outer is self._sums[0]]
+
+    @cached_property
+    def books(self) -> list[tuple[Count, Severity]]:
+        amounts = self.outer.amounts, self.inner.amounts
+        return [
+            (count_of(claims), severity_of([each.get(claims, build.ZERO) for each in amounts]))
+            for claims in amounts[0] | amounts[1]
+        ]
+
+    def step(self, axis: int, reach: float, level: int) -> tuple[float, bool]:
+        """The step along one axis, and whether every claim lies on it."""
+        candidates = corners([(count.mean, severity) for count, severity in self.books], axis)
+        candidates = candidates[candidates <= 2 * reach]
+        if not any(s.slope[axis] for _, severity in self.books for s in severity.stretches):
+            least = reach / _MOST_EXACT_STEPS
+            if unit := common_unit(candidates, least) if candidates.size else reach:
+                return unit, True
+        widest = reach / _FIRST_STEPS
+        if axis == 0:
+            widest = min(widest, _widest_step(self.outer))
+        unit = best_unit(candidates, widest / 2) or 2.0 ** math.floor(math.log2(widest))
+        return unit / 2.0 ** (max(math.ceil(math.log2(unit / widest)), 0) + level), False
+
+    def given(self, grid: Grid) -> "Given":
+        step, exact = self.step(0, _top(self.outer), grid.level)
+        size = fast_size(_top(self.outer) / step + 2)
+        grid.use(Method.LATTICE, self, 16 * size, approximate=not exact)
+        if grid.level not in self._given:
+            self._given[grid.level] = Given(self, step, size)
+        return self._given[grid.level]
+
+
+def _top(one: Sum) -> float:
+    return float(one.outline[0][-1]) or 1.0
+
+
+def _widest_step(one: Sum) -> float:
+    """Any wider, and the lattice would not see the shape of the law at all."""
+    claims = [book for book in one.books if book.claim.moment(1) > 0]
+    sizes = [typical_claim(book.claim.outline) for book in claims]
+    return 2 * max(sizes, default=1.0)
+
+
+class Given(Driver):
+    """The inner sum. Row j of each reading is taken over the years with an outer sum of j steps."""
+
+    description = "Fourier transform of two sums over claims together"
+    low, high = 0.0, math.inf
+
+    def __init__(self, joint: Joint, step: float, size: int) -> None:
+        self._joint, self._step = joint, step
+        self.amounts = step * np.arange(size)
+        self._ladders: dict[float, Ladder] = {}
+        self._moments: dict[int, Array] = {}
+
+    def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
+        whole = self._whole(degree)[:, None, :]
+        chance = np.broadcast_to(whole[..., 0], x.shape)
+        beyond, mass, blur = np.where(x < math.inf, chance, 0.0), *np.zeros((2, *x.shape))
+        limited, noise = np.zeros((*x.shape, degree)), np.zeros(x.shape)
+        beyond_zero = np.broadcast_to(whole[..., 0] - self._at_zero[:, None], x.shape)
+        beyond[x == 0], mass[x == 0] = beyond_zero[x == 0], (chance - beyond_zero)[x == 0]
+        rows, columns = np.nonzero((x > 0) & (x < math.inf))
+        points = x[rows, columns]
+        reaches = 4.0 ** np.ceil(np.log2(np.maximum(points, self._least_reach)) / 2)
+        for reach in np.unique(reaches):
+            row, column, at = (part[reaches == reach] for part in (rows, columns, points))
+            step, exact = self._joint.step(1, reach, grid.level)
+            size = fast_size(reach / step + STENCIL + 2)
+            work = _PADDING * size * len(self.amounts)
+            grid.use(Method.LATTICE, (self, reach), work, approximate=not exact)
+            if reach not in self._ladders:
+                self._ladders[reach] = self._ladder(step, size)
+            ladder = self._ladders[reach]
+            if exact:
+                rung = ladder.on_points(at, row, degree)
+            else:
+                rung = ladder.between_points(at, row, degree, 1, None)
+                blur[row, column] = np.minimum(ladder.near(at, row), self._on_points[row])
+            beyond[row, column], mass[row, column], limited[row, column] = rung
+            noise[row, column] = 1e-10 * (np.abs(chance[row, column]) + 1 / len(self.amounts))
+        with np.errstate(all="ignore"):
+            powers = np.where(noise > 0, x, 0.0)[..., None] ** np.arange(degree + 1)
+        # What lies beyond the last row has wrapped around to the first.
+        rounding = 2e-12 * np.nan_to_num(np.abs(whole).sum(axis=0), posinf=0.0) / len(self.amounts)
+        found = Rung(beyond, mass, limited).partials(x, whole, noise[..., None] * powers + rounding)
+        return found._replace(blur=blur)
+
+    @cached_property
+    def _least_reach(self) -> float:
+        return _widest_step(self._joint.inner) / 8
+
+    def _ladder(self, step: float, size: int) -> Ladder:
+        length, rows = _PADDING * size, len(self.amounts)
+        damping = circle(length, _TILT)[2][:size]
+        exponent = np.zeros((rows, length // 2 + 1), dtype=complex)
+        for count, severity in self._joint.books:
+            masses = plane_masses(severity, (self._step, step), (rows, size)) * damping
+            used = np.nonzero(masses)[0].max(initial=0) + 1
+            along = np.fft.rfft(masses[:used], length, axis=1)
+            exponent += count.log_pgf(np.fft.fft(along, rows, axis=0) - 1)
+        spectrum = np.fft.ifft(np.exp(exponent, out=exponent), axis=0)
+        masses = np.fft.irfft(spectrum, length, axis=1)[:, :size] / damping
+        chance = self._whole(0)[:, 0]
+        return Ladder(chance[:, None] - np.cumsum(masses, axis=1), step, 0, chance)
+
+    def _whole(self, degree: int) -> Array:
+        """E[inner^k; outer = j steps], from the generating function as a power series."""
+        if degree not in self._moments:
+            exact = self._joint.inner.moments(degree)
+            finite = int(np.isfinite(exact).sum()) - 1
+            series = [np.ones(len(self.amounts)), *[np.zeros(1)] * finite]
+            for count, severity in self._joint.books:
+                moments = inner_moments(severity, self._step, len(self.amounts), finite)
+                series = _product(series, _composed(count, list(np.fft.fft(moments, axis=1))))
+            found = np.full((len(self.amounts), degree + 1), np.inf)
+            for k, term in enumerate(series):
+                found[:, k] = math.factorial(k) * np.fft.ifft(term).real
+            self._moments[degree] = found
+        return self._moments[degree]
+
+    @cached_property
+    def _at_zero(self) -> Array:
+        return self._chance_that_all(lambda least, greatest: greatest <= 0)
+
+    @cached_property
+    def _on_points(self) -> Array:
+        """The chance that the inner sum is made of point masses alone, and is not 0."""
+        flat = self._chance_that_all(lambda least, greatest: least == greatest)
+        return np.asarray(np.abs(flat - self._at_zero))
+
+    def _chance_that_all(self, test: Callable[[Any, Any], Any]) -> Array:
+        """In each row, the chance that the range of each claim's inner amount meets the test."""
+        exponent = np.zeros(len(self.amounts), dtype=complex)
+        for count, severity in self._joint.books:
+            kept = test(severity.values[:, 1], severity.values[:, 1])
+            stretches = [s for s in severity.stretches if test(*s.ends(1))]
+            part = Severity(severity.values[kept], severity.weights[kept], stretches)
+            masses = inner_moments(part, self._step, len(self.amounts), 0)[0]
+            exponent += count.log_pgf(np.fft.fft(masses) - 1)
+        return np.asarray(np.fft.ifft(np.exp(exponent)).real)
+
+    def central_moment(self, order: int) -> float:
+        return self._joint.inner.central_moment(order)
+
+    def guess(self, chance: float) -> float | None:
+        return self._joint.inner.guess(chance)
+
+    def landmarks(self, grid: Grid) -> Array:
+        return self._joint.inner.landmarks(grid)
+
+    def atoms(self, grid: Grid) -> Array:
+        return self._joint.inner.atoms(grid)
+
+
+def _composed(count: Count, moments: list[Array]) -> list[Array]:
+    """The series of E[(the claim's series)^N], given the transforms of the claim's moments."""
+    change = [0 * moments[0], *(m / math.factorial(k) for k, m in enumerate(moments) if k)]
+    power = [1 + change[0], *change[:1] * (len(moments) - 1)]
+    total = change[:1] * len(moments)
+    for order in range(len(moments)):
+        weight = count.pgf_derivative(moments[0] - 1, order) / math.factorial(order)
+        total = [sofar + weight * term for sofar, term in zip(total, power, strict=True)]
+        power = _product(power, change)
+    return total
+
+
+def _product(a: Sequence[Array], b: Sequence[Array]) -> list[Array]:
+    return [np.asarray(sum(a[j] * b[k - j] for j in range(k + 1))) for k in range(len(a))]

@@ -1,0 +1,107 @@
+"""Reads tail probabilities and limited moments off a lattice, between its points too."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.arrays import Array
+from ...graph.scalar import EQUALITY
+from ..direct.driver import Partials
+
+STENCIL = 6
+_POWERS = np.arange(STENCIL)
+_CENTRE = (STENCIL - 1) / 2
+_TO_POLYNOMIAL = np.linalg.inv(np.vander(_POWERS - _CENTRE, increasing=True))
+
+
+class Rung(NamedTuple):
+    """What a sum S does at each of some points x."""
+
+    beyond: Array
+    """P[S > x]"""
+    mass: Array
+    """P[S = x]"""
+    limited: Array
+    """E[min(S, x)^k] for k = 1, 2 ... on the last axis."""
+
+    def plus(self, other: "Rung") -> "Rung":
+        return Rung(*(a + b for a, b in zip(self, other, strict=True)))
+
+    def partials(self, x: Array, whole: Array, noise: Array) -> Partials:
+        """`whole` holds the exact moments from order 0, which supply all that lies beyond x."""
+        degree = self.limited.shape[-1]
+        with np.errstate(all="ignore"):
+            powers = np.where(np.isinf(x), 0.0, x)[..., None] ** np.arange(degree + 1)
+            first = np.broadcast_to(whole[..., :1], (*x.shape, 1))
+            limited = np.concatenate([first, self.limited], axis=-1)
+            below = limited - powers * (self.beyond + self.mass)[..., None]
+            above = whole - limited + powers * self.beyond[..., None]
+        low, high = (x <= 0)[..., None], (x == np.inf)[..., None]
+        below = np.where(low, 0.0, np.where(high, whole, below))
+        above[..., 1:] = np.where(low, whole, above)[..., 1:]
+        rounding = np.where(low | high, 0.0, 1e-14 * np.abs(limited) * (np.arange(degree + 1) > 0))
+        return Partials(below, np.where(high, 0.0, above), self.mass, noise + rounding)
+
+
+class Ladder:
+    """`tails[row, j]` is P[S > (offset + j) step]. Each row has `whole` above the first point."""
+
+    def __init__(self, tails: Array, step: float, offset: int, whole: Array | float) -> None:
+        self._tails, self._step, self._offset = np.atleast_2d(tails), step, offset
+        self._whole = np.broadcast_to(whole, len(self._tails))
+        self._limited: list[Array] = []
+
+    def _limited_moments(self, degree: int) -> list[Array]:
+        points = self._offset + np.arange(self._tails.shape[1] + 1.0)
+        for order in range(len(self._limited) + 1, degree + 1):
+            rises = np.diff(points**order) * self._step**order
+            start = self._whole[:, None] * (self._offset * self._step) ** order
+            self._limited.append(np.cumsum(np.hstack([start, self._tails * rises]), axis=1))
+        return self._limited[:degree]
+
+    def on_points(self, x: Array, row: Array | int, degree: int) -> Rung:
+        """Where the sum really lies on the lattice."""
+        j = np.floor(x / self._step * (1 + EQUALITY)).astype(np.intp)
+        point = j * self._step
+        j -= self._offset
+        beyond = self._tails[row, j]
+        before = np.where(j > 0, self._tails[row, j - 1], self._whole[row])
+        limited = np.empty((len(x), degree))
+        for k, table in enumerate(self._limited_moments(degree)):
+            limited[:, k] = table[row, j] + beyond * (x ** (k + 1) - point ** (k + 1))
+        return Rung(beyond, np.where(x - point <= EQUALITY * x, before - beyond, 0.0), limited)
+
+    def between_points(
+        self, x: Array, row: Array | int, degree: int, stride: int, unit: float | None
+    ) -> Rung:
+        """Where the lattice stands for a density, which may jump at each multiple of `unit`.
+
+        Limited moments are interpolated from every `stride`-th point, never across a jump.
+        """
+        width = stride * self._step
+        place = x / width - self._offset // stride
+        first = np.floor(place).astype(np.intp) - (STENCIL // 2 - 1)
+        if unit is not None:
+            cells = round(unit / width)
+            left = (np.ceil(x / unit * (1 - EQUALITY)).astype(np.intp) - 1) * cells
+            left -= self._offset // stride
+            first = np.clip(first, left, left + cells - (STENCIL - 1))
+        first = np.maximum(first, 0)
+        columns = stride * (first[:, None] + _POWERS)
+        rows = np.reshape(row, (-1, 1))
+        powers = np.vander(place - first - _CENTRE, STENCIL, increasing=True)
+        weights = powers @ _TO_POLYNOMIAL
+        slopes = (powers[:, :-1] * _POWERS[1:]) @ _TO_POLYNOMIAL[1:] / width
+        limited = np.empty((len(x), degree))
+        for k, table in enumerate(self._limited_moments(degree)):
+            limited[:, k] = (table[rows, columns] * weights).sum(axis=1)
+        # The slope is taken from the tails themselves: their running sum has lost digits.
+        tails = sum(self._tails[rows, columns[:, :-1] + k] for k in range(stride))
+        rises = np.cumsum(tails, axis=1) * self._step
+        return Rung((rises * slopes[:, 1:]).sum(axis=1), np.zeros(len(x)), limited)
+
+    def near(self, x: Array, row: Array | int) -> Array:
+        """The mass within a few steps of each point."""
+        j = (x / self._step).astype(np.intp) // 2 * 2 - self._offset
+        before = np.where(j >= 4, self._tails[row, np.maximum(j - 4, 0)], self._whole[row])
+        return np.asarray(np.abs(before - self._tails[row, j + 4]))

@@ -1,0 +1,198 @@
+"""What one claim adds to one sum, or to two, held as point masses and straight stretches."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb, inf
+
+import numpy as np
+
+from ...distributions.base import Law
+from ...graph import build
+from ...graph.arrays import Array
+from ...graph.node import Node
+from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse
+from ...graph.walk import substitute_all
+from ..direct.driver import LawDriver
+from ..direct.table import Rows, weighed
+from ..question import DeclinedError
+from ..refinement import Grid
+from ..sources import combination_count, combinations_of, law_of, outcomes_of, sources_of
+
+_MOST_STRETCHES = 5_000
+_MOST_POINTS = 2_000_000
+_EXACT = Grid(0, 0.0)
+
+
+class CurvedError(DeclinedError):
+    def __init__(self) -> None:
+        super().__init__("what a claim adds to it is not piecewise linear in one draw")
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """While the draw X lies between `low` and `high`, the amounts are intercept + slope * X."""
+
+    law: Law
+    weight: float
+    low: float
+    high: float
+    intercept: Array
+    slope: Array
+
+    def ends(self, axis: int) -> tuple[float, float]:
+        """The least and the greatest amount."""
+        start, slope = float(self.intercept[axis]), float(self.slope[axis])
+        ends = [start + slope * x if slope else start for x in (self.low, self.high)]
+        ends = [0.0 if abs(end) < 1e-12 * abs(start) else end for end in ends]
+        return min(ends), max(ends)
+
+    def cuts(self, axis: int, amounts: Array) -> Array:
+        """The values of X at which the amount takes these values, or the nearest end."""
+        x = (amounts - self.intercept[axis]) / self.slope[axis]
+        return np.asarray(np.clip(x, self.low, self.high))
+
+    def moments(self, edges: Array, degree: int) -> Array:
+        """E[X^k] between consecutive edges, which may rise or fall: a row for each interval."""
+        way = 1 if edges[0] <= edges[-1] else -1
+        moments = LawDriver(self.law).intervals(edges[None, ::way], degree, _EXACT).moments
+        return self.weight * moments[0, ::way]
+
+
+def shifted(moments: Array, intercept: Array | float, slope: float, order: int) -> Array:
+    """E[(intercept + slope X)^order], from the moments of X on the last axis."""
+    if np.isinf(moments[..., order]).any() and slope:
+        return np.asarray(slope**order * moments[..., order])
+    terms = (
+        comb(order, k) * intercept ** (order - k) * slope**k * moments[..., k]
+        for k in range(order + 1 if slope else 1)
+    )
+    return np.asarray(sum(terms))
+
+
+@dataclass(frozen=True, eq=False)
+class Severity:
+    values: Array
+    """The point masses: a row for each, and a column for each sum."""
+    weights: Array
+    stretches: Sequence[Stretch] = ()
+
+    @cached_property
+    def spread_chance(self) -> float:
+        """The chance that a claim falls on no point mass."""
+        return float(sum(moments[0] for moments in self._whole))
+
+    @cached_property
+    def _whole(self) -> list[Array]:
+        return [s.moments(np.array([s.low, s.high]), 3)[0] for s in self.stretches]
+
+    def moment(self, order: int, axis: int = 0) -> float:
+        parts = zip(self.stretches, self._whole, strict=True)
+        spread = (shifted(m, s.intercept[axis], s.slope[axis], order) for s, m in parts)
+        return float(self.weights @ self.values[:, axis] ** order + sum(spread))
+
+    def largest(self, axis: int = 0) -> float:
+        ends = (stretch.ends(axis)[1] for stretch in self.stretches)
+        return max(float(self.values[:, axis].max(initial=-inf)), max(ends, default=-inf))
+
+    def negative_chance(self, axis: int = 0) -> float:
+        chance = float(self.weights[self.values[:, axis] < 0].sum())
+        for stretch, whole in zip(self.stretches, self._whole, strict=True):
+            least, greatest = stretch.ends(axis)
+            if greatest < 0 or (least < 0 and greatest == 0):
+                chance += whole[0]
+            elif least < 0:
+                chance += stretch.moments(stretch.cuts(axis, np.array([-inf, 0])), 0)[0, 0]
+        return chance
+
+    def cells(self, edges: Array, step: float) -> Array:
+        """The mass from each edge up to the next, and its first two moments in steps from the edge.
+
+        The edges start at 0. The last cell has no upper end, and only its mass counts.
+        """
+        result = np.zeros((len(edges), 3))
+        if (positive := self.values[:, 0] > 0).any():
+            values, weights = self.values[positive, 0], self.weights[positive]
+            cell = np.searchsorted(edges, values * (1 + 1e-12), side="right") - 1
+            steps = np.where(cell < len(edges) - 1, (values - edges[cell]) / step, 0)
+            for order in range(3):
+                result[:, order] += np.bincount(cell, weights * steps**order, len(edges))
+        for stretch in self.stretches:
+            least, greatest = stretch.ends(0)
+            first = max(int(np.searchsorted(edges, least, side="right")) - 1, 0)
+            last = max(int(np.searchsorted(edges, greatest)), first + 1)
+            cuts = stretch.cuts(0, np.append(edges, inf)[first : last + 1])
+            moments = stretch.moments(cuts, 2)
+            moments[len(edges) - 1 - first :, 1:] = 0
+            start = (stretch.intercept[0] - edges[first:last]) / step
+            for order in range(3):
+                result[first:last, order] += shifted(moments, start, stretch.slope[0] / step, order)
+        return result
+
+
+def severity_of(amounts: Sequence[Node]) -> Severity:
+    """The joint law of amounts that are functions of one year's draws, as a claim's are made."""
+    values, weights, stretches = [], [], []
+    for points, masses, straight in _parts(list(amounts), build.ONE, 1):
+        values.append(points[masses != 0])
+        weights.append(masses[masses != 0])
+        stretches += straight
+    if not all(np.isfinite(points).all() for points in values):
+        raise DeclinedError("a claim can be unlimited")
+    return Severity(np.concatenate(values), np.concatenate(weights), stretches)
+
+
+def _parts(
+    amounts: list[Node], chance: Node, copies: int
+) -> Iterator[tuple[Array, Array, list[Stretch]]]:
+    sources = sources_of([*amounts, chance])
+    *amounts, chance = sources.roots
+    if sources.parents or len(sources.continuous) > 1:
+        listed = [d for d in sources.parents or sources.discrete if combination_count([d]) <= 2000]
+        if not listed or (copies := copies * combination_count(listed[:1])) > _MOST_STRETCHES:
+            raise CurvedError
+        rows, its_chance = outcomes_of(listed[0])
+        for value, weight in zip(rows.values[listed[0]], rows.weights, strict=True):
+            roots = [*amounts, chance * its_chance * float(weight)]
+            *fixed, share = substitute_all(roots, {listed[0]: build.constant(value)})
+            yield from _parts(fixed, share, copies)
+        return
+    most = _MOST_STRETCHES if sources.continuous else _MOST_POINTS
+    if copies * combination_count(sources.discrete) > most:
+        raise DeclinedError("a claim's discrete draws have too many combinations to list")
+    rows, chance = combinations_of(sources.discrete, chance)
+    if sources.continuous:
+        yield _straight(amounts, chance, rows, sources.continuous[0])
+    else:
+        weights, *values = weighed(rows.year(), rows.weights, chance, *amounts)
+        yield np.stack(values, axis=1), weights, []
+
+
+def _straight(
+    amounts: list[Node], chance: Node, rows: Rows, draw: Node
+) -> tuple[Array, Array, list[Stretch]]:
+    law = law_of(draw)
+    try:
+        found = analyse([chance, *amounts], {draw: Piecewise.identity(len(rows))}, rows.year())
+    except NotPiecewiseError:
+        raise CurvedError from None
+    if law.is_discrete or found[0].degree or max(f.degree for f in found) > 1:
+        raise CurvedError
+    atoms = np.tile(law.atoms()[0], (len(rows), 1))
+    share, *pieces = aligned([function.split(atoms) for function in found])
+    edges = np.clip(share.edges, law.low, law.high)
+    inner = LawDriver(law).intervals(edges, 0, _EXACT).moments[..., 0]
+    weights = rows.weights[:, None] * share.coefficients[..., 0]
+    lines = np.stack([piece.terms(1) for piece in pieces], axis=-1)
+    at = np.stack([piece.at for piece in pieces], axis=-1)
+    on_breaks = rows.weights[:, None] * share.at * law.mass(share.breaks)
+    possible = (inner > 0) & (weights != 0)
+    if not (np.isfinite(lines[possible]).all() and np.isfinite(at[on_breaks > 0]).all()):
+        raise CurvedError  # Whatever takes it next will find the fault, and say what it is.
+    flat = possible & ~lines[:, :, 1].any(axis=-1)
+    stretches = [
+        Stretch(law, weights[row, k], edges[row, k], edges[row, k + 1], *lines[row, k])
+        for row, k in zip(*np.nonzero(possible & ~flat), strict=True)
+    ]
+    values = np.concatenate([lines[flat][:, 0], at[on_breaks > 0]])
+    return values, np.concatenate([(weights * inner)[flat], on_breaks[on_breaks > 0]]), stretches

@@ -1,0 +1,44 @@
+"""The law of a sum on a lattice, by the fast Fourier transform."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ...distributions.base import Count
+from ...graph.arrays import Array
+
+PADDING = 4
+_TILT = 28.0
+"""What wraps around the padded lattice is damped by exp(-28); rounding grows by only exp(7)."""
+
+
+def fast_size(least: float) -> int:
+    """A length that is quick to transform."""
+    scale = 1 << max(int(np.ceil(least)).bit_length() - 3, 1)
+    return next(k * scale for k in (4, 5, 6, 8) if k * scale >= least)
+
+
+@lru_cache(maxsize=8)
+def circle(length: int, tilt: float) -> tuple[Array, Array, Array]:
+    """log z and z - 1 at the points where the transform reads, and |z|^j along the lattice."""
+    logarithm = -(tilt + 2j * np.pi * np.arange(length // 2 + 1)) / length
+    return logarithm, np.expm1(logarithm), np.exp(-tilt / length * np.arange(length))
+
+
+def fourier_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Array, float]:
+    """P[S > offset + j], from each book's count and P[Y > j]; and a bound on the rounding.
+
+    Tails are transformed, not masses, so that a rare claim keeps its digits beside the chance
+    of none. Claims are cut off at the end of the lattice, which changes nothing before it.
+    """
+    size = len(books[0][1])
+    length = PADDING * size
+    logarithm, change, damping = circle(length, _TILT)
+    exponent = -offset * logarithm
+    for count, tails in books:
+        exponent += count.log_pgf(change * np.fft.rfft(tails * damping[:size], length))
+    with np.errstate(all="ignore"):
+        tails = np.fft.irfft(np.expm1(exponent) / change, length)[:size] / damping[:size]
+        typical = float(np.sqrt(tails @ tails / size))
+    return tails, 1e-12 * (typical * (1 + offset / size) + abs(float(tails[-1])))

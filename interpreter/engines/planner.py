@@ -1,0 +1,192 @@
+"""Takes the cheapest engine that meets the tolerance, and says why."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from ..diagnostics import CedantError, Diagnostic
+from ..graph import build
+from ..graph.linear import LinearForm, linear_form
+from ..graph.node import Measure, Node, Op
+from ..graph.walk import is_random, rewrite, walk
+from .figure import Figure, Method, Settings, least_exact
+from .measures import Measurer
+from .one_year import OneYear
+from .plan import Plan
+from .question import DeclinedError, Question
+from .refinement import Estimate
+from .years import refuse_missing, states_of, unrolled
+
+if TYPE_CHECKING:
+    from .chain.engine import Chains
+    from .simulation import Simulator
+
+_BETTER_SIMULATED = 1e-3
+"""An exact engine that cannot reach this relative error has to compete with simulation."""
+_MOST_NODES_UNROLLED = 20_000
+
+_Planning = Callable[[Node], Plan]
+
+
+class Planner:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        panjer = settings.method is Method.PANJER
+        self._one_year = OneYear(Method.PANJER if panjer else Method.LATTICE)
+        self._answers: dict[Question, Figure] = {}
+        self._probed: set[tuple[Node, int | None]] = set()
+
+    # Most runs need neither of these, and importing them takes as long as a whole figure.
+
+    @cached_property
+    def _simulator(self) -> "Simulator":
+        from .simulation import Simulator
+
+        return Simulator(self._settings)
+
+    @cached_property
+    def _chains(self) -> "Chains":
+        from .chain.engine import Chains
+
+        return Chains(self._one_year)
+
+    def answer(self, question: Question) -> Figure:
+        if question not in self._answers:
+            refuse_missing(question.args)
+            try:
+                self._answers[question] = self._answer(question)
+            except CedantError as error:
+                placed = (
+                    d if d.span else replace(d, span=question.span) for d in error.diagnostics
+                )
+                raise CedantError(*placed) from None
+        return self._answers[question]
+
+    def _answer(self, question: Question) -> Figure:
+        forced = self._settings.method
+        if forced is Method.SIMULATION and is_random(*question.args):
+            return self._simulated(question, "it was asked for")
+        try:
+            figure, estimate = self._exact(self._without_checks(question))
+        except DeclinedError as error:
+            if forced not in (None, Method.SIMULATION):
+                title = f"The {forced} method cannot work this out"
+                hint = "Leave out `--method`, and an engine that can will be chosen."
+                raise CedantError(Diagnostic(title, None, f"because {error}", hint)) from None
+            return self._simulated(question, str(error))
+        if estimate.meets(self._settings.tolerance):
+            return figure
+        if forced is None and not estimate.meets(_BETTER_SIMULATED):
+            simulated = self._simulated(question, f"the {figure.method} engine was less accurate")
+            if simulated.error < figure.error:
+                return simulated
+        return replace(figure, warnings=(self._short_of_tolerance(question, estimate),))
+
+    def _short_of_tolerance(self, question: Question, estimate: Estimate) -> Diagnostic:
+        reached = estimate.error / (max(abs(estimate.value), estimate.scale) or estimate.error)
+        return Diagnostic(
+            f"The tolerance of {self._settings.tolerance:g} could not be met",
+            question.span,
+            f"its relative error is at most {reached:.1g}",
+            "The figure's error bound holds. Set a wider `--tolerance` to accept it.",
+            severity="warning",
+        )
+
+    def _simulated(self, question: Question, why: str) -> Figure:
+        figure = self._simulator.answer(question)
+        reason = f"{question.measure.value}: simulation ({figure.reasons[0]}), because {why}"
+        return replace(figure, reasons=(reason,))
+
+    def _exact(self, question: Question) -> tuple[Figure, Estimate]:
+        """The first engine to meet the tolerance, or else the one that came nearest."""
+        tolerance, found, refusals = self._settings.tolerance, [], []
+        for attempt in self._attempts(question):
+            try:
+                found.append(attempt())
+            except DeclinedError as error:
+                refusals.append(error)
+                continue
+            if found[-1][1].meets(tolerance):
+                break
+        if not found:
+            raise refusals[min(1, len(refusals) - 1)]  # A grid's reason says more than a list's.
+        return min(found, key=lambda pair: pair[1].error)
+
+    def _attempts(self, question: Question) -> Iterator[Callable[[], tuple[Figure, Estimate]]]:
+        year, forced = question.year, self._settings.method
+        if year == 1 or (year and not states_of(*question.args)):
+            yield partial(self._written_out, question, year)
+            return
+        if year and (parts := _by_year(question)):
+            yield partial(self._added_up, parts)
+        if forced not in (Method.LATTICE, Method.PANJER) or not states_of(*question.args):
+            for listed in (True, False):
+                plan = partial(self._chains.plan, year=year, listed=listed)
+                yield partial(self._measured, question, plan)
+        if year and year * len(walk(*question.args)) <= _MOST_NODES_UNROLLED:
+            yield partial(self._written_out, question, year)
+        elif forced in (Method.LATTICE, Method.PANJER):
+            yield _carries_a_balance
+
+    def _written_out(self, question: Question, year: int) -> tuple[Figure, Estimate]:
+        args = tuple(unrolled(question.args, year))
+        return self._measured(replace(question, args=args), self._one_year.plan)
+
+    def _measured(self, question: Question, plan: _Planning) -> tuple[Figure, Estimate]:
+        measurer = Measurer(plan, self._settings.tolerance)
+        estimate = measurer.measure(question)
+        method = least_exact(*measurer.methods)
+        how = "; ".join(measurer.descriptions) or "nothing in it is random"
+        reason = f"{question.measure.value}: {method} ({how})"
+        return Figure(estimate.value, estimate.error, method, (reason,)), estimate
+
+    def _added_up(self, parts: list[Question]) -> tuple[Figure, Estimate]:
+        figures, estimates = zip(*map(self._exact, parts), strict=True)
+        total = Estimate(*map(sum, zip(*estimates, strict=True)))
+        if total.value != total.value:
+            raise DeclinedError("it sets one infinite mean against another")
+        method = least_exact(*(figure.method for figure in figures))
+        reasons = (f"E: {method} (the sum of each year's mean)",)
+        return Figure(total.value, total.error, method, reasons), total
+
+    def _without_checks(self, question: Question) -> Question:
+        """Leaves out requirements that follow claims one by one, once a search has tried them."""
+
+        def follows_claims(node: Node) -> bool:
+            if node.op is not Op.REQUIRE or node.claims is not None:
+                return False
+            return any(n.claims is not None for n in walk(node.args[1], past_years=False))
+
+        if not any(map(follows_claims, walk(*question.args))):
+            return question
+        from .simulation import probe
+
+        for root in question.args:
+            if (root, question.year) not in self._probed:
+                probe(root, question.year, question.span)
+                self._probed.add((root, question.year))
+        args = rewrite(question.args, follows_claims, lambda _, args: args[0])
+        return replace(question, args=tuple(args))
+
+
+def _carries_a_balance() -> tuple[Figure, Estimate]:
+    raise DeclinedError("it carries a balance from year to year")
+
+
+def _by_year(question: Question) -> list[Question]:
+    """The mean of a running total as a sum of yearly means, none of which need carry that total."""
+    if question.measure is not Measure.MEAN or question.year is None:
+        return []
+    parts, amount = [], question.args[0]
+    for year in range(question.year, 0, -1):
+        form = linear_form(amount)
+        earlier: dict[Node, float] = defaultdict(float)
+        for term in list(form.terms):
+            if term.op is Op.CARRIED and term in linear_form(term.data.closing).terms:
+                earlier[term.data.closing] += form.terms.pop(term)
+        parts.append(replace(question, args=(form.node(),), year=year))
+        if (amount := LinearForm(earlier).node()) is build.ZERO:
+            break
+    return parts if len(parts) > 1 else []

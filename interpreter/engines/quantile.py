@@ -1,0 +1,108 @@
+"""The least value v with P[x <= v] >= p, for any plan."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..distributions.discrete import Discrete
+from ..graph import build
+from ..graph.scalar import EQUALITY
+from .direct.table import Enumerated
+from .figure import Method
+from .plan import OUTCOME, Plan
+from .question import DeclinedError
+from .refinement import Estimate, Grid, Reading, refine
+from .roots import bracketed_root
+
+_SLACK = 1e-12
+"""A level that meets a step but for rounding, as 90% meets 70% + 20%, has reached it."""
+_HUGE = 1e150
+
+
+def quantile(plan: Plan, level: float, tolerance: float, used: set[Method]) -> Estimate:
+    guess = plan.guess(1 - level)
+    found: list[float] = []
+
+    def read(grid: Grid) -> Reading:
+        listed = plan.listed(grid)
+        if isinstance(listed, Enumerated):
+            law = Discrete(listed.outcomes, listed.weights)
+            value, noise = float(law.quantile(level * (1 - _SLACK))), 0.0
+        else:
+            value, noise = _solve(_Shortfall(plan, level, grid), found, guess)
+        found.append(value)
+        return Reading(np.array([value]), np.array([noise]), np.array([abs(value)]))
+
+    return refine(read, tolerance, used)
+
+
+class _Shortfall:
+    """How far P[x <= v] is above the level, taken from the tail in which it is accurate."""
+
+    def __init__(self, plan: Plan, level: float, grid: Grid) -> None:
+        self._plan, self._level, self.grid = plan, level, grid
+        self._known: dict[float, float] = {}
+        self.noise = 0.0
+
+    def __call__(self, value: float) -> float:
+        if value not in self._known:
+            upper = self._level > 0.5
+            event = build.less(value, OUTCOME) if upper else build.at_most(OUTCOME, value)
+            chance, noise, _ = (float(part[0]) for part in self._plan.means(event, self.grid))
+            wanted = 1 - self._level if upper else self._level
+            self.noise = noise
+            self._known[value] = (wanted - chance if upper else chance - wanted) + _SLACK * wanted
+        return self._known[value]
+
+    def near(self, value: float) -> list[tuple[float, float]]:
+        return sorted(self._known.items(), key=lambda item: abs(item[0] - value))
+
+
+def _solve(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[float, float]:
+    """The quantile on one grid, and the error that noise in the probabilities leaves in it."""
+    low, high = _bracket(gap, earlier, guess)
+    if math.isinf(high) or math.isinf(low):
+        return (high if math.isinf(high) else low), 0.0
+    precision = min(gap.grid.tolerance * 1e-3, 1e-10)
+    low, high = bracketed_root(gap, low, high, precision)
+    if abs(high) < 1 / _HUGE:
+        return 0.0, 0.0
+    noise, size = gap.noise, abs(high)
+    # A rise far beyond the noise, within the bracket, is an atom. Its value is a round number.
+    if gap(high) - gap(low) > max(1e3 * noise, 1e-7):
+        return _roundest(high, 2 * EQUALITY * size), 2 * EQUALITY * size
+    for other, rise in gap.near(high):
+        if abs(rise) > 10 * noise and other != high:
+            return high, high - low + 2 * noise * abs((other - high) / rise) + EQUALITY * size
+    raise DeclinedError("the level is too remote for the accuracy of its probabilities")
+
+
+def _bracket(
+    gap: Callable[[float], float], earlier: list[float], guess: float | None
+) -> tuple[float, float]:
+    """Values either side of the quantile, starting from where coarser grids found it."""
+    if earlier and math.isfinite(earlier[-1]) and earlier[-1] != 0:
+        start = earlier[-1]
+        moved = abs(start - earlier[-2]) if len(earlier) > 1 else 1e-3 * abs(start)
+        step = max(moved, 4 * EQUALITY * abs(start))
+    elif gap(0.0) >= 0 > gap(-1 / _HUGE):
+        return 0.0, 0.0
+    elif guess and math.isfinite(guess):
+        start, step = guess, abs(guess) / 10
+    else:
+        start, step = 0.0, 1.0
+    way = 1 if gap(start) < 0 else -1
+    near, far, growth = start, start + way * step, 8.0
+    while (gap(far) < 0) == (way > 0):
+        if abs(far) > _HUGE:
+            return (near, math.inf) if way > 0 else (-math.inf, near)
+        step *= growth
+        growth = growth * growth if abs(far) > 1e15 else growth
+        near, far = far, start + way * step
+    return min(near, far), max(near, far)
+
+
+def _roundest(value: float, within: float) -> float:
+    rounded = (float(f"{value:.{digits}g}") for digits in range(1, 18))
+    return next(candidate for candidate in rounded if abs(candidate - value) <= within)

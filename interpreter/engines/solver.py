@@ -1,0 +1,193 @@
+"""Works out any value that is not random, and carries error bounds through to it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..diagnostics import CedantError, Diagnostic, Span
+from ..graph import build
+from ..graph.evaluate import Year, run_years
+from ..graph.node import Measure, Node, Op
+from ..graph.walk import is_figure, is_random, substitute, substitute_all, walk
+from .figure import Figure, Settings, least_exact
+from .planner import Planner
+from .question import Question
+from .search import search
+from .years import along_one_path, refuse_missing, varies_by_year
+
+_NEGLIGIBLE = 1e-11
+"""An inner figure this accurate is not worth a second run to see what its error does."""
+
+
+@dataclass
+class _Resolved:
+    """A graph with a placeholder for each figure that stood in it."""
+
+    roots: list[Node]
+    figures: list[dict[Node, Figure]] = field(default_factory=list)
+    """For each such figure, its placeholders: one, or one a year."""
+    for_all_years: bool = True
+
+    def filled(self, moved: int | None = None, direction: int = 0) -> list[Node]:
+        """The roots with the figures in place, and one of them moved to the end of its bound."""
+        values = {
+            placeholder: build.constant(f.value + (direction * f.error if k == moved else 0))
+            for k, group in enumerate(self.figures)
+            for placeholder, f in group.items()
+        }
+        return substitute_all(self.roots, values) if values else self.roots
+
+    def backing(self, figure: Figure) -> Figure:
+        """The figure, with the methods, reasons and warnings of those it rests on."""
+        parts = [figure, *(inner for group in self.figures for inner in group.values())]
+        return replace(
+            figure,
+            method=least_exact(*(part.method for part in parts)),
+            reasons=tuple(dict.fromkeys(r for part in parts for r in part.reasons)),
+            warnings=tuple(dict.fromkeys(w for part in parts for w in part.warnings)),
+        )
+
+
+class Solver:
+    """Keeps what it has worked out, so use one for all the figures of a run."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.settings = settings or Settings()
+        self._planner = Planner(self.settings)
+        self._known: dict[tuple[Node, int | None], Figure] = {}
+        self._ledgers: dict[Node, tuple[Node, Iterator[Year], list[Year]]] = {}
+
+    def figure(self, node: Node, span: Span | None = None) -> Figure:
+        """The node's value in year 1. `span` places any error that has no place of its own."""
+        try:
+            return self._figure(node, 1, span)
+        except CedantError as error:
+            placed = (d if d.span else replace(d, span=span) for d in error.diagnostics)
+            raise CedantError(*placed) from None
+
+    def _figure(self, node: Node, year: int | None, span: Span | None) -> Figure:
+        if node.op is Op.CONSTANT:
+            return Figure(node.data)
+        if (node, year) not in self._known:
+            self._known[node, year] = self._work_out(node, year, span)
+        return self._known[node, year]
+
+    def _work_out(self, node: Node, year: int | None, span: Span | None) -> Figure:
+        match node.op:
+            case Op.IN_YEAR:
+                return self._figure(node.args[0], node.data[0], span)
+            case Op.STEADY:
+                return self._figure(node.args[0], None, node.data or span)
+            case Op.STATISTIC | Op.FIND if year != 1 and not varies_by_year(node):
+                return self._figure(node, 1, span)
+            case Op.STATISTIC:
+                return self._statistic(node.data.measure, node.args, year, node.data.span)
+            case Op.FIND:
+                return self._find(node, year)
+        if is_random(node):
+            hint = "Ask for a statistic of it, such as `E[...]`, or fix the outcome with `given`."
+            raise CedantError(Diagnostic("This value is still random", span, hint=hint))
+        if year is None and varies_by_year(node, stop=_is_known):
+            return self._statistic(Measure.MEAN, (node,), None, span)
+        return self._arithmetic(node, year, span)
+
+    def _find(self, node: Node, year: int | None) -> Figure:
+        low, high, objective = node.args
+        unknown, span = node.data.unknown, node.data.span
+
+        def at(value: float) -> Figure:
+            trial = substitute(objective, {unknown: build.constant(value)})
+            return self._figure(trial, year, span)
+
+        start, end = (self._figure(end, year, span).value for end in (low, high))
+        return search(node.data, start, end, at, self.settings.tolerance)
+
+    def _statistic(
+        self, measure: Measure, args: Sequence[Node], year: int | None, span: Span | None
+    ) -> Figure:
+        if args[0].op is Op.STEADY and is_random(*args[0].args):
+            args, year = [args[0].args[0], *args[1:]], None
+        tail = measure in (Measure.VAR, Measure.TVAR)
+        level = self._figure(args[1], year, span).value if tail else 0.0
+        if tail and not 0 < level < 1:
+            hint = "Write the level as a percentage, such as 99.5%."
+            raise CedantError(Diagnostic("A level lies between 0% and 100%", span, hint=hint))
+        roots, horizon = along_one_path(args[:1] if tail else args, year, _is_known)
+        resolved = self._resolve(roots, horizon, span)
+
+        def answer(moved: int | None = None, direction: int = 0) -> Figure:
+            filled = tuple(resolved.filled(moved, direction))
+            return self._planner.answer(Question(measure, filled, level, horizon, span))
+
+        figure = answer()
+        error = figure.error
+        for moved, group in enumerate(resolved.figures if math.isfinite(figure.value) else ()):
+            doubt = max(f.error and f.error / (abs(f.value) + f.error) for f in group.values())
+            if doubt > _NEGLIGIBLE:
+                error += max(abs(answer(moved, way).value - figure.value) for way in (1, -1))
+            else:
+                error += 10 * doubt * abs(figure.value)
+        return resolved.backing(replace(figure, error=error))
+
+    def _arithmetic(self, node: Node, year: int | None, span: Span | None) -> Figure:
+        """Runs the graph on one path with the inner figures, and two more for each one's bound."""
+        resolved = self._resolve([node], year, span)
+        refuse_missing(resolved.roots)
+        size = 1 + 2 * len(resolved.figures)
+        inputs = {}
+        for k, group in enumerate(resolved.figures):
+            for placeholder, inner in group.items():
+                inputs[placeholder] = np.full(size, inner.value)
+                inputs[placeholder][2 * k + 1 : 2 * k + 3] += (inner.error, -inner.error)
+        root = resolved.roots[0]
+        if not any(n.op is Op.CARRIED for n in walk(root)):
+            ledger = Year(size, inputs, year or 1)
+        else:
+            if not (resolved.for_all_years and node in self._ledgers):
+                self._ledgers[node] = root, run_years([root], size, inputs), []
+            root, coming, past = self._ledgers[node]
+            while len(past) < (year or 1):
+                past.append(next(coming))
+            ledger = past[(year or 1) - 1]
+        values = ledger[root]
+        if np.isnan(values[0]):
+            raise CedantError(ledger.fault(root, 0))
+        if np.isinf(values[0]):
+            return resolved.backing(Figure(float(values[0])))
+        moves = np.nan_to_num(np.abs(values[1:] - values[0]), posinf=np.inf).reshape(-1, 2)
+        return resolved.backing(Figure(float(values[0]), float(moves.max(axis=1).sum())))
+
+    def _resolve(self, roots: Sequence[Node], year: int | None, span: Span | None) -> _Resolved:
+        nodes = walk(*roots, stop=_is_known)
+        closings = [node.data.closing for node in nodes if node.op is Op.CARRIED]
+        read_in_past_years = set(walk(*closings, stop=_is_known))
+        resolved, values = _Resolved([]), {}
+        for node in filter(_is_known, nodes):
+            varies = varies_by_year(node)
+            yearly = year is not None and varies and node in read_in_past_years
+            years = range(1, (year or 0) + 1) if yearly else [year if varies else 1]
+            resolved.for_all_years &= not varies
+            group: dict[Node, Figure] = {}
+            items = [self._placeholder(node, t, span, group) for t in years]
+            values[node] = build.pick(build.YEAR, items) if yearly else items[0]
+            if group:
+                resolved.figures.append(group)
+        resolved.roots = substitute_all(roots, values) if values else list(roots)
+        return resolved
+
+    def _placeholder(
+        self, node: Node, year: int | None, span: Span | None, group: dict[Node, Figure]
+    ) -> Node:
+        try:
+            figure = self._figure(node, year, span)
+        except CedantError as error:
+            return build.fault(error.diagnostics[0])  # It may stand in a branch not taken.
+        placeholder = build.parameter((node, year))
+        group[placeholder] = figure
+        return placeholder
+
+
+def _is_known(node: Node) -> bool:
+    return is_figure(node) or (node.op is Op.IN_YEAR and not is_random(node))
