@@ -110,6 +110,31 @@ def negate(term: Term) -> Value:
     return number._replace(node=-number.node)
 
 
+def compare_items(operator: str, left: Term, right: Term, origin: Origin) -> Value:
+    left, right = comparable(left, right, origin)
+    return each_item(lambda a, b: compare(operator, a, b, origin), origin, left, right)
+
+
+def comparable(left: Term, right: Term, origin: Origin) -> tuple[Term, Term]:
+    """A stream that is compared with a list is compared claim by claim."""
+
+    def like(term: Term, other: Value) -> Term:
+        stream = term.value
+        if not (isinstance(stream, Stream) and isinstance(other, List)):
+            return term
+        length = len(other.items)
+        fits = build.equal(streams.count(stream.parts), length)
+        title = f"this stream does not have the {length} claims of the list beside it"
+        places = map(build.constant, range(1, length + 1))
+        sizes = [streams.between(stream, k, k).total for k in places]
+        items = [Number(term.origin.require(x, fits, title), stream.kind) for x in sizes]
+        if not items:
+            raise origin.error("there is nothing to compare", hint="Write `count(...) == 0`.")
+        return term.holding(List(tuple(items)))
+
+    return like(left, right.value), like(right, left.value)
+
+
 def compare(operator: str, left: Term, right: Term, origin: Origin) -> Number:
     a, b = left.scalar(), right.scalar()
     if Kind.TEXT not in (a.kind, b.kind):
@@ -214,14 +239,14 @@ def select(index: Node, options: Sequence[Term], origin: Origin) -> Value:
 
 
 def map_nodes(value: Value, change: Callable[[Node], Node]) -> Value:
-    """The same value with each of its numbers changed; of a stream, only the total."""
+    """The same value with each of its numbers changed."""
     match value:
         case Number():
             return value._replace(node=change(value.node))
         case List():
             return value._replace(items=tuple([map_nodes(item, change) for item in value.items]))
         case Stream():
-            return value._replace(total=change(value.total))
+            return streams.scaled(value, change, value.kind)
         case Claim():
             return value._replace(amount=value.amount._replace(node=change(value.amount.node)))
     return value

@@ -38,7 +38,9 @@ class Importer:
         if identity in self._open:
             hint = "Move what both files need into a third, and import that from each."
             label = "this file is already being read"
-            raise CedantError(Diagnostic("the imports go round in a circle", target.span, label, hint))
+            raise CedantError(
+                Diagnostic("the imports go round in a circle", target.span, label, hint)
+            )
         if len(self._open) > limits.IMPORT_DEPTH:
             title = f"imports are nested deeper than the limit of {limits.IMPORT_DEPTH}"
             raise CedantError(Diagnostic(title, target.span))

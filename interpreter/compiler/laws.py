@@ -183,7 +183,9 @@ class Compound(Distribution):
 
     def draw(self, occasion: Occasion) -> Stream:
         count = _one(self.frequency.draw(occasion.part("count")), self.count)
-        number = count.node if self.frequency.whole else self.count.holding(count).count("a claim count")
+        number = (
+            count.node if self.frequency.whole else self.count.holding(count).count("a claim count")
+        )
         events = [occasion.claims] if occasion.claims else []
         claims = sound(build.make(Op.CLAIMS, number, *events, data=occasion.key))
         each = occasion._replace(claims=claims)

@@ -40,6 +40,11 @@ class Block(Reference):
     def applied_at(self) -> tuple[Span, ...]:
         return (*self.parent.applied_at, self.apply.span) if self.parent and self.apply else ()
 
+    def path(self, name: str) -> str:
+        """One of its names as the top level would write it: "XL.fire.target"."""
+        contract = self.layout.contract.name
+        return f"{contract}.{self.prefix}{name}" if contract else self.prefix + name
+
     def balance(self, name: str) -> str:
         """The key in the ledger of one of its `account` names."""
         found = self.declaration.members.get(name)

@@ -1,60 +1,225 @@
 """A compiled program: the compiler's face to the command line and the test runner."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
+from typing import TypeVar
 
-from ..diagnostics import Diagnostic, Source
-from ..syntax import tree
+from ..diagnostics import CedantError, Diagnostic, Source, Span
+from ..syntax import parse, tree
+from . import contracts, definitions, limits, suffixes, testing
+from .built_ins import BUILT_INS
+from .conditions import map_shown, numbers_of, shown
+from .names import Declaration, Names, Role
 from .records import Change, Contract, Report, Test
+from .resolver import Resolver
+from .scope import Scope
+from .session import Compilation
+from .statistics import refuse_random
+from .terms import Origin, Term, sound
+from .uses import Level, Uses, View, unchangeable
 from .values import Value
+from .world import World, Worlds
+
+T = TypeVar("T")
 
 
 def compile_program(source: Source, changes: Iterable[Change] = ()) -> "Program":
     """Parses and checks a whole file. Raises `CedantError` with every error found."""
-    raise NotImplementedError
+    module = parse(source)
+    uses = Uses(Names(), BUILT_INS)
+    with limits.room_to_recurse():
+        currency = Resolver(uses, module).importer.currency
+        session = Compilation(uses.names)
+    errors, uses.errors = uses.errors, []
+    base = Worlds(uses.names).base
+    program = Program(module, currency.currency if currency else "", uses, session, base, base)
+    try:
+        program = program.changed(changes)
+        program.check()
+    except CedantError as error:
+        errors += error.diagnostics
+    if errors:
+        raise CedantError(*_in_order(errors))
+    return program
 
 
 class Program:
     """Every property is compiled when first read, and may raise `CedantError` after `changed`."""
 
-    module: tree.Module
-    warnings: tuple[Diagnostic, ...]
-    currency: str
-    """The program's currency sign, or ""."""
+    def __init__(
+        self,
+        module: tree.Module,
+        currency: str,
+        uses: Uses,
+        session: Compilation,
+        base: World,
+        world: World,
+    ) -> None:
+        self.module = module
+        self.currency = currency
+        """The program's currency sign, or ""."""
+        self._uses, self._session, self._base, self._world = uses, session, base, world
+        self._names = uses.names
 
     def changed(self, changes: Iterable[Change]) -> "Program":
         """The same program under `with` and `given` changes. Cheap enough for a sweep."""
-        raise NotImplementedError
+        world = self._world
+        for change in changes:
+            world = self._session.finished(partial(self._changed, world, change))
+        return Program(self.module, self.currency, self._uses, self._session, self._base, world)
+
+    def _changed(self, world: World, change: Change) -> World:
+        span = change.span or Span(Source("a change", change.name), 0, len(change.name))
+        name = self._declaration(tree.Name(span, change.name))
+        if isinstance(change.value, tree.Expression):
+            self._resolve(change.value, {})
+            term = self._scope(self._base).term(change.value)
+        else:
+            term = Term(change.value, Origin(span))
+        return world.changed(*suffixes.alteration(name, term, change.given, self._scope(world)))
+
+    def check(self) -> None:
+        """Compiles every statement, and raises all the errors together."""
+        session, world = self._session, self._world
+        values = [
+            partial(session.finished, partial(definitions.top_level, name, session, world))
+            for name in self._declared(tree.Definition, tree.Draw)
+        ]
+        own = partial(session.finished, partial(contracts.top_level_guard, self._scope(world)))
+        parts = [partial(getattr, self, part) for part in ("contracts", "reports", "tests")]
+        _all([*values, own, *parts])
 
     @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return tuple(_in_order(self._session.warnings.values()))
+
+    @cached_property
     def reports(self) -> tuple[Report, ...]:
-        raise NotImplementedError
+        statements = [s for s in self.module.statements if isinstance(s, tree.Report)]
+        return _all(partial(self._report, s.name.name, s.value) for s in statements)
 
-    @property
+    @cached_property
     def contracts(self) -> tuple[Contract, ...]:
         """Every contract block, imported ones too, then the file's own if it has any clause."""
-        raise NotImplementedError
+        return self._contracts(self._world)
 
-    @property
+    @cached_property
     def tests(self) -> tuple[Test, ...]:
-        raise NotImplementedError
+        return _all(
+            partial(self._test, s) for s in self.module.statements if isinstance(s, tree.Test)
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
         """The top-level definitions and draws, in order."""
-        raise NotImplementedError
+        return tuple(name.name for name in self._declared(tree.Definition, tree.Draw))
 
     @property
     def draws(self) -> tuple[str, ...]:
         """Those of `names` that are drawn with `~`."""
-        raise NotImplementedError
+        return tuple(name.name for name in self._declared(tree.Draw))
 
     def value_of(self, name: str) -> Value:
-        raise NotImplementedError
+        span = Span(Source("a name", name), 0, len(name))
+        declared, session = self._declaration(tree.Name(span, name)), self._session
+        return session.finished(lambda: definitions.top_level(declared, session, self._world))
 
     def evaluate(self, expression: tree.Expression) -> Value:
         """Compiles an expression as if it stood at the end of the file. It may be random."""
-        raise NotImplementedError
+        return self._evaluate(self._scope(self._world), expression)
 
     def report(self, name: str, expression: tree.Expression) -> Report:
         """Compiles an expression as a further report."""
-        raise NotImplementedError
+        self._resolve(expression, {})
+        return self._report(name, expression)
+
+    def _declared(
+        self, *forms: type[tree.Definition | tree.Draw | tree.Contract]
+    ) -> list[Declaration]:
+        names = self._names
+        found = [s for s in names.statements if isinstance(s, forms)]
+        return [names.meaning[s.name] for s in found if s.span.source not in names.libraries]
+
+    def _declaration(self, name: tree.Name) -> Declaration:
+        found = self._names.subject.get(name.name) or self._names.top.get(name.name)
+        if found is None or found.role is not Role.VALUE:
+            raise CedantError(unchangeable(name, self._names))
+        return found
+
+    def _scope(self, world: World) -> Scope:
+        own = self._session.own
+        return Scope(self._session, world, own.root, own.end)
+
+    def _resolve(self, expression: tree.Expression, local: dict[str, Declaration]) -> None:
+        uses = self._uses
+        with limits.room_to_recurse():
+            uses.resolve(expression, View((Level(self._names.top, {}), Level(local, {}))))
+        uses.resolve_changes()
+        errors, uses.errors = uses.errors, []
+        if errors:
+            raise CedantError(*errors)
+
+    def _evaluate(self, scope: Scope, expression: tree.Expression) -> Value:
+        local = {name.name: name for name in scope.frame.definitions} if scope.frame else {}
+        self._resolve(expression, local)
+        return self._session.finished(lambda: scope.value(expression))
+
+    def _report(self, name: str, expression: tree.Expression) -> Report:
+        scope = self._scope(self._world)
+
+        def work() -> Report:
+            value = map_shown(shown(scope.term(expression)), contracts.top_level_guard(scope))
+            return Report(name, expression.span, value)
+
+        report = self._session.finished(work)
+        nodes = [sound(number.node) for number in numbers_of(report.value)]
+        hint = "Report a statistic of it, such as `E[...]`, or state the outcome with `given`."
+        refuse_random(nodes, scope.origin(expression), f"the report `{name}` is random", hint)
+        return report
+
+    def _contracts(self, world: World) -> tuple[Contract, ...]:
+        session = self._session
+
+        def record(contract: Declaration) -> Contract:
+            return session.finished(
+                lambda: contracts.record(session.layout(contract), session, world)
+            )
+
+        own = [self._names.own] if session.own.clauses else []
+        return _all(partial(record, name) for name in [*self._declared(tree.Contract), *own])
+
+    def _test(self, test: tree.Test) -> Test:
+        finished = self._session.finished
+        lines, scope = finished(lambda: testing.lines(test, self._scope(self._world)))
+        expectations = _all(
+            partial(finished, partial(testing.expectation, *line)) for line in lines
+        )
+        evaluate, under_test = partial(self._evaluate, scope), partial(self._contracts, scope.world)
+        return Test(test.title, test.span, expectations, evaluate, under_test)
+
+
+def _all(tasks: Iterable[Callable[[], T]]) -> tuple[T, ...]:
+    """Does every task even if some fail, so that all their errors are reported at once."""
+    results: list[T] = []
+    failures: list[CedantError] = []
+    for task in tasks:
+        try:
+            results.append(task())
+        except CedantError as error:
+            failures.append(error)
+            if isinstance(error, limits.TooLarge):
+                break
+    if failures:
+        errors = _in_order(found for error in failures for found in error.diagnostics)
+        raise type(failures[-1])(*errors)
+    return tuple(results)
+
+
+def _in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Each once, file by file and from top to bottom."""
+    distinct = list({(d.title, d.span): d for d in reversed(list(diagnostics))}.values())[::-1]
+    files = list(dict.fromkeys(d.span and d.span.source for d in distinct))
+    return sorted(
+        distinct,
+        key=lambda d: (files.index(d.span and d.span.source), d.span.start if d.span else 0),
+    )

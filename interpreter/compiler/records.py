@@ -31,6 +31,8 @@ class Step(NamedTuple):
     after: Mapping[str, Node]
     applied_at: tuple[Span, ...] = ()
     """The `apply` clauses that put this one in place, outermost first."""
+    carried: tuple[Node, Node] | None = None
+    """For `carrying deficit`, what is brought forward and carried on. A credit is negative."""
 
 
 class Contract(NamedTuple):

@@ -91,7 +91,9 @@ class Resolver:
         hint = "Give one of them another name."
         if done == "defined":
             hint += f" To try another value, write `... with {word} = ...`."
-        self.uses.errors.append(Diagnostic(f"`{word}` is {done} twice", name.span, "", hint, (first,)))
+        self.uses.errors.append(
+            Diagnostic(f"`{word}` is {done} twice", name.span, "", hint, (first,))
+        )
 
     def _statement(self, statement: tree.Node, view: View) -> None:
         level, uses = view.levels[-1], self.uses
@@ -111,7 +113,9 @@ class Resolver:
                 self._body(statement.body, view.within(Level({}, {})), Role.LOCAL)
             case tree.Account():
                 balance = self._declare(statement.name, level)
-                opening = Declaration(OPENING + balance.name, Role.BALANCE, statement, balance.owner)
+                opening = Declaration(
+                    OPENING + balance.name, Role.BALANCE, statement, balance.owner
+                )
                 opening.span, opening.mentions = balance.span, balance.mentions
                 level.visible.setdefault(opening.name, opening)
             case tree.Apply():
@@ -125,7 +129,9 @@ class Resolver:
 
     def _definition(self, statement: tree.Definition | tree.Draw, view: View) -> None:
         declaration = self.names.meaning[statement.name]
-        value = statement.value if isinstance(statement, tree.Definition) else statement.distribution
+        value = (
+            statement.value if isinstance(statement, tree.Definition) else statement.distribution
+        )
         inner = view.used_by(declaration)
         if declaration.name in SUBJECT and declaration.role is Role.MEMBER:
             inner = inner._replace(top_level=declaration.name)
@@ -172,7 +178,9 @@ class Resolver:
         if apply.module is None:
             wording = self.uses.use(apply.name, view)
         elif (module := self.uses.use(apply.module, view)) and module.role is not Role.MODULE:
-            self.uses.errors.append(Diagnostic(f"`{module.name}` is not a module", apply.module.span))
+            self.uses.errors.append(
+                Diagnostic(f"`{module.name}` is not a module", apply.module.span)
+            )
             wording = None
         else:
             wording = module and self.uses.member(module, apply.name, view)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from copy import copy
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from ..diagnostics import Diagnostic, Span
 from ..graph.node import Node, State
@@ -15,6 +15,9 @@ from .terms import Origin, Term
 from .values import Value
 from .world import World
 
+if TYPE_CHECKING:
+    from .ledger import Ledger
+
 T = TypeVar("T")
 
 
@@ -24,11 +27,13 @@ class Session(Protocol):
     names: Names
     own: Layout
     states: dict[Hashable, State]
-    stated_fields: dict[tree.Name, Origin]
 
     def evaluate(self, expression: tree.Expression, scope: Scope) -> Value: ...
 
     def layout(self, contract: Declaration) -> Layout: ...
+
+    def ledger(self, layout: Layout, world: World, position: int) -> Ledger:
+        """A contract's accounts as they stand before an entry of its layout."""
 
     def remember(self, world: World, key: Hashable, name: Declaration, work: Callable[[], T]) -> T:
         """Does the work once in a world, and refuses work that needs its own result."""
@@ -39,8 +44,8 @@ class Session(Protocol):
     def check_later(self, check: Callable[[], None]) -> None:
         """Runs the check once every state is closed, so that it may walk the graph."""
 
-    def close_states(self) -> None:
-        """Closes the open states now, unless a definition or clause is under way."""
+    def close_states(self) -> bool:
+        """Closes the open states, unless a definition or clause is under way. True if none is left."""
 
     def spend(self, steps: int, span: Span) -> None: ...
 
@@ -60,10 +65,10 @@ class Frame:
 
     def __init__(self, scope: Scope, values: dict[Declaration, Value]) -> None:
         self.parent = scope.frame
-        self.loop, self.position, self.closing = scope.loop, scope.position, scope.closing
+        self.loop = scope.loop
         self.values = values
-        self.definitions: dict[Declaration, tuple[Alteration, ...]] = {}
-        """Compiled when read, in the reader's world, under the changes that stand above them."""
+        self.definitions: dict[Declaration, Scope] = {}
+        """Where each stands. It is compiled when read, under the reader's `with` and `given`."""
 
 
 class Scope:
@@ -78,7 +83,10 @@ class Scope:
         self.frame: Frame | None = None
         self.loop: tree.Node | None = None
         """The loop over claims whose claim is at hand."""
-        self.calls: tuple[tuple[Declaration, Span], ...] = ()
+        self.alterations: tuple[Alteration, ...] = ()
+        """The `with` and `given` suffixes around this place, outermost first."""
+        self.call: Span | None = block.apply.span if block.apply else None
+        """The call or `apply` that led here."""
         self.caller = block.caller
         self._model: Callable[[], Scope] | Scope | None = None
 
@@ -117,11 +125,17 @@ class Scope:
         world = self.world
         for alteration in alterations:
             world = world.changed(*alteration)
-        return self.but(world=world)
+        return self.but(world=world, alterations=self.alterations + alterations)
 
     @property
     def names(self) -> Names:
         return self.session.names
+
+    @property
+    def inside_contract(self) -> bool:
+        """At the top level, whatever follows the last clause stands outside."""
+        layout = self.block.layout
+        return self.block is not self.session.own.root or self.position < layout.clauses.stop
 
     def origin(self, node: tree.Node) -> Origin:
         inside = self.caller is not None and node.span.source in self.names.libraries

@@ -1,6 +1,6 @@
 """Makes, merges and reduces claim streams."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..diagnostics import CedantError, Diagnostic, did_you_mean
 from ..graph import build
@@ -11,7 +11,9 @@ from .terms import Origin
 from .values import NO_FACTS, Claim, Kind, Number, Part, Stream
 
 STATED = "stated claims "
-_SUPPLY = 'Define it in the file, write `given {0} = ...` in a test, or run with `--given "{0}=..."`.'
+_SUPPLY = (
+    'Define it in the file, write `given {0} = ...` in a test, or run with `--given "{0}=..."`.'
+)
 
 OPEN_CLAIMS, OPEN_PREMIUM = (
     Node.of(Op.MISSING, (), Diagnostic(f"`{name}` is not defined", hint=_SUPPLY.format(name)))
@@ -58,6 +60,26 @@ def before(parts: Sequence[Part], values: Sequence[Node], at: int, most: bool = 
     return build.earlier(triples, Running(at, most))
 
 
+def places(stream: Stream) -> list[Node]:
+    """For each part, its claims' places in the whole stream: 1, 2, 3 ..."""
+    ones = [masked(part, ONE) for part in stream.parts]
+    return [before(stream.parts, ones, at) + 1 for at in range(len(ones))]
+
+
+def between(stream: Stream, first: Node, last: Node) -> Stream:
+    """The claims at these places, and those between them."""
+    parts = []
+    for part, place in zip(stream.parts, places(stream), strict=True):
+        inside = build.both(build.at_most(first, place), build.at_most(place, last))
+        parts.append(part._replace(present=build.both(part.present, inside)))
+    return stream_of(parts, stream.kind)
+
+
+def fraction(part: Node, whole: Node) -> Node:
+    """For sharing pro rata, where nothing is the share of nothing."""
+    return choose(build.equal(whole, 0), 0, part / whole)
+
+
 def stream_of(parts: Iterable[Part], kind: Kind = Kind.AMOUNT) -> Stream:
     kept = tuple(part for part in parts if part.present is not ZERO)
     return Stream(kept, total(kept), kind)
@@ -90,6 +112,12 @@ def fact(claim: Claim, name: str, origin: Origin) -> Number:
     if claim.part is not None and name == "event":
         return Number(position(claim.part.claims))
     return Number(lacking(name, claim.facts, origin))
+
+
+def expenses(part: Part, fields: Mapping[str, Origin]) -> Node:
+    """The sum of the fields that are shared pro rata."""
+    claim = claim_of(part)
+    return build.combine(Op.ADD, [fact(claim, *field).node for field in fields.items()])
 
 
 def lacking(name: str, known: Iterable[str], origin: Origin) -> Node:

@@ -62,10 +62,6 @@ class Origin(NamedTuple):
         return build.require(value, condition, self.diagnostic(title, label, hint))
 
 
-class Undrawn(CedantError):
-    """A distribution stands where a number should."""
-
-
 class Term(NamedTuple):
     """In each method, `what` names the term for a message: "the limit"."""
 
@@ -76,12 +72,12 @@ class Term(NamedTuple):
         return Term(value, self.origin)
 
     def mismatch(self, wanted: str, hint: str = "") -> CedantError:
-        found = describe(self.value)
-        title, label = f"{wanted} is needed here", f"this is {found}"
-        if isinstance(self.value, Opaque) and self.value.hint and not hint:
-            diagnostic = self.origin.diagnostic(title, label, self.value.hint)
-            return (Undrawn if found == "a distribution" else CedantError)(diagnostic)
-        return self.origin.error(title, label, hint)
+        self.raise_fault()
+        if isinstance(self.value, Opaque):
+            hint = hint or self.value.hint
+        return self.origin.error(
+            f"{wanted} is needed here", f"this is {describe(self.value)}", hint
+        )
 
     def scalar(self) -> Number:
         """A number, condition or text."""
@@ -114,7 +110,6 @@ class Term(NamedTuple):
     def items(self) -> list[Term]:
         """The items of a list whose length is known."""
         if not isinstance(self.value, List):
-            self.raise_fault()
             raise self.mismatch("a list")
         if self.value.present is not None:
             label = "its length differs between years or outcomes"
@@ -137,7 +132,8 @@ class Term(NamedTuple):
         if number.kind is Kind.RATIO:
             written = self.origin.text
             hint = f"Name the base, as in `{written} of premium`."
-            raise self.origin.error(f"{written} of what?", f"{what} must be an amount", hint)
+            title = f"`{written}` of what?" if written[0].isalpha() else f"{written} of what?"
+            raise self.origin.error(title, f"{what} must be an amount", hint)
         return number.node
 
     def ratio(self, what: str) -> Node:
@@ -163,15 +159,16 @@ class Term(NamedTuple):
         is_ratio = isinstance(self.value, Number) and self.value.kind is Kind.RATIO
         return f"this is {100 * size:,.10g}%" if is_ratio else f"this is {size:,.12g}"
 
+    def not_negative(self, node: Node, what: str) -> Node:
+        return self.meeting(node, not_negative(node), f"{what} cannot be negative")
+
     def size(self, what: str) -> Node:
         """An amount of 0 or more."""
-        node = self.amount(what)
-        return self.meeting(node, not_negative(node), f"{what} cannot be negative")
+        return self.not_negative(self.amount(what), what)
 
     def rate(self, what: str) -> Node:
         """A ratio of 0% or more."""
-        node = self.ratio(what)
-        return self.meeting(node, not_negative(node), f"{what} cannot be negative")
+        return self.not_negative(self.ratio(what), what)
 
     def share(self, what: str) -> Node:
         node = self.ratio(what)

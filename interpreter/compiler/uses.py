@@ -48,7 +48,9 @@ class Uses:
         self.errors: list[Diagnostic] = []
         self.incomplete = False
         """An import has failed, so an unknown name may well be one of its own."""
-        self._fixed = {n: Declaration(n, Role.BUILT_IN) for n in (*built_in, *CONSTANTS, *STATISTICS)}
+        self._fixed = {
+            n: Declaration(n, Role.BUILT_IN) for n in (*built_in, *CONSTANTS, *STATISTICS)
+        }
         self._changed: list[tuple[tree.Name, View]] = []
 
     def resolve(self, node: tree.Node, view: View) -> None:
@@ -123,7 +125,9 @@ class Uses:
         return self.names.subject[name.name]
 
     def _unknown(self, name: tree.Name, view: View) -> None:
-        later = next((x.coming[name.name] for x in view.levels[::-1] if name.name in x.coming), None)
+        later = next(
+            (x.coming[name.name] for x in view.levels[::-1] if name.name in x.coming), None
+        )
         if later is not None:
             self.errors.append(_too_early(name, later, view))
         elif not self.incomplete:
@@ -146,7 +150,9 @@ class Uses:
 
     def _call(self, call: tree.Call, view: View) -> None:
         self.resolve(call.function, view)
-        function = self.names.meaning.get(call.function) if isinstance(call.function, tree.Name) else None
+        function = (
+            self.names.meaning.get(call.function) if isinstance(call.function, tree.Name) else None
+        )
         looks_back = function and function.role is Role.BUILT_IN and function.name in LOOKING_BACK
         for position, argument in enumerate(call.arguments):
             is_x = argument.name.name == "x" if argument.name else position == 0

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from enum import Enum
-from types import Iterator, MappingProxyType
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple, TypeAlias
 from zlib import crc32
 

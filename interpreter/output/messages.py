@@ -14,7 +14,7 @@ def render(
 ) -> str:
     """`heading` takes the place of the severity, and `facts` go above the hint."""
     colour = "red" if diagnostic.severity == "error" else "yellow"
-    title = paint(f": {visible(diagnostic.title)}", "bold")
+    title = paint(f": {visible(diagnostic.title[:1].upper() + diagnostic.title[1:])}", "bold")
     lines = [paint(heading or diagnostic.severity, colour) + title]
     places = [(note.span, note.text, "-", "blue") for note in diagnostic.notes]
     if diagnostic.span:

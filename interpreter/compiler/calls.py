@@ -1,0 +1,97 @@
+"""Calls of functions, which are written out in place."""
+
+from dataclasses import replace
+
+from ..diagnostics import Diagnostic, Note
+from ..graph import build
+from ..graph.build import ONE, ZERO
+from ..graph.node import Node, Op
+from ..syntax import tree
+from .arguments import Matched, Signature, match
+from .arithmetic import map_nodes
+from .built_ins import BUILT_INS, BuiltIn
+from .names import Declaration, Role
+from .scope import Scope
+from .statistics import StatisticName
+from .values import Number, Opaque, Reference, Value
+
+
+class Function(Reference):
+    noun = "a function"
+    hint = "Call it, with its arguments in round brackets."
+
+    def __init__(self, statement: tree.Function) -> None:
+        self.statement = statement
+
+
+def call(expression: tree.Call, scope: Scope) -> Value:
+    callee = scope.term(expression.function)
+    origin = scope.origin(expression)
+    if isinstance(callee.value, BuiltIn):
+        return callee.value.call(expression, scope)
+    if isinstance(callee.value, Function):
+        function = callee.value.statement
+        matched = match(Signature.of(function), expression.arguments, origin, scope)
+        inner = scope.derive(lambda outer: _entered(function, matched, expression, outer))
+        return _result(function, inner)
+    word = callee.origin.text
+    hint = "To multiply, write `*`."
+    if isinstance(callee.value, StatisticName):
+        hint = f"A statistic takes square brackets: `{word}[...]`."
+    elif word in BUILT_INS:
+        hint = f"The file's own `{word}` hides the built-in function. Give it another name."
+    elif isinstance(callee.value, Opaque):
+        hint = ""
+    raise callee.mismatch("a function", hint)
+
+
+def _entered(function: tree.Function, matched: Matched, site: tree.Call, outer: Scope) -> Scope:
+    meaning = outer.names.meaning
+    values: dict[Declaration, Value] = {}
+    inner = outer.binding(values)
+    inner.call = site.span
+    if site.span.source not in outer.names.libraries:
+        inner.caller = site.span if function.span.source in outer.names.libraries else None
+    for parameter in function.parameters:
+        argument = matched.given.get(parameter.name.name)
+        if argument is not None:
+            values[meaning[parameter.name]] = outer.value(argument.value)
+        elif parameter.default is not None:
+            values[meaning[parameter.name]] = inner.value(parameter.default)
+    assert inner.frame is not None
+    for step in function.body:
+        if isinstance(step, tree.Definition) and meaning[step.name].role is Role.LOCAL:
+            inner.frame.definitions[meaning[step.name]] = inner
+    return inner
+
+
+def _result(function: tree.Function, scope: Scope) -> Value:
+    requirements = []
+    for step in function.body:
+        if isinstance(step, tree.Require):
+            condition, otherwise = requirement(step, scope)
+            if condition is ZERO or condition.op is Op.FAULT:
+                # A fault and not an error, as the call may stand in a branch not taken.
+                return Number(build.require(ZERO, condition, otherwise))
+            requirements.append((condition, otherwise))
+    return guarded(scope.value(function.result), requirements)
+
+
+def requirement(statement: tree.Require, scope: Scope) -> tuple[Node, Diagnostic]:
+    """The condition, and what to say where it fails."""
+    term = scope.term(statement.condition)
+    otherwise = term.origin.diagnostic(statement.message, "this does not hold")
+    if scope.call is not None and term.origin.caller is None:
+        otherwise = replace(otherwise, notes=(Note(scope.call, "in this call"),))
+    return term.truth(), otherwise
+
+
+def guarded(value: Value, requirements: list[tuple[Node, Diagnostic]]) -> Value:
+    """The value, refused wherever a requirement fails."""
+
+    def guard(node: Node) -> Node:
+        for condition, otherwise in reversed(requirements):
+            node = node if condition is ONE else build.require(node, condition, otherwise)
+        return node
+
+    return map_nodes(value, guard) if requirements else value

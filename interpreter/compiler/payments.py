@@ -1,0 +1,92 @@
+"""Shares an annual amount among the claims, in their order.
+
+What falls on the k-th claim is the amount on the first k claims less that on the first k - 1.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+
+from ..graph import build
+from ..graph.build import INFINITY, ZERO
+from ..graph.node import Node, Op, Running
+from ..graph.walk import dependants, is_figure, substitute, walk
+from . import streams
+from .values import Part, Stream
+
+_SUMS = (Op.TOTAL, Op.LARGEST)
+
+
+def shared_out(amount: Node, stream: Stream) -> list[Node]:
+    """For each part of the stream, what falls on each of its claims."""
+    return on_parts(by_claim_set(amount, stream), stream)
+
+
+def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
+    orders = {part.claims: part.order for part in reversed(stream.parts)}
+    orders = {part.claims: orders[part.claims] for part in stream.parts}
+    # A factor that scales every claim belongs to the whole year, even if it rests on their total.
+    sizes = walk(*(p.amount for p in stream.parts), stop=lambda n: n.claims is None)
+    factors = {node for node in sizes if node.claims is None and node.op not in _SUMS}
+
+    def whole(node: Node) -> bool:
+        return node in factors or is_figure(node) or node.op in (Op.IN_YEAR, Op.DRAW, *_SUMS)
+
+    nodes = walk(amount, stop=whole, past_years=False)
+    sums = [node for node in nodes if node.op in _SUMS and node.args[0] in orders]
+    moving = dependants([n for n in nodes if n.op is not Op.CARRIED], sums.__contains__) - factors
+
+    def on(claims: Node) -> Node:
+        before = {total: _before(total, claims, orders) for total in sums}
+        through = {total: _through(total, claims, before[total]) for total in sums}
+
+        @cache
+        def step(node: Node) -> Node:
+            """Sums and multiples pass a claim's part straight on, so its order does not matter."""
+            if node not in moving:
+                return ZERO
+            still = [arg not in moving for arg in node.args]
+            match node.op, node.args:
+                case Op.TOTAL, (its_claims, value):
+                    return value if its_claims is claims else ZERO
+                case Op.ADD | Op.SUBTRACT, (a, b):
+                    return build.make(node.op, step(a), step(b))
+                case Op.MULTIPLY, (a, b) if still[0]:
+                    return a * step(b)
+                case Op.MULTIPLY | Op.DIVIDE | Op.REQUIRE, (a, b) if still[1]:
+                    return build.make(node.op, step(a), b, data=node.data)
+                case Op.IF | Op.PICK, (which, *options) if still[0]:
+                    return build.make(node.op, which, *map(step, options), data=node.data)
+            with_it, without = (substitute(node, cut, whole, False) for cut in (through, before))
+            return with_it - without
+
+        return step(amount)
+
+    return {claims: on(claims) for claims in orders}
+
+
+def _before(total: Node, claims: Node, orders: Mapping[Node, Node]) -> Node:
+    largest = total.op is Op.LARGEST
+    nothing = -INFINITY if largest else ZERO
+    parts = [
+        (c, order, total.args[1] if c is total.args[0] else nothing) for c, order in orders.items()
+    ]
+    return build.earlier(parts, Running(list(orders).index(claims), largest))
+
+
+def _through(total: Node, claims: Node, before: Node) -> Node:
+    if total.args[0] is not claims:
+        return before
+    return build.make(Op.MAX if total.op is Op.LARGEST else Op.ADD, before, total.args[1])
+
+
+def on_parts(amounts: Mapping[Node, Node], stream: Stream) -> list[Node]:
+    """Where one claim set gives a stream several parts, they share its amount pro rata."""
+
+    def share(part: Part) -> Node:
+        amount = amounts.get(part.claims, ZERO)
+        alike = [streams.masked(p, p.amount) for p in stream.parts if p.claims is part.claims]
+        if len(alike) == 1:
+            return amount
+        return amount * streams.fraction(part.amount, build.combine(Op.ADD, alike))
+
+    return [share(part) for part in stream.parts]

@@ -1,0 +1,136 @@
+"""One program's compilation: what is known so far, what is under way, and what is left to do."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+from ..diagnostics import CedantError, Diagnostic, Note, Span
+from ..graph import build
+from ..graph.node import Node, State
+from ..syntax import tree
+from . import contracts, expressions, limits
+from .layout import Layout
+from .ledger import Ledger
+from .names import Declaration, Names
+from .scope import Scope
+from .values import Value
+from .world import World
+
+T = TypeVar("T")
+
+
+class Compilation:
+    """The `Session` that scopes refer to. Every way in goes through `finished`."""
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self.own = Layout(names.own, names.statements, names)
+        self.states: dict[Hashable, State] = {}
+        self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
+        self._layouts = {names.own: self.own}
+        self._under_way: dict[tuple[World, Hashable], Declaration] = {}
+        self._open: list[tuple[State, Callable[[], Node]]] = []
+        self._checks: list[Callable[[], None]] = []
+        self._steps = self._depth = 0
+        self._closing = False
+
+    def finished(self, work: Callable[[], T]) -> T:
+        """Does the work, then closes its states and runs its checks."""
+        self._steps = 0
+        with limits.room_to_recurse():
+            result = work()
+            self.close_states()
+            while self._checks:
+                self._checks.pop(0)()
+        return result
+
+    def evaluate(self, expression: tree.Expression, scope: Scope) -> Value:
+        self.spend(1, scope.caller or expression.span)
+        if self._depth > limits.DEPTH:
+            title = f"definitions and calls wait on one another more than {limits.DEPTH:,} deep"
+            raise limits.TooLarge(Diagnostic(title, scope.caller or expression.span))
+        self._depth += 1
+        try:
+            return expressions.evaluate(expression, scope)
+        finally:
+            self._depth -= 1
+
+    def layout(self, contract: Declaration) -> Layout:
+        if contract not in self._layouts:
+            assert isinstance(contract.statement, tree.Contract)
+            self._layouts[contract] = Layout(contract, contract.statement.body, self.names)
+        return self._layouts[contract]
+
+    def ledger(self, layout: Layout, world: World, position: int) -> Ledger:
+        world = world.as_seen_by(layout.contract)
+        if layout not in world.memo:
+            world.memo[layout] = contracts.Run(self, layout, world)
+        run: contracts.Run = world.memo[layout]
+        return run.ledger(position)
+
+    def remember(self, world: World, key: Hashable, name: Declaration, work: Callable[[], T]) -> T:
+        if key not in world.memo:
+            if (world, key) in self._under_way:
+                raise CedantError(self._circle((world, key)))
+            self._under_way[world, key] = name
+            try:
+                world.memo[key] = work()
+            except CedantError as error:
+                world.memo[key] = error
+            finally:
+                del self._under_way[world, key]
+        known: T | CedantError = world.memo[key]
+        if isinstance(known, CedantError):
+            raise known.with_traceback(None)
+        return known
+
+    def _circle(self, start: tuple[World, Hashable]) -> Diagnostic:
+        waiting = list(self._under_way.values())[list(self._under_way).index(start) :]
+        first, *rest = [name for name in dict.fromkeys(waiting) if name.span] or waiting
+        return Diagnostic(
+            f"`{first.name}` depends on itself",
+            first.span,
+            hint="Move it above the clauses that read it, or use `previous` for last year's value.",
+            notes=tuple(Note(name.span, "by way of this") for name in rest if name.span),
+        )
+
+    def close_later(self, state: State, closing: Callable[[], Node]) -> None:
+        state.closing = build.carried(state)
+        self._open.append((state, closing))
+
+    def check_later(self, check: Callable[[], None]) -> None:
+        self._checks.append(check)
+
+    def close_states(self) -> bool:
+        if self._under_way or self._closing:
+            return not (self._open or self._closing)
+        errors: list[CedantError] = []
+        self._closing = True
+        try:
+            while self._open:
+                state, closing = self._open.pop()
+                try:
+                    state.closing = closing()
+                except limits.TooLarge:
+                    self._open.clear()
+                    raise
+                except CedantError as error:
+                    errors.append(error)
+                    state.closing = build.fault(next(iter(error.diagnostics), _UNCLOSED))
+        finally:
+            self._closing = False
+        if errors:
+            raise CedantError(*(found for error in errors for found in error.diagnostics))
+        return True
+
+    def spend(self, steps: int, span: Span) -> None:
+        self._steps += steps
+        if self._steps > limits.STEPS:
+            title = f"this takes more than the limit of {limits.STEPS:,} steps to write out"
+            hint = "Every loop and call is written out in full. Use shorter lists or fewer loops."
+            raise limits.TooLarge(Diagnostic(title, span, hint=hint))
+
+    def warn(self, warning: Diagnostic) -> None:
+        self.warnings.setdefault((warning.title, warning.span), warning)
+
+
+_UNCLOSED = Diagnostic("last year's value rests on a name that is not defined")

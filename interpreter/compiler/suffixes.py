@@ -1,0 +1,95 @@
+"""`with`, `given`, `in year` and `in steady state`."""
+
+from collections.abc import Callable
+
+from ..diagnostics import CedantError
+from ..graph import build
+from ..graph.node import Node, Op
+from ..graph.walk import is_figure, is_random, substitute, walk
+from ..syntax import tree
+from . import definitions, figures, limits, streams
+from .accounts import SUBJECT
+from .laws import Distribution, yearly
+from .names import Declaration
+from .scope import Alteration, Scope
+from .sequences import listed
+from .stated import as_subject, stated
+from .statistics import acyclic
+from .terms import Term
+from .values import List, Stream, Value, nodes_of
+
+
+def changed(suffix: tree.With | tree.Given, scope: Scope) -> Scope:
+    name, given = target(suffix.name, scope), isinstance(suffix, tree.Given)
+    return scope.derive(
+        lambda outer: outer.altered(alteration(name, outer.term(suffix.value), given, outer))
+    )
+
+
+def target(name: tree.Name, scope: Scope) -> Declaration:
+    if name not in scope.names.meaning:
+        raise CedantError  # The resolver has said why.
+    return scope.names.meaning[name]
+
+
+def alteration(name: Declaration, term: Term, given: bool, scope: Scope) -> Alteration:
+    session = scope.session
+    yearly(term).raise_fault()
+    if isinstance(term.value, Distribution) and isinstance(name.statement, tree.Draw):
+        term = definitions.drawn(name, session.own.root, term, session)
+    value = term.value
+    if name.name in SUBJECT:
+        value = as_subject(name.name, term)
+    elif isinstance(value, List) and isinstance(_modelled(name, scope), Stream):
+        value = stated(term)
+    return Alteration(name, value, given and _is_outcome(name, scope))
+
+
+def _modelled(name: Declaration, scope: Scope) -> Value:
+    return definitions.top_level(name, scope.session, scope.world.model)
+
+
+def _is_outcome(name: Declaration, scope: Scope) -> bool:
+    """Whether the name depends on a draw, or on claims whose model the file leaves open."""
+    nodes = nodes_of(_modelled(name, scope))
+    closed = scope.session.close_states()
+    below = walk(*nodes, stop=is_figure)
+    if is_random(*nodes) or streams.OPEN_CLAIMS in below:
+        return True
+    if closed or not any(node.op is Op.CARRIED for node in below):
+        return False
+    return any(isinstance(used.statement, tree.Draw) for used in scope.names.reach([name]))
+
+
+def dated(suffix: tree.InYear | tree.InSteadyState, operand: Term, scope: Scope) -> Value:
+    move = dating(suffix, scope)
+
+    def moved(term: Term) -> Value:
+        if not isinstance(term.value, List):
+            number = term.scalar()
+            return number._replace(node=move(number.node))
+        present = term.value.present and [move(there) for there in term.value.present]
+        return listed([moved(term.holding(x)) for x in term.value.items], term.origin, present)
+
+    return moved(yearly(operand))
+
+
+def dating(suffix: tree.InYear | tree.InSteadyState, scope: Scope) -> Callable[[Node], Node]:
+    origin = scope.origin(suffix)
+    if isinstance(suffix, tree.InSteadyState):
+        return lambda node: acyclic(figures.in_steady_state(node, origin.blamed), origin, scope)
+    year = scope.term(suffix.year).whole("the year", 1, limits.LAST_YEAR)
+
+    def move(node: Node) -> Node:
+        nodes = walk(node, stop=lambda n: n.op not in _CALENDAR, past_years=False)
+        if all(n.op in _CALENDAR for n in nodes):
+            return substitute(node, {build.YEAR: build.constant(year)})
+        return acyclic(figures.in_year(node, year, origin.blamed), origin, scope)
+
+    return move
+
+
+_CALENDAR = frozenset(
+    {Op.CONSTANT, Op.YEAR, Op.MIN, Op.PICK, Op.LOOKUP, Op.IF, Op.LESS, Op.SUBTRACT}
+)
+"""What `a then b` is made of. Its value in a year, and so a list's length, is known at once."""
