@@ -27,7 +27,7 @@ class Band(NamedTuple):
 
 
 def fit_together(contracts: Sequence[Sequence[Band] | None]) -> bool:
-    """Whether no unit of loss can be paid more than once. None is a contract that may pay anything."""
+    """Whether no unit of loss can be paid twice. None is a contract that may pay anything."""
     if any(bands is None for bands in contracts):
         return False
     bands = [band for found in contracts for band in found or ()]

@@ -25,7 +25,7 @@ def numeric(kind: Kind) -> Kind:
 
 
 def product(a: Number, b: Number) -> Kind:
-    # `2 * premium` is an amount, but `1 / premium * claims` is not, nor need `100 * 60%` be a ratio.
+    # `2 * premium` is an amount, but `1 / premium * claims` is not, nor is `100 * 60%` a ratio.
     for one, other in ((a, b), (b, a)):
         if one.kind is AMOUNT and (other.kind is RATIO or other.bare):
             return AMOUNT

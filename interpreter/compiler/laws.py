@@ -179,12 +179,12 @@ class Compound(Distribution):
             label = "this can give other values"
             raise count.origin.error("a claim count must be a whole number, 0 or more", label, hint)
         if isinstance(self.frequency, Constant):
-            sound(count.finite(count.count("a claim count"), "a claim count"))
+            sound(count.finite(count.tally("a claim count"), "a claim count"))
 
     def draw(self, occasion: Occasion) -> Stream:
         count = _one(self.frequency.draw(occasion.part("count")), self.count)
         number = (
-            count.node if self.frequency.whole else self.count.holding(count).count("a claim count")
+            count.node if self.frequency.whole else self.count.holding(count).tally("a claim count")
         )
         events = [occasion.claims] if occasion.claims else []
         claims = sound(build.make(Op.CLAIMS, number, *events, data=occasion.key))

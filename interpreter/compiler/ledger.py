@@ -1,4 +1,4 @@
-"""A contract's accounts at one point of its wording, and what its clauses must know of one another."""
+"""A contract's accounts at one point, and what its clauses must know of one another."""
 
 from __future__ import annotations
 
@@ -147,7 +147,7 @@ class Ledger:
         self.post(account, self[account] + amount, origin)
 
     def reduce_loss(self, loss: Node, terms: list[Node], origin: Origin) -> None:
-        """Posts a loss that pays no more on any claim, provided the claims do not move its terms."""
+        """Posts a loss that keeps within `bands`, unless the claims move its terms."""
         self.post("ceded_loss", loss, origin)
         if moves_with_claims(terms):
             self.bands = None

@@ -87,7 +87,8 @@ class Program:
         ]
         own = partial(session.finished, partial(contracts.top_level_guard, self._scope(world)))
         parts = [partial(getattr, self, part) for part in ("contracts", "reports", "tests")]
-        _all([*values, own, *parts])
+        tasks: list[Callable[[], object]] = [*values, own, *parts]
+        _all(tasks)
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:

@@ -53,7 +53,7 @@ class Contract(NamedTuple):
     """For a capped balance, the amount at or above which it stands full."""
     steps: tuple[Step, ...]
     payments: Callable[[Node], Stream | None]
-    """Shares a `ceded_loss` (the final one, or a step's) among the subject's claims, if it has any."""
+    """Shares a `ceded_loss` (the final one, or a step's) among the subject's claims, if any."""
 
     @property
     def has_reserve(self) -> bool:

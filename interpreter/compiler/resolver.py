@@ -121,7 +121,7 @@ class Resolver:
             case tree.Apply():
                 self._apply(statement, view)
             case tree.Cede(basis="claim" | "event"):
-                words = {"claim", statement.basis or "claim"}
+                words: set[str] = {"claim", statement.basis or "claim"}
                 named = {word: Declaration(word, Role.LOCAL, statement) for word in words}
                 uses.resolve(statement, view.within(Level(named, {})))
             case _:

@@ -45,7 +45,7 @@ class Session(Protocol):
         """Runs the check once every state is closed, so that it may walk the graph."""
 
     def close_states(self) -> bool:
-        """Closes the open states, unless a definition or clause is under way. True if none is left."""
+        """Closes the open states, unless a statement is under way. True if none is left."""
 
     def spend(self, steps: int, span: Span) -> None: ...
 

@@ -136,7 +136,7 @@ def index(target: Term, expression: tree.Index, scope: Scope) -> Value:
 
 
 def _place(term: Term) -> Node:
-    node = term.count("a place in a stream")
+    node = term.tally("a place in a stream")
     if node.claims is not None:
         raise streams.mixed_claims(term.origin)
     return node

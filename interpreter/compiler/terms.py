@@ -180,7 +180,7 @@ class Term(NamedTuple):
         bounded = build.constant(not math.isinf(node.constant or 0))
         return self.meeting(node, bounded, f"{what} cannot be unlimited")
 
-    def count(self, what: str) -> Node:
+    def tally(self, what: str) -> Node:
         """A whole number of 0 or more, which may be random."""
         node = self.number().node
         whole = build.both(not_negative(node), build.equal(node, build.make(Op.FLOOR, node + 0.5)))

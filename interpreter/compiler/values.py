@@ -92,7 +92,7 @@ class Opaque:
 
 
 class Reference(Opaque):
-    """A function, wording, contract or module: it holds no outcome, and is the same in any world."""
+    """A function, wording, contract or module: the same in any world."""
 
 
 Value: TypeAlias = Number | List | Stream | Claim | Opaque

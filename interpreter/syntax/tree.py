@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Literal, TypeAlias
 
 from ..diagnostics import Source
-from .node import Node
+from .node import Node as Node
 
 Basis: TypeAlias = Literal["claim", "event", "aggregate"]
 Operator: TypeAlias = Literal["+", "-", "*", "/", "^", "of"]

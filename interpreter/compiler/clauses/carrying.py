@@ -1,4 +1,6 @@
-"""`carrying deficit`: an amount brought into next year's calculation, for good or for some years."""
+"""`carrying deficit`: an amount brought into later years' calculations."""
+
+from itertools import pairwise
 
 from ...graph import build
 from ...graph.node import Node, Op, State
@@ -41,7 +43,7 @@ class CarryForward:
             states[0].closing = build.maximum(left - _total(states), 0)
             # The oldest are used first, so what is left belongs to the newest.
             left = left - states[0].closing
-            for newer, older in zip(states, states[1:], strict=False):
+            for newer, older in pairwise(states):
                 older.closing = build.minimum(build.carried(newer), left)
                 left = left - older.closing
             onward = onward + sign * build.combine(Op.ADD, [state.closing for state in states])

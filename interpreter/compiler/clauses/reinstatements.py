@@ -71,9 +71,9 @@ def _tranches(clause: tree.Reinstate, scope: Scope) -> list[tuple[Node, Node]]:
             raise rates.origin.error(f"the rates do not match {what}", label, hint)
         return [(build.ONE, sound(x.finite(x.rate("a rate"), "a rate"))) for x in items]
     if times is None:
-        hint = "Write `reinstate 1 time at ...`, `reinstate unlimited times at ...`, or list the rates."
+        hint = "Write `1 time`, `2 times` or `unlimited times` before `at`, or list the rates."
         raise scope.origin(clause).error("how many reinstatements?", hint=hint)
-    number = INFINITY if times.number().node is INFINITY else sound(times.count(what))
+    number = INFINITY if times.number().node is INFINITY else sound(times.tally(what))
     return [(number, sound(rates.finite(rates.rate("the rate"), "the rate")))]
 
 
