@@ -88,8 +88,7 @@ def _cells(driver: Driver, edges: Array, degree: int, grid: Grid) -> tuple[Array
     edges = np.clip(edges, driver.low, driver.high)
     low, high, chances = edges[:, :-1], edges[:, 1:], moments[..., 0]
     if degree == 2:
-        x = two_points(edges, moments, confined=True).reshape(len(edges), -1)
-        chances = np.repeat(chances / 2, 2, axis=1)
+        x, chances = two_points(edges, moments)
     else:
         with np.errstate(all="ignore"):
             x = moments[..., 1] / chances

@@ -1,16 +1,19 @@
 """What a year brings, reduced to discrete draws and at most one continuous driver."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...distributions.base import Law
 from ...distributions.discrete import Discrete
 from ...graph import build
 from ...graph.arrays import Array
+from ...graph.linear import LinearForm, linear_form, summands
 from ...graph.node import Node, Op
-from ...graph.walk import dependants, is_draw, substitute_all, walk
-from ..direct.driver import Driver, LawDriver
+from ...graph.walk import dependants, is_draw, is_random, rewrite, walk
+from ..direct.driver import Driver, LawDriver, Partials
 from ..direct.table import Driven, Enumerated, Rows
 from ..figure import Method
 from ..lattice.forms import FIRST
@@ -34,6 +37,8 @@ class Shock:
     chance: Node
     source: Node | None = None
     law: Driver | Plan | None = None
+    tail_index: float = math.inf
+    """Of the heaviest draw behind a plan."""
 
     def __post_init__(self) -> None:
         self._tables: dict[int, tuple[Driver, Grid]] = {}
@@ -45,7 +50,7 @@ class Shock:
             return self.law
         if grid.level not in self._tables:
             own = Grid(grid.level, grid.tolerance)
-            self._tables[grid.level] = _Table(*self.law.points(own)), own
+            self._tables[grid.level] = _Table(Discrete(*self.law.points(own))), own
         driver, own = self._tables[grid.level]
         grid.include(own)
         return driver
@@ -56,14 +61,26 @@ class Shock:
         rows = opening.crossed(self.rows)
         if self.source is None:
             return Enumerated(self.roots[0], self.chance, rows)
-        return Driven(self.roots[0], self.chance, rows, self.source, self.driver(grid))
+        driver = self.driver(grid)
+        if isinstance(driver, _Table):
+            driver = _Table(driver.law, self.tail_index)
+        return Driven(self.roots[0], self.chance, rows, self.source, driver)
 
 
 class _Table(LawDriver):
     """Its points stand for a density, but for the few that are heavy."""
 
-    def __init__(self, outcomes: Array, weights: Array) -> None:
-        super().__init__(Discrete(outcomes, weights))
+    def __init__(self, law: Law, tail_index: float = math.inf) -> None:
+        super().__init__(law)
+        self._tail_index = tail_index
+
+    def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
+        # The last points keep the mean and variance of the far tail, where it has them.
+        if self._tail_index <= (degree if degree < 3 else 2 * degree):
+            values, weights = self.law.atoms()
+            if np.abs(values).max() > 100 * (np.abs(values) @ weights):
+                raise DeclinedError("the tail of a year's result is too heavy to tabulate")
+        return super().partials(x, degree, grid)
 
     def atoms(self, grid: Grid) -> Array:
         values, weights = self.law.atoms()
@@ -76,8 +93,11 @@ def shock_of(roots: Sequence[Node], one_year: OneYear) -> Shock:
     except DeclinedError:
         if (result := _year_result(roots)) is None:
             raise
-    rest = sources_of(substitute_all(roots, {result: FIRST}))
-    return Shock(rest.roots, *combinations_of(rest.discrete), FIRST, one_year.plan(result))
+    rest = sources_of(_through(roots, result))
+    draws = [n for n in walk(result) if n.op is Op.DRAW and not is_random(n.args[0])]
+    heaviest = min((law_of(draw).tail_index for draw in draws), default=math.inf)
+    rows, chance = combinations_of(rest.discrete)
+    return Shock(rest.roots, rows, chance, FIRST, one_year.plan(result), heaviest)
 
 
 def _plain(roots: Sequence[Node], one_year: OneYear) -> Shock:
@@ -103,12 +123,32 @@ def _year_result(roots: Sequence[Node]) -> Node | None:
     nodes = walk(*roots)
     carried = dependants(nodes, lambda node: node.op is Op.PARAMETER)
     random = dependants(nodes, is_draw) - carried
-    candidates = [n for n in reversed(nodes) if n in random and n.claims is None]
+    candidates = [
+        n for n in reversed(nodes) if n in random and n.claims is None and n.op is not Op.LAW
+    ]
     for candidate in candidates[:_MOST_CANDIDATES]:
         within = set(filter(is_draw, walk(candidate)))
-        rest = substitute_all(roots, {candidate: build.parameter("the result")})
-        others = set(filter(is_draw, walk(*rest)))
+        others = set(filter(is_draw, walk(*_through(roots, candidate))))
         few = all(d.op is Op.DRAW and d.args[0].data.name == "categorical" for d in others)
-        if few and candidate.op is not Op.LAW and others.isdisjoint(within):
+        if few and others.isdisjoint(within):
             return candidate
     return None
+
+
+def _through(roots: Sequence[Node], result: Node) -> list[Node]:
+    """The roots with FIRST for the result, also where a longer sum holds its terms apart."""
+    terms, offset = linear_form(result)
+    if not terms:
+        return list(roots)
+    pivot = next(node for node in reversed(walk(result)) if node in terms)
+    weight = terms.pop(pivot)
+    rest = LinearForm(terms, offset).node()
+    sums = {node for node in dependants(walk(*roots), lambda n: n is pivot) if summands(node)}
+
+    def replace(node: Node, args: list[Node]) -> Node:
+        solved = (
+            (FIRST - rest) / weight if node is pivot else build.make(node.op, *args, data=node.data)
+        )
+        return linear_form(solved).node()
+
+    return rewrite(roots, lambda node: node is pivot or node in sums, replace)

@@ -148,17 +148,18 @@ def expectation(payoff: Piecewise, driver: Driver, grid: Grid) -> Integrated:
     return Integrated(reading, np.where(faulty.any(axis=1), faults, np.nan))
 
 
-def two_points(edges: Array, moments: Array, confined: bool) -> Array:
-    """Two points for each cell that share its mass, and keep its mean and variance.
-
-    Where they must be `confined` to the cell, a lopsided one loses some of its variance.
-    """
-    low, high = edges[..., :-1], edges[..., 1:]
+def two_points(edges: Array, moments: Array) -> tuple[Array, Array]:
+    """Two points within each cell, and masses for them that keep its mass, mean and variance."""
+    low, high, mass = edges[..., :-1], edges[..., 1:], moments[..., 0]
     with np.errstate(all="ignore"):
-        mean = moments[..., 1] / moments[..., 0]
-        mean = np.where(np.isfinite(mean), np.clip(mean, low, high), inside(low, high))
-        variance = np.nan_to_num(moments[..., 2] / moments[..., 0] - mean**2, posinf=0.0)
-        room = (mean - low, high - mean)
-        widest = 0.99 * np.minimum(*room) if confined else np.sqrt(room[0] * room[1])
-        spread = np.fmin(np.sqrt(np.maximum(variance, 0)), widest)
-        return np.stack([mean - spread, mean + spread], axis=-1)
+        mean = moments[..., 1] / mass
+        mean = np.where((mean > low) & (mean < high), mean, inside(low, high))
+        below, above = 0.999 * (mean - low), 0.999 * (high - mean)
+        variance = np.nan_to_num(moments[..., 2] / mass - mean**2, posinf=0.0)
+        variance = np.maximum(np.fmin(variance, below * above), 0)
+        down = np.fmin(np.fmax(np.sqrt(variance), variance / above), below)
+        up = np.where(down > 0, variance / down, 0.0)
+        share = np.where(down > 0, up / (down + up), 0.5)
+    shape = (*mass.shape[:-1], -1)
+    points = np.stack([mean - down, mean + up], axis=-1).reshape(shape)
+    return points, np.stack([mass * share, mass * (1 - share)], axis=-1).reshape(shape)

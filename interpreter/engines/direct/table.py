@@ -155,10 +155,10 @@ class Driven(Plan):
         if np.isinf(moments[..., 1]).any() and self.pieces is None:
             raise DeclinedError("it is a curved function of an amount with no mean")
         edges = np.clip(edges, self.driver.low, self.driver.high)
-        pairs = two_points(edges, moments, confined=True).reshape(size, -1)
+        pairs, shares = two_points(edges, moments)
         x = np.concatenate([pairs, edges], axis=1)
-        weights = np.concatenate([np.repeat(moments[..., 0] / 2, 2, axis=1), mass], axis=1)
-        weights = np.where(np.abs(weights) > 1e-15, weights * self.rows.weights[:, None], 0.0)
+        weights = np.concatenate([shares, mass], axis=1)
+        weights = np.where(np.abs(weights) > 1e-18, weights * self.rows.weights[:, None], 0.0)
         inputs = {node: np.repeat(v, x.shape[1]) for node, v in self.rows.values.items()}
         year = Year(x.size, {**inputs, self.source: x.ravel()})
         weights, outcomes = weighed(year, weights.ravel(), self.chance, self.outcome)

@@ -192,7 +192,9 @@ class Given(Driver):
         return self._joint.inner.guess(chance)
 
     def landmarks(self, grid: Grid) -> Array:
-        return self._joint.inner.landmarks(grid)
+        # Further out, a row's share of the tail would be lost in rounding.
+        marks, (amounts, chances) = self._joint.inner.landmarks(grid), self._joint.inner.outline
+        return marks[marks <= amounts[chances > 1e-6 * chances[0]].max(initial=amounts[0])]
 
     def atoms(self, grid: Grid) -> Array:
         return self._joint.inner.atoms(grid)

@@ -16,12 +16,9 @@ def plane_masses(severity: Severity, steps: tuple[float, float], shape: tuple[in
         )
         moments = stretch.moments(edges, 2)
         # A corner's share is quadratic across a cell, so two points give it exactly.
-        x = two_points(edges, moments, confined=False).reshape(-1, 1)
-        values.append(stretch.intercept + stretch.slope * x)
-        weights.append(np.repeat(moments[:, 0] / 2, 2))
-        if stretch.slope[1]:
-            middles = np.repeat(edges[:-1] / 2 + edges[1:] / 2, 2)
-            weights[-1][stretch.intercept[1] + stretch.slope[1] * middles > steps[1] * shape[1]] = 0
+        x, shares = two_points(edges, moments)
+        values.append(stretch.intercept + stretch.slope * x[:, None])
+        weights.append(shares)
     weight = np.concatenate(weights)
     rows, columns = np.concatenate(values).T
     row, up = _split(rows / steps[0], shape[0] - 1)
