@@ -10,7 +10,7 @@ from . import contracts, definitions, limits, suffixes, testing
 from .built_ins import BUILT_INS
 from .conditions import map_shown, numbers_of, shown
 from .names import Declaration, Names, Role
-from .records import Change, Contract, Report, Test
+from .records import Change, Contract, DataSource, Report, Test
 from .resolver import Resolver
 from .scope import Scope
 from .session import Compilation
@@ -93,6 +93,11 @@ class Program:
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
         return tuple(_in_order(self._session.warnings.values()))
+
+    @property
+    def data(self) -> tuple[DataSource, ...]:
+        """The data files read so far."""
+        return tuple(self._session.data.values())
 
     @cached_property
     def reports(self) -> tuple[Report, ...]:

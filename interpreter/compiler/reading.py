@@ -16,7 +16,7 @@ from .scope import Frame, Scope
 from .statistics import STATISTICS
 from .terms import Origin, Term
 from .uses import no_member
-from .values import Claim, Kind, Number, Reference, Stream, Value, varies_by_claim
+from .values import Claim, Kind, Number, Record, Reference, Stream, Value, varies_by_claim
 
 _FIXED: dict[str, Value] = {
     "true": Number(ONE, Kind.TRUTH),
@@ -166,10 +166,12 @@ def _fact(term: Term, word: str, origin: Origin) -> Value:
     match term.value:
         case Claim():
             return streams.fact(term.value, word, origin)
+        case Record():
+            return term.value.field(word, origin)
         case Stream(parts=parts):
             facts = [streams.fact(streams.claim_of(part), word, origin) for part in parts]
             kind = kinds.shared(fact.kind for fact in facts)
             return streams.with_amounts(term.value, [fact.node for fact in facts], kind)
         case Number(node=node) if node.op in (Op.FAULT, Op.MISSING):
             return term.value
-    raise term.mismatch("a claim, a contract or a module", f"Only those have a `.{word}`.")
+    raise term.mismatch("a claim, a table, a contract or a module", f"Only those have a `.{word}`.")

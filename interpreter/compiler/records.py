@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..diagnostics import Span
@@ -109,6 +110,16 @@ class Test(NamedTuple):
     """Compiles a further expression under the test's changes, with its definitions in view."""
     contracts: Callable[[], tuple[Contract, ...]]
     """The contracts under the test's changes, for a trace of its scenario."""
+
+
+class DataSource(NamedTuple):
+    """A data file that the program has read."""
+
+    path: Path
+    span: Span
+    value: Value
+    years: range | None
+    """The calendar years of observed claims. The first is year 1."""
 
 
 class Change(NamedTuple):

@@ -17,6 +17,7 @@ from .world import World
 
 if TYPE_CHECKING:
     from .ledger import Ledger
+    from .records import DataSource
 
 T = TypeVar("T")
 
@@ -27,6 +28,7 @@ class Session(Protocol):
     names: Names
     own: Layout
     states: dict[Hashable, State]
+    data: dict[Hashable, DataSource]
 
     def evaluate(self, expression: tree.Expression, scope: Scope) -> Value: ...
 

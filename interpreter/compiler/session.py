@@ -11,6 +11,7 @@ from . import contracts, expressions, limits
 from .layout import Layout
 from .ledger import Ledger
 from .names import Declaration, Names
+from .records import DataSource
 from .scope import Scope
 from .values import Value
 from .world import World
@@ -25,6 +26,7 @@ class Compilation:
         self.names = names
         self.own = Layout(names.own, names.statements, names)
         self.states: dict[Hashable, State] = {}
+        self.data: dict[Hashable, DataSource] = {}
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
         self._layouts = {names.own: self.own}
         self._under_way: dict[tuple[World, Hashable], Declaration] = {}

@@ -9,12 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from enum import Enum
 from types import MappingProxyType
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 from zlib import crc32
 
 from ..diagnostics import Diagnostic, Span
 from ..graph.build import ONE, constant
 from ..graph.node import Node, Op
+
+if TYPE_CHECKING:
+    from .terms import Origin
 
 
 class Kind(Enum):
@@ -93,6 +96,14 @@ class Opaque:
 
 class Reference(Opaque):
     """A function, wording, contract or module: the same in any world."""
+
+
+class Record(Opaque):
+    noun = "a row of a table"
+    hint = "Name a column, as in `.loss`."
+
+    def field(self, name: str, origin: Origin) -> Number:
+        raise NotImplementedError
 
 
 Value: TypeAlias = Number | List | Stream | Claim | Opaque

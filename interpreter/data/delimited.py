@@ -21,7 +21,7 @@ _BATCH_CELLS = 500_000
 _MOST_CELLS = 400_000_000
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
-_NOT_WESTERN = re.compile("[\udcc0-\udcff]{3}|[\udc81\udc83\udc8d\udc8f\udc90\udc9d]")
+_NOT_WESTERN = re.compile("[\udca1-\udcff]{3}|[\udc81\udc83\udc8d\udc8f\udc90\udc9d]")
 
 
 def read_delimited(file: DataFile, layout: Layout, named: Collection[str]) -> Sheet:

@@ -89,6 +89,14 @@ def _sort_of(cells: Cells) -> str:
     return sort if 2 * counts[sort] >= len(sample) else "text"
 
 
+def names_of(cells: Cells) -> Field:
+    """Identifiers: numbers if every one is a plain whole number, and otherwise text."""
+    text = cells.values.cast(pl.String)
+    if holds(text.str.contains(r"^(?:0|[1-9][0-9]{0,14})(?:\.0)?$")).all():
+        return Field(text.cast(pl.Float64).to_numpy(), "number")
+    return text_field(cells._replace(values=text.set(pl.Series(gaps_in(cells)), None)))
+
+
 def text_field(cells: Cells) -> Field:
     """An empty cell is the text "". Accents and spaces are made uniform."""
     texts, text_of = distinct(cells.values.cast(pl.String))

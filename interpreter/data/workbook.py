@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import islice
 from typing import Literal, NamedTuple
 from xml.etree import ElementTree
 
@@ -23,6 +24,8 @@ _MOST_CELLS = 100_000_000
 _CELL = rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"'
 _ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*(?<!/)>(?:[^>]*>){0,2}?<(?:\w+:)?v>(#[^<]*)')
 _NEVER_WORKED_OUT = re.compile(_CELL + rb"[^>]*><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>")
+_FILLED = re.compile(_CELL + rb"[^>]*(?<!/)>")
+_MOST_NOTES = 20
 _DAYS_FROM_1900_TO_1904 = 1462
 _FAILURES = (
     fastexcel.FastExcelError,
@@ -84,10 +87,10 @@ def _chosen(
     if wanted is None:
         shown = [tab for tab in tabs if not tab.hidden]
         if len(shown) > 1:
-            shown = [t for t in shown if re.search(rb"[<:](?:v|is)>", archive.read(t.part))]
+            shown = [tab for tab in shown if _may_be_a_table(archive.read(tab.part))] or shown
         if len(shown) > 1:
             hint = f'Say which to read: `sheet = "{shown[0].name}"`.\n{known}'
-            raise refusal(f"`{file.name}` has {len(shown)} sheets with something in them", hint)
+            raise refusal(f"`{file.name}` has {len(shown)} sheets that could be meant", hint)
         return (shown or tabs)[0]
     found = [tab for tab in tabs if tab.name == str(wanted)]
     found = found or [tab for tab in tabs if key_of(tab.name) == key_of(str(wanted))]
@@ -97,6 +100,13 @@ def _chosen(
         hint = f"{did_you_mean(str(wanted), names)} {known}".strip()
         raise refusal(f"`{file.name}` has no sheet `{wanted}`", hint)
     return found[0]
+
+
+def _may_be_a_table(xml: bytes) -> bool:
+    """Anything more than a few notes in one column."""
+    cells = list(islice(_FILLED.finditer(xml), _MOST_NOTES + 1))
+    has_number = any(b' t="' not in cell[0] or b' t="n"' in cell[0] for cell in cells)
+    return has_number or len(cells) > _MOST_NOTES or len({cell[1] for cell in cells}) > 1
 
 
 def _columns(name: str, data: bytes, tab: _Tab, xml: bytes) -> list[Column]:

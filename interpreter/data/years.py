@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -23,14 +22,10 @@ class Years:
     events: Floats | None
     """Equal for the claims of one event in a year. None where each claim is its own event."""
     fields: Fields
+    event_column: int | None
     weights: Floats | None = None
     """Each year's probability, unless all are equally likely."""
     first_year: int = 1
-
-    @cached_property
-    def offsets(self) -> Integers:
-        """The number of claims before each year."""
-        return np.cumsum(self.counts) - self.counts
 
 
 AMOUNTS = ("Loss", "Amount", "Mean Loss")
@@ -70,26 +65,39 @@ def in_order(
         if skipped.any():
             order, years = order[~skipped[order]], years[~skipped]
         sheet, sizes = sheet.take(order), sizes[order]
-        times, events = (None if values is None else values[order] for values in (times, events))
-    return Years(np.bincount(years, minlength=count), sizes, times, events, Fields(sheet, used))
+        times = None if times is None else times[order]
+        events = None if events is None else events[order]
+    counts = np.bincount(years, minlength=count)
+    return Years(
+        counts,
+        sizes,
+        times,
+        None if events is None else _shared(events),
+        Fields(sheet, used),
+        event,
+    )
 
 
-def _events(cells: Cells, years: Integers, count: int) -> Floats | None:
-    """A number for each event. A claim that names none is an event by itself."""
+def _events(cells: Cells, years: Integers, count: int) -> Integers:
+    """A number for each event in each year. A claim that names none is an event by itself."""
     values = cells.values
     if values.dtype.is_signed_integer() and not values.has_nulls():
         codes = values.cast(pl.Int64).to_numpy()
-        if (span := int(codes.max()) - int(codes.min()) + 1) * count < 2**53:
-            return _if_shared(codes - codes.min(), years, span)
+        least = int(codes.min())
+        if (span := int(codes.max()) - least + 1) * count < 2**53:
+            pairs: Integers = years * span + (codes - least)
+            return pairs
     field = text_field(cells)
     alone = len(field.labels) + np.arange(len(years))
     codes = np.where(gaps_in(cells), alone, field.values.astype(np.int64))
-    return _if_shared(codes, years, int(codes.max(initial=0)) + 1)
+    return years * (len(field.labels) + len(years)) + codes
 
 
-def _if_shared(codes: Integers, years: Integers, span: int) -> Floats | None:
-    pairs = years * span
-    pairs += codes
-    if not (pairs[1:] > pairs[:-1]).all():
-        pairs.sort()
-    return codes.astype(float) if (pairs[1:] == pairs[:-1]).any() else None
+def _shared(events: Integers) -> Floats | None:
+    """None if no two claims share an event. Numbers that rise, if possible, save later sorting."""
+    rising = events if (events[1:] >= events[:-1]).all() else np.sort(events)
+    changes = np.count_nonzero(rising[1:] != rising[:-1])
+    if changes >= len(events) - 1:
+        return None
+    runs = np.cumsum(np.r_[True, events[1:] != events[:-1]], dtype=float)
+    return runs if runs[-1] == changes + 1 else events.astype(float)

@@ -10,7 +10,7 @@ from ..graph.walk import substitute_all, walk
 from .direct.driver import Driver, LawDriver
 from .direct.integral import Integral
 from .direct.table import Driven, Enumerated, Rows
-from .figure import Method
+from .figure import FixedStep, Method
 from .lattice.forms import FIRST, Sums
 from .lattice.joint import Joint
 from .lattice.pair import Pair
@@ -27,6 +27,7 @@ from .sources import (
     outcomes_of,
     sources_of,
 )
+from .tables.engine import YearTables, draw_to_fix, tables_in
 
 _MOST_ROWS = (2_000_000, 50_000, 200)
 """Combinations of the discrete draws, beside no, one and two continuous sources."""
@@ -36,18 +37,30 @@ _PLANS_IN_AN_INTEGRAL = 400
 
 
 class OneYear:
-    def __init__(self, lattice_method: Method) -> None:
+    def __init__(self, lattice_method: Method, fixed: FixedStep | None = None) -> None:
         self._plans: dict[tuple[Node, Node], Plan] = {}
         self._joint = lru_cache(maxsize=8)(Joint)
-        self.sums = Sums(lattice_method, self.plan, Measurer(self.plan, 1e-10).mean)
+        self.tables = YearTables()
+        self.sums = Sums(lattice_method, fixed, self.plan, Measurer(self.plan, 1e-10).mean)
 
     def plan(self, outcome: Node, chance: Node = build.ONE, plans: int = 1) -> Plan:
         """`plans` counts those that the draws already fixed call for, this among them."""
         if (outcome, chance) not in self._plans:
+            if tables_in([outcome, chance]):
+                return self._over_tables(outcome, chance, plans)
             if len(self._plans) > 20 * _MOST_PLANS:
                 self._plans.clear()
             self._plans[outcome, chance] = self._choose(sources_of([outcome, chance]), plans)
         return self._plans[outcome, chance]
+
+    def _over_tables(self, outcome: Node, chance: Node, plans: int) -> Plan:
+        """These plans are too large to keep, and the tables keep what is worth sharing."""
+        if chance is build.ONE and (plan := self.tables.plan(outcome)):
+            return plan
+        sources = sources_of(self.tables.summed([outcome, chance]))
+        if draw := draw_to_fix(sources):
+            return self._fixing(draw, sources, plans)
+        return self._choose(sources, plans)
 
     def _choose(self, sources: Sources, plans: int) -> Plan:
         if sources.parents:

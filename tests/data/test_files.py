@@ -62,7 +62,7 @@ FORMS = {
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "row numbers": "".join(f"{k or ''},{row}\n" for k, row in enumerate(CLEAN.splitlines())),
     "workbook": workbook(ROWS),
-    "workbook with a title": workbook([["Large claims"], [], *ROWS], [], corner=(2, 1)),
+    "workbook with a title": workbook([["Large claims"], [], *ROWS], [["Read me"]], [], corner=(2, 1)),
     "workbook from 1904": workbook(ROWS, date_1904=True),
     "workbook of text": workbook([row.split(",") for row in CLEAN.splitlines()]),
     "parquet": parquet(ROWS),
@@ -74,7 +74,6 @@ def test_every_form_gives_the_same_claims(saved, form):
     file = saved(FORMS[form], "claims.dat")
     claims = read_observed(file, Layout(), amount="PaidLoss")
     assert (claims.first_year, claims.counts.tolist()) == (2019, [2, 0, 1])
-    assert claims.offsets.tolist() == [0, 2, 2]
     assert claims.amounts.tolist() == [4, 1200.5, 30]
     assert claims.times.tolist() == [0, 59 / 365, 182 / 365]
     peril = claims.fields["peril"]

@@ -1,6 +1,16 @@
 """The built-in functions. To add one, write it under `@built_in` in a module imported here."""
 
-from . import distributions, lists, numbers, years
+from . import distributions, files, lists, numbers, years
 from .registry import BUILT_INS, BuiltIn, Call, built_in
 
-__all__ = ["BUILT_INS", "BuiltIn", "Call", "built_in", "distributions", "lists", "numbers", "years"]
+__all__ = [
+    "BUILT_INS",
+    "BuiltIn",
+    "Call",
+    "built_in",
+    "distributions",
+    "files",
+    "lists",
+    "numbers",
+    "years",
+]
