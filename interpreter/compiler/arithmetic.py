@@ -1,5 +1,6 @@
 """Operators on every sort of value: item by item on lists, claim by claim on streams."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
@@ -7,6 +8,7 @@ from ..diagnostics import Note
 from ..graph import build
 from ..graph.build import ONE, ZERO
 from ..graph.node import Node, Op
+from ..syntax import tree
 from . import kinds, streams
 from .laws import Distribution, Mixture, Transformed, as_distribution
 from .stated import stated
@@ -103,6 +105,20 @@ def _on_numbers(operator: str, left: Term, right: Term, origin: Origin) -> Numbe
         case "/":
             return Number(build.divide(a.node, b.node, origin.blamed), kinds.quotient(a, b))
     return Number(build.make(Op.POWER, a.node, b.node, data=origin.blamed))
+
+
+def percentage(term: Term, written: tree.Expression) -> Number:
+    """What stands on the left of `of`."""
+    number = term.number()
+    size = number.node.constant
+    if number.bare and size is not None and (isinstance(written, tree.Number) or size > 1):
+        percent = f"{size:g}%" if 1 < size < math.inf else f"{100 * size:g}%"
+        raise term.origin.error(
+            "`of` needs a percentage on its left",
+            f"this is the plain number {size:g}",
+            f"Write `{percent} of`, or multiply with `*`. `of` binds more tightly than `/`.",
+        )
+    return Number(term.ratio("what stands before `of`"), Kind.RATIO)
 
 
 def negate(term: Term) -> Value:

@@ -1,14 +1,12 @@
 """Gives each form of expression its value."""
 
-import math
-
 from ..graph import build
 from ..graph.build import ONE, YEAR, ZERO
 from ..syntax import tree
 from . import arithmetic, calls, reading, sequences, statistics, suffixes
 from .conditions import find
 from .scope import Scope
-from .terms import Term, sound
+from .terms import sound
 from .values import Kind, Number, Value, text_code
 
 
@@ -82,24 +80,12 @@ def _binary(binary: tree.Binary, scope: Scope) -> Value:
     if binary.operator != "of":
         value = arithmetic.calculate(binary.operator, left, right, origin)
     else:
-        shares = arithmetic.each_item(lambda share: _share(share, binary.left), origin, left)
+        shares = arithmetic.each_item(
+            lambda share: arithmetic.percentage(share, binary.left), origin, left
+        )
         value = arithmetic.calculate("*", left.holding(shares), right, origin)
     scope.session.spend(sequences.size(value), origin.blamed)
     return value
-
-
-def _share(term: Term, written: tree.Expression) -> Number:
-    """What stands on the left of `of`."""
-    number = term.number()
-    size = number.node.constant
-    if number.bare and size is not None and (isinstance(written, tree.Number) or size > 1):
-        percent = f"{size:g}%" if 1 < size < math.inf else f"{100 * size:g}%"
-        raise term.origin.error(
-            "`of` needs a percentage on its left",
-            f"this is the plain number {size:g}",
-            f"Write `{percent} of`, or multiply with `*`. `of` binds more tightly than `/`.",
-        )
-    return Number(term.ratio("what stands before `of`"), Kind.RATIO)
 
 
 def _choice(choice: tree.If, scope: Scope) -> Value:

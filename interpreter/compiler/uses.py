@@ -56,7 +56,9 @@ class Uses:
     def resolve(self, node: tree.Node, view: View) -> None:
         match node:
             case tree.Name():
-                self.use(node, view)
+                if self.use(node, view) is self._fixed["claim"]:
+                    del self.names.meaning[node]
+                    self._unknown(node, view)
             case tree.Field():
                 self.resolve(node.target, view)
                 self._field(node, view)
@@ -149,10 +151,11 @@ class Uses:
         return did_you_mean(word, [*self._fixed, *ACCOUNTS, *SUBJECT, *known])
 
     def _call(self, call: tree.Call, view: View) -> None:
-        self.resolve(call.function, view)
-        function = (
-            self.names.meaning.get(call.function) if isinstance(call.function, tree.Name) else None
-        )
+        function = None
+        if isinstance(call.function, tree.Name):
+            function = self.use(call.function, view)
+        else:
+            self.resolve(call.function, view)
         looks_back = function and function.role is Role.BUILT_IN and function.name in LOOKING_BACK
         for position, argument in enumerate(call.arguments):
             is_x = argument.name.name == "x" if argument.name else position == 0

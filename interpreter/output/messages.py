@@ -14,28 +14,38 @@ def render(
 ) -> str:
     """`heading` takes the place of the severity, and `facts` go above the hint."""
     colour = "red" if diagnostic.severity == "error" else "yellow"
-    title = paint(f": {visible(diagnostic.title[:1].upper() + diagnostic.title[1:])}", "bold")
+    words = diagnostic.title if heading else _sentence(diagnostic.title)
+    title = paint(f": {visible(words)}", "bold")
     lines = [paint(heading or diagnostic.severity, colour) + title]
     places = [(note.span, note.text, "-", "blue") for note in diagnostic.notes]
     if diagnostic.span:
         places.insert(0, (diagnostic.span, diagnostic.label, "^", colour))
     margin = " " * max((len(str(span.line)) for span, *_ in places), default=1)
     bar = paint(f"{margin} |", "blue")
-    source = None
+    source, shown = None, ""
     for span, label, mark, shade in places:
         if span.source is not source:
-            source = span.source
+            source, shown = span.source, ""
             lines.append(f"{margin}{paint('-->', 'blue')} {visible(repr(span))}")
         text, offset, width = _excerpt(span)
         number = paint(f"{span.line:>{len(margin)}} |", "blue")
         pointer = paint(f"{mark * width} {visible(label)}".rstrip(), shade)
-        lines += [bar, f"{number} {text}".rstrip(), f"{bar} {' ' * offset}{pointer}"]
+        if shown != (shown := f"{number} {text}".rstrip()):
+            lines += [bar, shown]
+        lines.append(f"{bar} {' ' * offset}{pointer}")
     lines += [f"{margin} = {visible(fact)}" for fact in facts]
     if diagnostic.hint:
         first, *rest = map(visible, diagnostic.hint.split("\n"))
         lines.append(f"{margin} {paint('= hint:', 'bold')} {first}")
         lines += [f"{margin}         {line}" for line in rest]
     return "\n".join(lines)
+
+
+def _sentence(title: str) -> str:
+    """With a capital, unless it starts with a name such as `x` or `cost_ratio`."""
+    first = title.partition(" ")[0]
+    is_word = first == "a" or (len(first) > 1 and first.isalpha())
+    return title[0].upper() + title[1:] if is_word else title
 
 
 def _excerpt(span: Span) -> tuple[str, int, int]:

@@ -48,7 +48,8 @@ def _failure(outcome: Outcome, check: Check, paint: Paint) -> str:
     facts = []
     for span, result in check.sides:
         text, value = " ".join(span.text.split()), _shown(result)
-        facts.append(f"`{text}` is {value}")
+        if text != value:
+            facts.append(f"`{text}` is {value}")
     if check.items:
         more = ", ..." if len(check.items) > _LONGEST_LIST else ""
         facts.append(f"at fault: item {', '.join(check.items[:_LONGEST_LIST])}{more}")

@@ -15,6 +15,9 @@ from .numbers import Written, bound, written
 _ALONE, _IN_A_GRID, _IN_A_SUMMARY = 10, 7, 5
 """Significant digits: the more figures stand together, the fewer each one gets."""
 
+_WIDTH = 100
+"""Of a table's figures, without the columns that say which row is which."""
+
 _Part = tuple[tuple[Choice, ...], Summary]
 
 
@@ -40,8 +43,22 @@ class _Writer(NamedTuple):
         return grid([noun, "value", "error bound", "method"], rows, range(1, 2), self.paint)
 
     def _across(self, cases: list[Case]) -> str:
+        """As many tables, one below another, as keep each within a screen's width."""
+        groups: list[list[str]] = [[]]
+        width = 0
+        for name in names_in(cases):
+            cells = (self._cells(case.numbers, [name], _IN_A_GRID)[0] for case in cases)
+            needed = max(len(name), len("simulation"), *map(len, cells)) + 2
+            if groups[-1] and width + needed > _WIDTH:
+                groups.append([])
+                width = 0
+            groups[-1].append(name)
+            width += needed
+        return "\n\n".join(self._columns(cases, names) for names in groups)
+
+    def _columns(self, cases: list[Case], names: list[str]) -> str:
         """A row for each case, and below each column the widest bound in it."""
-        names, keys = names_in(cases), self._keys(cases[0].year)
+        keys = self._keys(cases[0].year)
         rows = [
             [*self._labels(choices, year), *self._cells(numbers, names, _IN_A_GRID)]
             for choices, year, numbers in cases

@@ -70,7 +70,7 @@ def _probabilities(term: Term, length: int, what: str, of: str) -> list[Node]:
     items = yearly(term).items()
     if len(items) != length:
         raise term.origin.error(f"there are {length} {of} but {len(items)} {what}")
-    nodes = [sound(item.rate(f"each of the {what}")) for item in items]
+    nodes = [sound(item.rate("a probability")) for item in items]
     total = build.combine(Op.ADD, nodes)
     near = build.at_most(build.maximum(total - 1, 1 - total), _SUM_TOLERANCE)
     label = (

@@ -6,6 +6,7 @@ from ...graph.node import Node, Op
 from ...syntax import tree
 from .. import streams
 from ..accounts import RESERVE
+from ..arithmetic import percentage
 from ..bands import Band, fit_together
 from ..ledger import Cession, Ledger
 from ..names import Declaration
@@ -35,7 +36,7 @@ def share_of(written: tree.Expression, scope: Scope) -> Term:
     if isinstance(written, tree.Binary):
         origin = scope.origin(written.left)
     while isinstance(written, tree.Binary):
-        node = node * scope.term(written.left).ratio("the share")
+        node = node * percentage(scope.term(written.left), written.left).node
         written = written.right
     return Term(Number(node, Kind.RATIO), origin)
 
@@ -128,8 +129,7 @@ def _check_form(clause: tree.Cede, scope: Scope) -> None:
 
 def _quota_share(clause: tree.Cede, scope: Scope, ledger: Ledger) -> Cession:
     origin = scope.origin(clause)
-    if ledger.subject.layout.contract is not scope.names.own or scope.block.apply:
-        _check_is_subject(clause.amount, scope)
+    _check_is_subject(clause.amount, scope)
     share = sound(share_of(clause.amount, scope).share("the share"))
     band = None if share.constant is None else Band("share", share=share.constant)
     known = [cession.band for cession in ledger.cessions if cession.band]

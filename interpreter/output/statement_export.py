@@ -1,0 +1,96 @@
+"""Statements of account as JSON and as flat rows, with every digit and every claim."""
+
+from collections.abc import Iterator, Mapping
+
+from ..compiler.values import Kind
+from ..engines.figure import Figure
+from ..review.explain import Explanation
+from ..review.measure import Measured
+from ..review.statement import Entry, Recovery, Statement
+from .export import record
+
+COLUMNS = (
+    *("contract", "year", "calendar_year", "section", "line", "label", "clause", "claim"),
+    *("account", "before", "change", "value", "error", "method"),
+)
+
+
+def document(explanation: Explanation) -> dict[str, object]:
+    statements = [statement_record(statement) for statement in explanation.statements]
+    return {"statements": statements, "notes": list(explanation.notes)}
+
+
+def statement_record(statement: Statement) -> dict[str, object]:
+    return {
+        "contract": statement.contract,
+        "year": statement.year,
+        "calendar_year": statement.calendar_year,
+        "subject": _amounts(statement.subject),
+        "clauses": [_clause(entry) for entry in statement.entries],
+        "claims": [_claim(claim) for claim in statement.recoveries],
+        "closing": {name: record(number) for name, number in statement.closing.items()},
+        "carried": _amounts(statement.carried),
+    }
+
+
+def _clause(entry: Entry) -> dict[str, object]:
+    return {
+        "file": entry.span.source.name,
+        "line": entry.span.line,
+        "label": entry.label,
+        "text": entry.text,
+        "bit": entry.bit,
+        "accounts": {
+            account: _amounts({"before": before, "change": change, "after": after})
+            for account, before, change, after in entry.movements
+        },
+    }
+
+
+def _claim(claim: Recovery) -> dict[str, object]:
+    return {
+        "number": claim.number,
+        "fields": {name: record(fact)["value"] for name, fact in claim.facts.items()},
+        **_amounts({"gross": claim.gross, "ceded": claim.ceded, "net": claim.net}),
+        "by_clause": [{"clause": at, **_amount(effect)} for at, effect in claim.effects.items()],
+    }
+
+
+def _amounts(figures: Mapping[str, Figure]) -> dict[str, object]:
+    return {name: _amount(figure) for name, figure in figures.items()}
+
+
+def _amount(figure: Figure) -> dict[str, object]:
+    return record(Measured(figure, Kind.AMOUNT))
+
+
+def rows(explanation: Explanation) -> Iterator[list[object]]:
+    """One figure a row, under `COLUMNS`, as a pivot table wants them."""
+    for statement in explanation.statements:
+        keys = dict(zip(COLUMNS, statement[:3], strict=False))
+        for section, cells in _cells(statement):
+            row = keys | cells | {"section": section}
+            yield [row.get(column) for column in COLUMNS]
+
+
+def _cells(statement: Statement) -> Iterator[tuple[str, dict[str, object]]]:
+    def clause(entry: Entry) -> dict[str, object]:
+        return {"line": entry.span.line, "label": entry.label, "clause": entry.text}
+
+    def amount(account: str, figure: Figure) -> dict[str, object]:
+        return {"account": account, **_amount(figure)}
+
+    yield from (("subject", amount(*pair)) for pair in statement.subject.items())
+    for entry in statement.entries:
+        for account, before, change, after in entry.movements:
+            moved = {"before": _amount(before)["value"], "change": _amount(change)["value"]}
+            yield "clause", clause(entry) | moved | amount(account, after)
+    clauses = [clause(entry) for entry in statement.entries]
+    for claim in statement.recoveries:
+        number: dict[str, object] = {"claim": claim.number}
+        for name, figure in (("gross", claim.gross), ("ceded", claim.ceded), ("net", claim.net)):
+            yield "claim", number | amount(name, figure)
+        for at, effect in claim.effects.items():
+            yield "claim by clause", number | clauses[at] | amount("ceded", effect)
+    for name, closing in statement.closing.items():
+        yield "closing", {"account": name, **record(closing)}

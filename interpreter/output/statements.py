@@ -1,0 +1,194 @@
+"""Statements of account, laid out for a person."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from textwrap import wrap
+from typing import NamedTuple
+
+from ..compiler.values import Kind
+from ..diagnostics import Span
+from ..engines.figure import Figure, least_exact
+from ..review.explain import Explanation
+from ..review.measure import Measured
+from ..review.statement import DEFICIT, Entry, Movement, Recovery, Statement, difference, total
+from .blocks import Block, Heading, Table
+from .numbers import bound, written
+
+_DIGITS = 9
+_CLAUSE_WIDTH, _TABLE_WIDTH = 44, 100
+_MOST_CLAIMS = 20
+"""A longer listing shows only so many, those with the largest recoveries."""
+
+
+def ledger(explanation: Explanation, brief: bool = False, all_claims: bool = False) -> list[Block]:
+    """Each statement, then for several years each contract's figures year by year."""
+    writer, blocks = Writer(explanation.currency, all_claims), list[Block]()
+    contracts: dict[str | None, list[Statement]] = {}
+    for statement in explanation.statements:
+        contracts.setdefault(statement.contract, []).append(statement)
+        if not brief:
+            blocks += [*writer.workings(statement), *writer.closing(statement)]
+    for statements in contracts.values():
+        if brief or len(statements) > 1:
+            blocks += writer.by_year(statements)
+    remarks = [*writer.accuracy(explanation.statements), *explanation.notes]
+    return [*blocks, "\n".join(remarks)] if remarks else blocks
+
+
+class Writer(NamedTuple):
+    currency: str
+    all_claims: bool = False
+
+    def workings(self, statement: Statement, changes: str = "") -> Iterator[Block]:
+        """The subject, each clause's movements, and the recoveries claim by claim."""
+        period = f"year {statement.year}"
+        period += f" ({statement.calendar_year})" if statement.calendar_year else ""
+        title = f"{_titled(statement, period)} {changes}".rstrip()
+        yield Heading(": ".join(filter(None, [title, self._listed(statement.subject)])))
+        heading = ["line", "clause", "account", "before", "change", "after"]
+        if statement.entries:
+            yield Table(heading, list(self._clauses(statement.entries)), range(3, 6))
+        if statement.recoveries:
+            yield self._recoveries(statement)
+
+    def closing(self, statement: Statement) -> Iterator[Block]:
+        rows = [[name, self._number(number)] for name, number in statement.closing.items()]
+        yield Table(["closing figures", ""], rows, range(1, 2))
+        carried = dict(statement.carried)
+        for entry in statement.entries:
+            for movement in entry.movements:
+                if movement.account == DEFICIT and movement.after.value:
+                    noun = "deficit" if movement.after.value > 0 else "credit"
+                    size = total([movement.after], abs(movement.after.value))
+                    carried[f"{noun} ({_short(entry, statement.entries)})"] = size
+        if carried:
+            yield f"Carried to year {statement.year + 1}: {self._listed(carried)}."
+
+    def by_year(self, statements: Sequence[Statement]) -> Iterator[Block]:
+        yield Heading(_titled(statements[0], "by year"))
+        years = [
+            {name: Measured(figure, Kind.AMOUNT) for name, figure in s.subject.items()}
+            | dict(s.closing)
+            for s in statements
+        ]
+        key = ["year", *(str(s.calendar_year or s.year) for s in statements), "total", "average"]
+        tables = [[key]]
+        for name in dict.fromkeys(name for year in years for name in year):
+            cells = [self._number(year[name]) if name in year else "" for year in years]
+            adds_up = all(name in year and year[name].kind is Kind.AMOUNT for year in years)
+            footer = ["", ""]
+            if adds_up and name not in statements[0].carried:
+                whole, count = total([year[name].figure for year in years]), len(years)
+                average = Figure(whole.value / count, whole.error / count)
+                footer = [self._amount(whole), self._amount(average)]
+            column = [name, *cells, *footer]
+            if sum(max(map(len, c)) + 2 for c in (*tables[-1], column)) > _TABLE_WIDTH:
+                tables.append([key])
+            tables[-1].append(column)
+        for columns in tables:
+            heading, *rows = zip(*columns, strict=True)
+            yield Table(heading, rows[:-2], range(1, len(heading)), rows[-2:] * (len(years) > 1))
+
+    def accuracy(self, statements: Sequence[Statement]) -> Iterator[str]:
+        figures = [figure for statement in statements for figure in statement.figures()]
+        # Only a bound that costs a printed digit is worth a remark.
+        rough = [f for f in figures if f.error > 10**-_DIGITS * abs(f.value)]
+        if rough:
+            error = max(written(Measured(f, Kind.AMOUNT), digits=_DIGITS).error for f in rough)
+            method = least_exact(*{figure.method for figure in rough})
+            within = bound(error, Kind.AMOUNT, self.currency)
+            yield f"Some amounts rest on a statistic ({method}). Their error bound is {within}."
+
+    def _clauses(self, entries: Sequence[Entry]) -> Iterator[list[str]]:
+        """A clause of a wording stands indented below the `apply` that put it in place."""
+        above: tuple[Span, ...] = ()
+        for entry in entries:
+            for depth, span in enumerate(entry.applied_at):
+                if above[: depth + 1] != entry.applied_at[: depth + 1]:
+                    yield from self._rows(Entry(span, None, entry.applied_at[:depth], ()))
+            above = entry.applied_at
+            yield from self._rows(entry)
+
+    def _rows(self, entry: Entry) -> Iterator[list[str]]:
+        indent = "  " * len(entry.applied_at)
+        text = f"{entry.label}: {entry.text}" if entry.label else entry.text
+        lines = wrap(text, _CLAUSE_WIDTH, initial_indent=indent, subsequent_indent=indent + "  ")
+        elsewhere = entry.applied_at and entry.applied_at[0].source is not entry.span.source
+        numbers = [] if elsewhere else [str(entry.span.line)]
+        for number, line, movement in zip_longest(numbers, lines, entry.movements):
+            yield [number or "", line or "", *self._movement(movement)]
+
+    def _movement(self, movement: Movement | None) -> list[str]:
+        if movement is None:
+            return [""] * 4
+        account, before, change, after = movement
+        shown = self._amount(change) if change.value else "none"
+        return [account, self._amount(before), shown, self._amount(after)]
+
+    def _recoveries(self, statement: Statement) -> Table:
+        claims, entries = statement.recoveries, statement.entries
+        listed = claims
+        if len(claims) > _MOST_CLAIMS and not self.all_claims:
+            paid = [c for c in claims if any(effect.value for effect in c.effects.values())]
+            paid.sort(key=lambda claim: (-abs(claim.ceded.value), -claim.gross.value))
+            listed = tuple(sorted(paid[:_MOST_CLAIMS], key=lambda claim: claim.number))
+        facts = list(dict.fromkeys(name for claim in listed for name in claim.facts))
+        clauses = list(claims[0].effects) if len(claims[0].effects) > 1 else []
+
+        def amounts(claim: Recovery) -> list[Figure]:
+            return [claim.gross, *(claim.effects[at] for at in clauses), claim.ceded, claim.net]
+
+        def sums(some: Sequence[Recovery]) -> list[Figure]:
+            return [total(column) for column in zip(*map(amounts, some), strict=True)]
+
+        def row(name: str, figures: list[Figure], known: Mapping[str, Measured]) -> list[str]:
+            told = [self._number(known[fact], 6) if fact in known else "" for fact in facts]
+            return [name, *told, *map(self._amount, figures)]
+
+        rows = [row(str(claim.number), amounts(claim), claim.facts) for claim in listed]
+        numbers = {claim.number for claim in listed}
+        if others := [claim for claim in claims if claim.number not in numbers]:
+            rows.append(row(f"{len(others):,} {'more' if listed else 'claims'}", sums(others), {}))
+        whole = sums(claims)
+        if any(figure.value for figure in (rest := _unallocated(statement, clauses, whole))):
+            rows.append(row("no claim", rest, {}))
+            whole = [total(pair) for pair in zip(whole, rest, strict=True)]
+        names = [_short(entries[at], entries) for at in clauses]
+        heading = ["claim", *facts, "gross", *names, "ceded", "net"]
+        footer = [row("total", whole, {})] * (len(rows) > 1)
+        return Table(heading, rows, range(1, len(heading)), footer)
+
+    def _listed(self, figures: Mapping[str, Figure]) -> str:
+        return ", ".join(f"{name} {self._amount(figure)}" for name, figure in figures.items())
+
+    def _amount(self, figure: Figure) -> str:
+        return self._number(Measured(figure, Kind.AMOUNT))
+
+    def _number(self, number: Measured, digits: int = _DIGITS) -> str:
+        digits = min(digits, 6) if number.kind is Kind.RATIO else digits
+        return written(number, self.currency, digits).text
+
+
+def _unallocated(statement: Statement, clauses: list[int], sums: list[Figure]) -> list[Figure]:
+    """What would be ceded in a year with no claim, as under `floor ceded_loss`."""
+    moved = [
+        next(m.change for m in statement.entries[at].movements if m.account == "ceded_loss")
+        for at in clauses
+    ]
+    wholes = [*moved, statement.closing["ceded_loss"].figure]
+    rest = [difference(whole, [part]) for whole, part in zip(wholes, sums[1:-1], strict=True)]
+    return [Figure(0), *rest, total(rest[-1:], -rest[-1].value)]
+
+
+def _titled(statement: Statement, period: str) -> str:
+    return f"{statement.contract}, {period}" if statement.contract else period.capitalize()
+
+
+def _short(entry: Entry, entries: Sequence[Entry]) -> str:
+    """A clause's label, or else its first word; with its line, where that is not enough."""
+
+    def word(entry: Entry) -> str:
+        return entry.label or entry.text.split()[0]
+
+    alike = sum(word(other) == word(entry) for other in entries)
+    return word(entry) if alike == 1 else f"{word(entry)}, line {entry.span.line}"
