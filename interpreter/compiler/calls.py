@@ -1,5 +1,6 @@
 """Calls of functions, which are written out in place."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..diagnostics import Diagnostic, Note
@@ -10,18 +11,30 @@ from ..syntax import tree
 from .arguments import Matched, Signature, match
 from .arithmetic import map_nodes
 from .built_ins import BUILT_INS, BuiltIn
+from .built_ins.registry import Defined, Leading
 from .names import Declaration, Role
 from .scope import Scope
 from .statistics import StatisticName
-from .values import Number, Opaque, Reference, Value
+from .values import Number, Opaque, Value
 
 
-class Function(Reference):
-    noun = "a function"
-    hint = "Call it, with its arguments in round brackets."
-
+class Function(Defined):
     def __init__(self, statement: tree.Function) -> None:
         self.statement = statement
+
+    def applied(
+        self, leading: Leading, more: list[tree.Argument], site: tree.Call, scope: Scope
+    ) -> Value:
+        whole, count = Signature.of(self.statement), len(leading(scope))
+        if len(whole.parameters) < count:
+            title = f"`{whole.name}` must take at least {count} of its arguments from this call"
+            raise scope.origin(site).error(title, f"it is `{whole.text}`")
+        rest = whole._replace(parameters=whole.parameters[count:])
+        matched = match(rest, more, scope.origin(site), scope)
+        inner = scope.derive(
+            lambda outer: _entered(self.statement, matched, site, outer, leading(outer))
+        )
+        return _result(self.statement, inner)
 
 
 def call(expression: tree.Call, scope: Scope) -> Value:
@@ -45,16 +58,24 @@ def call(expression: tree.Call, scope: Scope) -> Value:
     raise callee.mismatch("a function", hint)
 
 
-def _entered(function: tree.Function, matched: Matched, site: tree.Call, outer: Scope) -> Scope:
+def _entered(
+    function: tree.Function,
+    matched: Matched,
+    site: tree.Call,
+    outer: Scope,
+    leading: Sequence[Value] = (),
+) -> Scope:
     meaning = outer.names.meaning
     values: dict[Declaration, Value] = {}
     inner = outer.binding(values)
     inner.call = site.span
     if site.span.source not in outer.names.libraries:
         inner.caller = site.span if function.span.source in outer.names.libraries else None
-    for parameter in function.parameters:
+    for at, parameter in enumerate(function.parameters):
         argument = matched.given.get(parameter.name.name)
-        if argument is not None:
+        if at < len(leading):
+            values[meaning[parameter.name]] = leading[at]
+        elif argument is not None:
             values[meaning[parameter.name]] = outer.value(argument.value)
         elif parameter.default is not None:
             values[meaning[parameter.name]] = inner.value(parameter.default)

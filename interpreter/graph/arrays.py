@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import kernels
 from .node import Op
 from .scalar import CANCELLATION, EQUALITY
 
@@ -121,6 +122,8 @@ def apply(op: Op, data: Any, args: Sequence[Array]) -> Array:
     """Any operation that needs nothing but its arguments and its node's data."""
     if op is Op.LOOKUP:
         return lookup(args[0], data[0].values)
+    if op is Op.KERNEL:
+        return kernels.run(data[0], args)[..., data[1]]
     if op is Op.RANKED:
         return ranked(data, *args)
     return ELEMENTWISE[op](*args)

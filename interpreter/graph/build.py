@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from ..diagnostics import Diagnostic, Span
 from . import scalar
-from .node import Column, Node, Op, Operand, Running, State
+from .node import Column, Kernel, Node, Op, Operand, Running, State
 
 
 def constant(value: float) -> Node:
@@ -80,6 +80,8 @@ def _simplified(op: Op, args: tuple[Node, ...], data: Hashable) -> Node | None:
             return outside or constant(values[round(index.data) - 1])
         case Op.RANKED, _ if isinstance(data, int) and all(a.op is Op.CONSTANT for a in args):
             return constant(sorted(arg.data for arg in args)[data - 1])
+        case Op.KERNEL, _ if isinstance(data, tuple) and all(a.op is Op.CONSTANT for a in args):
+            return kernel(data[0], args, data[1] + 1)[-1]
         case Op.IN_YEAR | Op.STEADY, (value,) if value.op is Op.CONSTANT:
             return value
         case Op.TOTAL, (claims, value):
@@ -191,6 +193,16 @@ _LONGEST_PICK = 32
 
 def lookup(index: Node, column: Column, span: Span | None = None) -> Node:
     return make(Op.LOOKUP, index, data=(column, span))
+
+
+def kernel(routine: Kernel, args: Sequence[Node], results: int = 1) -> list[Node]:
+    """The first results of a numeric routine."""
+    if any(arg.op is not Op.CONSTANT for arg in args):
+        return [make(Op.KERNEL, *args, data=(routine, k)) for k in range(results)]
+    from .kernels import run
+
+    found = run(routine, [arg.data for arg in args])[:results]
+    return [fault(routine.otherwise) if math.isnan(x) else constant(x) for x in found]
 
 
 def total(claims: Node, value: Operand) -> Node:

@@ -181,6 +181,8 @@ def _used(node: Node, numbers: list[float]) -> Sequence[int]:
 
 
 def _arising(node: Node, numbers: list[float]) -> Diagnostic:
+    if node.op is Op.KERNEL:
+        return cast(Diagnostic, node.data[0].otherwise)
     if node.op is Op.LOOKUP:
         return scalar.fault(node.op, node.data[1], numbers[0], len(node.data[0].values))
     if node.op is Op.PICK:

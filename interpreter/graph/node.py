@@ -8,7 +8,7 @@ from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 from weakref import WeakValueDictionary
 
-from ..diagnostics import Span
+from ..diagnostics import Diagnostic, Span
 
 
 class Op(Enum):
@@ -38,6 +38,7 @@ class Op(Enum):
     PICK = auto()  # index from 1, *items; Span | None
     LOOKUP = auto()  # index from 1; (Column, Span | None)
     RANKED = auto()  # *items; k. The k-th smallest, from 1
+    KERNEL = auto()  # *numbers; (Kernel, k). Its k-th result, from 0
     REQUIRE = auto()  # value, condition; Diagnostic
 
     LAW = auto()  # *parameters; Family
@@ -196,6 +197,14 @@ class Family(NamedTuple):
     parameters: tuple[str, ...]
     span: Span | None
     table: tuple[Column, Column] | None = None
+
+
+class Kernel(NamedTuple):
+    """A routine of `kernels`, the size of its problem, and what to say where it has no answer."""
+
+    name: str
+    size: int
+    otherwise: Diagnostic
 
 
 class Running(NamedTuple):

@@ -1,6 +1,6 @@
 """The built-in functions. To add one, write it under `@built_in` in a module imported here."""
 
-from . import distributions, files, lists, numbers, years
+from . import distributions, files, lists, matrices, numbers, steps, years
 from .registry import BUILT_INS, BuiltIn, Call, built_in
 
 __all__ = [
@@ -11,6 +11,8 @@ __all__ = [
     "distributions",
     "files",
     "lists",
+    "matrices",
     "numbers",
+    "steps",
     "years",
 ]

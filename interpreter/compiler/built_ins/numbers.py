@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ...graph import build
 from ...graph.build import ONE
-from ...graph.node import Node, Op
+from ...graph.node import Kernel, Node, Op
 from .. import kinds, shapes
 from ..arithmetic import common_kind, each_item
 from ..terms import Term
@@ -38,6 +38,21 @@ def _exp(call: Call) -> Value:
 @built_in("log(x)", "The natural logarithm.")
 def _log(call: Call) -> Value:
     return _each(call, lambda x: build.make(Op.LOG, x, data=call.origin.blamed), False)
+
+
+@built_in("normal_cdf(x)", "The chance that a standard normal outcome is below x.")
+def _normal_cdf(call: Call) -> Value:
+    return _by_kernel(call, "normal_cdf", "this has no value")
+
+
+@built_in("normal_quantile(x)", "The value that a standard normal outcome is below with chance x.")
+def _normal_quantile(call: Call) -> Value:
+    return _by_kernel(call, "normal_quantile", "a chance must lie between 0% and 100%")
+
+
+def _by_kernel(call: Call, name: str, otherwise: str) -> Value:
+    kernel = Kernel(name, 1, call.origin.diagnostic(otherwise))
+    return _each(call, lambda x: build.kernel(kernel, [x])[0], False)
 
 
 @built_in("floor(x)", "The greatest whole number that is not above x.")

@@ -11,6 +11,21 @@ from ..sequences import size
 from ..terms import Term
 from ..values import Reference, Value
 
+Leading = Callable[[Scope], list[Value]]
+"""The values of a function's first arguments, as a scope sees them."""
+
+
+class Defined(Reference):
+    """A function of the program's own, which a built-in may be given to call."""
+
+    noun = "a function"
+    hint = "Call it, with its arguments in round brackets."
+
+    def applied(
+        self, leading: Leading, more: list[tree.Argument], site: tree.Call, scope: Scope
+    ) -> Value:
+        raise NotImplementedError
+
 
 class Call:
     """The arguments of one call. Each is compiled when it is asked for."""
@@ -32,6 +47,14 @@ class Call:
     def fields(self) -> dict[str, Term]:
         """The arguments that a signature's `field = ...` stands for."""
         return {name: self._term(argument) for name, argument in self.matched.fields.items()}
+
+    def applied(self, parameter: str, leading: Leading) -> Value:
+        """The result of the function given there, on these values and then those of `...`."""
+        function = self[parameter]
+        if not isinstance(function.value, Defined):
+            hint = "Write one with `def`, and give its name without brackets."
+            raise function.origin.error(f"`{parameter}` must be a function of your own", hint=hint)
+        return function.value.applied(leading, self.matched.more, self.site, self.scope)
 
     def _term(self, argument: tree.Argument) -> Term:
         term = self.scope.term(argument.value)

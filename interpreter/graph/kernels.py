@@ -1,0 +1,84 @@
+"""Numeric routines that arithmetic cannot express. Each takes a row of numbers for every path, and
+gives a row of results, which is NaN where there is no answer."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .node import Kernel
+
+_Array = NDArray[Any]
+_WORST_CONDITION = 1e11
+"""Beyond this, rounding could reach the sixth digit of a solution."""
+
+
+def run(kernel: Kernel, args: Sequence[_Array | float]) -> _Array:
+    """All the results of a kernel, along the last axis."""
+    rows = np.stack(np.broadcast_arrays(*args), axis=-1)
+    with np.errstate(all="ignore"):
+        return _ROUTINES[kernel.name](rows, kernel.size)
+
+
+def _normal_cdf(rows: _Array, size: int) -> _Array:
+    from scipy.special import ndtr
+
+    return np.asarray(ndtr(rows))
+
+
+def _normal_quantile(rows: _Array, size: int) -> _Array:
+    from scipy.special import ndtri
+
+    return np.asarray(ndtri(rows))
+
+
+def _square(rows: _Array, size: int) -> tuple[_Array, _Array, _Array]:
+    """The matrix that each row starts with, the rest of the row, and whether all is finite."""
+    usable = np.isfinite(rows).all(axis=-1, keepdims=True)
+    matrices = rows[..., : size * size].reshape(*rows.shape[:-1], size, size)
+    return np.where(usable[..., None], matrices, 0.0), rows[..., size * size :], usable
+
+
+def _is_symmetric(matrices: _Array) -> _Array:
+    mirrored = np.isclose(matrices, np.swapaxes(matrices, -1, -2), rtol=1e-9, atol=0)
+    return np.asarray(mirrored.all(axis=(-1, -2)))[..., None]
+
+
+def _solve(rows: _Array, size: int) -> _Array:
+    matrices, rest, usable = _square(rows, size)
+    # Units differ widely between rows and columns, and must not pass for near singularity.
+    balanced = np.nan_to_num(matrices / np.abs(matrices).max(axis=-1, keepdims=True))
+    balanced = np.nan_to_num(balanced / np.abs(balanced).max(axis=-2, keepdims=True))
+    usable = usable & (np.linalg.cond(balanced) < _WORST_CONDITION)[..., None]
+    matrices = np.where(usable[..., None], matrices, np.eye(size))
+    found = np.linalg.solve(matrices, rest.reshape(*rows.shape[:-1], size, -1))
+    return np.where(usable, found.reshape(rest.shape), np.nan)
+
+
+def _eigenvalues(rows: _Array, size: int) -> _Array:
+    matrices, _, usable = _square(rows, size)
+    values = np.linalg.eigvalsh(matrices)
+    rounding = np.abs(values) < 1e-14 * np.abs(values).max(axis=-1, keepdims=True)
+    return np.where(usable & _is_symmetric(matrices), np.where(rounding, 0.0, values), np.nan)
+
+
+def _minimize_quadratic(rows: _Array, size: int) -> _Array:
+    from scipy.optimize import nnls
+
+    matrices, linear, usable = _square(rows, size)
+    definite = usable[..., 0] & (_eigenvalues(rows, size)[..., 0] > 0)
+    found = np.full(linear.shape, np.nan)
+    for path in filter(definite.__getitem__, np.ndindex(definite.shape)):
+        root = np.linalg.cholesky(matrices[path])
+        found[path] = nnls(root.T, np.linalg.solve(root, -linear[path] / 2))[0]
+    return found
+
+
+_ROUTINES: dict[str, Callable[[_Array, int], _Array]] = {
+    "normal_cdf": _normal_cdf,
+    "normal_quantile": _normal_quantile,
+    "solve": _solve,
+    "eigenvalues": _eigenvalues,
+    "minimize_quadratic": _minimize_quadratic,
+}
