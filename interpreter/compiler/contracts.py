@@ -39,6 +39,11 @@ class Run:
         self._session.close_later(state, lambda: self.ledger(layout.end)[RESERVE])
         return build.carried(state)
 
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The clauses compiled so far."""
+        return self._ledgers[-1].steps
+
     def ledger(self, position: int) -> Ledger:
         while (at := len(self._ledgers) - 1) < position:
             entry = self._layout.entries[at]
@@ -108,18 +113,20 @@ def _enter(entry: Entry, scope: Scope, before: Ledger, ledger: Ledger) -> None:
         case tree.Clause():
             ledger.carried = None
             lower(statement, scope, ledger)
-            _check_changes(statement, scope, before, ledger)
+            posted = tuple(n for n, by in ledger.touched.items() if by is not before.touched.get(n))
+            _check_changes(statement, scope, posted, before, ledger)
             balances = before.balances, ledger.balances
             step = Step(statement, statement.label, *balances, block.applied_at, ledger.carried)
-            ledger.steps += (step,)
+            ledger.steps += (step._replace(posted=posted),)
             ledger.seen[type(statement)] = scope.origin(statement)
             if not isinstance(statement, tree.Retain):
                 ledger.corridors = None
 
 
-def _check_changes(clause: tree.Clause, scope: Scope, before: Ledger, ledger: Ledger) -> None:
+def _check_changes(
+    clause: tree.Clause, scope: Scope, posted: tuple[str, ...], before: Ledger, ledger: Ledger
+) -> None:
     origin = scope.origin(clause)
-    posted = [name for name, by in ledger.touched.items() if by is not before.touched.get(name)]
     for account in posted:
         sound(ledger[account])
     placed = before.seen.get(tree.Place)
@@ -174,5 +181,13 @@ def record(layout: Layout, session: Session, world: World) -> Contract:
     accounts = {name: ledger.read(name, Origin(span)) for name in names}
     touched = tuple(ledger.touched)
     return Contract(
-        contract.name or None, span, claims, accounts, touched, ledger.caps, ledger.steps, paid
+        contract.name or None,
+        span,
+        claims,
+        accounts,
+        touched,
+        ledger.caps,
+        ledger.steps,
+        paid,
+        ledger.subject.premium,
     )

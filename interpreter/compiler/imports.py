@@ -1,5 +1,6 @@
 """Finds and parses what a program imports."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +14,8 @@ _LIBRARY = f"{__name__.partition('.')[0]}.stdlib"
 class Importer:
     """Reads each file once, and refuses circles and a second currency."""
 
-    def __init__(self, main: tree.Module) -> None:
+    def __init__(self, main: tree.Module, parsed: Iterable[tree.Module] = ()) -> None:
+        self._parsed = {_identity(module.source): module for module in parsed}
         self.currency = main.currency
         self._open = [_identity(main.source)]
         """The files whose imports are being followed."""
@@ -50,6 +52,8 @@ class Importer:
         self._open.pop()
 
     def read(self, path: Path, target: tree.Text) -> tree.Module:
+        if path.resolve() in self._parsed:
+            return self._parsed[path.resolve()]
         try:
             source = read_source(path)
         except CedantError as error:

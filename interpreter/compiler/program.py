@@ -10,7 +10,8 @@ from . import contracts, definitions, limits, suffixes, testing
 from .built_ins import BUILT_INS
 from .conditions import map_shown, numbers_of, shown
 from .names import Declaration, Names, Role
-from .records import Change, Contract, DataSource, Report, Test
+from .outcomes import Opening, opening
+from .records import Change, Contract, DataSource, Report, Step, Test
 from .resolver import Resolver
 from .scope import Scope
 from .session import Compilation
@@ -25,10 +26,16 @@ T = TypeVar("T")
 
 def compile_program(source: Source, changes: Iterable[Change] = ()) -> "Program":
     """Parses and checks a whole file. Raises `CedantError` with every error found."""
-    module = parse(source)
+    return compile_module(parse(source), changes)
+
+
+def compile_module(
+    module: tree.Module, changes: Iterable[Change] = (), imported: Iterable[tree.Module] = ()
+) -> "Program":
+    """The same from a syntax tree. Each of `imported` stands in for the file it was read from."""
     uses = Uses(Names(), BUILT_INS)
     with limits.room_to_recurse():
-        currency = Resolver(uses, module).importer.currency
+        currency = Resolver(uses, module, imported).importer.currency
         session = Compilation(uses.names)
     errors, uses.errors = uses.errors, []
     base = Worlds(uses.names).base
@@ -124,6 +131,24 @@ class Program:
     def draws(self) -> tuple[str, ...]:
         """Those of `names` that are drawn with `~`."""
         return tuple(name.name for name in self._declared(tree.Draw))
+
+    @property
+    def statements(self) -> tuple[tree.Statement, ...]:
+        """The top level, with the statements of each imported file but not the standard library."""
+        names = self._names
+        return tuple(s for s in names.statements if s.span.source not in names.libraries)
+
+    def opening(self) -> Opening[tuple[Contract, ...]]:
+        """The contracts for any outcome."""
+        return opening(self._scope(self._world), lambda scope: self._contracts(scope.world))
+
+    def steps_in(self, test: tree.Test) -> list[Step]:
+        """Every clause that the test sets to work, once for each scenario that it states."""
+        session, worlds = Compilation(self._names), Worlds(self._names)
+        fresh = Program(self.module, self.currency, self._uses, session, worlds.base, worlds.base)
+        fresh._test(test)
+        runs = [run for w in worlds for run in w.memo.values() if isinstance(run, contracts.Run)]
+        return [step for run in runs for step in run.steps]
 
     def value_of(self, name: str) -> Value:
         span = Span(Source("a name", name), 0, len(name))

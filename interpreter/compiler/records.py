@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from ..diagnostics import Span
 from ..graph.node import Node
 from ..syntax import tree
 from .values import Number, Stream, Value
+
+if TYPE_CHECKING:
+    from .outcomes import Opening
 
 Shown: TypeAlias = "Number | tuple[Shown, ...]"
 """A number, or lists of them to any depth."""
@@ -34,6 +37,8 @@ class Step(NamedTuple):
     """The `apply` clauses that put this one in place, outermost first."""
     carried: tuple[Node, Node] | None = None
     """For `carrying deficit`, what is brought forward and carried on. A credit is negative."""
+    posted: tuple[str, ...] = ()
+    """The accounts that the clause acts on, whether or not it changes them."""
 
 
 class Contract(NamedTuple):
@@ -55,6 +60,8 @@ class Contract(NamedTuple):
     steps: tuple[Step, ...]
     payments: Callable[[Node], Stream | None]
     """Shares a `ceded_loss` (the final one, or a step's) among the subject's claims, if any."""
+    premium: Node
+    """The subject's premium: a MISSING node where there is none."""
 
     @property
     def has_reserve(self) -> bool:
@@ -93,6 +100,19 @@ Condition: TypeAlias = Comparison | Junction | Truth
 """The `node` of each is its truth as the language defines it, without any tolerance."""
 
 
+class Reading(NamedTuple):
+    """A contract as an expectation reads it: in which years, and under which suffixes."""
+
+    contract: Contract
+    years: frozenset[int]
+    changes: str
+
+
+class Workings(NamedTuple):
+    parts: dict[Span, Shown]
+    readings: list[Reading]
+
+
 class Expectation(NamedTuple):
     """Unless it is `always`, no node here is random."""
 
@@ -100,6 +120,10 @@ class Expectation(NamedTuple):
     condition: Condition
     within: Number | None
     always: bool
+    opening: Callable[[], Opening[Condition]]
+    """The condition for any outcome that the test leaves open."""
+    workings: Callable[[], Workings]
+    """Compiled only when a failure has to be explained."""
 
 
 class Test(NamedTuple):

@@ -17,10 +17,10 @@ _ROLES = {
 
 
 class Resolver:
-    def __init__(self, uses: Uses, main: tree.Module) -> None:
+    def __init__(self, uses: Uses, main: tree.Module, imported: Iterable[tree.Module] = ()) -> None:
         self.uses = uses
         self.names: Names = uses.names
-        self.importer = Importer(main)
+        self.importer = Importer(main, imported)
         self._imported: dict[object, Namespace] = {}
         self._modules: dict[str, Declaration] = {}
         self.names.top = self._file(main, main.statements)

@@ -129,6 +129,12 @@ class Scope:
             world = world.changed(*alteration)
         return self.but(world=world, alterations=self.alterations + alterations)
 
+    def supposing(self, *alterations: Alteration) -> Scope:
+        """Like `altered`, but statistics are still taken as they stand here."""
+        scope = self.altered(*alterations)
+        scope._model = self
+        return scope
+
     @property
     def names(self) -> Names:
         return self.session.names

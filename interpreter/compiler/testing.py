@@ -1,15 +1,19 @@
 """Compiles a `test` block. A `given` holds for the lines below it."""
 
+from functools import partial
+
 from ..diagnostics import CedantError
 from ..syntax import tree
 from . import suffixes
 from .conditions import condition, map_condition, numbers_of
 from .contracts import top_level_guard
+from .outcomes import opening
 from .records import Comparison, Condition, Expectation, Junction
 from .scope import Scope
 from .statistics import refuse_random
 from .terms import Term, sound
 from .values import Kind, Number
+from .workings import workings
 
 
 def changed(scope: Scope, name: tree.Name, value: Term, given: bool) -> Scope:
@@ -53,7 +57,10 @@ def _idle(line: tree.Change, scope: Scope) -> CedantError:
 
 
 def expectation(line: tree.Expect, scope: Scope) -> Expectation:
-    found = map_condition(condition(line.condition, scope), top_level_guard(scope))
+    def guarded(inner: Scope) -> Condition:
+        return map_condition(condition(line.condition, inner), top_level_guard(inner))
+
+    found = guarded(scope)
     sound(found.node)
     within = None
     if line.tolerance is not None:
@@ -65,7 +72,14 @@ def expectation(line: tree.Expect, scope: Scope) -> Expectation:
         scope.session.check_later(
             lambda: refuse_random(nodes, origin, "this expectation is still random", hint)
         )
-    return Expectation(line.span, found, within, line.always)
+    return Expectation(
+        line.span,
+        found,
+        within,
+        line.always,
+        lambda: opening(scope, guarded),
+        partial(workings, line.condition, scope),
+    )
 
 
 def _tolerance(term: Term, found: Condition) -> Number:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 from .names import Declaration, Names
@@ -48,6 +48,9 @@ class Worlds:
         self.names = names
         self._known: dict[Hashable, World] = {}
         self.base = self.get({})
+
+    def __iter__(self) -> Iterator[World]:
+        return iter(self._known.values())
 
     def get(self, changes: Changes, model: World | None = None) -> World:
         key = frozenset((name, _identity(value)) for name, value in changes.items())

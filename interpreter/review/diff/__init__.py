@@ -1,0 +1,1 @@
+"""Compares two programs by meaning. `compare.compare` is the way in; see `records`."""

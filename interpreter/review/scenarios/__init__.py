@@ -1,0 +1,1 @@
+"""Scenarios for a wording: searching them, shrinking one, and proving a claim about them all."""
