@@ -16,12 +16,13 @@ from .scope import Frame, Scope
 from .statistics import STATISTICS
 from .terms import Origin, Term
 from .uses import no_member
-from .values import Claim, Kind, Number, Record, Reference, Stream, Value, varies_by_claim
+from .values import NONE, Claim, Kind, Number, Record, Reference, Stream, Value, varies_by_claim
 
 _FIXED: dict[str, Value] = {
     "true": Number(ONE, Kind.TRUTH),
     "false": Number(ZERO, Kind.TRUTH),
     "unlimited": Number(INFINITY),
+    "none": NONE,
     "year": Number(YEAR),
     **STATISTICS,
 }

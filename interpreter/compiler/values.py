@@ -106,6 +106,13 @@ class Record(Opaque):
         raise NotImplementedError
 
 
+class _LeftOut(Reference):
+    noun = "`none`"
+    hint = "Give it a value, or say what to do without one: `if stated(x) then x else ...`."
+
+
+NONE = _LeftOut()
+
 Value: TypeAlias = Number | List | Stream | Claim | Opaque
 
 

@@ -1,6 +1,6 @@
 """The built-in functions. To add one, write it under `@built_in` in a module imported here."""
 
-from . import distributions, files, lists, matrices, numbers, steps, years
+from . import distributions, files, lists, matrices, numbers, optional, quantiles, steps, years
 from .registry import BUILT_INS, BuiltIn, Call, built_in
 
 __all__ = [
@@ -13,6 +13,8 @@ __all__ = [
     "lists",
     "matrices",
     "numbers",
+    "optional",
+    "quantiles",
     "steps",
     "years",
 ]
