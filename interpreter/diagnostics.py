@@ -68,7 +68,13 @@ class CedantError(Exception):
         self.diagnostics = diagnostics
 
     def __str__(self) -> str:
-        return "\n".join(f"{d.span}: {d.title}" if d.span else d.title for d in self.diagnostics)
+        return "\n".join(map(_in_brief, self.diagnostics))
+
+
+def _in_brief(diagnostic: Diagnostic) -> str:
+    span, title = diagnostic.span, diagnostic.title
+    details = [line for line in (diagnostic.label, *diagnostic.hint.split("\n")) if line]
+    return "\n  ".join([f"{span}: {title}" if span else title, *details])
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

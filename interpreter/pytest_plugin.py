@@ -74,29 +74,27 @@ class CedeTest(pytest.Item):
 
     def runtest(self) -> None:
         if problems := self._problems():
-            pytest.fail("\n\n".join(problems), pytrace=False)
+            pytest.fail(problems, pytrace=False)
 
-    def _problems(self) -> list[str]:
-        from .output.console import plain
-        from .output.outcomes import failures
-        from .review.runner import run_test
+    def _problems(self) -> str:
+        from .output.outcomes import problems
+        from .review.evidence import run_with_evidence
 
         try:
             program, solver = self.parent.compiled
         except CedantError as error:
             return _rendered(error.diagnostics)
         if program.warnings:
-            self.add_report_section("call", "warnings", "\n\n".join(_rendered(program.warnings)))
+            self.add_report_section("call", "warnings", _rendered(program.warnings))
         if self.index is None:
-            return []
-        outcome = run_test(program.tests[self.index], solver)
-        return [*failures([outcome], plain), *_rendered(outcome.errors)]
+            return ""
+        return problems(run_with_evidence(program.tests[self.index], solver, program.currency))
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, self.line - 1, self.name
 
 
-def _rendered(diagnostics: Iterable[Diagnostic]) -> list[str]:
+def _rendered(diagnostics: Iterable[Diagnostic]) -> str:
     from .output.messages import render
 
-    return [render(diagnostic) for diagnostic in diagnostics]
+    return "\n\n".join(map(render, diagnostics))

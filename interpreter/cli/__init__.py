@@ -3,6 +3,7 @@
 import click
 
 from .check import check
+from .explain import explain
 from .guard import GuardedGroup
 from .run import run
 from .test import test
@@ -11,7 +12,7 @@ from .test import test
 @click.group(
     "cedant",
     cls=GuardedGroup,
-    commands=[run, check, test],
+    commands=[run, check, test, explain],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="cedant", message="cedant %(version)s")

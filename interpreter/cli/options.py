@@ -8,18 +8,23 @@ from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 import click
 
+from ..engines.figure import METHOD_NAMES, Settings
 from .messenger import Messenger
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
+    from ..api import Program
+    from ..compiler.records import Change
     from ..engines import Solver
     from ..engines.figure import Figure
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-METHODS = ("auto", "direct", "lattice", "panjer", "chain", "simulation")
 
 
 class EngineOptions(TypedDict):
     method: str
+    step: float | None
     tolerance: float
     trials: int | None
     seed: int
@@ -76,9 +81,15 @@ change_options = _together(
 engine_options = _together(
     click.option(
         "--method",
-        type=click.Choice(METHODS),
+        type=click.Choice(METHOD_NAMES),
+        metavar="NAME",
         default="auto",
-        help="The engine. By default, the cheapest that meets the tolerance.",
+        help=f"The engine: {', '.join(METHOD_NAMES)}. Auto takes the cheapest that will do.",
+    ),
+    click.option(
+        "--step",
+        type=_Number("an amount above 0", lambda x: 0 < x < float("inf"), float),
+        help="The fixed step of one of Venter's recursions.",
     ),
     click.option(
         "--tolerance",
@@ -117,19 +128,25 @@ output_options = _together(
 
 def make_solver(options: EngineOptions) -> Solver:
     from ..engines import Solver
-    from ..engines.figure import Method, Settings
     from ..output.progress import ProgressBar
 
     bar = ProgressBar(sys.stderr)
     click.get_current_context().call_on_close(bar.close)
     settings = Settings(
-        method=None if options["method"] == "auto" else Method(options["method"]),
         tolerance=options["tolerance"],
         trials=options["trials"],
         seed=options["seed"],
         progress=bar.update if sys.stderr.isatty() else None,
     )
-    return Solver(settings)
+    return Solver(settings.with_method(options["method"], options["step"]))
+
+
+def open_program(file: str | Path, changes: Iterable[Change], solver: Solver) -> Program:
+    from ..api import Program
+    from ..syntax import read_source
+
+    messenger: Messenger = click.get_current_context().obj
+    return Program.of(read_source(file), changes, solver, messenger.tell)
 
 
 def comment_on(figures: Iterable[tuple[str, Figure]], messenger: Messenger, verbose: bool) -> None:

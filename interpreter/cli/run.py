@@ -5,10 +5,9 @@ from typing import Unpack
 
 import click
 
+from ..compiler.limits import YEARS_SHOWN
 from . import options
 from .messenger import Messenger
-
-MAX_YEARS = 1000
 
 
 @click.command()
@@ -21,7 +20,9 @@ MAX_YEARS = 1000
     metavar="NAME=A,B,...",
     help="Print a row for each value. Several sweeps cross.",
 )
-@click.option("--years", type=click.IntRange(1, MAX_YEARS), metavar="N", help="Show years 1 to N.")
+@click.option(
+    "--years", type=click.IntRange(1, YEARS_SHOWN), metavar="N", help="Show years 1 to N."
+)
 @options.engine_options
 @options.output_options
 @click.pass_obj
@@ -37,18 +38,14 @@ def run(
     **engine: Unpack[options.EngineOptions],
 ) -> None:
     """Print a file's reports, or a summary if it has none."""
-    from ..compiler.program import compile_program
     from ..output import console, export, terminal
-    from ..review.pricing import price
-    from ..syntax import read_source
     from .changes import read_changes
     from .sweeps import read_sweeps
 
-    program = compile_program(read_source(file), read_changes(withs, givens, sweeps))
-    messenger.tell(program.warnings)
-    pricing = price(program, options.make_solver(engine), read_sweeps(program, sweeps), years)
+    changes = read_changes(withs, givens, sweeps)
+    program = options.open_program(file, changes, options.make_solver(engine))
+    pricing = program.price(read_sweeps(program.compiled, sweeps), years)
     for row in pricing.rows:
-        messenger.tell(row.warnings)
         figures = ((name, number.figure) for name, number in row.numbers())
         options.comment_on(figures, messenger, verbose)
     if form == "json":

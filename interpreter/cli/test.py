@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -17,67 +18,116 @@ from .guard import BAD_INPUT, FAILED
 from .messenger import Messenger
 
 if TYPE_CHECKING:
+    from ..api import Program
     from ..compiler.records import Change
     from ..engines import Solver
     from ..review.runner import Outcome
 
 
 @click.command()
-@click.argument("paths", nargs=-1, required=True, type=click.Path(readable=False))
+@click.argument("paths", nargs=-1, type=click.Path(readable=False))
+@click.option(
+    "-k",
+    "pattern",
+    metavar="WORDS",
+    help='Run the tests whose title or file name holds these words: "corridor and not large".',
+)
+@click.option("-x", "--exit-first", is_flag=True, help="Stop at the first test that does not pass.")
+@click.option("-q", "--quiet", is_flag=True, help="Do not list the tests that pass.")
+@click.option(
+    "--junit-xml",
+    type=click.Path(dir_okay=False, readable=False, path_type=Path),
+    help="Also write the outcomes to this file, for a build server.",
+)
 @options.change_options
 @options.engine_options
 @options.output_options
 @click.pass_obj
 def test(
     messenger: Messenger,
+    *,
     paths: tuple[str, ...],
+    pattern: str | None,
+    exit_first: bool,
+    quiet: bool,
+    junit_xml: Path | None,
     withs: tuple[str, ...],
     givens: tuple[str, ...],
     form: str,
     verbose: bool,
     **engine: Unpack[options.EngineOptions],
 ) -> None:
-    """Run the tests in files or folders."""
+    """Run the tests in files or folders; by default, in this folder."""
     from ..output import outcomes as show
+    from ..output.junit import junit_xml as junit
+    from ..output.saving import save
     from ..review.verdict import Verdict, worst
     from .changes import read_changes
 
-    changes, solver = read_changes(withs, givens), options.make_solver(engine)
-    paint = paint_for(sys.stdout)
+    if junit_xml and junit_xml.suffix.lower() != ".xml":
+        hint = "Write `--junit-xml results.xml`, and then the files or folders to test."
+        raise CedantError(Diagnostic(f"`{junit_xml}` is no name for an XML file", hint=hint))
+    suite = _Suite(read_changes(withs, givens), options.make_solver(engine), pattern)
+    files = find_files(paths or ["."])
+    paint, listed = paint_for(sys.stdout), None
     outcomes: list[Outcome] = []
-    for file in find_files(paths):
-        for number, outcome in enumerate(_outcomes(file, changes, solver, messenger)):
-            outcomes.append(outcome)
-            if form == "table":
-                heading = "" if number else paint(visible(str(file)), "bold") + "\n"
-                click.echo(heading + show.headline(outcome, paint))
-            messenger.tell(outcome.errors)
-            figures = ((repr(c.span), figure) for c in outcome.checks for figure in c.figures())
-            options.comment_on(figures, messenger, verbose)
+    for outcome in suite.run(files):
+        outcomes.append(outcome)
+        passed = outcome.verdict is Verdict.PASSED
+        if form == "table" and not (quiet and passed):
+            heading = "" if outcome.file == listed else paint(visible(outcome.file), "bold") + "\n"
+            click.echo(heading + show.headline(outcome, paint))
+            listed = outcome.file
+        messenger.tell(outcome.errors)
+        figures = ((repr(c.span), figure) for c in outcome.checks for figure in c.figures())
+        options.comment_on(figures, messenger, verbose)
+        if exit_first and not passed:
+            break
 
     if form != "table":
         click.echo((show.outcomes_json if form == "json" else show.outcomes_csv)(outcomes))
     elif outcomes:
-        click.echo("\n" + "\n\n".join([*show.failures(outcomes, paint), show.tally(outcomes)]))
+        ending = [*show.failures(outcomes, paint), show.tally(outcomes, suite.deselected)]
+        click.echo("\n" * bool(listed) + "\n\n".join(ending))
+    if junit_xml:
+        save(junit_xml, junit(outcomes), files)
     if not outcomes:
-        hint = 'A test is written `test "title" { expect ceded_loss == 2m }`.'
-        messenger.tell([Diagnostic(f"There is no test in {', '.join(paths)}", hint=hint)])
+        messenger.tell([suite.nothing_in(paths)])
     verdict = worst(outcome.verdict for outcome in outcomes) if outcomes else Verdict.FAILED
     if verdict is not Verdict.PASSED:
         raise click.exceptions.Exit(BAD_INPUT if verdict is Verdict.ERRORED else FAILED)
 
 
-def _outcomes(
-    file: Path, changes: Sequence[Change], solver: Solver, messenger: Messenger
-) -> Iterator[Outcome]:
-    from ..compiler.program import compile_program
-    from ..review.runner import Outcome, run_test
-    from ..syntax import read_source
+@dataclass
+class _Suite:
+    changes: Sequence[Change]
+    solver: Solver
+    pattern: str | None
+    programs: list[Program] = field(default_factory=list)
+    """Those that have compiled so far."""
 
-    try:
-        program = compile_program(read_source(file), changes)
-        messenger.tell(program.warnings)
-        for case in program.tests:
-            yield run_test(case, solver)
-    except CedantError as error:
-        yield Outcome(str(file), None, None, errors=error.diagnostics)
+    def run(self, files: Sequence[Path]) -> Iterator[Outcome]:
+        from ..review.runner import Outcome
+
+        for file in files:
+            try:
+                program = options.open_program(file, self.changes, self.solver)
+            except CedantError as error:
+                yield Outcome(str(file), None, None, errors=error.diagnostics)
+            else:
+                self.programs.append(program)
+                yield from program.outcomes(self.pattern)
+
+    @property
+    def deselected(self) -> int:
+        from ..review.selection import is_selected
+
+        tests = (test for program in self.programs for test in program.compiled.tests)
+        return sum(not is_selected(test, self.pattern) for test in tests)
+
+    def nothing_in(self, paths: Sequence[str]) -> Diagnostic:
+        if self.deselected:
+            hint = "-k looks for its words, in that order, in each title and file name."
+            return Diagnostic(f"No test matches `{self.pattern}`", hint=hint)
+        hint = 'A test is written `test "title" { expect ceded_loss == 2m }`.'
+        return Diagnostic(f"There is no test in {', '.join(paths) or 'this folder'}", hint=hint)

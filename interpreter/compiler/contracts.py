@@ -116,8 +116,10 @@ def _enter(entry: Entry, scope: Scope, before: Ledger, ledger: Ledger) -> None:
             posted = tuple(n for n, by in ledger.touched.items() if by is not before.touched.get(n))
             _check_changes(statement, scope, posted, before, ledger)
             balances = before.balances, ledger.balances
-            step = Step(statement, statement.label, *balances, block.applied_at, ledger.carried)
-            ledger.steps += (step._replace(posted=posted),)
+            step = Step(
+                statement, statement.label, *balances, block.applied_at, ledger.carried, posted
+            )
+            ledger.steps += (step,)
             ledger.seen[type(statement)] = scope.origin(statement)
             if not isinstance(statement, tree.Retain):
                 ledger.corridors = None

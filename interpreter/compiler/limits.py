@@ -15,6 +15,8 @@ STREAM_PARTS = 200
 YEARS_KEPT = 1_000
 """The length of a `history`."""
 YEARS_CARRIED = 100
+YEARS_SHOWN = 1_000
+"""In a table or a ledger that runs year by year."""
 LAST_YEAR = 100_000
 STATEMENTS = 20_000
 """In one contract, with every wording put in place."""

@@ -104,12 +104,12 @@ def _value(expression: tree.Expression, place: _Place) -> Shown:
 def _readings(leaf: tree.Expression, place: _Place) -> Iterator[Reading]:
     session, world = place.scope.session, place.scope.world
     read = _contracts_read(leaf, session.names)
-    year = session.finished(lambda: place.date(YEAR)).constant
-    if not read or year is None:
+    year = session.finished(lambda: place.date(YEAR))
+    if not read or year.op is Op.STEADY:
         return
     nodes = [number.node for number in numbers_of(_value(leaf, place))]
     dated = walk(*nodes, past_years=False)
-    years = {node.data[0] for node in dated if node.op is Op.IN_YEAR} or {int(year)}
+    years = {node.data[0] for node in dated if node.op is Op.IN_YEAR} or {int(year.constant or 1)}
     for name in read:
         if (layout := session.layout(name)).clauses:
             contract = session.finished(partial(contracts.record, layout, session, world))

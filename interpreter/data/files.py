@@ -3,12 +3,13 @@
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from ..diagnostics import CedantError, did_you_mean
+from ..diagnostics import CedantError, Source, did_you_mean
 from .layout import refusal
 
 _URL = re.compile(r"\s*[a-z][a-z0-9+.-]+://|[\\/]{2}", re.IGNORECASE)
@@ -69,6 +70,19 @@ class DataFile:
         except (OSError, ValueError):
             near = ""
         return near or "A path is found from the folder of the file that names it."
+
+
+@dataclass(frozen=True, eq=False)
+class WithData(Source):
+    """Text written by the Python API, whose paths stand for the data frames that came with it."""
+
+    files: Mapping[str, DataFile] = field(default_factory=dict)
+
+
+def named_file(name: str, source: Source) -> DataFile:
+    if isinstance(source, WithData) and name in source.files:
+        return source.files[name]
+    return DataFile(name, source.path.parent if source.path else Path())
 
 
 def _version(status: os.stat_result) -> tuple[int, ...]:

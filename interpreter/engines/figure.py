@@ -1,10 +1,10 @@
 """What is asked of the engines, and what they give back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from ..diagnostics import Diagnostic
+from ..diagnostics import CedantError, Diagnostic
 
 
 class Method(StrEnum):
@@ -21,6 +21,23 @@ def least_exact(*methods: Method) -> Method:
     return max(methods, key=list(Method).index, default=Method.DIRECT)
 
 
+class Rule(StrEnum):
+    """Venter's recursions: the discrete one, and the continuous one under two quadratures."""
+
+    DISCRETE = "venter-discrete"
+    TRAPEZOID = "venter-trapezoid"
+    QUADRATIC = "venter-quadratic"
+
+
+METHOD_NAMES = ("auto", *map(str, Method), *map(str, Rule))
+
+
+@dataclass(frozen=True)
+class FixedStep:
+    rule: Rule
+    step: float
+
+
 @dataclass(frozen=True)
 class Settings:
     """`method` None lets the planner choose; `trials` None lets the size of the model decide."""
@@ -29,8 +46,21 @@ class Settings:
     tolerance: float = 1e-6
     trials: int | None = None
     seed: int = 0
+    fixed_step: FixedStep | None = None
     progress: Callable[[int, int], None] | None = None
     """Told the chunks done, and the chunks in all, as a simulation runs."""
+
+    def with_method(self, name: str, step: float | None = None) -> "Settings":
+        """`name` is one of METHOD_NAMES. Venter's recursions, and they alone, take a step."""
+        is_venter = name in list(Rule)
+        if is_venter and step is None:
+            raise CedantError(Diagnostic(f"{name} needs a step", hint="Add `--step 100k`, say."))
+        if step is not None and not is_venter:
+            hint = f"Leave it out, or choose a `--method` from {', '.join(Rule)}."
+            raise CedantError(Diagnostic("Only Venter's recursions take a step", hint=hint))
+        if step is not None:
+            return replace(self, method=Method.PANJER, fixed_step=FixedStep(Rule(name), step))
+        return replace(self, method=None if name == "auto" else Method(name), fixed_step=None)
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from textwrap import indent
 
 from ..diagnostics import Diagnostic
 from ..engines.figure import Method
 from ..review.measure import Measured, Result
-from ..review.runner import Check, Outcome
+from ..review.runner import Check, Outcome, Side
+from ..review.statement import one_line
 from ..review.verdict import Verdict
-from .console import Paint, visible
+from .blocks import as_text
+from .console import Paint, plain, visible
 from .export import record, to_csv, to_json
 from .messages import render
 from .numbers import bound, written
+from .statement_export import statement_record
+from .statements import Writer
 
 _COLOURS = {Verdict.PASSED: "green", Verdict.UNDECIDED: "yellow"}
 _LONGEST_LIST = 20
@@ -34,10 +39,16 @@ def failures(outcomes: Sequence[Outcome], paint: Paint) -> list[str]:
     ]
 
 
-def tally(outcomes: Sequence[Outcome]) -> str:
+def problems(outcome: Outcome) -> str:
+    """All that is wrong with one test, in plain text."""
+    return "\n\n".join([*failures([outcome], plain), *map(render, outcome.errors)])
+
+
+def tally(outcomes: Sequence[Outcome], deselected: int = 0) -> str:
     counts = _counts(outcomes)
     order = (Verdict.PASSED, Verdict.FAILED, Verdict.UNDECIDED, Verdict.ERRORED)
-    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in order if counts[verdict])
+    groups = [*((counts[verdict], verdict) for verdict in order), (deselected, "deselected")]
+    return ", ".join(f"{count:,} {word}" for count, word in groups if count)
 
 
 def _counts(outcomes: Sequence[Outcome]) -> Counter[Verdict]:
@@ -46,8 +57,8 @@ def _counts(outcomes: Sequence[Outcome]) -> Counter[Verdict]:
 
 def _failure(outcome: Outcome, check: Check, paint: Paint) -> str:
     facts = []
-    for span, result in check.sides:
-        text, value = " ".join(span.text.split()), _shown(result)
+    for span, result in _sides_and_parts(check):
+        text, value = one_line(span), _shown(result)
         if text != value:
             facts.append(f"`{text}` is {value}")
     if check.items:
@@ -58,7 +69,20 @@ def _failure(outcome: Outcome, check: Check, paint: Paint) -> str:
     else:
         label, hint = "the error bound is too wide to decide this", _how_to_narrow(check)
         diagnostic = Diagnostic(outcome.title or "", check.span, label, hint, severity="warning")
-    return render(diagnostic, paint, check.verdict, facts)
+    message = render(diagnostic, paint, check.verdict, list(dict.fromkeys(facts)))
+    return "\n\n".join(filter(None, [message, _trace(check, paint)]))
+
+
+def _sides_and_parts(check: Check) -> list[Side]:
+    return [*check.sides, *(check.evidence.parts if check.evidence else ())]
+
+
+def _trace(check: Check, paint: Paint) -> str:
+    if check.evidence is None:
+        return ""
+    writer, traces = Writer(check.evidence.currency), check.evidence.traces
+    blocks = [block for trace in traces for block in writer.workings(*trace)]
+    return indent(as_text(blocks, paint), "    ")
 
 
 def _how_to_narrow(check: Check) -> str:
@@ -89,6 +113,7 @@ def outcomes_json(outcomes: Sequence[Outcome]) -> str:
                     "text": check.span.text,
                     "verdict": check.verdict,
                     "sides": [{"text": span.text, **record(value)} for span, value in check.sides],
+                    **_evidence(check),
                 }
                 for check in outcome.checks
             ],
@@ -97,6 +122,16 @@ def outcomes_json(outcomes: Sequence[Outcome]) -> str:
     ]
     counts = _counts(outcomes)
     return to_json({"tests": tests, "counts": {verdict: counts[verdict] for verdict in Verdict}})
+
+
+def _evidence(check: Check) -> dict[str, object]:
+    if check.evidence is None:
+        return {}
+    parts, traces, _ = check.evidence
+    return {
+        "parts": [{"text": span.text, **record(value)} for span, value in parts],
+        "trace": [statement_record(year) | {"changes": changes} for year, changes in traces],
+    }
 
 
 def outcomes_csv(outcomes: Sequence[Outcome]) -> str:

@@ -9,10 +9,22 @@ from ..review.measure import Measured
 from ..review.statement import Entry, Recovery, Statement
 from .export import record
 
-COLUMNS = (
-    *("contract", "year", "calendar_year", "section", "line", "label", "clause", "claim"),
-    *("account", "before", "change", "value", "error", "method"),
-)
+COLUMNS: Mapping[str, type] = {
+    "contract": str,
+    "year": int,
+    "calendar_year": int,
+    "section": str,
+    "line": int,
+    "label": str,
+    "clause": str,
+    "claim": int,
+    "account": str,
+    "before": float,
+    "change": float,
+    "value": float,
+    "error": float,
+    "method": str,
+}
 
 
 def document(explanation: Explanation) -> dict[str, object]:

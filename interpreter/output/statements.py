@@ -150,7 +150,8 @@ class Writer(NamedTuple):
         if others := [claim for claim in claims if claim.number not in numbers]:
             rows.append(row(f"{len(others):,} {'more' if listed else 'claims'}", sums(others), {}))
         whole = sums(claims)
-        if any(figure.value for figure in (rest := _unallocated(statement, clauses, whole))):
+        rest = _unallocated(statement, clauses, whole)
+        if any(figure.value for figure in rest):
             rows.append(row("no claim", rest, {}))
             whole = [total(pair) for pair in zip(whole, rest, strict=True)]
         names = [_short(entries[at], entries) for at in clauses]

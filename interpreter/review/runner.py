@@ -16,6 +16,7 @@ from .verdict import Verdict, compare, worst
 
 if TYPE_CHECKING:
     from ..engines import Solver
+    from .evidence import Evidence
 
 
 class Side(NamedTuple):
@@ -34,6 +35,7 @@ class Check:
     sides: list[Side] = field(default_factory=list)
     items: list[str] = field(default_factory=list)
     errors: tuple[Diagnostic, ...] = ()
+    evidence: Evidence | None = None
 
     def figures(self) -> Iterator[Figure]:
         for side in self.sides:
@@ -49,6 +51,7 @@ class Outcome(NamedTuple):
     line: int | None
     checks: tuple[Check, ...] = ()
     errors: tuple[Diagnostic, ...] = ()
+    seconds: float = 0.0
 
     @property
     def verdict(self) -> Verdict:

@@ -57,7 +57,7 @@ def summarise(program: Program, solver: Solver, years: Sequence[int]) -> Iterato
         for year in years:
             yield _tabulate(solver, Summary(None, year), values, span, tuple(values))
     for contract in program.contracts:
-        accounts = _accounts(contract)
+        accounts = accounts_of(contract)
         for year in years:
             summary = Summary(contract.name, year)
             yield _tabulate(solver, summary, accounts, contract.span, contract.touched)
@@ -87,7 +87,7 @@ def _numbers(name: str, value: Value) -> Iterator[tuple[str, Number]]:
             yield from _numbers(f"{name}[{position}]", item)
 
 
-def _accounts(contract: Contract) -> dict[str, Number]:
+def accounts_of(contract: Contract) -> dict[str, Number]:
     touched = set(contract.touched)
     derived = {"claims", "net_result"}
     if "ceded_loss" in touched:

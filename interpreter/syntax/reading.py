@@ -29,8 +29,11 @@ _SAVE_AS_TEXT = "Cedant reads plain text files. Save the contract as text, in UT
 def read_source(path: Path | str) -> Source:
     """The file's text, with every line ending in a plain line feed."""
     path = Path(path)
-    text = _decode(_read(path), path).lstrip("\ufeff").removesuffix("\x1a")
-    return Source(str(path), _LINE_END.sub("\n", text), path)
+    return source_of(str(path), _decode(_read(path), path), path)
+
+
+def source_of(name: str, text: str, path: Path | None = None) -> Source:
+    return Source(name, _LINE_END.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a")), path)
 
 
 def _read(path: Path) -> bytes:

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...data.files import DataFile
+from ...data.files import named_file
 from ...data.layout import Layout, key_of, listed, quoted
 from ...diagnostics import CedantError, Note, did_you_mean
 from ..records import DataSource
@@ -104,8 +103,7 @@ class _Reading:
 
     def __init__(self, call: Call, given: dict[str, Any]) -> None:
         self.origin, self.session = call["path"].origin, call.scope.session
-        naming = self.origin.blamed.source.path
-        self.file = DataFile(given.pop("path"), naming.parent if naming else Path())
+        self.file = named_file(given.pop("path"), self.origin.blamed.source)
         self.layout = Layout(**{word: given.pop(word) for word in _LAYOUT if word in given})
         self.ignored: tuple[str, ...] = given.pop("ignore", ())
         self.arguments = given

@@ -1,0 +1,216 @@
+"""What a program gives back. Each prints as the command line would, and as tables in a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any, overload
+
+from ..compiler.values import Kind, text_of
+from ..diagnostics import Diagnostic
+from ..engines.figure import least_exact
+from ..output import export, outcomes, statement_export, statements, terminal
+from ..output.blocks import Table, as_html, as_text
+from ..output.console import Paint, plain
+from ..output.junit import junit_xml
+from ..output.numbers import bound, written
+from ..review.explain import Explanation
+from ..review.measure import Measured, Result, flattened
+from ..review.pricing import Pricing
+from ..review.runner import Outcome
+from ..review.statement import Statement
+from ..review.verdict import Verdict
+
+if TYPE_CHECKING:
+    import polars
+
+_HEADING = ("value", "error bound", "method")
+
+
+class Figure:
+    """A value, with a bound on its distance from the true one. A ratio is a fraction."""
+
+    def __init__(self, result: Result, currency: str = "") -> None:
+        self._result, self._currency = result, currency
+        self._numbers = dict(flattened("", result))
+
+    @property
+    def value(self) -> Any:
+        """A float; for a condition a bool, for a text a str, and for a list a list."""
+        return _mapped(_value, self._result)
+
+    @property
+    def error(self) -> Any:
+        """In the shape of `value`. For a simulation, three standard errors."""
+        return _mapped(lambda number: float(number.figure.error), self._result)
+
+    @property
+    def method(self) -> str:
+        """The least exact engine that the figure rests on."""
+        return least_exact(*(number.figure.method for number in self._numbers.values())).value
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return tuple(dict.fromkeys(w for x in self._numbers.values() for w in x.figure.warnings))
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __bool__(self) -> bool:
+        raise TypeError("a figure is not true or false: read its `.value`")
+
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec else repr(self)
+
+    def __repr__(self) -> str:
+        return f"{self._shown(self._result)} ({self.method})"
+
+    def _shown(self, result: Result) -> str:
+        if not isinstance(result, Measured):
+            return f"[{', '.join(map(self._shown, result))}]"
+        text, error = written(result, self._currency)
+        return f"{text} ± {bound(error, result.kind, self._currency)}" if error else text
+
+    def _rows(self, name: str) -> Iterator[list[str]]:
+        for place, number in self._numbers.items():
+            text, error = written(number, self._currency)
+            limit = bound(error, number.kind, self._currency)
+            yield [name + place, text, limit, number.figure.method]
+
+
+def _mapped(read: Callable[[Measured], object], result: Result) -> object:
+    return read(result) if isinstance(result, Measured) else [_mapped(read, r) for r in result]
+
+
+def _value(number: Measured) -> object:
+    """A condition that the bounds leave undecided is None."""
+    figure, kind = number
+    if kind is Kind.TRUTH:
+        return None if figure.error else bool(figure.value)
+    return text_of(figure.value) if kind is Kind.TEXT else float(figure.value) + 0.0
+
+
+class Reports(Mapping[str, Figure]):
+    """Each report by name; for a file without reports, each figure of its summary."""
+
+    def __init__(self, pricing: Pricing) -> None:
+        self._pricing, row = pricing, pricing.rows[0]
+        self._results: dict[str, Result] = row.reports or dict(row.numbers())
+
+    def __getitem__(self, name: str) -> Figure:
+        return Figure(self._results[name], self._pricing.currency)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def to_json(self) -> str:
+        return export.pricing_json(self._pricing)
+
+    def to_csv(self) -> str:
+        return export.pricing_csv(self._pricing)
+
+    def to_frame(self) -> polars.DataFrame:
+        """A row for each number. A condition is 1 or 0, and a text is left out."""
+        rows = [
+            (name, figure.value, figure.error, figure.method.value)
+            for name, (figure, kind) in self._pricing.rows[0].numbers()
+            if kind is not Kind.TEXT
+        ]
+        return _frame(rows, {"report": str, "value": float, "error": float, "method": str})
+
+    def __repr__(self) -> str:
+        return terminal.tables(self._pricing, plain)
+
+    def _repr_html_(self) -> str:
+        if self._pricing.years or self._pricing.rows[0].summaries:
+            return _preformatted(repr(self))
+        rows = [row for name, figure in self.items() for row in figure._rows(name)]
+        return as_html([Table(["report", *_HEADING], rows, range(1, 2))])
+
+
+class Ledger(Sequence[Statement]):
+    """Statements of account: year by year, and within a year contract by contract."""
+
+    def __init__(self, explanation: Explanation) -> None:
+        self._explanation = explanation
+        self.notes = explanation.notes
+
+    @overload
+    def __getitem__(self, index: int) -> Statement: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Statement]: ...
+    def __getitem__(self, index: int | slice) -> Statement | Sequence[Statement]:
+        return self._explanation.statements[index]
+
+    def __len__(self) -> int:
+        return len(self._explanation.statements)
+
+    def to_text(self, brief: bool = False, all_claims: bool = False, paint: Paint = plain) -> str:
+        return as_text(statements.ledger(self._explanation, brief, all_claims), paint)
+
+    def to_json(self) -> str:
+        return export.to_json(statement_export.document(self._explanation))
+
+    def to_csv(self) -> str:
+        return export.to_csv(
+            [[*statement_export.COLUMNS], *statement_export.rows(self._explanation)]
+        )
+
+    def to_frame(self) -> polars.DataFrame:
+        """The rows of `to_csv`."""
+        return _frame(list(statement_export.rows(self._explanation)), statement_export.COLUMNS)
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> str:
+        return as_html(statements.ledger(self._explanation))
+
+
+class TestResults:
+    """True only if there was a test, and every one passed."""
+
+    __test__ = False  # pytest would collect a class of this name
+
+    def __init__(self, results: Sequence[Outcome]) -> None:
+        self.outcomes = tuple(results)
+
+    @property
+    def passed(self) -> bool:
+        return {outcome.verdict for outcome in self.outcomes} == {Verdict.PASSED}
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __iter__(self) -> Iterator[Outcome]:
+        return iter(self.outcomes)
+
+    def __len__(self) -> int:
+        return len(self.outcomes)
+
+    def to_json(self) -> str:
+        return outcomes.outcomes_json(self.outcomes)
+
+    def to_junit(self) -> bytes:
+        return junit_xml(self.outcomes)
+
+    def __repr__(self) -> str:
+        lines = "\n".join(outcomes.headline(outcome, plain) for outcome in self)
+        parts = [lines, *map(outcomes.problems, self), outcomes.tally(self.outcomes) or "No test."]
+        return "\n\n".join(filter(None, parts))
+
+    def _repr_html_(self) -> str:
+        return _preformatted(repr(self))
+
+
+def _preformatted(text: str) -> str:
+    return f"<pre>{escape(text)}</pre>"
+
+
+def _frame(rows: Sequence[Sequence[object]], columns: Mapping[str, type]) -> polars.DataFrame:
+    import polars
+
+    return polars.DataFrame(rows, schema=dict(columns), orient="row", strict=False)
