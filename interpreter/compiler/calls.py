@@ -11,7 +11,7 @@ from ..syntax import tree
 from .arguments import Matched, Signature, match
 from .arithmetic import map_nodes
 from .built_ins import BUILT_INS, BuiltIn
-from .built_ins.registry import Defined, Leading
+from .built_ins.registry import Defined
 from .names import Declaration, Role
 from .scope import Scope
 from .statistics import StatisticName
@@ -23,17 +23,14 @@ class Function(Defined):
         self.statement = statement
 
     def applied(
-        self, leading: Leading, more: list[tree.Argument], site: tree.Call, scope: Scope
+        self, first: Value, more: list[tree.Argument], site: tree.Call, scope: Scope
     ) -> Value:
-        whole, count = Signature.of(self.statement), len(leading(scope))
-        if len(whole.parameters) < count:
-            title = f"`{whole.name}` must take at least {count} of its arguments from this call"
-            raise scope.origin(site).error(title, f"it is `{whole.text}`")
-        rest = whole._replace(parameters=whole.parameters[count:])
+        whole = Signature.of(self.statement)
+        if not whole.parameters:
+            raise scope.origin(site).error(f"`{whole.name}` must take an argument")
+        rest = whole._replace(parameters=whole.parameters[1:])
         matched = match(rest, more, scope.origin(site), scope)
-        inner = scope.derive(
-            lambda outer: _entered(self.statement, matched, site, outer, leading(outer))
-        )
+        inner = scope.derive(lambda outer: _entered(self.statement, matched, site, outer, [first]))
         return _result(self.statement, inner)
 
 

@@ -2,12 +2,12 @@
 
 from ..diagnostics import CedantError, Diagnostic, Note
 from ..graph import build
-from ..graph.node import Measure, Node, Op
+from ..graph.node import Key, Measure, Node, Op
 from ..graph.walk import dependants, walk
 from ..syntax import tree
 from . import figures, streams
 from .arithmetic import each_item
-from .laws import yearly
+from .laws import Distribution, Occasion, yearly
 from .scope import Scope
 from .terms import Origin, Term
 from .values import Kind, Number, Reference, Value
@@ -38,6 +38,7 @@ STATISTICS = {
     )
 }
 _TAILS = (Measure.VAR, Measure.TVAR)
+_ANY_OUTCOME = Key("a distribution's outcome")
 
 
 def statistic(named: StatisticName, expression: tree.Index, scope: Scope) -> Value:
@@ -54,6 +55,8 @@ def statistic(named: StatisticName, expression: tree.Index, scope: Scope) -> Val
     model = scope.for_statistics()
 
     def one(*terms: Term) -> Number:
+        if len(terms) == 1 or measure in _TAILS:
+            terms = (one_outcome(terms[0]), *terms[1:])
         nodes = _arguments(measure, [yearly(term) for term in terms])
         kind = terms[0].scalar().kind
         kind = named.kind or (Kind.RATIO if kind is Kind.TRUTH else kind)
@@ -61,12 +64,24 @@ def statistic(named: StatisticName, expression: tree.Index, scope: Scope) -> Val
             return Number(nodes[0], kind)
         if measure in _TAILS and (nodes[1].constant or 0) > 0.5 and _is_gain(written[0]):
             scope.session.warn(_upper_tail(measure, terms[0].origin, origin))
-        if model is not scope and streams.OPEN_CLAIMS in walk(*nodes, past_years=False):
-            return Number(_no_model(origin), kind)
-        node = figures.statistic(measure, origin.blamed, *nodes)
-        return Number(acyclic(node, origin, scope), kind)
+        return Number(asked(measure, nodes, origin, scope), kind)
 
     return each_item(one, origin, *[model.term(item) for item in written])
+
+
+def one_outcome(term: Term) -> Term:
+    """A statistic of a distribution is that of one draw from it."""
+    if isinstance(term.value, Distribution):
+        return term.holding(term.value.draw(Occasion(_ANY_OUTCOME, term.origin)))
+    return term
+
+
+def asked(measure: Measure, nodes: list[Node], origin: Origin, scope: Scope) -> Node:
+    """The statistic of nodes that were compiled in `scope.for_statistics()`."""
+    behind_given = scope.for_statistics() is not scope
+    if behind_given and streams.OPEN_CLAIMS in walk(*nodes, past_years=False):
+        return _no_model(origin)
+    return acyclic(figures.statistic(measure, origin.blamed, *nodes), origin, scope)
 
 
 def _arguments(measure: Measure, terms: list[Term]) -> list[Node]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from ..diagnostics import CedantError, Diagnostic
 from ..graph import build
@@ -9,11 +10,12 @@ from ..graph.linear import LinearForm, linear_form
 from ..graph.node import Measure, Node, Op
 from ..graph.walk import is_draw, walk
 from .direct.table import Driven, Enumerated
-from .figure import Method
+from .distorted_mean import distorted_mean
+from .distortion import Distortion
 from .plan import OUTCOME, Plan
 from .quantile import quantile
 from .question import DeclinedError, Question
-from .refinement import Estimate, refine
+from .refinement import Estimate, Grid, refine
 
 
 class Measurer:
@@ -22,7 +24,7 @@ class Measurer:
     def __init__(self, plan: Callable[[Node], Plan], tolerance: float) -> None:
         self._plan = plan
         self._tolerance = tolerance / 4  # Most statistics add the errors of several means.
-        self.methods: set[Method] = set()
+        self.used = Grid(0, tolerance)
         self.descriptions: dict[str, None] = {}
 
     def measure(self, question: Question) -> Estimate:
@@ -32,7 +34,8 @@ class Measurer:
                 result = self.mean(x)
             case Measure.PROBABILITY:
                 result = self.mean(x)
-                result = result._replace(value=min(max(result.value, 0.0), 1.0))
+                if abs((proper := min(max(result.value, 0.0), 1.0)) - result.value) <= result.error:
+                    result = result._replace(value=proper)
             case Measure.CONDITIONAL_MEAN:
                 chance = self.mean(other)
                 result = _ratio(self.mean(build.choose(other, x, 0)), chance, _NEVER)
@@ -51,6 +54,8 @@ class Measurer:
                 result = self._quantile(x, question.level)
             case Measure.TVAR:
                 result = self._tail_mean(x, question.level)
+            case Measure.DISTORTED:
+                result = self._distorted(x, Distortion(other, question.year))
         if math.isnan(result.value):
             raise CedantError(_UNDEFINED)
         return result if math.isfinite(result.value) else Estimate(result.value)
@@ -76,7 +81,7 @@ class Measurer:
 
     def _expected(self, x: Node, payoff: Node) -> Estimate:
         plan = self._plan(x)
-        result = refine(lambda grid: plan.means(payoff, grid), self._tolerance, self.methods)
+        result = refine(lambda grid: plan.means(payoff, grid), self._tolerance, self.used)
         self.descriptions[plan.description] = None
         return result
 
@@ -117,7 +122,11 @@ class Measurer:
     def _quantile(self, x: Node, level: float) -> Estimate:
         plan = self._plan(x)
         self.descriptions[plan.description] = None
-        return quantile(plan, level, self._tolerance, self.methods)
+        return quantile(plan, level, self._tolerance, self.used)
+
+    def _distorted(self, x: Node, g: Distortion) -> Estimate:
+        expected = partial(self._expected, x)
+        return distorted_mean(self._plan(x), g, expected, self._tolerance, self.used)
 
     def _tail_mean(self, x: Node, level: float) -> Estimate:
         threshold = self._quantile(x, level)

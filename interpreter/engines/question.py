@@ -12,12 +12,14 @@ class Question:
 
     measure: Measure
     args: tuple[Node, ...]
-    """The amount; then the condition of a conditional mean, or a covariance's other amount."""
+    """The amount; then a conditional mean's condition, a covariance's other, or a distortion."""
     level: float
     """The probability of a VaR or TVaR."""
     year: int | None
     """None is the steady state."""
     span: Span | None = field(compare=False)
+    trials: int | None = None
+    """What the file asks of a simulation. The settings come first."""
 
 
 class DeclinedError(Exception):

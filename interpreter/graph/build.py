@@ -14,6 +14,8 @@ def constant(value: float) -> Node:
 
 ZERO, ONE, INFINITY = constant(0), constant(1), constant(math.inf)
 YEAR = Node.of(Op.YEAR)
+CHANCE = Node.of(Op.PARAMETER, (), "a chance")
+"""The variable of a distortion."""
 
 
 def as_node(operand: Operand) -> Node:
@@ -71,6 +73,8 @@ def _simplified(op: Op, args: tuple[Node, ...], data: Hashable) -> Node | None:
                 return otherwise if condition is ZERO else then
         case Op.REQUIRE, (value, condition) if condition.op is Op.CONSTANT:
             return Node.of(Op.FAULT, (), data) if condition is ZERO else value
+        case Op.REQUIRE, (value, same) if same.op is Op.EQUAL and len(set(same.args)) == 1:
+            return value
         case Op.PICK, (index, *items) if index.op is Op.CONSTANT:
             span = data if isinstance(data, Span) else None
             return _out_of_range(index.data, len(items), span) or items[round(index.data) - 1]

@@ -228,11 +228,14 @@ class Measure(Enum):
     PROBABILITY = "P"
     VAR = "VaR"  # value, level
     TVAR = "TVaR"  # value, level
+    DISTORTED = "distorted mean"  # value, a function of build.CHANCE
 
 
 class Statistic(NamedTuple):
     measure: Measure
     span: Span
+    trials: int | None = None
+    """How many to take, should it be simulated."""
 
 
 class Search(NamedTuple):

@@ -1,6 +1,6 @@
 """The built-in functions. To add one, write it under `@built_in` in a module imported here."""
 
-from . import distributions, files, lists, matrices, numbers, optional, quantiles, steps, years
+from . import distributions, files, lists, matrices, numbers, optional, prices, quantiles, years
 from .registry import BUILT_INS, BuiltIn, Call, built_in
 
 __all__ = [
@@ -14,7 +14,7 @@ __all__ = [
     "matrices",
     "numbers",
     "optional",
+    "prices",
     "quantiles",
-    "steps",
     "years",
 ]

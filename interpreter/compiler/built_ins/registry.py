@@ -11,9 +11,6 @@ from ..sequences import size
 from ..terms import Term
 from ..values import Reference, Value
 
-Leading = Callable[[Scope], list[Value]]
-"""The values of a function's first arguments, as a scope sees them."""
-
 
 class Defined(Reference):
     """A function of the program's own, which a built-in may be given to call."""
@@ -22,7 +19,7 @@ class Defined(Reference):
     hint = "Call it, with its arguments in round brackets."
 
     def applied(
-        self, leading: Leading, more: list[tree.Argument], site: tree.Call, scope: Scope
+        self, first: Value, more: list[tree.Argument], site: tree.Call, scope: Scope
     ) -> Value:
         raise NotImplementedError
 
@@ -48,13 +45,13 @@ class Call:
         """The arguments that a signature's `field = ...` stands for."""
         return {name: self._term(argument) for name, argument in self.matched.fields.items()}
 
-    def applied(self, parameter: str, leading: Leading) -> Value:
-        """The result of the function given there, on these values and then those of `...`."""
+    def applied(self, parameter: str, first: Value) -> Value:
+        """The result of the function given there, on this value and then those of `...`."""
         function = self[parameter]
         if not isinstance(function.value, Defined):
             hint = "Write one with `def`, and give its name without brackets."
             raise function.origin.error(f"`{parameter}` must be a function of your own", hint=hint)
-        return function.value.applied(leading, self.matched.more, self.site, self.scope)
+        return function.value.applied(first, self.matched.more, self.site, self.scope)
 
     def _term(self, argument: tree.Argument) -> Term:
         term = self.scope.term(argument.value)

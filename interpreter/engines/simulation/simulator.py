@@ -9,12 +9,15 @@ from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.arrays import Array
 from ...graph.node import Measure, Node, Op
+from ..distortion import Distortion
 from ..figure import Figure, Method, Settings
 from ..question import Question
+from .distorted import distorted_mean
 from .estimate import Doubt, Estimate, UndefinedError
 from .growth import Growth, Tails, heavy_draws
 from .measures import estimate
 from .model import Model
+from .outlook import Outlook
 from .samples import Samples
 from .sizing import TRIALS, size_up
 from .steady import last_dated_year, steady_state
@@ -47,19 +50,20 @@ _STEADY_PILOT_YEARS = 32
 class Simulator:
     """Keeps recent samples, so that questions on one amount share them."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, foreseen: list[Node] | None = None) -> None:
         self._settings = settings
-        self._samples = Samples(settings)
+        self._samples = Samples(settings, Outlook([] if foreseen is None else foreseen))
         self._model = lru_cache(maxsize=16)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._growth = lru_cache(maxsize=16)(Growth)
 
-    def answer(self, question: Question) -> Figure:
+    def answer(self, question: Question, kept: list[Array] | None = None) -> Figure:
+        """`kept`, if given, is left holding the samples that the figure rests on."""
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
             question = replace(question, year=last_dated_year(model) + 1)
         try:
-            found, extent = self._simulate(question, model)
+            found, extent = self._simulate(question, model, [] if kept is None else kept)
         except UndefinedError as error:
             raise CedantError(Diagnostic(error.title, question.span, hint=error.hint)) from None
         warnings = []
@@ -69,18 +73,22 @@ class Simulator:
         reason = f"{extent}, seed {self._settings.seed}"
         return Figure(found.value, found.error, Method.SIMULATION, (reason,), tuple(warnings))
 
-    def _simulate(self, question: Question, model: Model) -> tuple[Estimate, str]:
+    def _simulate(
+        self, question: Question, model: Model, kept: list[Array]
+    ) -> tuple[Estimate, str]:
         year, span = question.year, question.span
         sizing = self._size_up(model, year or _STEADY_PILOT_YEARS)
 
         def estimator(samples: Sequence[Array]) -> Estimate:
+            kept[:] = samples
             return self._estimate(question, model, samples)
 
+        trials = question.trials if self._settings.trials is None else self._settings.trials
         if year is None:
-            settings = self._settings if model.is_random else replace(self._settings, trials=64)
+            settings = replace(self._settings, trials=trials if model.is_random else 64)
             found, paths, years = steady_state(model, sizing, settings, span, estimator)
             return found, f"{paths:,} paths, years {years[0]:,} to {years[-1]:,}"
-        trials, remark = self._settings.trials, ""
+        remark = ""
         if not model.is_random:
             trials = 1
         elif trials is None:
@@ -94,7 +102,11 @@ class Simulator:
             return reach(model.roots[amount], question.year, centre)
 
         tails = self._tails(question, model)
-        found = estimate(question.measure, question.level, samples, tails, reach_of)
+        if question.measure is Measure.DISTORTED:
+            g = Distortion(question.args[1], question.year)
+            found = distorted_mean(samples[0], g, tails, reach_of)
+        else:
+            found = estimate(question.measure, question.level, samples, tails, reach_of)
         if not model.is_random:
             return Estimate(found.value, 0.0)
         if lacks_standard_error(question.measure, tails) and not isinf(found.value):
