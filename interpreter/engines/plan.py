@@ -68,6 +68,10 @@ class Mixture(Plan):
     def means(self, payoff: Node, grid: Grid) -> Reading:
         return self._cases.means(payoff, grid).mixed(self._weights)
 
+    def cases(self, grid: Grid) -> tuple[Plan, Array]:
+        """The plan with a case for each outcome, and their weights."""
+        return self._cases, self._weights
+
     def points(self, grid: Grid) -> tuple[Array, Array]:
         outcomes, weights = self._cases.points(grid)
         return outcomes.reshape(1, -1), (weights * self._weights[:, None]).reshape(1, -1)

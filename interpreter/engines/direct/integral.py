@@ -87,13 +87,18 @@ class Integral(Plan):
         return Reading(np.array([value]), np.array([error]), np.array([size]))
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
+        plan, chances = self.cases(grid)
+        outcomes, weights = plan.points(grid)
+        return outcomes.reshape(1, -1), (weights * chances[:, None]).reshape(1, -1)
+
+    def cases(self, grid: Grid) -> tuple[Plan, Array]:
+        """The plan with a case for each node of a fixed rule, and their weights."""
         panels = self._first_panels
         for _ in range(grid.level // 2):
             panels = _halves(panels)
         grid.use(Method.DIRECT, self, 0)
-        outcomes, weights = self._plan(panels).points(grid)
         chances = (panels[:, 2:] - panels[:, 1:2]) * _WEIGHTS * np.exp(-_depths(panels)) / 2
-        return outcomes.reshape(1, -1), (weights * chances.reshape(-1, 1)).reshape(1, -1)
+        return self._plan(panels), chances.ravel()
 
     def _read(self, panels: Array, payoff: Node, grid: Grid) -> list[Array]:
         chances = np.exp(-_depths(panels)) / 2

@@ -1,0 +1,104 @@
+"""Tabulates a plan's distribution on finer and finer grids, and bounds each chance."""
+
+from itertools import count
+
+import numpy as np
+
+from ...distributions.discrete import Discrete
+from ...graph.arrays import Array
+from ..figure import Method, least_exact
+from ..plan import Plan
+from ..refinement import Grid, GridTooLargeError, extrapolate
+from .amounts import MOST_ATOMS, chosen
+from .curve import Curve
+from .reading import Chances, chances, is_list, points
+
+_ROUNDING = 1e-12
+_COSTLY_LEVEL, _FINEST_LEVEL = 4, 12
+"""From the first on, a lattice or a chain is refined only while its error falls fast."""
+_LASTING = 0.8
+"""A grid point's weight halves with the step. A true atom keeps more than this share of its own."""
+
+
+@np.errstate(all="ignore")
+def exact_curve(plan: Plan, accuracy: float) -> Curve:
+    grid = Grid(0, accuracy)
+    if is_list(plan, grid):
+        return _listed(plan, grid)
+    amounts = _amounts(plan, accuracy)
+    readings: list[Chances] = []
+    methods: set[Method] = set()
+    best = None
+    for level in count():
+        grid = Grid(level, accuracy)
+        try:
+            readings.append(chances(plan, amounts, grid))
+        except GridTooLargeError:
+            if best is None:
+                raise
+            break
+        methods |= grid.methods
+        if not grid.approximate:
+            best = readings[-1]
+            break
+        if len(readings) >= 4:
+            earlier, best = best, _limit(readings[-4:])
+            error = best.noise.max()
+            slow = earlier is not None and error > earlier.noise.max() / 3
+            costly = level >= _COSTLY_LEVEL and methods != {Method.DIRECT}
+            if error <= accuracy or (slow and costly) or level == _FINEST_LEVEL:
+                break
+    assert best is not None
+    return _tidied(amounts, best, least_exact(*methods), plan.description)
+
+
+def _listed(plan: Plan, grid: Grid) -> Curve:
+    values, weights = points(plan, grid)
+    beyond = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)
+    method = least_exact(*grid.methods)
+    errors = np.full(len(values), _ROUNDING * (100 if method is Method.CHAIN else 1))
+    return Curve(values, np.minimum(beyond, 1), weights, errors, method, plan.description, True)
+
+
+def _amounts(plan: Plan, accuracy: float) -> Array:
+    coarse, (values, weights) = (points(plan, Grid(level, accuracy)) for level in (0, 1))
+    lasts = _lasts(Discrete(*coarse).mass(values), weights)
+    heaviest = np.argsort(-np.where(lasts, weights, 0))[: min(lasts.sum(), MOST_ATOMS)]
+    if weights[heaviest].sum() > 1 - 1e-9:
+        return np.sort(values[heaviest])
+    heaviest = heaviest[weights[heaviest] > 1e-7][:100]
+    return chosen(values, weights, np.sort(values[heaviest]))
+
+
+def _lasts(coarse: Array, fine: Array) -> Array:
+    return np.asarray((fine > _ROUNDING) & (fine > _LASTING * coarse) & (coarse > _LASTING * fine))
+
+
+def _limit(readings: list[Chances]) -> Chances:
+    """Where the last four readings are heading. Its `noise` is the whole bound."""
+    last = readings[-1]
+    beyond, errors = _extrapolated([reading.beyond for reading in readings])
+    exactly, _ = _extrapolated([reading.exactly for reading in readings])
+    is_atom = _lasts(readings[-2].exactly, last.exactly)
+    errors += np.where(is_atom, 0.0, np.abs(last.exactly))
+    # Readings may agree at one amount by luck, but hardly at its neighbours too.
+    padded = np.pad(errors, 1)
+    errors = np.max([padded[:-2], errors, padded[2:]], axis=0)
+    return Chances(beyond, np.where(is_atom, exactly, 0.0), errors + 2 * last.noise)
+
+
+def _extrapolated(readings: list[Array]) -> Array:
+    return np.array([extrapolate(each) for each in np.transpose(readings).tolist()]).T
+
+
+def _tidied(amounts: Array, found: Chances, method: Method, reason: str) -> Curve:
+    """Without the ripples of rounding, or the amounts outside the range of the law."""
+    beyond = np.maximum.accumulate(np.clip(found.beyond, 0, 1)[::-1])[::-1]
+    errors = found.noise + np.abs(beyond - found.beyond) + _ROUNDING
+    exactly = np.minimum(found.exactly, -np.diff(beyond, prepend=1.0))
+    exactly = np.where(exactly > _ROUNDING, exactly, 0.0)
+    first = max(int(np.count_nonzero(beyond + exactly > 1 - _ROUNDING)) - 1, 0)
+    first = min(first, int(np.argmax(exactly > 0))) if exactly.any() else first
+    kept = slice(first, max(int(np.count_nonzero(beyond > 1e-15)), first) + 1)
+    complete = bool(exactly.sum() > 1 - 1e-9)
+    return Curve(amounts[kept], beyond[kept], exactly[kept], errors[kept], method, reason, complete)

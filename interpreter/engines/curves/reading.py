@@ -1,0 +1,138 @@
+"""Reads a plan's chances at many amounts at once, on one grid."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...distributions.discrete import Discrete
+from ...graph import arrays
+from ...graph.arrays import Array
+from ..direct.integral import Integral
+from ..direct.table import Driven, Enumerated
+from ..plan import Cases, Mixture, Plan
+from ..refinement import Grid, GridTooLargeError
+from .amounts import merged
+
+_MOST_POINTS = 3_000_000
+"""The points at which one reading may look up its drivers."""
+
+
+class Chances(NamedTuple):
+    beyond: Array
+    exactly: Array
+    noise: Array
+
+
+def chances(plan: Plan, amounts: Array, grid: Grid) -> Chances:
+    found, work = [], 0
+    for part, weights in _parts(plan, np.ones(1), grid):
+        if isinstance(part, Driven) and _is_straight(part):
+            ramps = _Ramps(part, weights)
+            work = _afforded(work + ramps.slopes.size * len(amounts))
+            found.append(ramps.chances(amounts, grid))
+        else:
+            values, masses = part.points(grid)
+            work = _afforded(work + values.size)
+            found.append(_of_points(values, masses * weights[:, None], amounts))
+    return Chances(*np.sum(found, axis=0))
+
+
+def points(plan: Plan, grid: Grid) -> tuple[Array, Array]:
+    """Rising outcomes, and weights that come closer to the law at each level."""
+    tables = [(*part.points(grid), weights) for part, weights in _parts(plan, np.ones(1), grid)]
+    values = np.concatenate([values.ravel() for values, _, _ in tables])
+    return merged(values, np.concatenate([(m * w[:, None]).ravel() for _, m, w in tables]))
+
+
+def _afforded(work: int) -> int:
+    if work > _MOST_POINTS:
+        raise GridTooLargeError
+    return work
+
+
+def _parts(plan: Plan, weights: Array, grid: Grid) -> Iterator[tuple[Plan, Array]]:
+    """The plans that are made of no others, with a weight for each of their cases."""
+    plan = plan.listed(grid)
+    if isinstance(plan, Mixture | Integral):
+        cases, shares = plan.cases(grid)
+        if isinstance(cases, Enumerated):
+            # With no driver to smooth them, the nodes must double at every level.
+            cases, shares = plan.cases(Grid(2 * grid.level, grid.tolerance))
+        yield from _parts(cases, weights * shares, grid)
+    elif isinstance(plan, Cases):
+        for case, weight in zip(plan.plans, weights, strict=True):
+            yield from _parts(case, np.array([weight]), grid)
+    else:
+        yield plan, weights
+
+
+def is_list(plan: Plan, grid: Grid) -> bool:
+    """Whether the plan's points are its outcomes themselves, and stand for no density."""
+    listed = all(isinstance(part, Enumerated) for part, _ in _parts(plan, np.ones(1), grid))
+    return listed and not grid.approximate
+
+
+def _is_straight(plan: Driven) -> bool:
+    if plan.pieces is None:
+        return False
+    outcome, chance = plan.pieces
+    return outcome.degree <= 1 and chance.degree == 0 and chance.breaks.shape[1] == 0
+
+
+def _of_points(values: Array, weights: Array, amounts: Array, noise: float = 0.0) -> Chances:
+    known = ~np.isnan(values) & ~np.isnan(weights)
+    law = Discrete(np.r_[0.0, values[known]], np.r_[0.0, weights[known]])
+    return Chances(law.above(amounts), law.mass(amounts), np.full(len(amounts), noise))
+
+
+class _Ramps:
+    """An outcome that is straight between kinks. Each piece passes an amount at most once, and
+    the driver's own chances at those places are the outcome's."""
+
+    def __init__(self, plan: Driven, cases: Array) -> None:
+        assert plan.pieces is not None
+        self._driver, (self._outcome, chance) = plan.driver, plan.pieces
+        weights = plan.rows.weights * np.repeat(cases, len(plan.rows) // len(cases))
+        self._weights = np.nan_to_num(weights * chance.coefficients[:, 0, 0])[:, None]
+        lines = self._outcome.terms(1)
+        self._levels = lines[..., 0]
+        slopes = np.where(np.isfinite(lines).all(axis=2), lines[..., 1], 0.0)
+        self._flat = slopes == 0
+        self._sloping = np.flatnonzero(~self._flat.all(axis=0))
+        self.slopes = slopes[:, self._sloping]
+
+    def chances(self, amounts: Array, grid: Grid) -> Chances:
+        edges, weights = self._outcome.edges, self._weights
+        moments, noise, mass, _, _ = self._driver.intervals(edges, 0, grid)
+        shares = moments[..., 0]
+        values = np.hstack([self._levels, self._outcome.at])
+        masses = np.hstack([np.where(self._flat, shares, 0.0), mass[:, 1:-1]]) * weights
+        rounding = float((noise[..., 0] * np.abs(weights)).sum())
+        found = [_of_points(values, masses, amounts, rounding)]
+        if self._sloping.size:
+            found.append(self._on_slopes(amounts, shares, grid))
+        return Chances(*np.sum(found, axis=0))
+
+    def _on_slopes(self, amounts: Array, shares: Array, grid: Grid) -> Chances:
+        edges, pieces = self._outcome.edges, self._sloping
+        ends = self._driver.partials(edges, 0, grid)
+        low, high = edges[:, pieces, None], edges[:, pieces + 1, None]
+        slopes = self.slopes[..., None]
+        with np.errstate(all="ignore"):
+            places = arrays.subtract(amounts, self._levels[:, pieces, None]) / slopes
+            after, before = arrays.less(low, places) == 1, arrays.less(places, high) == 1
+        within = after & before & (slopes != 0)
+        at = self._driver.partials(
+            np.where(within, places, np.inf).reshape(len(edges), -1), 0, grid
+        )
+        below, above, mass, noise = (part.reshape(places.shape) for part in at[:4])
+        up_to_low = (ends.below[..., 0] + ends.mass)[:, pieces, None]
+        from_high = (ends.above[..., 0] + ends.mass)[:, pieces + 1, None]
+        part = np.where(slopes > 0, above - from_high, below - up_to_low)
+        whole = np.where(slopes > 0, ~after, ~before) & (slopes != 0)
+        beyond = np.where(within, part, whole * shares[:, pieces, None])
+        blur = np.broadcast_to(at.blur, at.mass.shape).reshape(places.shape)
+        weights = self._weights[..., None]
+        terms = beyond * weights, within * mass * weights, within * (noise + blur) * np.abs(weights)
+        return Chances(*(term.sum(axis=(0, 1)) for term in terms))

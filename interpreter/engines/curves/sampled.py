@@ -1,0 +1,31 @@
+"""Tabulates the distribution of a sample."""
+
+import numpy as np
+
+from ...distributions.discrete import Discrete
+from ...graph.arrays import Array
+from ..figure import Method
+from ..simulation.estimate import Z
+from .amounts import MOST_ATOMS, chosen, merged
+from .curve import Curve
+
+_MOST_ATOMS_AMID_OTHERS = 100
+
+
+def sampled_curve(sample: Array, reason: str) -> Curve:
+    """The sample has a row for each path. Only the paths count as independent, not their years."""
+    paths = len(sample)
+    values, counts = merged(sample.ravel(), np.ones(sample.size))
+    amounts, is_atom = values, counts >= 3 * sample.shape[1]
+    complete = len(values) <= MOST_ATOMS and counts[is_atom].sum() > 0.9 * sample.size
+    if complete:
+        is_atom[:] = True
+    else:
+        atoms = np.argsort(-counts)[: min(is_atom.sum(), _MOST_ATOMS_AMID_OTHERS)]
+        amounts = chosen(values, counts, np.sort(values[atoms]))
+    beyond = Discrete(values, counts).above(amounts) / sample.size
+    exactly = Discrete(values, counts * is_atom).mass(amounts) / sample.size
+    # The score interval, which still has a width where no trial lies beyond.
+    spread = Z * np.sqrt(paths * beyond * (1 - beyond) + Z * Z / 4)
+    errors = (spread + Z * Z * np.abs(0.5 - beyond)) / (paths + Z * Z)
+    return Curve(amounts, beyond, exactly, errors, Method.SIMULATION, reason, bool(complete))
