@@ -167,13 +167,41 @@ def _parts(outcome: Outcome, claims: Node | None) -> tuple[Part, ...]:
     return (Part(claims, outcome.node, NO_FACTS, streams.position(claims)),)
 
 
+class Described(Distribution):
+    """A severity that brings its own fields, so that those of a mixture can differ by component."""
+
+    whole = False
+
+    def __init__(self, size: Distribution, fields: Mapping[str, Term], origin: Origin) -> None:
+        self.size, self.fields, self.origin = size, _Fields(fields), origin
+
+    def draw(self, occasion: Occasion) -> Stream:
+        if occasion.claims is None:
+            hint = "Draw a year's claims with `compound(count, claim(...))`."
+            raise self.origin.error("a claim drawn at random is a severity", hint=hint)
+        return streams.stream_of(self.fields.on(self.size.draw(occasion), occasion))
+
+
+class _Fields:
+    def __init__(self, fields: Mapping[str, Term]) -> None:
+        self._laws = {name: (as_distribution(term), term) for name, term in fields.items()}
+
+    def on(self, severity: Outcome, each: Occasion) -> list[Part]:
+        """The claims, each with its fields drawn. One that the severity brought is kept."""
+        facts = {
+            name: _checked(name, _one(law.draw(each.part(name)), term), term)
+            for name, (law, term) in self._laws.items()
+        }
+        return [p._replace(facts={**facts, **p.facts}) for p in _parts(severity, each.claims)]
+
+
 class Compound(Distribution):
     whole = False
 
     def __init__(self, count: Term, severity: Distribution, fields: Mapping[str, Term]) -> None:
         self.count, self.severity = count, severity
         self.frequency = as_distribution(count)
-        self.fields = {name: (as_distribution(term), term) for name, term in fields.items()}
+        self.fields = _Fields(fields)
         if self.frequency.whole is False:
             hint = "Use a count such as `poisson`, `negative_binomial` or `binomial`."
             label = "this can give other values"
@@ -190,14 +218,10 @@ class Compound(Distribution):
         claims = sound(build.make(Op.CLAIMS, number, *events, data=occasion.key))
         each = occasion._replace(claims=claims)
         severity = self.severity.draw(each.part("severity"))
-        facts = {
-            name: _checked(name, _one(law.draw(each.part(name)), term), term)
-            for name, (law, term) in self.fields.items()
-        }
-        parts = [part._replace(facts={**facts, **part.facts}) for part in _parts(severity, claims)]
+        parts = self.fields.on(severity, each)
         if occasion.claims is None:
             shared = {"time": Number(build.make(Op.TIME, claims), Kind.RATIO)}
-            if isinstance(severity, Stream):
+            if any(part.claims is not claims for part in parts):
                 shared["event"] = Number(streams.position(claims))
             by_time = len(parts) > 1 or any("time" in part.facts for part in parts)
             parts = [_dated(part, {**shared, **part.facts}, by_time) for part in parts]

@@ -9,7 +9,7 @@ from ...graph.build import INFINITY, ONE, ZERO, choose
 from ...graph.node import Node, Op
 from .. import limits, streams
 from ..arithmetic import common_kind, each_item
-from ..laws import claim_time
+from ..laws import Described, Distribution, claim_time
 from ..sequences import total_hint
 from ..stated import stated
 from ..terms import Term
@@ -180,6 +180,8 @@ def _stream(call: Call) -> Value:
 @built_in("claim(amount, field = ...)", "One claim with its facts, such as `time` or `alae`.")
 def _claim(call: Call) -> Value:
     amount = call["amount"]
+    if isinstance(amount.value, Distribution):
+        return Described(amount.value, claim_fields(call), call.origin)
     facts = dict(amount.value.facts) if isinstance(amount.value, Claim) else {}
     for name, term in claim_fields(call).items():
         facts[name] = claim_time(term) if name == "time" else term.scalar()
