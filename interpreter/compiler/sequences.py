@@ -1,7 +1,7 @@
 """Ranges, comprehensions, items and slices, of lists and of claim streams."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 from ..graph import build
 from ..graph.build import ONE, ZERO
@@ -72,6 +72,33 @@ def comprehension(loop: tree.Comprehension, scope: Scope) -> Value:
             length += size(items[-1])
             _check_length(length, scope.origin(loop))
     return listed(items, scope.origin(loop), present)
+
+
+def roll_forward(loop: tree.RollForward, scope: Scope) -> List:
+    """A list in which each item is worked out from the one before."""
+    variable, carried = (scope.names.meaning[name] for name in (loop.variable, loop.carried))
+    origin = scope.origin(loop)
+
+    @cache
+    def begun(outer: Scope) -> tuple[list[Term], list[Value]]:
+        return outer.term(loop.source).items(), [outer.value(loop.start)]
+
+    def turn(outer: Scope, at: int) -> Scope:
+        items, values = begun(outer)
+        if len(items) != len(begun(scope)[0]):
+            raise origin.error("a statistic in this loop needs a list that `given` leaves as long")
+        # Only the model behind a `given` can lag, as it is compiled when a statistic asks for it.
+        while len(values) <= at:
+            values.append(turn(outer, len(values) - 1).value(loop.element))
+        return outer.binding({variable: items[at].value, carried: values[at]})
+
+    items, values = begun(scope)
+    length = 0
+    for at in range(len(items)):
+        values.append(scope.derive(partial(turn, at=at)).value(loop.element))
+        length += size(values[-1])
+        _check_length(length, origin)
+    return listed(values[1:], origin)
 
 
 def total_hint(term: Term) -> str:

@@ -61,6 +61,16 @@ class Comprehension(Expression):
     condition: Expression | None
 
 
+class RollForward(Expression):
+    """`[element for variable in source carrying carried from start]`."""
+
+    element: Expression
+    variable: Name
+    source: Expression
+    carried: Name
+    start: Expression
+
+
 class Range(Expression):
     low: Expression
     high: Expression
@@ -130,6 +140,11 @@ class InYear(Expression):
 
 class InSteadyState(Expression):
     operand: Expression
+
+
+class OverTrials(Expression):
+    operand: Expression
+    trials: Expression
 
 
 class With(Expression):
