@@ -9,6 +9,7 @@ from ...graph.arrays import Array
 from ..direct.table import Rows, weighed
 from ..question import DeclinedError
 from ..sources import combination_count, combinations_of, sources_of
+from ..tables.engine import claims_listed
 from .markov import Transitions
 from .process import Move, slot
 
@@ -54,11 +55,12 @@ class _Lister:
         if combination_count(sources.discrete) > _MOST_ROWS:
             raise _TooManyError
         self._closings = sources.roots
+        self._claims = max(claims_listed(sources.roots), 1)
         self._draws, self._chance = combinations_of(sources.discrete)
 
     def __call__(self, opening: Array) -> tuple[Array, Array, Array]:
         """For each outcome: the opening row, the closing balances and the chance."""
-        if len(opening) * len(self._draws) > _MOST_ROWS:
+        if len(opening) * len(self._draws) * self._claims > _MOST_ROWS:
             raise _TooManyError
         rows = state_rows(opening, np.ones(len(opening))).crossed(self._draws)
         chances, *closings = weighed(rows.year(), rows.weights, self._chance, *self._closings)

@@ -22,6 +22,7 @@ from ..plan import Plan
 from ..question import DeclinedError
 from ..refinement import Grid
 from ..sources import combination_count, combinations_of, law_of, sources_of
+from ..tables.engine import tables_in
 
 _MOST_ROWS = 100_000
 _MOST_DRIVEN_ROWS = 200
@@ -88,6 +89,9 @@ class _Table(LawDriver):
 
 
 def shock_of(roots: Sequence[Node], one_year: OneYear) -> Shock:
+    roots = one_year.tables.summed(roots)
+    if tables_in(roots):
+        raise DeclinedError("what a table's claims cost depends on a balance or another draw")
     try:
         return _plain(roots, one_year)
     except DeclinedError:

@@ -29,6 +29,11 @@ def tables_in(roots: Sequence[Node]) -> dict[Node, Counts]:
     return {found[0]: found[1] for found in map(listing_of, sets) if found and is_draw(found[0])}
 
 
+def claims_listed(roots: Sequence[Node]) -> float:
+    """How many claims the tables that the roots read have in a year, on average."""
+    return sum(float(np.mean(counts.values)) for counts in tables_in(roots).values())
+
+
 class YearTables:
     def __init__(self) -> None:
         self._kept: OrderedDict[Node, Array] = OrderedDict()
@@ -78,7 +83,7 @@ def draw_to_fix(sources: Sources) -> Node | None:
     tables = tables_in(sources.roots)
     if not tables:
         return None
-    claims = sum(float(np.mean(counts.values)) for counts in tables.values())
+    claims = claims_listed(sources.roots)
     all_discrete = not (sources.continuous or sources.totals or sources.parents)
     if all_discrete and claims * combination_count(sources.discrete) <= _MOST_CLAIMS_LISTED:
         return None
