@@ -34,17 +34,22 @@ class Planner:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         panjer = settings.method is Method.PANJER
-        self._one_year = OneYear(Method.PANJER if panjer else Method.LATTICE)
+        self._one_year = OneYear(Method.PANJER if panjer else Method.LATTICE, settings.fixed_step)
+        self.foreseen: list[Node] = []
         self._answers: dict[Question, Figure] = {}
         self._probed: set[tuple[Node, int | None]] = set()
+
+    @cached_property
+    def _unforced(self) -> "Planner":
+        return Planner(replace(self._settings, method=None, fixed_step=None))
 
     # Most runs need neither of these, and importing them takes as long as a whole figure.
 
     @cached_property
-    def _simulator(self) -> "Simulator":
+    def simulator(self) -> "Simulator":
         from .simulation import Simulator
 
-        return Simulator(self._settings)
+        return Simulator(self._settings, self.foreseen)
 
     @cached_property
     def _chains(self) -> "Chains":
@@ -65,17 +70,23 @@ class Planner:
         return self._answers[question]
 
     def _answer(self, question: Question) -> Figure:
-        forced = self._settings.method
+        forced, fixed = self._settings.method, self._settings.fixed_step
         if forced is Method.SIMULATION and is_random(*question.args):
             return self._simulated(question, "it was asked for")
         try:
             figure, estimate = self._exact(self._without_checks(question))
+            _insist(forced, figure.method, question)
         except DeclinedError as error:
             if forced not in (None, Method.SIMULATION):
-                title = f"The {forced} method cannot work this out"
+                title = f"The {fixed.rule if fixed else forced} method cannot work this out"
                 hint = "Leave out `--method`, and an engine that can will be chosen."
                 raise CedantError(Diagnostic(title, None, f"because {error}", hint)) from None
             return self._simulated(question, str(error))
+        if fixed and figure.method is not Method.DIRECT:
+            # A fixed step says nothing of its own error, so it is measured against the best figure.
+            best = self._unforced.answer(question)
+            gap = 0.0 if figure.value == best.value else abs(figure.value - best.value)
+            return replace(figure, error=gap + best.error)
         if estimate.meets(self._settings.tolerance):
             return figure
         if forced is None and not estimate.meets(_BETTER_SIMULATED):
@@ -95,7 +106,7 @@ class Planner:
         )
 
     def _simulated(self, question: Question, why: str) -> Figure:
-        figure = self._simulator.answer(question)
+        figure = self.simulator.answer(question)
         reason = f"{question.measure.value}: simulation ({figure.reasons[0]}), because {why}"
         return replace(figure, reasons=(reason,))
 
@@ -115,32 +126,44 @@ class Planner:
         return min(found, key=lambda pair: pair[1].error)
 
     def _attempts(self, question: Question) -> Iterator[Callable[[], tuple[Figure, Estimate]]]:
+        if parts := _by_year(question):
+            yield partial(self._added_up, parts)
+        for way in self._ways(question):
+            yield partial(self._measured, *way)
+
+    def plans(self, question: Question) -> Iterator[Callable[[], Plan]]:
+        """Makers of an exact plan for the question's amount, the cheapest first."""
+        planner = self._unforced if self._settings.fixed_step else self
+        for asked, plan in planner._ways(self._without_checks(question)):
+            yield partial(plan, asked.args[0])
+
+    def _ways(self, question: Question) -> Iterator[tuple[Question, _Planning]]:
         year, forced = question.year, self._settings.method
         if year == 1 or (year and not states_of(*question.args)):
-            yield partial(self._written_out, question, year)
+            yield self._written_out(question, year)
             return
-        if year and (parts := _by_year(question)):
-            yield partial(self._added_up, parts)
         if forced not in (Method.LATTICE, Method.PANJER) or not states_of(*question.args):
             for listed in (True, False):
-                plan = partial(self._chains.plan, year=year, listed=listed)
-                yield partial(self._measured, question, plan)
+                yield question, partial(self._chains.plan, year=year, listed=listed)
         if year and year * len(walk(*question.args)) <= _MOST_NODES_UNROLLED:
-            yield partial(self._written_out, question, year)
+            yield self._written_out(question, year)
         elif forced in (Method.LATTICE, Method.PANJER):
-            yield _carries_a_balance
+            yield question, _carries_a_balance
 
-    def _written_out(self, question: Question, year: int) -> tuple[Figure, Estimate]:
-        args = tuple(unrolled(question.args, year))
-        return self._measured(replace(question, args=args), self._one_year.plan)
+    def _written_out(self, question: Question, year: int) -> tuple[Question, _Planning]:
+        return replace(question, args=tuple(unrolled(question.args, year))), self._one_year.plan
 
     def _measured(self, question: Question, plan: _Planning) -> tuple[Figure, Estimate]:
         measurer = Measurer(plan, self._settings.tolerance)
         estimate = measurer.measure(question)
-        method = least_exact(*measurer.methods)
+        method = least_exact(*measurer.used.methods)
         how = "; ".join(measurer.descriptions) or "nothing in it is random"
         reason = f"{question.measure.value}: {method} ({how})"
-        return Figure(estimate.value, estimate.error, method, (reason,)), estimate
+        warnings = tuple(
+            Diagnostic(remark, question.span, hint="Use a smaller `--step`.", severity="warning")
+            for remark in sorted(measurer.used.remarks)
+        )
+        return Figure(estimate.value, estimate.error, method, (reason,), warnings), estimate
 
     def _added_up(self, parts: list[Question]) -> tuple[Figure, Estimate]:
         figures, estimates = zip(*map(self._exact, parts), strict=True)
@@ -171,7 +194,17 @@ class Planner:
         return replace(question, args=tuple(args))
 
 
-def _carries_a_balance() -> tuple[Figure, Estimate]:
+def _insist(forced: Method | None, served: Method, question: Question) -> None:
+    """A closed form serves under any method, but no other engine may stand in for the one named."""
+    if served is Method.DIRECT:
+        return
+    if forced is Method.DIRECT:
+        raise DeclinedError(f"it has no closed form, and needs the {served} engine")
+    if forced is Method.CHAIN and not states_of(*question.args):
+        raise DeclinedError("it carries no balance from year to year")
+
+
+def _carries_a_balance(amount: Node) -> Plan:
     raise DeclinedError("it carries a balance from year to year")
 
 

@@ -9,7 +9,6 @@ from ..distributions.discrete import Discrete
 from ..graph import build
 from ..graph.scalar import EQUALITY
 from .direct.table import Enumerated
-from .figure import Method
 from .plan import OUTCOME, Plan
 from .question import DeclinedError
 from .refinement import Estimate, Grid, Reading, refine
@@ -20,7 +19,7 @@ _SLACK = 1e-12
 _HUGE = 1e150
 
 
-def quantile(plan: Plan, level: float, tolerance: float, used: set[Method]) -> Estimate:
+def quantile(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimate:
     guess = plan.guess(1 - level)
     found: list[float] = []
 

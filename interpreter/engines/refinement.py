@@ -29,6 +29,8 @@ class Grid:
     tolerance: float
     methods: set[Method] = field(default_factory=set)
     approximate: bool = False
+    remarks: set[str] = field(default_factory=set)
+    """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)
     _total: int = 0
 
@@ -45,6 +47,7 @@ class Grid:
     def include(self, other: "Grid") -> None:
         """Takes on the record of a grid whose work was kept. That work has had its own limit."""
         self.methods |= other.methods
+        self.remarks |= other.remarks
         self.approximate |= other.approximate
 
 
@@ -79,8 +82,8 @@ class Estimate(NamedTuple):
         return self.error <= tolerance * max(abs(self.value), self.scale)
 
 
-def refine(read: Callable[[Grid], Reading], tolerance: float, used: set[Method]) -> Estimate:
-    """The best estimate of a reading with one case. The methods it took are added to `used`."""
+def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Estimate:
+    """The best estimate of a reading with one case. What it took is recorded in `used`."""
     values: list[float] = []
     best: Estimate | None = None
     earlier_noise = 0.0
@@ -92,7 +95,7 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: set[Method])
             if best is None:
                 raise
             break
-        used |= grid.methods
+        used.include(grid)
         if not math.isfinite(value):
             return Estimate(value)
         if not grid.approximate:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +18,9 @@ from .planner import Planner
 from .question import Question
 from .search import search
 from .years import along_one_path, refuse_missing, varies_by_year
+
+if TYPE_CHECKING:
+    from .curves.curve import Curve
 
 _NEGLIGIBLE = 1e-11
 """An inner figure this accurate is not worth a second run to see what its error does."""
@@ -59,6 +64,18 @@ class Solver:
         self._known: dict[tuple[Node, int | None], Figure] = {}
         self._ledgers: dict[Node, tuple[Node, Iterator[Year], list[Year]]] = {}
 
+    @cached_property
+    def _for_terms(self) -> "Solver":
+        """A forced method is for the figures asked for. A statistic within one, such as a cap of
+        twice the mean, is a term of the contract, and is worked out as well as it can be."""
+        if self.settings.method is None:
+            return self
+        return Solver(replace(self.settings, method=None, fixed_step=None))
+
+    def foresee(self, *nodes: Node) -> None:
+        """Says which figures will be asked for, so that they can share a simulation."""
+        self._planner.foreseen += nodes
+
     def figure(self, node: Node, span: Span | None = None) -> Figure:
         """The node's value in year 1. `span` places any error that has no place of its own."""
         try:
@@ -66,6 +83,28 @@ class Solver:
         except CedantError as error:
             placed = (d if d.span else replace(d, span=span) for d in error.diagnostics)
             raise CedantError(*placed) from None
+
+    def curve(
+        self, amount: Node, year: int | None, span: Span, accuracy: float | None = None
+    ) -> tuple["Curve", Figure]:
+        """The amount's distribution, and what backs the figures in it, as `filled` gives it."""
+        from .curves.choice import curve_of
+
+        if amount.op is Op.STEADY and is_random(*amount.args):
+            amount, year = amount.args[0], None
+        roots, horizon = along_one_path([amount], year, _is_known)
+        roots, inner = self.filled(roots, horizon, span)
+        median = Question(Measure.VAR, tuple(roots), 0.5, horizon, span)
+        accuracy = accuracy or self.settings.tolerance
+        return curve_of(self._planner, self.settings, median, accuracy), inner
+
+    def filled(
+        self, roots: Sequence[Node], year: int | None, span: Span
+    ) -> tuple[list[Node], Figure]:
+        """The roots with a number for each figure in them, and their widest relative error."""
+        resolved = self._for_terms._resolve(roots, year, span)
+        doubt = max((_doubt(group) for group in resolved.figures), default=0.0)
+        return resolved.filled(), resolved.backing(Figure(1.0, doubt))
 
     def _figure(self, node: Node, year: int | None, span: Span | None) -> Figure:
         if node.op is Op.CONSTANT:
@@ -83,7 +122,8 @@ class Solver:
             case Op.STATISTIC | Op.FIND if year != 1 and not varies_by_year(node):
                 return self._figure(node, 1, span)
             case Op.STATISTIC:
-                return self._statistic(node.data.measure, node.args, year, node.data.span)
+                measure, span, trials = node.data
+                return self._statistic(measure, node.args, year, span, trials)
             case Op.FIND:
                 return self._find(node, year)
         if is_random(node):
@@ -105,7 +145,12 @@ class Solver:
         return search(node.data, start, end, at, self.settings.tolerance)
 
     def _statistic(
-        self, measure: Measure, args: Sequence[Node], year: int | None, span: Span | None
+        self,
+        measure: Measure,
+        args: Sequence[Node],
+        year: int | None,
+        span: Span | None,
+        trials: int | None = None,
     ) -> Figure:
         if args[0].op is Op.STEADY and is_random(*args[0].args):
             args, year = [args[0].args[0], *args[1:]], None
@@ -115,17 +160,16 @@ class Solver:
             hint = "Write the level as a percentage, such as 99.5%."
             raise CedantError(Diagnostic("A level lies between 0% and 100%", span, hint=hint))
         roots, horizon = along_one_path(args[:1] if tail else args, year, _is_known)
-        resolved = self._resolve(roots, horizon, span)
+        resolved = self._for_terms._resolve(roots, horizon, span)
 
         def answer(moved: int | None = None, direction: int = 0) -> Figure:
             filled = tuple(resolved.filled(moved, direction))
-            return self._planner.answer(Question(measure, filled, level, horizon, span))
+            return self._planner.answer(Question(measure, filled, level, horizon, span, trials))
 
         figure = answer()
         error = figure.error
         for moved, group in enumerate(resolved.figures if math.isfinite(figure.value) else ()):
-            doubt = max(f.error and f.error / (abs(f.value) + f.error) for f in group.values())
-            if doubt > _NEGLIGIBLE:
+            if (doubt := _doubt(group)) > _NEGLIGIBLE:
                 error += max(abs(answer(moved, way).value - figure.value) for way in (1, -1))
             else:
                 error += 10 * doubt * abs(figure.value)
@@ -187,6 +231,10 @@ class Solver:
         placeholder = build.parameter((node, year))
         group[placeholder] = figure
         return placeholder
+
+
+def _doubt(group: dict[Node, Figure]) -> float:
+    return max(f.error and f.error / (abs(f.value) + f.error) for f in group.values())
 
 
 def _is_known(node: Node) -> bool:

@@ -67,6 +67,10 @@ class Driver(ABC):
         """Roughly the value that is exceeded with this chance, if that is cheap to say."""
         return None
 
+    def cells(self, edges: Array, grid: Grid) -> Intervals:
+        """Intervals with two moments, from which the law is to be tabulated."""
+        return self.intervals(edges, 2, grid)
+
     def intervals(self, edges: Array, degree: int, grid: Grid) -> Intervals:
         below, above, mass, noise, blur = self.partials(edges, degree, grid)
         with np.errstate(all="ignore"):

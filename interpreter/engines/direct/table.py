@@ -151,7 +151,7 @@ class Driven(Plan):
         grid.use(Method.DIRECT, self, 3 * size * len(cuts))
         kinks = self.pieces[0] if self.pieces else Piecewise.identity(size)
         edges = kinks.split(np.tile(cuts, (size, 1))).edges
-        moments, _, mass, _, _ = self.driver.intervals(edges, 2, grid)
+        moments, _, mass, _, _ = self.driver.cells(edges, grid)
         if np.isinf(moments[..., 1]).any() and self.pieces is None:
             raise DeclinedError("it is a curved function of an amount with no mean")
         edges = np.clip(edges, self.driver.low, self.driver.high)

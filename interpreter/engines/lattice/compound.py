@@ -8,13 +8,14 @@ import numpy as np
 
 from ...graph.arrays import Array
 from ..direct.driver import Driver, Partials, landmark_chances
-from ..figure import Method
+from ..figure import FixedStep, Method
 from ..question import DeclinedError
 from ..refinement import Grid
 from .book import Book
 from .ladder import Rung
 from .sheet import Sheet, chance_of_any
 from .spacing import Bulk, bulk_of, typical_claim
+from .venter import FixedSheet
 
 _REMOTE = 1e-12
 _MOST_ATOMS = 2_000
@@ -27,11 +28,13 @@ class Compound(Driver):
     high = math.inf
     low = 0.0
 
-    def __init__(self, books: Sequence[Book], method: Method) -> None:
-        self.books, self.method = books, method
+    def __init__(self, books: Sequence[Book], method: Method, fixed: FixedStep | None) -> None:
+        self.books, self.method, self._fixed = books, method, fixed
         how = "Panjer's recursion" if method is Method.PANJER else "Fourier transform"
+        if fixed:
+            how = f"{fixed.rule} recursion, on a step of {fixed.step:,g},"
         self.description = f"{how} of the sum over claims"
-        self._sheets: dict[tuple[bool, int], Sheet] = {}
+        self._sheets: dict[tuple[bool, int], Sheet | FixedSheet] = {}
 
     @property
     def accuracy(self) -> float:
@@ -78,9 +81,9 @@ class Compound(Driver):
 
     @cached_property
     def bulk(self) -> Bulk:
-        return bulk_of(self.books)
+        return Bulk() if self._fixed else bulk_of(self.books)
 
-    def _readers(self, x: Array) -> list[tuple[Sheet, float, Array]]:
+    def _readers(self, x: Array) -> list[tuple[Sheet | FixedSheet, float, Array]]:
         """The lattices that these points call for, where each starts, and the points on each."""
         floor, width = self.bulk
         wanted = np.flatnonzero((x > floor) & (x < math.inf))
@@ -94,7 +97,11 @@ class Compound(Driver):
             # A coarse lattice lets some mass stray below the floor, so leave it room.
             low = max(start - reach / 4, 0.0)
             if key not in self._sheets:
-                self._sheets[key] = Sheet(self.books, low, start + reach, self.method)
+                self._sheets[key] = (
+                    FixedSheet(self.books, reach, self._fixed)
+                    if self._fixed
+                    else Sheet(self.books, low, start + reach, self.method)
+                )
             readers.append((self._sheets[key], low, wanted[codes == code]))
         return readers
 

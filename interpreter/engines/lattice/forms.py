@@ -10,12 +10,13 @@ from ...graph.arrays import Array
 from ...graph.linear import LinearForm, linear_form, summands
 from ...graph.node import Node, Op
 from ...graph.walk import dependants, rebuild, substitute_all, walk
-from ..figure import Method
+from ..figure import FixedStep, Method
 from ..plan import Plan
 from ..question import DeclinedError
 from ..refinement import Estimate
 from .book import Book, Claim, as_one_draw, count_of
 from .compound import Compound
+from .thinning import thinned
 
 FIRST, SECOND = build.parameter("a sum over claims"), build.parameter("another sum over claims")
 _ROUNDING = 1e-12
@@ -24,8 +25,14 @@ _ROUNDING = 1e-12
 class Sum(Compound):
     """`amounts` gives what each claim of each set adds."""
 
-    def __init__(self, amounts: dict[Node, Node], books: Sequence[Book], method: Method) -> None:
-        super().__init__(books, method)
+    def __init__(
+        self,
+        amounts: dict[Node, Node],
+        books: Sequence[Book],
+        method: Method,
+        fixed: FixedStep | None,
+    ) -> None:
+        super().__init__(books, method, fixed)
         self.amounts = amounts
 
 
@@ -33,9 +40,13 @@ class Sums:
     """Keeps each sum's lattices, for the figures and the steps of a sweep that share it."""
 
     def __init__(
-        self, method: Method, plan: Callable[[Node], Plan], mean: Callable[[Node], Estimate]
+        self,
+        method: Method,
+        fixed: FixedStep | None,
+        plan: Callable[[Node], Plan],
+        mean: Callable[[Node], Estimate],
     ) -> None:
-        self._method, self._plan, self._mean = method, plan, mean
+        self._method, self._fixed, self._plan, self._mean = method, fixed, plan, mean
         self._claims: dict[Node, Claim] = {}
         self._sums: dict[frozenset[tuple[Node, Node]], Sum] = {}
 
@@ -89,10 +100,11 @@ class Sums:
             if len(self._sums) > 2_000:
                 self._sums.clear()
                 self._claims.clear()
-            for amount in amounts.values():
+            kept = [thinned(count_of(c), amount, self._mean) for c, amount in amounts.items()]
+            for _, amount in kept:
                 self._claims.setdefault(amount, Claim(amount, self._plan, self._mean))
-            books = [Book(count_of(c), self._claims[amount]) for c, amount in amounts.items()]
-            self._sums[key] = Sum(amounts, books, self._method)
+            books = [Book(count, self._claims[amount]) for count, amount in kept]
+            self._sums[key] = Sum(amounts, books, self._method, self._fixed)
         return self._sums[key]
 
 

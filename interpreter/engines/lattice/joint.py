@@ -10,7 +10,7 @@ import numpy as np
 from ...distributions.base import Count
 from ...graph import build
 from ...graph.arrays import Array
-from ..direct.driver import Driver, Partials
+from ..direct.driver import Driver, Intervals, Partials
 from ..figure import Method
 from ..question import DeclinedError
 from ..refinement import Grid
@@ -130,6 +130,18 @@ class Given(Driver):
         rounding = 2e-12 * np.nan_to_num(np.abs(whole).sum(axis=0), posinf=0.0) / len(self.amounts)
         found = Rung(beyond, mass, limited).partials(x, whole, noise[..., None] * powers + rounding)
         return found._replace(blur=blur)
+
+    def cells(self, edges: Array, grid: Grid) -> Intervals:
+        """The lattice is too coarse for each cell's variance, so the last cell takes it all."""
+        found = self.intervals(edges, 1, grid)
+        mass, first = found.moments[..., 0], found.moments[..., 1]
+        last = np.isfinite(edges[:, :-1]) & np.isinf(edges[:, 1:])
+        with np.errstate(all="ignore"):
+            mean = np.clip(np.nan_to_num(first / mass), edges[:, :-1], edges[:, 1:])
+            second = np.where(last | (mass == 0), 0.0, mass * mean**2)
+        on_edges = found.mass * np.where(found.mass == 0, 0.0, edges) ** 2
+        second[last] = self._whole(2)[:, 2] - second.sum(axis=1) - on_edges.sum(axis=1)
+        return found._replace(moments=np.stack([mass, first, second], axis=-1))
 
     @cached_property
     def _least_reach(self) -> float:
