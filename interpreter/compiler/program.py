@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
-from typing import TypeVar
 
 from ..diagnostics import CedantError, Diagnostic, Source, Span
 from ..syntax import parse, tree
 from . import contracts, definitions, limits, suffixes, testing
 from .built_ins import BUILT_INS
 from .conditions import map_shown, numbers_of, shown
+from .errors import each_of, in_order
 from .names import Declaration, Names, Role
 from .outcomes import Opening, opening
 from .records import Change, Contract, DataSource, Report, Step, Test
@@ -20,8 +20,6 @@ from .terms import Origin, Term, sound
 from .uses import Level, Uses, View, unchangeable
 from .values import Value
 from .world import World, Worlds
-
-T = TypeVar("T")
 
 
 def compile_program(source: Source, changes: Iterable[Change] = ()) -> "Program":
@@ -46,7 +44,7 @@ def compile_module(
     except CedantError as error:
         errors += error.diagnostics
     if errors:
-        raise CedantError(*_in_order(errors))
+        raise CedantError(*in_order(errors))
     return program
 
 
@@ -95,11 +93,11 @@ class Program:
         own = partial(session.finished, partial(contracts.top_level_guard, self._scope(world)))
         parts = [partial(getattr, self, part) for part in ("contracts", "reports", "tests")]
         tasks: list[Callable[[], object]] = [*values, own, *parts]
-        _all(tasks)
+        each_of(tasks)
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        return tuple(_in_order(self._session.warnings.values()))
+        return tuple(in_order(self._session.warnings.values()))
 
     @property
     def data(self) -> tuple[DataSource, ...]:
@@ -109,7 +107,7 @@ class Program:
     @cached_property
     def reports(self) -> tuple[Report, ...]:
         statements = [s for s in self.module.statements if isinstance(s, tree.Report)]
-        return _all(partial(self._report, s.name.name, s.value) for s in statements)
+        return each_of(partial(self._report, s.name.name, s.value) for s in statements)
 
     @cached_property
     def contracts(self) -> tuple[Contract, ...]:
@@ -118,7 +116,7 @@ class Program:
 
     @cached_property
     def tests(self) -> tuple[Test, ...]:
-        return _all(
+        return each_of(
             partial(self._test, s) for s in self.module.statements if isinstance(s, tree.Test)
         )
 
@@ -217,40 +215,13 @@ class Program:
             )
 
         own = [self._names.own] if session.own.clauses else []
-        return _all(partial(record, name) for name in [*self._declared(tree.Contract), *own])
+        return each_of(partial(record, name) for name in [*self._declared(tree.Contract), *own])
 
     def _test(self, test: tree.Test) -> Test:
         finished = self._session.finished
         lines, scope = finished(lambda: testing.lines(test, self._scope(self._world)))
-        expectations = _all(
+        expectations = each_of(
             partial(finished, partial(testing.expectation, *line)) for line in lines
         )
         evaluate, under_test = partial(self._evaluate, scope), partial(self._contracts, scope.world)
         return Test(test.title, test.span, expectations, evaluate, under_test)
-
-
-def _all(tasks: Iterable[Callable[[], T]]) -> tuple[T, ...]:
-    """Does every task even if some fail, so that all their errors are reported at once."""
-    results: list[T] = []
-    failures: list[CedantError] = []
-    for task in tasks:
-        try:
-            results.append(task())
-        except CedantError as error:
-            failures.append(error)
-            if isinstance(error, limits.TooLarge):
-                break
-    if failures:
-        errors = _in_order(found for error in failures for found in error.diagnostics)
-        raise type(failures[-1])(*errors)
-    return tuple(results)
-
-
-def _in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """Each once, file by file and from top to bottom."""
-    distinct = list({(d.title, d.span): d for d in reversed(list(diagnostics))}.values())[::-1]
-    files = list(dict.fromkeys(d.span and d.span.source for d in distinct))
-    return sorted(
-        distinct,
-        key=lambda d: (files.index(d.span and d.span.source), d.span.start if d.span else 0),
-    )

@@ -1,6 +1,8 @@
 """One program's compilation: what is known so far, what is under way, and what is left to do."""
 
 from collections.abc import Callable, Hashable
+from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 from ..diagnostics import CedantError, Diagnostic, Note, Span
@@ -8,6 +10,7 @@ from ..graph import build
 from ..graph.node import Node, State
 from ..syntax import tree
 from . import contracts, expressions, limits
+from .errors import each_of
 from .layout import Layout
 from .ledger import Ledger
 from .names import Declaration, Names
@@ -36,14 +39,20 @@ class Compilation:
         self._closing = False
 
     def finished(self, work: Callable[[], T]) -> T:
-        """Does the work, then closes its states and runs its checks."""
+        """Does the work, then closes its states and runs its checks, even if it failed.
+
+        So no error of this work is left behind for the next.
+        """
         self._steps = 0
-        with limits.room_to_recurse():
-            result = work()
-            self.close_states()
-            while self._checks:
-                self._checks.pop(0)()
-        return result
+        results: list[T] = []
+        try:
+            with limits.room_to_recurse():
+                first = [lambda: results.append(work()), self.close_states]
+                each_of(chain(first, self._checks))
+        finally:
+            self._checks.clear()
+            self._open.clear()
+        return results[0]
 
     def evaluate(self, expression: tree.Expression, scope: Scope) -> Value:
         self.spend(1, scope.caller or expression.span)
@@ -105,23 +114,12 @@ class Compilation:
     def close_states(self) -> bool:
         if self._under_way or self._closing:
             return not (self._open or self._closing)
-        errors: list[CedantError] = []
         self._closing = True
         try:
-            while self._open:
-                state, closing = self._open.pop()
-                try:
-                    state.closing = closing()
-                except limits.TooLarge:
-                    self._open.clear()
-                    raise
-                except CedantError as error:
-                    errors.append(error)
-                    state.closing = build.fault(next(iter(error.diagnostics), _UNCLOSED))
+            each_of(partial(_close, *entry) for entry in self._open)
         finally:
+            self._open.clear()
             self._closing = False
-        if errors:
-            raise CedantError(*(found for error in errors for found in error.diagnostics))
         return True
 
     def spend(self, steps: int, span: Span) -> None:
@@ -135,4 +133,10 @@ class Compilation:
         self.warnings.setdefault((warning.title, warning.span), warning)
 
 
-_UNCLOSED = Diagnostic("last year's value rests on a name that is not defined")
+def _close(state: State, closing: Callable[[], Node]) -> None:
+    try:
+        state.closing = closing()
+    except CedantError as error:
+        unexplained = Diagnostic("last year's value rests on a name that is not defined")
+        state.closing = build.fault(next(iter(error.diagnostics), unexplained))
+        raise

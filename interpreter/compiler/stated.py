@@ -25,7 +25,12 @@ def as_claims(term: Term) -> Number | Stream:
 
 def as_subject(name: str, term: Term) -> Number | Stream:
     """The value of `claims` or `premium`, which is an amount however it was written."""
-    return as_claims(term) if name == "claims" else Number(term.number().node, Kind.AMOUNT)
+    if name == "claims":
+        return as_claims(term)
+    premium = term.finite(term.number().node, "the premium")
+    if premium.constant is not None:
+        premium = term.not_negative(premium, "the premium")
+    return Number(premium, Kind.AMOUNT)
 
 
 def stated(term: Term) -> Stream:

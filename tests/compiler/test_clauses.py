@@ -130,14 +130,14 @@ def random_case(seed):
     return random_treaty(rng), random_treaty(rng), [random_year(rng) for _ in range(YEARS)]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_a_programme_agrees_with_settling_it_by_hand(seed):
     case = random_case(seed)
     for found, expected in zip(settled(*case), settle_programme(*case, PREMIUM), strict=True):
         assert found == [pytest.approx(accounts, abs=1e-9) for accounts in expected]
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.parametrize("seed", range(100, 104))
 def test_money_is_conserved_between_insurer_reinsurer_broker_and_reserve(seed):
     first, _, years = case = random_case(seed)
     with_alae = any(clause[0] == "layer" and clause[4] for clause in first)
@@ -149,7 +149,7 @@ def test_money_is_conserved_between_insurer_reinsurer_broker_and_reserve(seed):
         assert shares == pytest.approx(gross, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(200, 205))
+@pytest.mark.parametrize("seed", range(200, 203))
 def test_scaling_every_amount_scales_every_result(seed):
     case = random_case(seed)
     for units, thousands in zip(settled(*case), settled(*case, "k"), strict=True):

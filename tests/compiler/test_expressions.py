@@ -12,14 +12,15 @@ from cedant.diagnostics import CedantError
 MODEL = """
 xs = [4, 1, 3]
 changing = [4, 1] then [2, 8, 5] then []
-losses = stream([claim(4m, time = 50%, alae = 1m), claim(1m, time = 10%, alae = 0), claim(3m, time = 90%, alae = 2m)])
+losses = stream([claim(4m, time = 50%, alae = 1m), claim(1m, time = 10%, alae = 0),
+                 claim(3m, time = 90%, alae = 2m)])
 others = stream([claim(2m, time = 30%)])
 amount = 10 then 20 then 40
 def f(x, y = 2 * x) { z = x + y; return z * z }
 def root(x) { require x >= 0 else "no"; return sqrt(x) }
 fibonacci = previous(fibonacci, 1) + previous(previous(fibonacci, 1), 0)
 vintages = [amount, previous(vintages, [0, 0])[1]]
-""".replace("alae = 0), ", "alae = 0),\n")
+"""
 
 
 @pytest.fixture(scope="module")
@@ -120,3 +121,16 @@ def test_runaway_expansion_is_refused(monkeypatch):
 def test_a_long_chain_of_definitions_can_be_changed():
     chain = "\n".join(["x0 = 0", *(f"x{k + 1} = x{k} + 1" for k in range(1_000))])
     assert value(chain, "x1000 with x0 = 5") == 1_005
+
+
+@pytest.mark.parametrize("carried", ["previous(changing, 0)", "to_date([changing])"])
+def test_a_list_that_changes_its_length_cannot_be_carried(model, carried):
+    with pytest.raises(CedantError, match="fixed length"):
+        value(model, f"{carried} in year 2")
+
+
+def test_an_error_is_not_left_behind_for_the_next_expression():
+    compiled = program("x ~ poisson(1); y = 1")
+    with pytest.raises(CedantError):
+        value(compiled, '(find y in 0..1 minimizing x) + "text"')
+    assert value(compiled, "y") == 1

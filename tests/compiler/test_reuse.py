@@ -42,10 +42,13 @@ def test_a_wording_reads_its_arguments_where_it_is_applied():
 def test_previous_reads_a_contracts_accounts_before_place_and_from_outside_after():
     text = """
     claims = 100
-    contract A { last = previous(ceded_loss, 0); cede 50% of claims; deduct 10 in aggregate; place 50% }
+    contract A {
+      last = previous(ceded_loss, 0)
+      cede 50% of claims; deduct 10 in aggregate; place 50%
+    }
     first = previous(ceded_loss, 0)
     cede 20% of claims; place 50%
-    """.replace("; deduct", "\ndeduct")
+    """
     asked = "[A.last, previous(A.ceded_loss, 0), first, previous(ceded_loss, 0)] in year 2"
     assert value(text, asked) == [40, 20, 20, 10]
 

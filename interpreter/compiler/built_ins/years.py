@@ -7,6 +7,7 @@ from ...graph.build import YEAR, ZERO
 from ...graph.node import Node, State
 from ...syntax import tree
 from .. import kinds, limits
+from ..accounts import ACCOUNTS, kind_of
 from ..arithmetic import common_kind, each_item
 from ..laws import yearly
 from ..names import Declaration, Role
@@ -40,10 +41,19 @@ def _delayed(call: Call, x: Term, start: Term) -> Number:
     return Number(_starting(first.node, carried), kind)
 
 
+def _of_fixed_shape(term: Term) -> Term:
+    """Each item is carried on its own, so a list may not change its length between years."""
+    if isinstance(term.value, List):
+        for item in term.items():
+            _of_fixed_shape(item)
+    return term
+
+
 def _last_year(call: Call, start: Term) -> Value:
     scope, written = call.scope, call.matched.given["x"].value
     if not _lies_ahead(written, scope):
-        return each_item(lambda x, first: _delayed(call, x, first), call.origin, call["x"], start)
+        now = _of_fixed_shape(call["x"])
+        return each_item(lambda x, first: _delayed(call, x, first), call.origin, now, start)
     at_close = scope.derive(lambda outer: outer.but(closing=True))
     key = (_identity(written, scope), scope.world, scope.inside_contract)
 
@@ -56,7 +66,9 @@ def _last_year(call: Call, start: Term) -> Value:
             )
         number = yearly(first).scalar()
         carried = _carried(call, (key, path), lambda _: closing(first, path))
-        return Number(_starting(number.node, carried), number.kind)
+        word = written.name if isinstance(written, tree.Name) else ""
+        kind = kind_of(word) if word in ACCOUNTS else number.kind
+        return Number(_starting(number.node, carried), kind)
 
     def closing(first: Term, path: tuple[tuple[int, int], ...]) -> Node:
         term = at_close.term(written)
@@ -133,10 +145,7 @@ def _to_date(call: Call) -> Value:
             _running(call, "to_date", number.node, Node.__add__), kinds.numeric(number.kind)
         )
 
-    term = yearly(call["x"])
-    if isinstance(term.value, List):
-        term.items()
-    return each_item(one, call.origin, term)
+    return each_item(one, call.origin, _of_fixed_shape(yearly(call["x"])))
 
 
 @built_in("ever(condition)", "Whether the condition has held in any of years 1 to now.")
