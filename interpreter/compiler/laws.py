@@ -148,6 +148,8 @@ class Mixture(Distribution):
         totals = [x for x in drawn if isinstance(x, Number) and x.node is not ZERO]
         if all(isinstance(x, Number) for x in drawn) or (totals and occasion.claims is None):
             return Number(build.pick(which, amounts), kind)
+        if one := _as_one_part(which, drawn, occasion.claims):
+            return streams.stream_of([one], kind)
         parts = [
             part
             for k, outcome in enumerate(drawn, 1)
@@ -157,6 +159,21 @@ class Mixture(Distribution):
         if occasion.claims is None:
             return Stream(tuple(parts), build.pick(which, amounts), kind)
         return streams.stream_of(parts, kind)
+
+
+def _as_one_part(which: Node, drawn: Sequence[Outcome], claims: Node | None) -> Part | None:
+    """Single claims with the same fields need no part each, and exact engines prefer one."""
+    parts = [part for outcome in drawn for part in _parts(outcome, claims)]
+    shapes = {(part.claims, part.present, frozenset(part.facts)) for part in parts}
+    if len(parts) != len(drawn) or [shape[:2] for shape in shapes] != [(claims, build.ONE)]:
+        return None
+
+    def picked(numbers: list[Number]) -> Number:
+        node = build.pick(which, [number.node for number in numbers])
+        return Number(node, kinds.shared(number.kind for number in numbers))
+
+    facts = {name: picked([part.facts[name] for part in parts]) for name in parts[0].facts}
+    return parts[0]._replace(amount=build.pick(which, [p.amount for p in parts]), facts=facts)
 
 
 def _parts(outcome: Outcome, claims: Node | None) -> tuple[Part, ...]:
