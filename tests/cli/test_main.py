@@ -8,7 +8,6 @@ import pytest
 from click.testing import Result
 
 from cedant import syntax
-from cedant.cli.options import METHODS
 from cedant.engines.figure import Method
 
 Cedant = Callable[..., Result]
@@ -21,8 +20,9 @@ def test_version(cedant: Cedant) -> None:
     assert cedant("--version").stdout.startswith("cedant 0.")
 
 
-def test_every_method_can_be_chosen() -> None:
-    assert ("auto", *Method) == METHODS
+def test_every_method_can_be_chosen(cedant: Cedant) -> None:
+    for method in ("auto", *Method):
+        assert cedant(f"run a.cede --method {method}", "report x = 1").exit_code == 0
 
 
 def test_check_goes_through_every_file(cedant: Cedant) -> None:
