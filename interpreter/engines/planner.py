@@ -11,11 +11,12 @@ from ..graph import build
 from ..graph.linear import LinearForm, linear_form
 from ..graph.node import Measure, Node, Op
 from ..graph.walk import is_random, rewrite, walk
+from .direct.table import Driven
 from .figure import Figure, Method, Settings, least_exact
 from .measures import Measurer
 from .one_year import OneYear
 from .plan import Plan
-from .question import DeclinedError, Question
+from .question import DeclinedError, Question, UnlistedError
 from .refinement import Estimate
 from .years import refuse_missing, states_of, unrolled
 
@@ -122,7 +123,7 @@ class Planner:
             if found[-1][1].meets(tolerance):
                 break
         if not found:
-            raise refusals[min(1, len(refusals) - 1)]  # A grid's reason says more than a list's.
+            raise min(refusals, key=lambda refusal: isinstance(refusal, UnlistedError))
         return min(found, key=lambda pair: pair[1].error)
 
     def _attempts(self, question: Question) -> Iterator[Callable[[], tuple[Figure, Estimate]]]:
@@ -142,13 +143,23 @@ class Planner:
         if year == 1 or (year and not states_of(*question.args)):
             yield self._written_out(question, year)
             return
-        if forced not in (Method.LATTICE, Method.PANJER) or not states_of(*question.args):
-            for listed in (True, False):
-                yield question, partial(self._chains.plan, year=year, listed=listed)
+        chained = forced not in (Method.LATTICE, Method.PANJER) or not states_of(*question.args)
+        if chained:
+            yield question, partial(self._chains.plan, year=year, listed=True)
+        ways = [(question, partial(self._chains.plan, year=year, listed=False))] if chained else []
         if year and year * len(walk(*question.args)) <= _MOST_NODES_UNROLLED:
-            yield self._written_out(question, year)
-        elif forced in (Method.LATTICE, Method.PANJER):
-            yield question, _carries_a_balance
+            written = self._written_out(question, year)
+            # A running total over several years is just one larger sum, and needs no grid.
+            easy = forced is None and all(map(self._is_one_driver, written[0].args))
+            yield from [written, *ways] if easy else [*ways, written]
+        else:
+            yield from ways or [(question, _carries_a_balance)]
+
+    def _is_one_driver(self, amount: Node) -> bool:
+        try:
+            return isinstance(self._one_year.plan(amount), Driven)
+        except DeclinedError:
+            return False
 
     def _written_out(self, question: Question, year: int) -> tuple[Question, _Planning]:
         return replace(question, args=tuple(unrolled(question.args, year))), self._one_year.plan

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 
@@ -71,7 +72,8 @@ def _solve(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[
     # A rise far beyond the noise, within the bracket, is an atom. Its value is a round number.
     if gap(high) - gap(low) > max(1e3 * noise, 1e-7):
         return _roundest(high, 2 * EQUALITY * size), 2 * EQUALITY * size
-    for other, rise in gap.near(high):
+    further = ((x, gap(x)) for x in (high - size * 10.0**-k for k in (7, 5, 3, 1)))
+    for other, rise in chain(gap.near(high), further):
         if abs(rise) > 10 * noise and other != high:
             return high, high - low + 2 * noise * abs((other - high) / rise) + EQUALITY * size
     raise DeclinedError("the level is too remote for the accuracy of its probabilities")

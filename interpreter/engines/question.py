@@ -24,3 +24,10 @@ class Question:
 
 class DeclinedError(Exception):
     """An engine cannot serve a question. The message completes "It cannot, because ..."."""
+
+
+class UnlistedError(DeclinedError):
+    """The least telling of reasons, as a grid of balances is tried next."""
+
+    def __init__(self) -> None:
+        super().__init__("its balances can take too many values to list")

@@ -119,7 +119,11 @@ def extrapolate(values: list[float]) -> tuple[float, float]:
         if all(least < ratio < most for ratio in ratios):
             # The error falls as a power of the step, so Richardson's rule takes out most of it.
             before, last = ((fall * b - a) / (fall - 1) for a, b in pairwise(steps))
-            return values[-1] + third / (fall - 1), 2 * max(abs(last), abs(before) / (2 * fall))
+            earliest = (fall * first - values[-4] + values[-5]) / (fall - 1) if values[4:] else 0
+            # What is left is known to fall fast only once it has been seen to, twice running.
+            fast = last and before and earliest / before > 8 and before / last > 8
+            error = abs(last) / 3 if fast else 2 * max(abs(last), abs(before) / (2 * fall))
+            return values[-1] + third / (fall - 1), error
     if all(ratio >= 5 for ratio in ratios):
         return values[-1], 2 * max(abs(third), abs(second) / 8)
     slow = third and 1 < second / third < 2

@@ -1,6 +1,6 @@
 """Plans for an amount that rests on carried balances, in a given year or in the steady state."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..sources import outcome_count, outcomes_of
 from ..years import no_steady_state, states_of, unrolled
 from . import finite
 from .finite import Balances
-from .gridded import DriftError, Gridded
+from .gridded import DriftError, Gridded, fit_for_a_grid
 from .process import Move, Process, last_dated_year
 from .shocks import Shock, shock_of
 
@@ -79,12 +79,15 @@ class Chains:
             return self._each_scenario(amount, lasting[0], year, listed, len(lasting))
         process = self._process(tuple(states))
         last = year or process.settled_year(amount) + 1
-        moves = tuple(process.move(number) for number in range(1, last))
-        shock = self._shock(tuple(process.within([amount], last)))
+        # Years are written out one at a time, so that a refusal comes before the work is done.
+        coming = map(process.move, range(1, last))
         if listed:
-            balances = self._listed(moves, year is None)
+            balances = self._listed(coming, year is None)
+            shock = self._shock(tuple(process.within([amount], last)))
             count = len(balances.weights)
             return Carried(shock, lambda _: balances, f"all {count:,} states of its balances")
+        moves = tuple(map(fit_for_a_grid, coming))
+        shock = self._shock(tuple(process.within([amount], last)))
 
         def opening(grid: Grid) -> Balances:
             try:
@@ -111,13 +114,13 @@ class Chains:
         fixed = (substitute(amount, {draw: build.constant(value)}) for value in rows.values[draw])
         return Mixture(draw.data.name, rows.weights, [self.plan(x, year, listed) for x in fixed])
 
-    def _listed(self, moves: Sequence[Move], steady: bool) -> Balances:
-        balances = finite.START
+    def _listed(self, moves: Iterable[Move], steady: bool) -> Balances:
+        balances, move = finite.START, Move(())
         for move in moves:
             balances = self._advanced(balances, move)
-        if not (steady and moves[-1].closings):
+        if not (steady and move.closings):
             return balances
-        if isinstance(found := self._settled(balances, moves[-1]), DeclinedError):
+        if isinstance(found := self._settled(balances, move), DeclinedError):
             raise found
         return found
 
@@ -126,7 +129,7 @@ class Chains:
     ) -> tuple[Balances, Grid]:
         grid = Grid(level, tolerance)
         grid.use(Method.CHAIN, self, 0)
-        return self._gridded.balances(moves, steady, grid) if moves else finite.START, grid
+        return self._gridded.balances(moves, steady, grid), grid
 
 
 def _settled(start: Balances, move: Move) -> Balances | DeclinedError:

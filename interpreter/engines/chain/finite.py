@@ -7,7 +7,7 @@ import numpy as np
 
 from ...graph.arrays import Array
 from ..direct.table import Rows, weighed
-from ..question import DeclinedError
+from ..question import UnlistedError
 from ..sources import combination_count, combinations_of, sources_of
 from ..tables.engine import claims_listed
 from .markov import Transitions
@@ -40,20 +40,15 @@ def state_rows(values: Array, weights: Array) -> Rows:
     return Rows({slot(k): column for k, column in enumerate(values.T)}, weights)
 
 
-class _TooManyError(DeclinedError):
-    def __init__(self) -> None:
-        super().__init__("its balances can take too many values to list")
-
-
 class _Lister:
     """Lists what one move does to any opening balances."""
 
     def __init__(self, move: Move) -> None:
         sources = sources_of(move.closings)
         if sources.parents or sources.continuous or sources.totals:
-            raise _TooManyError
+            raise UnlistedError
         if combination_count(sources.discrete) > _MOST_ROWS:
-            raise _TooManyError
+            raise UnlistedError
         self._closings = sources.roots
         self._claims = max(claims_listed(sources.roots), 1)
         self._draws, self._chance = combinations_of(sources.discrete)
@@ -61,7 +56,7 @@ class _Lister:
     def __call__(self, opening: Array) -> tuple[Array, Array, Array]:
         """For each outcome: the opening row, the closing balances and the chance."""
         if len(opening) * len(self._draws) * self._claims > _MOST_ROWS:
-            raise _TooManyError
+            raise UnlistedError
         rows = state_rows(opening, np.ones(len(opening))).crossed(self._draws)
         chances, *closings = weighed(rows.year(), rows.weights, self._chance, *self._closings)
         kept = np.flatnonzero(chances)
@@ -69,17 +64,16 @@ class _Lister:
         return kept // len(self._draws), closing, chances[kept]
 
 
-def _keys(values: Array) -> Array:
+def keys(values: Array) -> Array:
     """Balances that differ by rounding alone are one state."""
     fractions, exponents = np.frexp(values)
     return np.asarray(np.ldexp(np.rint(fractions * 2.0**38), exponents - 38) + 0.0)
 
 
-def _distinct(values: Array) -> tuple[Array, Array]:
+def distinct(values: Array) -> tuple[Array, Array]:
     """The first row of each state, and the state of each row."""
-    keys = _keys(values)
-    one = keys.shape[1] == 1
-    _, first, state = np.unique(keys[:, 0] if one else keys, True, True, axis=None if one else 0)
+    rounded, axis = (keys(values[:, 0]), None) if values.shape[1] == 1 else (keys(values), 0)
+    _, first, state = np.unique(rounded, return_index=True, return_inverse=True, axis=axis)
     return first, state.ravel()
 
 
@@ -93,9 +87,9 @@ def advanced(balances: Balances, move: Move) -> Balances:
     if not move.closings:
         return START
     origins, closing, chances = _Lister(move)(balances.values)
-    first, state = _distinct(closing)
+    first, state = distinct(closing)
     if len(first) > 10 * _MOST_STATES:
-        raise _TooManyError
+        raise UnlistedError
     weights = np.bincount(state, balances.weights[origins] * chances)
     noise = balances.noise + 1e-15 + _blur(closing, closing[first][state])
     return Balances(closing[first], weights, noise)
@@ -104,32 +98,34 @@ def advanced(balances: Balances, move: Move) -> Balances:
 def settled(start: Balances, move: Move) -> tuple[Balances, Transitions]:
     """Explores outwards from the start. Where that has no end, it stops once the rest is idle."""
     lister, states = _Lister(move), list(start.values)
-    numbers = {key.tobytes(): k for k, key in enumerate(_keys(start.values))}
+    numbers = {key.tobytes(): k for k, key in enumerate(keys(start.values))}
     entries: list[Sequence[Array]] = []
     explored, target, blur, rounds = 0, 128, 0.0, 0
     while True:
         while explored < len(states) and (explored < target or rounds < 2):
             origins, closing, chances = lister(np.array(states[explored:]))
             origins, explored, rounds = origins + explored, len(states), rounds + 1
-            first, state = _distinct(closing)
+            first, state = distinct(closing)
             found = []
-            for key, row in zip(_keys(closing[first]), closing[first], strict=True):
+            for key, row in zip(keys(closing[first]), closing[first], strict=True):
                 found.append(numbers.setdefault(key.tobytes(), len(states)))
                 if found[-1] == len(states):
                     states.append(row)
             blur = max(blur, _blur(closing, np.array([states[k] for k in found])[state]))
             entries.append((origins, np.array(found)[state], chances))
             if len(states) > _MOST_STATES:
-                raise _TooManyError
+                raise UnlistedError
         origins, targets, chances = map(np.concatenate, zip(*entries, strict=True))
         outside = targets >= explored
         if chances[outside].sum() < explored / 20 or not outside.any():
             targets = np.where(outside, origins, targets)
             chain = Transitions(origins, targets, chances, (explored, explored))
             weights = chain.limit(np.append(start.weights, np.zeros(explored - len(start.weights))))
-            if weights[origins[outside]].sum() < 1e-16:
-                noise = start.noise + 1e-12 + 100 * blur
+            if (leak := np.abs(weights[origins[outside]]).sum()) > 0.01 and explored > 500:
+                raise UnlistedError
+            if leak < 1e-15:
+                noise = start.noise + 1e-12 * max(1, (explored / 100) ** 2) + 100 * blur
                 return Balances(np.array(states[:explored]), weights, noise), chain
         if rounds > _MOST_OPEN_ENDED:
-            raise _TooManyError
+            raise UnlistedError
         target = 4 * explored

@@ -2,25 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache
 
 import numpy as np
 
+from ...graph import arrays
 from ...graph.arrays import Array
 from ..figure import Method
 from ..question import DeclinedError
 from ..refinement import Grid
+from .axes import NOWHERE, Space, crossed, space_after
 from .finite import START, Balances
 from .markov import Transitions
 from .outcomes import outcomes
 from .process import Move
 from .shocks import Shock
 
-_FAR = 1e9
-"""A balance that can close this many typical moves from zero is taken to have no bound."""
-_FIRST_REACH = 256
-_EVEN_REACH = 32
+_NOISE = 1e-11
+_SPREAD = 6
 
 
 class DriftError(Exception):
@@ -30,37 +29,10 @@ class DriftError(Exception):
         self.number = number
 
 
-@dataclass(frozen=True)
-class Axis:
-    """The range of one balance, and the size of a typical year's move."""
-
-    low: float
-    high: float
-    move: float
-
-    def points(self, cells: int, level: int) -> Array:
-        """Evenly spaced over a short range, and ever wider apart over a long one.
-
-        An end with no bound moves further out at each level, so that what it cuts off is seen.
-        """
-        if self.low == self.high:
-            return np.array([self.low, self.low + self.move])
-        if self.high - self.low <= _EVEN_REACH * self.move:
-            return np.linspace(self.low, self.high, (cells << level) + 1)
-        centre, scale = min(max(0.0, self.low), self.high), 2 * self.move
-        sides = []
-        for end in (self.low, self.high):
-            extent = math.asinh(min(abs(end - centre) / scale, _FIRST_REACH * 1e30))
-            steps = math.ceil(extent * cells / 6) << level
-            if math.isinf(end):
-                extent = math.asinh(_FIRST_REACH) + level * 0.75
-                steps = math.ceil(extent * (cells << level) / 6)
-                extent = steps * 6 / (cells << level)
-            side = centre + math.copysign(scale, end - centre) * np.sinh(
-                np.linspace(0, extent, steps + 1)
-            )
-            sides.append(side if math.isinf(end) else np.append(side[:-1], end))
-        return np.unique(np.concatenate(sides))
+def fit_for_a_grid(move: Move) -> Move:
+    if len(move.closings) > 2:
+        raise DeclinedError("it carries more than two balances")
+    return move
 
 
 class Gridded:
@@ -68,131 +40,72 @@ class Gridded:
 
     def __init__(self, shock: Callable[[Move], Shock]) -> None:
         self._shock = shock
-        self._axes: dict[tuple[tuple[Move, ...], bool], list[list[Axis]]] = {}
-        self._transitions: dict[object, tuple[Transitions, Grid]] = {}
+        self._space_after = lru_cache(maxsize=512)(space_after)
+        self._transitions = lru_cache(maxsize=16)(_transitions)
 
     def balances(self, moves: Sequence[Move], steady: bool, grid: Grid) -> Balances:
         """After these years; in the steady state, the last of them repeats for ever."""
-        if max(len(move.closings) for move in moves) > 2:
-            raise DeclinedError("it carries more than two balances")
-        balances, before = START, None
-        for move, axes in zip(moves, self._ranges(tuple(moves), steady), strict=True):
+        weights, space = START.weights, NOWHERE
+        for year, move in enumerate(moves):
             if not move.closings:
-                balances, before = START, None
+                weights, space = START.weights, NOWHERE
                 continue
-            chain, points = self._chain(move, before, axes, balances.values, grid)
-            balances, before = (
-                Balances(_crossed(points), chain.after(balances.weights), 1e-11),
-                axes,
-            )
-        if steady and before is not None:
-            chain, points = self._chain(moves[-1], before, before, balances.values, grid)
-            balances = Balances(balances.values, chain.limit(balances.weights), 1e-11)
-            _refuse_drift(before, balances, chain)
-        return balances
+            before = space
+            if not year or move != moves[year - 1]:
+                repeats = move in moves[year + 1 : year + 2] or (steady and year == len(moves) - 1)
+                space = self._space_after(self._shock(move), before, repeats)
+            weights = self._chain(move, before, space, grid).after(weights)
+        if space is NOWHERE:
+            return START
+        if steady:
+            chain = self._chain(moves[-1], space, space, grid)
+            weights = chain.limit(weights)
+            _refuse_drift(space, _states(space, grid.level), weights, chain)
+        return _smoothed(space, weights, grid.level)
 
-    def _chain(
-        self, move: Move, before: list[Axis] | None, axes: list[Axis], opening: Array, grid: Grid
-    ) -> tuple[Transitions, list[Array]]:
-        points = [axis.points(24 if len(axes) == 1 else 6, grid.level) for axis in axes]
-        key = move, tuple(before or ()), tuple(axes), grid.level
-        if key not in self._transitions:
-            if len(self._transitions) > 24:
-                self._transitions.clear()
-            own = Grid(grid.level, grid.tolerance)
-            found = outcomes(self._shock(move), opening, points, own)
-            self._transitions[key] = _shared(*found, points, len(opening)), own
-        chain, own = self._transitions[key]
+    def _chain(self, move: Move, before: Space, after: Space, grid: Grid) -> Transitions:
+        chain, own = self._transitions(self._shock(move), before, after, grid.level, grid.tolerance)
         grid.include(own)
-        grid.use(Method.CHAIN, chain, len(chain.chances) // 2)
-        return chain, points
-
-    def _ranges(self, moves: tuple[Move, ...], steady: bool) -> list[list[Axis]]:
-        """The axes on which each year closes. A run of like years shares one set."""
-        if (moves, steady) not in self._axes:
-            ranges: list[list[Axis]] = []
-            for year, move in enumerate(moves):
-                repeats = moves[year + 1 :][:1] == (move,) or (steady and year == len(moves) - 1)
-                if year and move == moves[year - 1]:
-                    ranges.append(ranges[-1])
-                else:
-                    ranges.append(self._range(move, ranges[-1] if year else [], repeats))
-            self._axes[moves, steady] = ranges
-        return self._axes[moves, steady]
-
-    def _range(self, move: Move, before: list[Axis], repeats: bool) -> list[Axis]:
-        if not move.closings:
-            return []
-        shock = self._shock(move)
-
-        def closing(opening: Array) -> tuple[Array, Array]:
-            _, values, chances = outcomes(shock, opening, None, Grid(0, 1e-6))
-            return values[chances > 0], chances[chances > 0]
-
-        def reached(axes: Sequence[Axis]) -> Array:
-            return closing(_crossed([_probes(axis) for axis in axes]))[0]
-
-        start = np.array([[min(max(0.0, axis.low), axis.high) for axis in before]])
-        values, chances = closing(start)
-        if not np.isfinite(values).all():
-            raise DeclinedError("a balance can be unlimited")
-        sizes = [_typical(column, chances) for column in values.T]
-        known = [max(axis.move for axis in before)] if before else []
-        sizes = [size or max(*sizes, *known, 0.0) or 1.0 for size in sizes]
-        axes = _hull(reached(before), sizes)
-        if repeats:
-            # Start from no bounds at all, and keep only those that a year is seen to impose.
-            first, axes = axes, [Axis(-math.inf, math.inf, size) for size in sizes]
-            for _ in range(4):
-                pairs = zip(_hull(reached(axes), sizes), first, strict=True)
-                axes = [Axis(min(a.low, b.low), max(a.high, b.high), a.move) for a, b in pairs]
-        return axes
+        grid.use(Method.CHAIN, (move, before, after), len(chain.chances))
+        return chain
 
 
-def _typical(values: Array, chances: Array) -> float:
-    """The mean distance from the likeliest value, of the outcomes that differ from it."""
-    distances = np.abs(values - values[chances.argmax()])
-    order = np.argsort(distances)
-    order = order[distances[order] > 0]
-    if not order.size:
-        return float(abs(values[0]))
-    reach = np.cumsum(chances[order])
-    return float(distances[order[np.searchsorted(reach, 0.7 * reach[-1])]])
+def _points(space: Space, level: int) -> list[Array]:
+    return [axis.points(24 if len(space.axes) == 1 else 6, level) for axis in space.axes]
 
 
-def _probes(axis: Axis) -> Array:
-    far = 1e3 * _FAR * axis.move
-    steps = axis.move * np.array([0.25, 1, 4, 30, 1e3, 1e6])
-    low, high = max(axis.low, -far), min(axis.high, far)
-    return np.unique(np.clip(np.r_[np.linspace(low, high, 5), 0, steps, -steps], low, high))
+def _states(space: Space, level: int) -> Array:
+    """The points of the grid, then the stops."""
+    return np.r_[crossed(_points(space, level)), space.stops] if space.axes else START.values
 
 
-def _hull(values: Array, sizes: Sequence[float]) -> list[Axis]:
-    """An end counts as a bound only if outcomes stop there: a tail just thins out."""
-    axes = []
-    for column, size in zip(values.T, sizes, strict=True):
-        low, high = float(column.min()), float(column.max())
-        ends = [
-            end if abs(end) < _FAR * size and _is_bound(column, end, size) else way * math.inf
-            for end, way in ((low, -1), (high, 1))
-        ]
-        axes.append(Axis(ends[0], ends[1], size))
-    return axes
+def _transitions(
+    shock: Shock, before: Space, after: Space, level: int, tolerance: float
+) -> tuple[Transitions, Grid]:
+    grid, opening, points = Grid(level, tolerance), _states(before, level), _points(after, level)
+    origins, closings, chances = outcomes(shock, opening, points, grid)
+    stop = _stop_of(closings, after.stops)
+    on_grid, loose = math.prod(map(len, points)), stop < 0
+    exact = origins[~loose], on_grid + stop[~loose], chances[~loose]
+    shared = _shared(origins[loose], closings[loose], chances[loose], points)
+    origins, targets, chances = map(np.concatenate, zip(exact, shared, strict=True))
+    return Transitions(origins, targets, chances, (len(opening), on_grid + len(after.stops))), grid
 
 
-def _is_bound(values: Array, end: float, size: float) -> bool:
-    return bool(np.count_nonzero(values == end) > 2 or np.ptp(values) <= _EVEN_REACH * size)
-
-
-def _crossed(points: Sequence[Array]) -> Array:
-    if not points:
-        return START.values
-    return np.stack(np.meshgrid(*points, indexing="ij"), axis=-1).reshape(-1, len(points))
+def _stop_of(closings: Array, stops: Array) -> Array:
+    """The stop on which each outcome lands, or -1."""
+    if not len(stops):
+        return np.full(len(closings), -1)
+    blend = np.array([1, math.pi])[: stops.shape[1]]  # One number that tells pairs apart.
+    order = np.argsort(stops @ blend)
+    marks = (stops @ blend)[order]
+    nearest = order[np.searchsorted(marks[:-1] / 2 + marks[1:] / 2, closings @ blend)]
+    return np.where(arrays.close(closings, stops[nearest], 1e-11).all(axis=1), nearest, -1)
 
 
 def _shared(
-    origins: Array, closings: Array, chances: Array, points: Sequence[Array], size: int
-) -> Transitions:
+    origins: Array, closings: Array, chances: Array, points: Sequence[Array]
+) -> tuple[Array, Array, Array]:
     targets = np.zeros(len(origins), dtype=np.intp)
     for k, axis in enumerate(points):
         values = np.tile(closings[:, k], 1 << k)
@@ -201,18 +114,35 @@ def _shared(
         targets = targets * len(axis) + below
         targets, origins = np.concatenate([targets, targets + 1]), np.tile(origins, 2)
         chances = np.concatenate([chances * (1 - share), chances * share])
-    states = reduce(lambda product, axis: product * len(axis), points, 1)
     kept = chances != 0
-    return Transitions(origins[kept], targets[kept], chances[kept], (size, states))
+    return origins[kept], targets[kept], chances[kept]
 
 
-def _refuse_drift(axes: Sequence[Axis], balances: Balances, chain: Transitions) -> None:
+def _smoothed(space: Space, weights: Array, level: int) -> Balances:
+    """Spreads each inner point of one axis over its neighbourhood, keeping its mean.
+
+    A kink in the last year's payoff then costs the same wherever it falls between two points, so
+    the error shrinks evenly with the step and can be extrapolated away.
+    """
+    states = _states(space, level)
+    if len(space.axes) > 1:
+        return Balances(states, weights, _NOISE)
+    (axis,) = _points(space, level)
+    inner = np.arange(1, len(axis) - 1)
+    offsets = (np.arange(2 * _SPREAD) + 0.5) / _SPREAD - 1
+    values = axis[inner, None] + (axis[2:] - axis[:-2])[:, None] / 2 * offsets
+    shares = weights[inner, None] * (1 - np.abs(offsets)) / _SPREAD
+    values = np.r_[np.clip(values.ravel(), axis[0], axis[-1]), np.delete(states[:, 0], inner)]
+    return Balances(values[:, None], np.r_[shares.ravel(), np.delete(weights, inner)], _NOISE)
+
+
+def _refuse_drift(space: Space, states: Array, weights: Array, chain: Transitions) -> None:
     """A balance that heaps up at the end of the grid has been stopped by nothing else."""
-    for number, (axis, column) in enumerate(zip(axes, balances.values.T, strict=True)):
+    for number, (axis, column) in enumerate(zip(space.axes, states.T, strict=True)):
         for end, way in ((axis.low, -1), (axis.high, 1)):
             out = way * column
-            if math.isinf(end) and balances.weights[out > out.max() / 8].sum() > 0.2:
+            if math.isinf(end) and weights[out > out.max() / 8].sum() > 0.2:
                 far = (out > out.max() / 32) & (out < out.max() / 8)
-                spread = far / far.sum()
+                spread = far / max(far.sum(), 1)
                 if chain.after(spread) @ out - spread @ out > -1e-9 * axis.move:
                     raise DriftError(number)

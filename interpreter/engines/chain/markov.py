@@ -8,8 +8,8 @@ import numpy as np
 from ...graph.arrays import Array
 from ..question import DeclinedError
 
-_SMALL, _MOST_DENSE = 120, 2_100
-_MOST_YEARS = 3_000
+_SMALL, _MOST_DENSE = 150, 2_100
+_MOST_YEARS, _MOST_STEPS = 3_000, 500_000_000
 _SETTLED = 2e-15
 
 
@@ -41,16 +41,32 @@ class Transitions:
     def limit(self, weights: Array) -> Array:
         """The limit from this start: where a balance can stick, the start matters."""
         size = self.shape[0]
-        cost = min(size * size // 16, len(self.chances))
-        years = min(_MOST_YEARS, size**3 // (20 * cost + 1)) if size <= _MOST_DENSE else _MOST_YEARS
-        for _ in range(min(years, 1_000_000_000 // (cost + 1)) if size > _SMALL else 0):
+        if size > _MOST_DENSE:
+            return self._limit_by_stepping(weights)
+        solved = self._only_limit() if size > _SMALL else None
+        return self._limit_by_squaring(weights) if solved is None else solved
+
+    def _limit_by_stepping(self, weights: Array) -> Array:
+        for _ in range(min(_MOST_YEARS, _MOST_STEPS // len(self.chances))):
             weights, before = self.after(weights), weights
             weights /= weights.sum()
             if np.abs(weights - before).sum() < _SETTLED:
                 return weights
-        if size > _MOST_DENSE:
-            raise DeclinedError("its balances settle too slowly")
-        return self._limit_by_squaring(weights)
+        raise DeclinedError("its balances settle too slowly")
+
+    def _only_limit(self) -> Array | None:
+        """The solution of the balance equations, if it is clear that every start leads to it."""
+        size = self.shape[0]
+        probe = np.cos(np.arange(size) ** 2)
+        system = np.eye(size) - self.matrix.T + 1 / size
+        try:
+            weights, echo = np.linalg.solve(system, np.c_[np.full(size, 1 / size), probe]).T
+        except np.linalg.LinAlgError:
+            return None
+        # A huge echo means a second solution, or nearly. A state that can stay put breaks cycles.
+        if not (np.abs(echo).max() < 1e8 and weights @ self.matrix.diagonal() > 1e-12):
+            return None
+        return np.where(np.abs(weights) < 1e-17, 0.0, weights)
 
     def _limit_by_squaring(self, start: Array) -> Array:
         matrix, weights = self.matrix, start

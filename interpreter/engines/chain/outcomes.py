@@ -6,13 +6,17 @@ import numpy as np
 
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
-from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse, inside
+from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse, inside
 from ..direct.driver import Driver, two_points
 from ..direct.table import Rows, weighed
 from ..figure import Method
 from ..refinement import Grid
 from .finite import state_rows
 from .shocks import Shock
+
+_MOST_ATOMS = 64
+_COST = 4
+"""A cell of the driver is as much work as this many points of a lattice."""
 
 
 def outcomes(
@@ -45,17 +49,18 @@ def _points(
         )
     except NotPiecewiseError:
         share, pieces = identity, []
-    kinks = aligned([share, *pieces])[0].breaks
+    kinks = np.concatenate([function.breaks for function in (share, *pieces)], axis=1)
     if axes is None or share.degree or max(piece.degree for piece in pieces) > 1:
         marks = np.union1d(driver.landmarks(grid), driver.atoms(grid))
         cuts, degree = [np.tile(marks, (len(rows), 1))], 2
     else:
-        grid.use(Method.CHAIN, (id(shock), id(rows)), len(rows) * sum(map(len, axes)))
-        cuts, degree = list(map(_crossings, pieces, axes)), 1
+        grid.use(Method.CHAIN, (id(shock), id(rows)), _COST * len(rows) * sum(map(len, axes)))
+        atoms = np.tile(driver.atoms(grid)[:_MOST_ATOMS], (len(rows), 1))
+        cuts, degree = [*map(_crossings, pieces, axes), atoms], 1
     ends = np.tile([-np.inf, np.inf], (len(rows), 1))
     edges = np.sort(np.concatenate([ends, kinks, *cuts], axis=1), axis=1)
     edges = edges[:, : int(np.isfinite(edges).sum(axis=1).max()) + 2]
-    grid.use(Method.CHAIN, (id(shock), id(edges)), edges.size if degree == 2 else 0)
+    grid.use(Method.CHAIN, (id(shock), id(edges)), _COST * edges.size if degree == 2 else 0)
     x, chances = _cells(driver, edges, degree, grid)
     row, column = np.nonzero(np.abs(chances) > 1e-18)
     return row, x[row, column], chances[row, column]

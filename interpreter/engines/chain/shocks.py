@@ -29,7 +29,7 @@ _MOST_DRIVEN_ROWS = 200
 _MOST_CANDIDATES = 400
 
 
-@dataclass
+@dataclass(eq=False)
 class Shock:
     """`roots` are functions of the slots, of the draws in `rows`, and of `source`."""
 
@@ -84,14 +84,10 @@ class _Table(LawDriver):
         return super().partials(x, degree, grid)
 
     def atoms(self, grid: Grid) -> Array:
-        values, weights = self.law.atoms()
-        return np.asarray(values[np.argsort(-weights)[:8]])
+        return super().atoms(grid)[:8]
 
 
 def shock_of(roots: Sequence[Node], one_year: OneYear) -> Shock:
-    roots = one_year.tables.summed(roots)
-    if tables_in(roots):
-        raise DeclinedError("what a table's claims cost depends on a balance or another draw")
     try:
         return _plain(roots, one_year)
     except DeclinedError:
@@ -105,6 +101,8 @@ def shock_of(roots: Sequence[Node], one_year: OneYear) -> Shock:
 
 
 def _plain(roots: Sequence[Node], one_year: OneYear) -> Shock:
+    if tables_in(roots):
+        raise DeclinedError("a table's years move its balances by several amounts")
     sources = sources_of(roots)
     if sources.parents or _reads_balance(*sources.totals, *sources.continuous):
         raise DeclinedError("the law of a year's claims is itself random, or follows a balance")

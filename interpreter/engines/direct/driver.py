@@ -60,7 +60,7 @@ class Driver(ABC):
         """Rising points that cut the law into cells, twice as many at each level."""
 
     def atoms(self, grid: Grid) -> Array:
-        """The values that have a probability of their own, or the heaviest of them."""
+        """The values that have a probability of their own, the heaviest first."""
         return np.empty(0)
 
     def guess(self, chance: float) -> float | None:
@@ -106,7 +106,8 @@ class LawDriver(Driver):
         return np.unique(np.r_[self.law.quantile(tails), self.law.upper_quantile(tails)])
 
     def atoms(self, grid: Grid) -> Array:
-        return self.law.atoms()[0]
+        values, weights = self.law.atoms()
+        return np.asarray(values[np.argsort(-weights)])
 
     def guess(self, chance: float) -> float | None:
         return float(self.law.upper_quantile(chance))

@@ -150,4 +150,4 @@ class Compound(Driver):
         points = points[points <= top]
         mass = self.partials(points[None], 0, grid).mass[0]
         heaviest = np.argsort(-mass)[:_MOST_ATOMS]
-        return np.sort(points[heaviest[mass[heaviest] > _REMOTE]])
+        return np.asarray(points[heaviest[mass[heaviest] > _REMOTE]])

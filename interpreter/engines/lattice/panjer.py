@@ -22,7 +22,7 @@ def panjer_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Arr
         masses[: len(tails)] = -np.diff(tails, prepend=1.0)
         sums.append(_compounded(count, masses, float(tails[0])))
     claims = sum(count.mean for count, _ in books)
-    return 1 - np.cumsum(reduce(_convolved, sums))[offset:], 1e-14 + 4e-15 * claims
+    return 1 - np.cumsum(reduce(_convolved, sums))[offset:], 1e-14 + 1e-15 * claims
 
 
 def _compounded(count: Count, masses: Array, positive: float) -> Array:
@@ -47,7 +47,7 @@ def _compounded(count: Count, masses: Array, positive: float) -> Array:
 
 def _recursion(a: float, b: float, masses: Array, log_start: complex) -> Array:
     """Starts from 1 and rescales as it goes: a large book's chance of no claim underflows."""
-    size, reach = len(masses), len(np.trim_zeros(masses, "b"))
+    size, reach = len(masses), int(np.flatnonzero(np.abs(masses) > 1e-25).max(initial=0)) + 1
     backwards = np.stack([a * masses, b * np.arange(size) * masses])[:, reach - 1 : 0 : -1]
     backwards = np.ascontiguousarray(backwards) / (1 - a * masses[0])
     result = np.zeros(size)

@@ -125,8 +125,15 @@ class Severity:
             moments = stretch.moments(cuts, 2)
             moments[len(edges) - 1 - first :, 1:] = 0
             start = (stretch.intercept[0] - edges[first:last]) / step
+            slope = stretch.slope[0] / step
+            a, b = (np.clip(start + slope * x, 0, 1) for x in (cuts[:-1], cuts[1:]))
+            inner = moments[:, 0] * (np.arange(first, last) < len(edges) - 1)
+            level = moments[:, 0], inner * (a + b) / 2, inner * (a * a + a * b + b * b) / 3
             for order in range(3):
-                result[first:last, order] += shifted(moments, start, stretch.slope[0] / step, order)
+                # A cell that is narrow beside its retention would lose its moments to rounding.
+                narrow = np.abs(start) ** (order + 1) > 1e15
+                exact = shifted(moments, start, slope, order)
+                result[first:last, order] += np.where(narrow, level[order], exact)
         return result
 
 

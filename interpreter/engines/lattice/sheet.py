@@ -92,7 +92,7 @@ class Sheet:
 
     def _work(self, offset: int, size: int) -> int:
         if self._method is Method.PANJER:
-            return (offset + size) * max((offset + size) >> 10, PADDING)
+            return (offset + size) * max((offset + size) >> 11, PADDING)
         return PADDING * size
 
     def _tails(self, books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Array, float]:

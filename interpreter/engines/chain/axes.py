@@ -1,0 +1,172 @@
+"""Finds the range of each balance, the amounts on which it can land exactly, and a grid."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ...graph.arrays import Array
+from ..question import DeclinedError
+from ..refinement import Grid
+from .finite import distinct, keys
+from .outcomes import outcomes
+from .shocks import Shock
+
+_FAR = 1e9
+"""A balance that can close this many typical moves from zero is taken to have no bound."""
+_FIRST_REACH = 256
+_EVEN_REACH = 32
+_MOST_STOPS, _STOP_ROUNDS = 120, 10
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The range of one balance, and the size of a typical year's move."""
+
+    low: float
+    high: float
+    move: float
+
+    @property
+    def centre(self) -> float:
+        return min(max(0.0, self.low), self.high)
+
+    def points(self, cells: int, level: int) -> Array:
+        """Evenly spaced over a short range, and ever wider apart over a long one.
+
+        An end with no bound moves further out at each level, so that what it cuts off is seen.
+        """
+        if self.low == self.high:
+            return np.array([self.low, self.low + self.move])
+        if self.high - self.low <= _EVEN_REACH * self.move:
+            return np.linspace(self.low, self.high, (cells << level) + 1)
+        scale, sides = 2 * self.move, []
+        for end in (self.low, self.high):
+            if math.isinf(end):
+                step = 6 / (cells << level)
+                stretch = np.arange(0, math.asinh(_FIRST_REACH) + 0.75 * level + step, step)
+            else:
+                extent = math.asinh(abs(end - self.centre) / scale)
+                stretch = np.linspace(0, extent, (math.ceil(extent * cells / 6) << level) + 1)
+            side = self.centre + math.copysign(scale, end - self.centre) * np.sinh(stretch)
+            sides.append(side if math.isinf(end) else np.append(side[:-1], end))
+        return np.unique(np.concatenate(sides))
+
+    def probes(self) -> Array:
+        far = 1e3 * _FAR * self.move
+        steps = self.move * np.array([0.25, 1, 4, 30, 1e3, 1e6])
+        low, high = max(self.low, -far), min(self.high, far)
+        return np.unique(np.clip(np.r_[np.linspace(low, high, 5), 0, steps, -steps], low, high))
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Where the balances can stand as a year closes."""
+
+    axes: Sequence[Axis]
+    stops: Array
+    """Balances that have a chance of their own, as one clean year after the cap has. They are
+    states beside the grid, which would smear them. Only the likeliest are kept."""
+    chances: Array
+    """For each stop, roughly the chance of reaching it from the start or from a bound."""
+
+
+NOWHERE = Space((), np.zeros((1, 0)), np.ones(1))
+
+
+def crossed(points: Sequence[Array]) -> Array:
+    if not points:
+        return NOWHERE.stops
+    return np.stack(np.meshgrid(*points, indexing="ij"), axis=-1).reshape(-1, len(points))
+
+
+def space_after(shock: Shock, before: Space, repeats: bool) -> Space:
+    """If the year `repeats`, the space holds every later closing too."""
+    axes = _axes_after(shock, before.axes, repeats)
+    space = _stops_after(shock, before, axes)
+    for _ in range(_STOP_ROUNDS if repeats else 0):
+        space, size = _stops_after(shock, space, axes, keep=True), space.chances.sum()
+        if space.chances.sum() == size:
+            break
+    return space
+
+
+def _closing(shock: Shock, opening: Array, level: int = 0) -> tuple[Array, Array, Array]:
+    origins, values, chances = outcomes(shock, opening, None, Grid(level, 1e-6))
+    return origins[chances > 0], values[chances > 0], chances[chances > 0]
+
+
+def _axes_after(shock: Shock, before: Sequence[Axis], repeats: bool) -> list[Axis]:
+    _, values, chances = _closing(shock, np.array([[axis.centre for axis in before]]))
+    if not np.isfinite(values).all():
+        raise DeclinedError("a balance can be unlimited")
+    sizes = [_typical(column, chances) for column in values.T]
+    sizes = [size or max(0.0, *sizes, *(axis.move for axis in before)) or 1.0 for size in sizes]
+
+    def reached(axes: Sequence[Axis]) -> list[Axis]:
+        values = _closing(shock, crossed([axis.probes() for axis in axes]))[1]
+        return list(map(_hull, values.T, sizes))
+
+    axes = first = reached(before)
+    if repeats:
+        # Start from no bounds at all, and keep only those that a year is seen to impose.
+        axes = [Axis(-math.inf, math.inf, size) for size in sizes]
+        for _ in range(4):
+            pairs = zip(reached(axes), first, strict=True)
+            axes = [Axis(min(a.low, b.low), max(a.high, b.high), a.move) for a, b in pairs]
+    return axes
+
+
+def _typical(values: Array, chances: Array) -> float:
+    """A usual distance from the likeliest value, among the outcomes that differ from it."""
+    distances = np.abs(values - values[chances.argmax()])
+    order = np.argsort(distances)
+    order = order[distances[order] > 0]
+    if not order.size:
+        return float(abs(values[0]))
+    reach = np.cumsum(chances[order])
+    return float(distances[order[np.searchsorted(reach, 0.7 * reach[-1])]])
+
+
+def _hull(values: Array, move: float) -> Axis:
+    """An end counts as a bound only if outcomes stop there: a tail just thins out."""
+    short = np.ptp(values) <= _EVEN_REACH * move
+    low, high = (
+        float(end)
+        if abs(end) < _FAR * move and (short or np.count_nonzero(values == end) > 2)
+        else way * math.inf
+        for end, way in ((values.min(), -1), (values.max(), 1))
+    )
+    return Axis(low, high, move)
+
+
+def _stops_after(shock: Shock, before: Space, axes: Sequence[Axis], keep: bool = False) -> Space:
+    opening = np.concatenate([before.stops, _corners(before.axes)])
+    if not len(opening):
+        return Space(axes, np.zeros((0, len(axes))), np.zeros(0))
+    weights = np.append(before.chances, np.ones(len(opening) - len(before.chances)))
+    origins, values, chances = _closing(shock, opening)
+    # What is spread over a density lands elsewhere when its cells are cut finer. The rest does not.
+    again = {row.tobytes() for row in keys(_closing(shock, opening, 1)[1])}
+    bounds = {row.tobytes() for row in keys(_corners(axes))}
+    exact = np.array(
+        [row.tobytes() in again and row.tobytes() not in bounds for row in keys(values)]
+    )
+    stops, chances = values[exact], (weights[origins] * chances)[exact]
+    first, state = distinct(stops)
+    stops, chances = stops[first], np.minimum(np.bincount(state, chances), 1)
+    if keep:
+        stops, chances = np.r_[before.stops, stops], np.r_[before.chances, chances]
+        first, _ = distinct(stops)
+        stops, chances = stops[first], chances[first]
+    likeliest = np.argsort(-chances, kind="stable")[:_MOST_STOPS]
+    likeliest = likeliest[chances[likeliest] > 1e-9]
+    return Space(axes, stops[likeliest], chances[likeliest])
+
+
+def _corners(axes: Sequence[Axis]) -> Array:
+    ends = [[end for end in (axis.low, axis.high) if math.isfinite(end)] for axis in axes]
+    corners = list(product(*ends)) if axes else []
+    return np.reshape(corners, (len(corners), len(axes)))

@@ -1,0 +1,190 @@
+"""Sums of gamma claims are gamma given their number, which gives exact answers to test against."""
+
+import math
+
+import numpy as np
+import pytest
+from priced import Priced, assert_agree, assert_exact
+from scipy import integrate, optimize, special, stats
+
+from cedant.diagnostics import CedantError
+
+
+class GammaSum:
+    def __init__(self, count, shape=1.0, scale=1.0):
+        mean, spread = count.mean(), count.std()
+        self.n = np.arange(max(1, int(mean - 14 * spread)), int(mean + 40 * spread + 20))
+        self.chances, self.shapes, self.scale = count.pmf(self.n), shape * self.n, scale
+
+    def above(self, x):
+        return self.chances @ special.gammaincc(self.shapes, x / self.scale)
+
+    def excess(self, x):
+        means = self.shapes * self.scale * special.gammaincc(self.shapes + 1, x / self.scale)
+        return self.chances @ means - x * self.above(x)
+
+    def quantile(self, level):
+        top = 50 + 3 * self.shapes[-1] * self.scale
+        return optimize.brentq(lambda x: self.above(x) - (1 - level), 0, top, rtol=1e-14)
+
+
+BOOKS = {
+    "rare": ("poisson(0.0001)", stats.poisson(1e-4), 2, 0.99999),
+    "small": ("poisson(3)", stats.poisson(3), 9, 0.995),
+    "contagious": ("negative_binomial(mean = 40, variance = 200)", stats.nbinom(10, 0.2), 90, 0.99),
+    "binomial": ("binomial(30, 90%)", stats.binom(30, 0.9), 60, 0.99),
+    "no claims underflows": ("poisson(800)", stats.poisson(800), 1620, 0.995),
+}
+
+
+@pytest.mark.parametrize("method", ["lattice", "panjer"])
+@pytest.mark.parametrize("book", BOOKS)
+def test_against_the_closed_form(book, method):
+    text, count, x, level = BOOKS[book]
+    model = f"s ~ compound(count = {text}, severity = gamma(shape = 0.8, scale = 2.5))"
+    priced, truth = Priced(model, method), GammaSum(count, 0.8, 2.5)
+    assert_exact(priced[f"P[s > {x}]"], truth.above(x), method)
+    assert_exact(priced[f"E[max(s - {x}, 0)]"], truth.excess(x), method, oracle=1e-9)
+    assert_exact(priced[f"VaR[s, {level}]"], truth.quantile(level), method)
+
+
+def test_a_million_claims_a_year():
+    priced = Priced("s ~ compound(count = poisson(1m), severity = exponential(1))")
+    truth = GammaSum(stats.poisson(1e6))
+    assert_exact(priced["P[s > 1_003_000]"], truth.above(1_003_000), "lattice", oracle=1e-8)
+
+
+def test_classes_add_up():
+    priced = Priced("""
+        a ~ compound(count = poisson(2), severity = exponential(1))
+        b ~ compound(count = poisson(3), severity = exponential(4))
+        total = a + b / 4
+    """)
+    assert_exact(priced["E[max(total - 8, 0)]"], GammaSum(stats.poisson(5)).excess(8), "lattice")
+
+
+def test_a_gamma_frequency_is_a_negative_binomial():
+    priced = Priced("""
+        level ~ gamma(shape = 4, scale = 1.5)
+        s ~ compound(count = poisson(level), severity = exponential(1))
+    """)
+    assert_exact(priced["P[s > 12]"], GammaSum(stats.nbinom(4, 0.4)).above(12), "lattice")
+
+
+def test_one_random_scale_on_two_classes():
+    priced = Priced("""
+        shock ~ uniform(0.5, 1.5)
+        a ~ compound(count = poisson(2), severity = exponential(1))
+        b ~ compound(count = poisson(3), severity = exponential(1))
+        claims = shock * (a + b)
+    """)
+    plain = GammaSum(stats.poisson(5))
+    truth = integrate.quad(lambda shock: shock * plain.excess(8 / shock), 0.5, 1.5)[0]
+    assert_exact(priced["E[max(claims - 8, 0)]"], truth, "lattice")
+
+
+def test_claims_in_events():
+    priced = Priced("""
+        s ~ compound(count = poisson(8), severity = compound(count = bernoulli(25%),
+                                                             severity = exponential(1)))
+    """)
+    assert_exact(priced["P[s > 5]"], GammaSum(stats.poisson(2)).above(5), "lattice")
+
+
+def test_point_masses_of_a_layer():
+    priced = Priced("""
+        claims ~ compound(count = poisson(2), severity = exponential(10))
+        cede 7 xs 5 each claim
+    """)
+    reach, fill = 2 * math.exp(-0.5), 2 * math.exp(-1.2)
+    assert_exact(priced["P[ceded_loss == 0]"], math.exp(-reach), "direct")
+    assert_exact(priced["P[ceded_loss == 14]"], math.exp(-reach) * fill**2 / 2, "lattice")
+    # Below the limit no claim has been capped, so the sum is one of plain exponentials.
+    assert_exact(
+        priced["P[ceded_loss < 7]"], 1 - GammaSum(stats.poisson(reach)).above(0.7), "lattice"
+    )
+    just_short = 1 - GammaSum(stats.poisson(reach)).above(0.7)
+    assert priced[f"VaR[ceded_loss, {just_short + 0.01:.6f}]"].value == 7
+
+
+def test_sizes_with_no_common_unit_admit_their_doubt():
+    priced = Priced("s ~ compound(count = poisson(1), severity = empirical([1, sqrt(2), 3.14159]))")
+    counts = np.indices((12, 12, 12)).reshape(3, -1)
+    chances = stats.poisson.pmf(counts, 1 / 3).prod(axis=0)
+    sums = np.array([1, math.sqrt(2), 3.14159]) @ counts
+    assert_exact(priced["E[max(s - 3, 0)]"], chances @ np.maximum(sums - 3, 0), "lattice")
+    on_one = priced["P[s <= sqrt(2)]"]
+    assert abs(on_one.value - chances[sums <= math.sqrt(2)].sum()) <= on_one.error
+
+
+def test_claims_of_nearly_one_size():
+    priced = Priced("s ~ compound(count = poisson(400), severity = normal(mean = 100, sd = 1))")
+    n = np.arange(1, 900)
+    truth = stats.poisson.pmf(n, 400) @ stats.norm.sf(41_025, 100 * n, np.sqrt(n))
+    assert_exact(priced["P[s > 41_025]"], truth, "lattice")
+
+
+def test_a_heavy_tail_keeps_its_moments():
+    priced = Priced(
+        "s ~ compound(count = poisson(2), severity = pareto(shape = 1.5, threshold = 1))"
+    )
+    # Below 2 there is room for one claim at most.
+    limited = 1.8 - math.exp(-2) * (1.8 + 2 * (0.8 - 2 * (1 - 1.8**-0.5)))
+    assert_exact(priced["E[max(s - 1.8, 0)]"], 6 - limited, "lattice")
+    assert priced["SD[max(s - 1.8, 0)]"].value == math.inf
+
+
+class TestTwoSums:
+    def test_discrete_claims_against_enumeration(self):
+        priced = Priced("""
+            claims ~ compound(count = poisson(3), severity = discrete([2, 5, 9], [50%, 30%, 20%]))
+            contract Layer { cede 4 xs 3 each claim; deduct 3 in aggregate }
+            net = claims - Layer.ceded_loss
+        """)
+        counts = np.indices((25, 25, 25)).reshape(3, -1)
+        chances = stats.poisson.pmf(counts, [[1.5], [0.9], [0.6]]).prod(axis=0)
+        net = [2, 5, 9] @ counts - np.maximum([0, 2, 4] @ counts - 3, 0)
+        assert_exact(priced["E[max(net - 20, 0)]"], chances @ np.maximum(net - 20, 0), "lattice")
+        assert_exact(priced["P[net == 7]"], chances[net == 7].sum(), "lattice")
+        assert_exact(priced["SD[net]"], math.sqrt(np.cov(net, aweights=chances, ddof=0)), "lattice")
+
+    def test_continuous_claims_against_conditioning(self):
+        priced = Priced("""
+            claims ~ compound(count = poisson(4), severity = exponential(1))
+            large = sum([1 for c in claims if c > 1])
+            excess = sum([max(c - 1, 0) for c in claims])
+        """)
+        k = np.arange(1, 40)
+        chances, attaches = stats.poisson.pmf(k, 4 / math.e), 0.7 * k + 0.5
+        layers = k * special.gammaincc(k + 1, attaches) - attaches * special.gammaincc(k, attaches)
+        assert_exact(priced["E[max(excess - 0.7 * large - 0.5, 0) * min(large, 3)]"],
+                     chances @ (layers * np.minimum(k, 3)), "lattice")  # fmt: skip
+
+
+def test_an_unreachable_tolerance_gives_the_best_figure_and_a_warning():
+    model = "s ~ compound(count = poisson(3), severity = exponential(1))"
+    figure = Priced(model, tolerance=1e-15)["P[s > 7]"]
+    assert_exact(figure, GammaSum(stats.poisson(3)).above(7), "lattice", oracle=1e-14)
+    assert "could not be met" in figure.warnings[0].title
+
+
+def test_what_follows_the_order_of_claims_is_simulated_unless_forbidden():
+    model = """
+        claims ~ compound(count = poisson(2), severity = exponential(10))
+        cede 7 xs 5 each claim; charge 1; reinstate unlimited times at 100%
+        first = sum([c for c in claims if c > 0.5 * max(claims)])
+    """
+    assert Priced(model, trials=1000)["E[first]"].method == "simulation"
+    with pytest.raises(CedantError, match="lattice method cannot"):
+        Priced(model, "lattice")["E[first]"]
+
+
+def test_claims_with_expenses_agree_with_simulation():
+    model = """
+        claims ~ compound(count = poisson(3), severity = lognormal(mean = 10, cv = 1),
+                          alae = exponential(2))
+        cede layer(claim + claim.alae, 20, 10) each claim; deduct 5 in aggregate
+    """
+    figure = Priced(model, tolerance=1e-4)["E[ceded_loss]"]
+    assert figure.method == "lattice"
+    assert_agree(figure, Priced(model, "simulation")["E[ceded_loss]"])
