@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .api import (
         CedantError,
+        Distribution,
         Figure,
         Ledger,
         Program,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CedantError",
+    "Distribution",
     "Figure",
     "Ledger",
     "Program",

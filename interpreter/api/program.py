@@ -6,16 +6,19 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ..compiler import program as compiler
-from ..compiler.limits import YEARS_SHOWN
+from ..compiler.limits import LAST_YEAR, YEARS_SHOWN
 from ..compiler.records import Change
 from ..diagnostics import CedantError, Diagnostic, Source, did_you_mean
 from ..engines import Solver
 from ..engines.figure import METHOD_NAMES
 from ..output.messages import render
+from ..review.distribution import STEADY_STATE, Period, distribution
 from ..review.evidence import run_with_evidence
 from ..review.explain import explain
 from ..review.measure import measure
@@ -24,7 +27,7 @@ from ..review.runner import Outcome
 from ..review.selection import is_selected
 from ..syntax import parse_expression, read_source, tree
 from ..syntax.reading import source_of
-from .results import Figure, Ledger, Reports, TestResults
+from .results import Distribution, Figure, Ledger, Reports, TestResults
 from .values import changes_of
 
 Tell = Callable[[Iterable[Diagnostic]], None]
@@ -130,6 +133,16 @@ class Program:
         self._tell(figure.warnings)
         return figure
 
+    def distribution(self, amount: str, year: Period = 1) -> Distribution:
+        """The whole distribution of an amount, in a year or in the "steady state"."""
+        known, written = self.compiled.warnings, _parsed(amount)
+        value = self.compiled.evaluate(written)
+        self._tell_fresh(known)
+        period = year if year == STEADY_STATE else _whole(year, "year", 1, LAST_YEAR)
+        curve = distribution(self.solver, value, written.span, period)
+        self._tell(curve.warnings)
+        return Distribution(**vars(curve), name=written.span.text, currency=self.compiled.currency)
+
     def explain(
         self, years: int | None = None, *, contracts: str | Sequence[str] = (), sample: bool = False
     ) -> Ledger:
@@ -176,8 +189,9 @@ def _years(years: int | None) -> int | None:
     return None if years is None else _whole(years, "years", 1, YEARS_SHOWN)
 
 
-def _whole(number: float, name: str, least: int, most: int) -> int:
-    fits = least <= number <= most and number == int(number)
+def _whole(number: Any, name: str, least: int, most: int) -> int:
+    is_number = isinstance(number, Real)
+    fits = is_number and least <= number <= most and number == int(number)
     _require(fits, name, f"a whole number from {least:,} to {most:,}")
     return int(number)
 

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, overload
 
 from ..compiler.values import Kind, text_of
 from ..diagnostics import Diagnostic
+from ..engines.figure import Figure as Estimate
 from ..engines.figure import least_exact
 from ..output import export, outcomes, statement_export, statements, terminal
-from ..output.blocks import Table, as_html, as_text
+from ..output.blocks import Block, Heading, Table, as_html, as_text
 from ..output.console import Paint, plain
 from ..output.junit import junit_xml
 from ..output.numbers import bound, written
+from ..review import distribution as curves
 from ..review.explain import Explanation
 from ..review.measure import Measured, Result, flattened
 from ..review.pricing import Pricing
@@ -24,7 +27,7 @@ from ..review.verdict import Verdict
 if TYPE_CHECKING:
     import polars
 
-_HEADING = ("value", "error bound", "method")
+_LEVELS = (0.005, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.995)
 
 
 class Figure:
@@ -128,7 +131,38 @@ class Reports(Mapping[str, Figure]):
         if self._pricing.years or self._pricing.rows[0].summaries:
             return _preformatted(repr(self))
         rows = [row for name, figure in self.items() for row in figure._rows(name)]
-        return as_html([Table(["report", *_HEADING], rows, range(1, 2))])
+        return as_html([Table(["report", "value", "error bound", "method"], rows, range(1, 2))])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Distribution(curves.Distribution):
+    """Arrays that run beside the rising `amounts`: `probabilities`, `at_most`, `beyond`."""
+
+    name: str = ""
+    currency: str = ""
+
+    def to_frame(self) -> polars.DataFrame:
+        import polars
+
+        columns = (self.amounts, self.probabilities, self.at_most, self.beyond, self.errors)
+        names = ("amount", "probability", "at_most", "beyond", "error")
+        return polars.DataFrame(dict(zip(names, columns, strict=True)))
+
+    def __repr__(self) -> str:
+        return as_text(self._blocks())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._blocks())
+
+    def _blocks(self) -> list[Block]:
+        quantiles = [Measured(Estimate(self.quantile(level)), self.kind) for level in _LEVELS]
+        cells = [written(quantile, self.currency, digits=4).text for quantile in quantiles]
+        error = bound(self.error, Kind.PLAIN)
+        return [
+            Heading(f"Quantiles of {self.name}"),
+            Table([f"{100 * level:g}%" for level in _LEVELS], [cells], range(len(cells))),
+            f"Read off {len(self.amounts):,} amounts ({self.method}; bound on chances: {error}).",
+        ]
 
 
 class Ledger(Sequence[Statement]):

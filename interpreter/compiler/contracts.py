@@ -181,6 +181,9 @@ def record(layout: Layout, session: Session, world: World) -> Contract:
             return streams.with_amounts(claims, payments.shared_out(amount, claims))
 
     accounts = {name: ledger.read(name, Origin(span)) for name in names}
+    if layout is not session.own:
+        guard = top_level_guard(Scope(session, world, session.own.root, session.own.end))
+        accounts = {name: x._replace(node=guard(x.node)) for name, x in accounts.items()}
     touched = tuple(ledger.touched)
     return Contract(
         contract.name or None,

@@ -51,12 +51,13 @@ def _defined(name: Declaration, block: Block, session: Session, world: World) ->
 
 def drawn(name: Declaration, block: Block, law: Term, session: Session) -> Term:
     """The key is made of names alone, so that two versions of a file share their draws."""
-    statement = name.statement
-    assert isinstance(statement, tree.Draw)
-    module = session.names.libraries.get(statement.span.source) if name.owner is None else None
+    statement = name.statement  # None for a subject that the file leaves open.
+    libraries = session.names.libraries
+    module = libraries.get(statement.span.source) if statement and name.owner is None else None
     path = f"{module}.{name.name}" if module else block.path(name.name)
     law.raise_fault()
-    occasion = Occasion(Key(path, 1 if statement.once else None), law.origin)
+    once = isinstance(statement, tree.Draw) and statement.once
+    occasion = Occasion(Key(path, 1 if once else None), law.origin)
     return law.holding(as_distribution(law).draw(occasion))
 
 

@@ -30,6 +30,9 @@ class Session(Protocol):
     states: dict[Hashable, State]
     data: dict[Hashable, DataSource]
 
+    def finished(self, work: Callable[[], T]) -> T:
+        """For work begun from outside the compiler: does it, then closes its states."""
+
     def evaluate(self, expression: tree.Expression, scope: Scope) -> Value: ...
 
     def layout(self, contract: Declaration) -> Layout: ...

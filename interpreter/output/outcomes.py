@@ -10,6 +10,7 @@ from ..review.measure import Measured, Result
 from ..review.runner import Check, Outcome, Side
 from ..review.statement import one_line
 from ..review.verdict import Verdict
+from ..syntax.lexer import tokenize
 from .blocks import as_text
 from .console import Paint, plain, visible
 from .export import record, to_csv, to_json
@@ -27,7 +28,9 @@ _DIGITS = 12
 def headline(outcome: Outcome, paint: Paint) -> str:
     verdict = paint(f"{outcome.verdict:<9}", _COLOURS.get(outcome.verdict, "red"))
     title = "(the file has errors)" if outcome.title is None else visible(outcome.title)
-    return f"  {verdict}  {title}"
+    basis = dict.fromkeys(c.always.summary for c in outcome.checks if c.always)
+    shown = basis and outcome.verdict is Verdict.PASSED
+    return f"  {verdict}  {title}" + (paint(f" ({'; '.join(basis)})", "dim") if shown else "")
 
 
 def failures(outcomes: Sequence[Outcome], paint: Paint) -> list[str]:
@@ -59,11 +62,13 @@ def _failure(outcome: Outcome, check: Check, paint: Paint) -> str:
     facts = []
     for span, result in _sides_and_parts(check):
         text, value = one_line(span), _shown(result)
-        if text != value:
+        if text != value and not _is_number(text):
             facts.append(f"`{text}` is {value}")
     if check.items:
         more = ", ..." if len(check.items) > _LONGEST_LIST else ""
         facts.append(f"at fault: item {', '.join(check.items[:_LONGEST_LIST])}{more}")
+    if check.always and (example := check.always.counterexample):
+        facts = [*example.lines, *facts]
     if check.verdict is Verdict.FAILED:
         diagnostic = Diagnostic(outcome.title or "", check.span, "this does not hold")
     else:
@@ -71,6 +76,10 @@ def _failure(outcome: Outcome, check: Check, paint: Paint) -> str:
         diagnostic = Diagnostic(outcome.title or "", check.span, label, hint, severity="warning")
     message = render(diagnostic, paint, check.verdict, list(dict.fromkeys(facts)))
     return "\n\n".join(filter(None, [message, _trace(check, paint)]))
+
+
+def _is_number(text: str) -> bool:
+    return [token.kind for token in tokenize(text.removeprefix("-"))] == ["NUMBER", "EOF"]
 
 
 def _sides_and_parts(check: Check) -> list[Side]:
@@ -114,6 +123,7 @@ def outcomes_json(outcomes: Sequence[Outcome]) -> str:
                     "verdict": check.verdict,
                     "sides": [{"text": span.text, **record(value)} for span, value in check.sides],
                     **_evidence(check),
+                    **({"always": check.always.document()} if check.always else {}),
                 }
                 for check in outcome.checks
             ],

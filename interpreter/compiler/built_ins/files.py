@@ -177,7 +177,11 @@ def _observed(reading: _Reading) -> Value:
     years = read_observed(reading.file, reading.layout, **reading.arguments)
     reading.years = range(years.first_year, years.first_year + len(years.counts))
     for other in reading.session.data.values():
+        # Two changes to one name, such as two data frames given in turn, never meet in one run.
+        here, there = reading.origin.blamed.source, other.span.source
+        is_replaced = here is not there and here.name == there.name
         is_apart = other.span != reading.origin.blamed and "first_year" not in reading.arguments
+        is_apart &= not is_replaced
         if other.years and other.years.start != years.first_year and is_apart:
             earliest = min(other.years.start, years.first_year)
             warning = reading.origin.warning(
