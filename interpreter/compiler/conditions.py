@@ -38,7 +38,7 @@ def condition(expression: tree.Expression, scope: Scope) -> Condition:
             return condition(expression.inner, scope)
         case tree.With() | tree.Given():
             return condition(expression.operand, suffixes.changed(expression, scope))
-        case tree.InYear() | tree.InSteadyState():
+        case tree.InYear() | tree.InSteadyState() | tree.OverTrials():
             inner = condition(expression.operand, scope)
             return map_condition(inner, suffixes.dating(expression, scope))
         case tree.Compare():

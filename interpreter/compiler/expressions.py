@@ -52,6 +52,8 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
             return sequences.whole_numbers(expression, scope)
         case tree.Comprehension():
             return sequences.comprehension(expression, scope)
+        case tree.RollForward():
+            return sequences.roll_forward(expression, scope)
         case tree.Series():
             years = [scope.term(item) for item in expression.items]
             return arithmetic.select(
@@ -59,7 +61,7 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
             )
         case tree.With() | tree.Given():
             return suffixes.changed(expression, scope).value(expression.operand)
-        case tree.InYear() | tree.InSteadyState():
+        case tree.InYear() | tree.InSteadyState() | tree.OverTrials():
             return suffixes.dated(expression, scope.term(expression.operand), scope)
     assert isinstance(expression, tree.Find)
     return find(expression, scope)

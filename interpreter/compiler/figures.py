@@ -3,6 +3,7 @@
 from ..diagnostics import Span
 from ..graph.build import make
 from ..graph.node import Measure, Node, Op, Operand, Statistic
+from ..graph.walk import rewrite
 
 
 def statistic(measure: Measure, span: Span, *arguments: Operand) -> Node:
@@ -15,3 +16,15 @@ def in_year(node: Node, year: int, span: Span) -> Node:
 
 def in_steady_state(node: Node, span: Span) -> Node:
     return make(Op.STEADY, node, data=span)
+
+
+def over_trials(node: Node, trials: int) -> Node:
+    """Sets the trials of the outermost statistics, unless they have been set already."""
+
+    def is_statistic(inner: Node) -> bool:
+        return inner.op is Op.STATISTIC
+
+    def sized(inner: Node, args: list[Node]) -> Node:
+        return make(inner.op, *args, data=inner.data._replace(trials=inner.data.trials or trials))
+
+    return rewrite([node], is_statistic, sized, stop=is_statistic, past_years=False)[0]

@@ -1,4 +1,4 @@
-"""`with`, `given`, `in year` and `in steady state`."""
+"""`with`, `given`, `in year`, `in steady state` and `over ... trials`."""
 
 from collections.abc import Callable
 
@@ -35,7 +35,8 @@ def target(name: tree.Name, scope: Scope) -> Declaration:
 def alteration(name: Declaration, term: Term, given: bool, scope: Scope) -> Alteration:
     session = scope.session
     yearly(term).raise_fault()
-    if isinstance(term.value, Distribution) and isinstance(name.statement, tree.Draw):
+    may_be_drawn = isinstance(name.statement, tree.Draw) or name.name in SUBJECT
+    if isinstance(term.value, Distribution) and may_be_drawn:
         term = definitions.drawn(name, session.own.root, term, session)
     value = term.value
     if name.name in SUBJECT:
@@ -61,7 +62,10 @@ def _is_outcome(name: Declaration, scope: Scope) -> bool:
     return any(isinstance(used.statement, tree.Draw) for used in scope.names.reach([name]))
 
 
-def dated(suffix: tree.InYear | tree.InSteadyState, operand: Term, scope: Scope) -> Value:
+_Timing = tree.InYear | tree.InSteadyState | tree.OverTrials
+
+
+def dated(suffix: _Timing, operand: Term, scope: Scope) -> Value:
     move = dating(suffix, scope)
 
     def moved(term: Term) -> Value:
@@ -74,8 +78,11 @@ def dated(suffix: tree.InYear | tree.InSteadyState, operand: Term, scope: Scope)
     return moved(yearly(operand))
 
 
-def dating(suffix: tree.InYear | tree.InSteadyState, scope: Scope) -> Callable[[Node], Node]:
+def dating(suffix: _Timing, scope: Scope) -> Callable[[Node], Node]:
     origin = scope.origin(suffix)
+    if isinstance(suffix, tree.OverTrials):
+        trials = scope.term(suffix.trials).whole("the number of trials", 2)
+        return lambda node: figures.over_trials(node, trials)
     if isinstance(suffix, tree.InSteadyState):
         return lambda node: acyclic(figures.in_steady_state(node, origin.blamed), origin, scope)
     year = scope.term(suffix.year).whole("the year", 1, limits.LAST_YEAR)

@@ -12,7 +12,7 @@ from .names import Declaration, Names, Namespace, Role
 
 LOOKING_BACK = ("previous", "history")
 STATISTICS = ("E", "SD", "Var", "CV", "Skew", "Cov", "P", "VaR", "TVaR")
-CONSTANTS = ("true", "false", "unlimited", "year")
+CONSTANTS = ("true", "false", "unlimited", "none", "year")
 
 
 class Level(NamedTuple):
@@ -70,6 +70,13 @@ class Uses:
                 self.resolve(node.source, view)
                 inner = view.within(Level({node.variable.name: self.local(node.variable)}, {}))
                 self.all([node.element, node.condition], inner)
+            case tree.RollForward():
+                self.all([node.source, node.start], view)
+                own = {name.name: self.local(name) for name in (node.variable, node.carried)}
+                if len(own) == 1:
+                    title = f"`{node.carried.name}` cannot be both the item and what is carried"
+                    self.errors.append(Diagnostic(title, node.carried.span, hint="Rename one."))
+                self.resolve(node.element, view.within(Level(own, {})))
             case tree.With() | tree.Given() | tree.Find() | tree.Change():
                 self._changed.append((node.name, view))
                 self.all([child for child in node.children() if child is not node.name], view)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+from ..compiler.conditions import numbers_of
 from ..compiler.figures import in_year
 from ..compiler.records import Shown
 from ..compiler.values import Kind, Number
@@ -25,9 +26,15 @@ Result: TypeAlias = "Measured | list[Result]"
 
 def measure(solver: Solver, value: Shown, span: Span, year: int | None = None) -> Result:
     if not isinstance(value, Number):
+        foresee(solver, value, span, year)
         return [measure(solver, item, span, year) for item in value]
     node = value.node if year is None else in_year(value.node, year, span)
     return Measured(solver.figure(node, span), value.kind)
+
+
+def foresee(solver: Solver, value: Shown, span: Span, year: int | None = None) -> None:
+    for number in numbers_of(value):
+        solver.foresee(number.node if year is None else in_year(number.node, year, span))
 
 
 def flattened(name: str, result: Result) -> Iterator[tuple[str, Measured]]:

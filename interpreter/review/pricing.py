@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..compiler.program import Program
 from ..compiler.records import Change
 from ..diagnostics import CedantError, Diagnostic
-from .measure import Measured, Result, flattened, measure
+from .measure import Measured, Result, flattened, foresee, measure
 from .summary import Summary, summarise
 
 if TYPE_CHECKING:
@@ -88,6 +88,8 @@ def _fill(row: Row, program: Program, solver: Solver, years: int | None) -> list
         row.warnings = program.warnings
     except CedantError as error:
         return list(error.diagnostics)
+    for (_, span, value), year in product(reports, period if years else [None]):
+        foresee(solver, value, span, year)
     errors: list[Diagnostic] = []
     for name, span, value in reports:
         try:

@@ -11,7 +11,7 @@ from .lexer import Token
 from .numbers import read_number
 
 Builder = Callable[..., Any]
-_SUFFIXED = (tree.InYear, tree.InSteadyState, tree.With, tree.Given)
+_SUFFIXED = (tree.InYear, tree.InSteadyState, tree.OverTrials, tree.With, tree.Given)
 
 
 def _suffix(whole: tree.Expression, operand: tree.Expression) -> Span:

@@ -2,20 +2,22 @@
 
 from collections import OrderedDict
 from collections.abc import Hashable
+from contextlib import suppress
 
-from ...diagnostics import Span
+from ...diagnostics import CedantError, Span
 from ...graph.arrays import Array
 from ..figure import Settings
 from .model import Model
+from .outlook import Outlook
 from .run import MOST_OUTCOMES, Checkpoint, Run, check_trials
-from .sizing import Sizing
+from .sizing import Sizing, size_up
 
 _MOST_KEPT = 64
 
 
 class Samples:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, outlook: Outlook) -> None:
+        self._settings, self._outlook = settings, outlook
         self._kept: OrderedDict[Hashable, Array | Checkpoint] = OrderedDict()
 
     def of(
@@ -27,7 +29,19 @@ class Samples:
         known = [found for key in keys if not isinstance(found := self._recall(key), tuple | None)]
         if len(known) == len(keys):
             return known
+        others = self._outlook.companions(model, year)
+        others = [root for root in others if (root, year, trials, sizing.batch) not in self._kept]
+        if others := others[: min(MOST_OUTCOMES // 4 // trials, _MOST_KEPT // 2)]:
+            with suppress(CedantError):  # The fault may be another figure's.
+                joint = Model([*model.roots, *others])
+                if (together := size_up(joint, year)).batch == sizing.batch:
+                    return self._run(joint, together, trials, year, span)[: len(keys)]
+        return self._run(model, sizing, trials, year, span)
 
+    def _run(
+        self, model: Model, sizing: Sizing, trials: int, year: int, span: Span | None
+    ) -> list[Array]:
+        keys = [(root, year, trials, sizing.batch) for root in model.roots]
         # Where next year opens serves a series of years; where this one does, other amounts in it.
         lineage = (frozenset(model.states), sizing.batch)
         state_size, sample_size = trials * len(model.states), trials * len(keys)
