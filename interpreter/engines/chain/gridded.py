@@ -129,8 +129,9 @@ def _smoothed(space: Space, weights: Array, level: int) -> Balances:
         return Balances(states, weights, _NOISE)
     (axis,) = _points(space, level)
     inner = np.arange(1, len(axis) - 1)
+    inner = inner[axis[inner] != 0]  # A rule may jump at 0, as ruin does.
     offsets = (np.arange(2 * _SPREAD) + 0.5) / _SPREAD - 1
-    values = axis[inner, None] + (axis[2:] - axis[:-2])[:, None] / 2 * offsets
+    values = axis[inner, None] + (axis[inner + 1] - axis[inner - 1])[:, None] / 2 * offsets
     shares = weights[inner, None] * (1 - np.abs(offsets)) / _SPREAD
     values = np.r_[np.clip(values.ravel(), axis[0], axis[-1]), np.delete(states[:, 0], inner)]
     return Balances(values[:, None], np.r_[shares.ravel(), np.delete(weights, inner)], _NOISE)
