@@ -1,5 +1,6 @@
 """`cedant run`."""
 
+import math
 import sys
 from typing import Unpack
 
@@ -25,6 +26,28 @@ from .messenger import Messenger
 )
 @options.engine_options
 @options.output_options
+@click.option(
+    "-o",
+    "--output",
+    "names",
+    multiple=True,
+    metavar="FILE",
+    help="Also write a page with pictures (.html), a workbook (.xlsx) or a table (.csv).",
+)
+@click.option(
+    "--distribution",
+    "amounts",
+    multiple=True,
+    metavar="EXPR",
+    help="Add the full distribution of an amount to the output.",
+)
+@click.option(
+    "--transitions",
+    "balances",
+    multiple=True,
+    metavar="EXPR",
+    help="Add the transition matrix of a balance, such as `reserve`, to the output.",
+)
 @click.pass_obj
 def run(
     messenger: Messenger,
@@ -35,16 +58,23 @@ def run(
     years: int | None,
     form: str,
     verbose: bool,
+    names: tuple[str, ...],
+    amounts: tuple[str, ...],
+    balances: tuple[str, ...],
     **engine: Unpack[options.EngineOptions],
 ) -> None:
     """Print a file's reports, or a summary if it has none."""
     from ..output import console, export, terminal
     from .changes import read_changes
+    from .outputs import Outputs
     from .sweeps import read_sweeps
 
+    outputs = Outputs(names, amounts, balances)
     changes = read_changes(withs, givens, sweeps)
     program = options.open_program(file, changes, options.make_solver(engine))
-    pricing = program.price(read_sweeps(program.compiled, sweeps), years)
+    choices = read_sweeps(program.compiled, sweeps)
+    outputs.check(program, math.prod(map(len, choices)))
+    pricing = program.price(choices, years)
     for row in pricing.rows:
         figures = ((name, number.figure) for name, number in row.numbers())
         options.comment_on(figures, messenger, verbose)
@@ -56,3 +86,5 @@ def run(
         click.echo(export.pricing_csv(pricing))
     else:
         click.echo(terminal.tables(pricing, console.paint_for(sys.stdout)))
+    written = {"with": withs, "given": givens, "sweep": sweeps}
+    outputs.write(program, pricing, [(k, x) for k, xs in written.items() for x in xs], messenger)

@@ -66,6 +66,8 @@ class Names:
         self.top: Namespace = {}
         self.statements: list[tree.Statement] = []
         """The top level, with each imported file's statements in place of its `import`."""
+        self.sources: list[Source] = []
+        """The program's own text, then all that it imports."""
         self.libraries: dict[Source, str] = {}
         self.fields: set[str] = set()
         """Every name that follows a dot."""

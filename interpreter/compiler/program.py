@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
+from pathlib import Path
 
 from ..diagnostics import CedantError, Diagnostic, Source, Span
 from ..syntax import parse, tree
@@ -103,6 +104,17 @@ class Program:
     def data(self) -> tuple[DataSource, ...]:
         """The data files read so far."""
         return tuple(self._session.data.values())
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The program's own text, then the files that it imports, without the standard library."""
+        return tuple(s for s in self._names.sources if s not in self._names.libraries)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Every file read so far, which no output may replace."""
+        paths = [*(source.path for source in self.sources), *(each.path for each in self.data)]
+        return tuple(dict.fromkeys(filter(None, paths)))
 
     @cached_property
     def reports(self) -> tuple[Report, ...]:

@@ -29,6 +29,7 @@ class Resolver:
 
     def _file(self, module: tree.Module, statements: Sequence[tree.Statement]) -> Namespace:
         self.uses.errors += self.importer.currency_clash(module.currency)
+        self.names.sources.append(module.source)
         level = Level({}, {})
         self._announce(statements, level, Role.VALUE, None)
         view = View((level,))

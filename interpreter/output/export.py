@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ..compiler.values import Kind, text_of
@@ -13,6 +14,9 @@ from ..review.pricing import Choice, Pricing, Row
 from ..review.summary import Summary
 from .cases import names_in, report_cases
 
+_FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\r]")  # noqa: RUF001 (Excel takes the wide signs too)
+_NUMBER = re.compile(r"-(Infinity|[0-9.]+(e[-+]?[0-9]+)?)")
+
 
 def to_json(document: object) -> str:
     return json.dumps(document, indent=2, allow_nan=False)
@@ -20,15 +24,21 @@ def to_json(document: object) -> str:
 
 def to_csv(rows: Iterable[Sequence[object]]) -> str:
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(rows)
+    csv.writer(buffer, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     return buffer.getvalue().removesuffix("\n")
+
+
+def _inert(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula. An apostrophe keeps it text."""
+    is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if is_formula else cell
 
 
 def record(result: Result) -> dict[str, object]:
     methods = (number.figure.method for _, number in flattened("", result))
     return {
         "value": _mapped(_value, result),
-        "error": _mapped(lambda number: _finite(number.figure.error), result),
+        "error": _mapped(lambda number: finite(number.figure.error), result),
         "method": least_exact(*methods).value,
     }
 
@@ -40,17 +50,17 @@ def _mapped(read: Callable[[Measured], object], result: Result) -> object:
 def _value(number: Measured) -> object:
     if number.kind is Kind.TEXT:
         return text_of(number.figure.value)
-    return bool(number.figure.value) if number.kind is Kind.TRUTH else _finite(number.figure.value)
+    return bool(number.figure.value) if number.kind is Kind.TRUTH else finite(number.figure.value)
 
 
-def _finite(number: float) -> float | str:
+def finite(number: float) -> float | str:
     if math.isinf(number):
         return "Infinity" if number > 0 else "-Infinity"
     return float(number) + 0.0
 
 
 def _chosen(choice: Choice) -> object:
-    return choice.text if choice.number is None else _finite(choice.number)
+    return choice.text if choice.number is None else finite(choice.number)
 
 
 def pricing_json(pricing: Pricing) -> str:
@@ -94,7 +104,12 @@ def _accounts(summary: Summary) -> Iterable[tuple[str, dict[str, Measured]]]:
 
 
 def pricing_csv(pricing: Pricing) -> str:
-    return to_csv(_report_rows(pricing) if pricing.rows[0].reports else _summary_rows(pricing))
+    return to_csv(pricing_rows(pricing))
+
+
+def pricing_rows(pricing: Pricing) -> Iterator[list[object]]:
+    """The headings, then the figures."""
+    return _report_rows(pricing) if pricing.rows[0].reports else _summary_rows(pricing)
 
 
 def _cells(number: Measured | None) -> list[object]:

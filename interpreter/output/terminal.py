@@ -7,9 +7,9 @@ from ..engines.figure import least_exact
 from ..review.measure import Measured
 from ..review.pricing import Choice, Pricing
 from ..review.summary import STATISTICS, VALUE, Summary
+from .blocks import Block, Heading, Table, as_text
 from .cases import Case, names_in, report_cases
-from .console import Paint, visible
-from .grid import grid
+from .console import Paint
 from .numbers import Written, bound, written
 
 _ALONE, _IN_A_GRID, _IN_A_SUMMARY = 10, 7, 5
@@ -22,17 +22,22 @@ _Part = tuple[tuple[Choice, ...], Summary]
 
 
 def tables(pricing: Pricing, paint: Paint) -> str:
-    writer = _Writer(pricing, paint)
+    groups = ("\n".join(as_text([block], paint) for block in group) for group in blocks(pricing))
+    return "\n\n".join(groups)
+
+
+def blocks(pricing: Pricing) -> list[list[Block]]:
+    """In groups that belong together."""
+    writer = _Writer(pricing)
     if not pricing.rows[0].reports:
-        return "\n\n".join(writer.summaries())
-    return writer.cases(report_cases(pricing), "report")
+        return list(writer.summaries())
+    return [[table] for table in writer.cases(report_cases(pricing), "report")]
 
 
 class _Writer(NamedTuple):
     pricing: Pricing
-    paint: Paint
 
-    def cases(self, cases: list[Case], noun: str) -> str:
+    def cases(self, cases: list[Case], noun: str) -> list[Table]:
         if self.pricing.swept or self.pricing.years:
             return self._across(cases)
         rows = [
@@ -40,9 +45,9 @@ class _Writer(NamedTuple):
             for name, number in cases[0].numbers.items()
         ]
         rows += [[name, "[]", "", ""] for name, r in self.pricing.rows[0].reports.items() if not r]
-        return grid([noun, "value", "error bound", "method"], rows, range(1, 2), self.paint)
+        return [Table([noun, "value", "error bound", "method"], rows, range(1, 2))]
 
-    def _across(self, cases: list[Case]) -> str:
+    def _across(self, cases: list[Case]) -> list[Table]:
         """As many tables, one below another, as keep each within a screen's width."""
         groups: list[list[str]] = [[]]
         width = 0
@@ -54,9 +59,9 @@ class _Writer(NamedTuple):
                 width = 0
             groups[-1].append(name)
             width += needed
-        return "\n\n".join(self._columns(cases, names) for names in groups)
+        return [self._columns(cases, names) for names in groups]
 
-    def _columns(self, cases: list[Case], names: list[str]) -> str:
+    def _columns(self, cases: list[Case], names: list[str]) -> Table:
         """A row for each case, and below each column the widest bound in it."""
         keys = self._keys(cases[0].year)
         rows = [
@@ -72,9 +77,9 @@ class _Writer(NamedTuple):
             for index, title in enumerate(["error bound", "method"])
         ]
         heading = [*keys, *names]
-        return grid(heading, rows, range(len(keys), len(heading)), self.paint, footer)
+        return Table(heading, rows, range(len(keys), len(heading)), footer)
 
-    def summaries(self) -> Iterator[str]:
+    def summaries(self) -> Iterator[list[Block]]:
         groups: dict[tuple[str | None, bool], list[_Part]] = {}
         for row in self.pricing.rows:
             for summary in row.summaries:
@@ -83,26 +88,27 @@ class _Writer(NamedTuple):
         for (contract, steady), parts in groups.items():
             period = "steady state" if steady else "by year" if self.pricing.years else "year 1"
             title = f"{contract}, {period}" if contract else period.capitalize()
-            blocks = [self.paint(visible(title), "bold"), *self._summary(parts)]
-            yield "\n".join(blocks)
+            yield [Heading(title), *self._summary(parts)]
 
-    def _summary(self, parts: list[_Part]) -> Iterator[str]:
+    def _summary(self, parts: list[_Part]) -> Iterator[Block]:
         rows = [row for _, summary in parts for row in summary.rows.values()]
         if any(VALUE not in row for row in rows):
             yield self._statistics(parts)
         elif rows:
             values = [{name: row[VALUE] for name, row in s.rows.items()} for _, s in parts]
             cases = [Case(c, s.year, v) for (c, s), v in zip(parts, values, strict=True)]
-            yield self.cases(cases, "")
+            first, *further = self.cases(cases, "")
+            yield first
+            yield from (block for table in further for block in ("", table))
         remarks = []
         for choices, summary in parts:
             setting = "".join(f"{choice.change.name} = {choice.text}: " for choice in choices)
             if summary.chances:
                 remarks.append(setting + self._chances(summary.chances))
             remarks += [setting + note for note in summary.notes]
-        yield from map(visible, dict.fromkeys(remarks))
+        yield from dict.fromkeys(remarks)
 
-    def _statistics(self, parts: list[_Part]) -> str:
+    def _statistics(self, parts: list[_Part]) -> Table:
         rows = []
         for choices, summary in parts:
             for name, row in summary.rows.items():
@@ -112,7 +118,7 @@ class _Writer(NamedTuple):
                 rows.append([*self._labels(choices, summary.year), name, *cells, *quality])
         keys = [*self._keys(parts[0][1].year), ""]
         heading = [*keys, *STATISTICS, "error bound", "method"]
-        return grid(heading, rows, range(len(keys), len(heading) - 2), self.paint)
+        return Table(heading, rows, range(len(keys), len(heading) - 2))
 
     def _chances(self, chances: dict[str, Measured]) -> str:
         states = " and ".join(

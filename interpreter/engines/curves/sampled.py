@@ -17,7 +17,8 @@ def sampled_curve(sample: Array, reason: str) -> Curve:
     paths = len(sample)
     values, counts = merged(sample.ravel(), np.ones(sample.size))
     amounts, is_atom = values, counts >= 3 * sample.shape[1]
-    complete = len(values) <= MOST_ATOMS and counts[is_atom].sum() > 0.9 * sample.size
+    repeats = sample.size <= MOST_ATOMS or counts[is_atom].sum() > 0.9 * sample.size
+    complete = len(values) <= MOST_ATOMS and repeats
     if complete:
         is_atom[:] = True
     else:

@@ -1,0 +1,80 @@
+"""The page that `run --output` writes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...compiler.values import Kind
+from ...review.dossier import Chain, Dossier
+from ..blocks import Table
+from ..sheets import state_names, warning_text
+from ..terminal import blocks
+from . import laws
+from .chart import PENS, Chart, label, short, styled
+from .contracts import Pictures
+from .markup import Html, block, document, facts, gallery, joined, listing, section, tag
+from .series import series_gallery
+
+_BOUNDS = (
+    "An error bound is the most by which the figure can differ from its true value under the "
+    "model. For a simulation it is three standard errors."
+)
+_MOST_STATES_IN_A_TABLE = 12
+
+
+def report_page(dossier: Dossier) -> bytes:
+    tables = [block(item) for group in blocks(dossier.pricing) for item in group]
+    cautions = [tag("p", warning_text(w), kind="warning") for w in dossier.warnings()]
+    swept = ", ".join(dossier.pricing.swept)
+    unswept = swept and f"The pictures below take {swept} as written in the file."
+    with styled():
+        series = series_gallery(dossier)
+        asked = joined(_asked_for(dossier))
+        pictures = Pictures(dossier).sections()
+    return document(
+        dossier.name,
+        facts(dossier.provenance()[1:]),
+        *cautions,
+        section("Figures", *tables, tag("p", _BOUNDS, kind="note"), series),
+        asked,
+        gallery("", [], pictures and unswept),
+        pictures,
+        section("Wording", *_wording(dossier)),
+    )
+
+
+def _asked_for(dossier: Dossier) -> Iterator[Html]:
+    currency, figures = dossier.pricing.currency, []
+    for name, law in dossier.distributions.items():
+        figures.append(laws.chances(name, law, "amount", PENS[0], currency))
+        figures.append(laws.exceedance("Its exceedance", {name: law}, currency))
+    yield section("Distributions", gallery("", figures))
+    yield section("Transitions", *(_chain(*item) for item in dossier.chains.items()))
+
+
+def _chain(name: str, chain: Chain) -> Html:
+    matrix, states = chain.matrix, state_names(chain.matrix)
+    balances = ", ".join(matrix.names)
+    if len(states) <= _MOST_STATES_IN_A_TABLE:
+        rows = [
+            [state, *(short(chance, Kind.RATIO, digits=4) if chance else "" for chance in row)]
+            for state, row in zip(states, np.c_[matrix.chances, matrix.steady], strict=True)
+        ]
+        heading = [f"opening {balances}", *(f"to {state}" for state in states), "steady state"]
+        return joined([tag("h3", name), block(Table(heading, rows, range(1, len(heading))))])
+    chart = Chart(f"closing {balances}", f"opening {balances}")
+    origins, targets = np.nonzero(matrix.chances > 1e-3)
+    areas = matrix.chances[origins, targets] * (260 / len(states)) ** 2
+    chart.axes.scatter(targets, origins, areas, PENS[0].colour, lw=0)
+    named = list(range(0, len(states), -(-len(states) // 7)))
+    for axis in (chart.axes.xaxis, chart.axes.yaxis):
+        axis.set_ticks(named, [label(states[at])[:12] for at in named])
+    note = "A dot's area is the chance of that move. An .xlsx or .csv output has the numbers."
+    return gallery("", [chart.figure(name, note)])
+
+
+def _wording(dossier: Dossier) -> Iterator[Html]:
+    for at, source in enumerate(dossier.program.sources):
+        if at and source.path:
+            yield tag("h3", source.path.name)
+        yield listing(source.text)

@@ -1,0 +1,80 @@
+"""A dossier as tables of plain cells, for a workbook or a CSV file."""
+
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+from ..diagnostics import Diagnostic
+from ..engines.chain.matrix import TransitionMatrix
+from ..review.distribution import Distribution
+from ..review.dossier import Dossier
+from .export import finite, pricing_rows, to_csv
+
+Rows: TypeAlias = Iterator[Sequence[object]]
+
+_COLUMNS = ("amount", "probability", "exactly", "at most", "above", "error", "method")
+
+
+def sheets(dossier: Dossier) -> Iterator[tuple[str, Rows]]:
+    """Each sheet's name and rows. The first row holds the headings."""
+    yield "Figures", pricing_rows(dossier.pricing)
+    for number, (name, found) in enumerate(dossier.distributions.items(), 1):
+        yield _numbered("Distribution", number), _distributions({name: found})
+    for number, (name, chain) in enumerate(dossier.chains.items(), 1):
+        yield _numbered("Transitions", number), _transitions(name, chain.matrix)
+    yield "Wording", _wording(dossier)
+    yield "About", _about(dossier)
+
+
+def as_csv(dossier: Dossier) -> bytes:
+    """The one table asked for, or else the figures. The mark at the start tells Excel of UTF-8."""
+    rows = pricing_rows(dossier.pricing)
+    if dossier.distributions:
+        rows = _distributions(dossier.distributions)
+    for name, chain in dossier.chains.items():
+        rows = _transitions(name, chain.matrix)
+    return f"{to_csv(rows)}\n".encode("utf-8-sig", "replace")
+
+
+def state_names(matrix: TransitionMatrix) -> list[str]:
+    return [", ".join(f"{value + 0.0:.12g}" for value in state) for state in matrix.states]
+
+
+def warning_text(warning: Diagnostic) -> str:
+    place = f" ({warning.span.source.name}, line {warning.span.line})" if warning.span else ""
+    text = ": ".join(filter(None, [warning.title, warning.label]))
+    return f"{text[0].upper()}{text[1:]}{place}."
+
+
+def _numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name} {number}"
+
+
+def _distributions(distributions: dict[str, Distribution]) -> Rows:
+    yield ["of", *_COLUMNS]
+    for name, found in distributions.items():
+        chances = (found.probabilities, found.exactly, found.at_most, found.beyond, found.errors)
+        for amount, *row in zip(*(a.tolist() for a in (found.amounts, *chances)), strict=True):
+            yield [name, finite(amount), *row, found.method.value]
+
+
+def _transitions(name: str, matrix: TransitionMatrix) -> Rows:
+    keys = [f"opening {balance}" for balance in matrix.names]
+    yield ["of", *keys, "steady state", *(f"to {state}" for state in state_names(matrix))]
+    for state, share, chances in zip(matrix.states, matrix.steady, matrix.chances, strict=True):
+        yield [name, *map(finite, state), float(share), *chances.tolist()]
+
+
+def _wording(dossier: Dossier) -> Rows:
+    yield ["file", "line", "text"]
+    for source in dossier.program.sources:
+        name = source.path.name if source.path else source.name
+        yield from ([name, *line] for line in enumerate(source.text.splitlines(), 1))
+
+
+def _about(dossier: Dossier) -> Rows:
+    yield ["item", "value"]
+    yield from dossier.provenance()
+    yield from ([name, f"{d.method}: {d.reason}"] for name, d in dossier.distributions.items())
+    yield from (["warning", warning_text(warning)] for warning in dossier.warnings())
+    summaries = (summary for row in dossier.pricing.rows for summary in row.summaries)
+    yield from (["note", note] for note in dict.fromkeys(n for s in summaries for n in s.notes))

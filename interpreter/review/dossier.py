@@ -1,0 +1,81 @@
+"""All that a run hands on in a file: its figures, the tables asked for, and how they were made."""
+
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+from typing import NamedTuple
+
+from ..compiler.program import Program
+from ..diagnostics import Diagnostic
+from ..engines import Solver
+from ..engines.chain.matrix import TransitionMatrix
+from ..engines.figure import Figure
+from ..syntax import tree
+from .distribution import Distribution, distribution, transitions
+from .pricing import Pricing
+
+
+class Chain(NamedTuple):
+    matrix: TransitionMatrix
+    backing: Figure
+
+
+class Dossier(NamedTuple):
+    program: Program
+    solver: Solver
+    pricing: Pricing
+    options: Sequence[tuple[str, str]]
+    """What was changed or swept on the command line, as it was written."""
+    distributions: dict[str, Distribution]
+    chains: dict[str, Chain]
+
+    @property
+    def name(self) -> str:
+        source = self.program.module.source
+        return source.path.name if source.path else source.name
+
+    def provenance(self) -> list[tuple[str, str]]:
+        """What a reader needs to get the same figures again."""
+        settings, step = self.solver.settings, self.solver.settings.fixed_step
+        return [
+            ("file", self.name),
+            *(("also read", path.name) for path in self.program.files[1:]),
+            *self.options,
+            ("method", str(step.rule if step else settings.method or "auto")),
+            *([("step", f"{step.step:g}")] if step else []),
+            ("tolerance", f"{settings.tolerance:g}"),
+            *([("trials", str(settings.trials))] if settings.trials else []),
+            ("seed", str(settings.seed)),
+            ("made by", f"Cedant {version('cedant')}"),
+        ]
+
+    def warnings(self) -> list[Diagnostic]:
+        return list(dict.fromkeys(self._warnings()))
+
+    def _warnings(self) -> Iterator[Diagnostic]:
+        yield from self.program.warnings
+        for row in self.pricing.rows:
+            yield from (w for _, number in row.numbers() for w in number.figure.warnings)
+        yield from (w for each in self.distributions.values() for w in each.warnings)
+        yield from (w for chain in self.chains.values() for w in chain.backing.warnings)
+
+
+def gather(
+    program: Program,
+    solver: Solver,
+    pricing: Pricing,
+    options: Sequence[tuple[str, str]] = (),
+    amounts: Sequence[tree.Expression] = (),
+    balances: Sequence[tree.Expression] = (),
+) -> Dossier:
+    """With the distribution of each of `amounts`, and the chain of each of `balances`."""
+    dossier = Dossier(program, solver, pricing, options, {}, {})
+    for row in pricing.rows if amounts or balances else ():
+        changed = program.changed(choice.change for choice in row.choices)
+        setting = f" with {row.setting}" if row.choices else ""
+        for amount in amounts:
+            found = distribution(solver, changed.evaluate(amount), amount.span)
+            dossier.distributions[amount.span.text + setting] = found
+        for balance in balances:
+            chain = Chain(*transitions(solver, changed.evaluate(balance), balance.span))
+            dossier.chains[balance.span.text + setting] = chain
+    return dossier
