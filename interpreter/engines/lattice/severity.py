@@ -18,6 +18,7 @@ from ..direct.table import Rows, weighed
 from ..question import DeclinedError
 from ..refinement import Grid
 from ..sources import combination_count, combinations_of, law_of, outcomes_of, sources_of
+from .steps import in_steps
 
 _MOST_STRETCHES = 5_000
 _MOST_POINTS = 2_000_000
@@ -154,6 +155,10 @@ def _parts(
 ) -> Iterator[tuple[Array, Array, list[Stretch]]]:
     sources = sources_of([*amounts, chance])
     *amounts, chance = sources.roots
+    for draw in sources.continuous if len(sources.continuous) > 1 else ():
+        if stepped := in_steps(sources.roots, draw):
+            yield from _parts(stepped[:-1], stepped[-1], copies)
+            return
     if sources.parents or len(sources.continuous) > 1:
         listed = [d for d in sources.parents or sources.discrete if combination_count([d]) <= 2000]
         if not listed or (copies := copies * combination_count(listed[:1])) > _MOST_STRETCHES:
