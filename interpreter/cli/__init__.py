@@ -3,6 +3,7 @@
 import click
 
 from .check import check
+from .diff import diff
 from .explain import explain
 from .guard import GuardedGroup
 from .run import run
@@ -12,12 +13,12 @@ from .test import test
 @click.group(
     "cedant",
     cls=GuardedGroup,
-    commands=[run, check, test, explain],
+    commands=[run, check, test, explain, diff],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="cedant", message="cedant %(version)s")
 def main() -> None:
     """Price and test reinsurance contracts written in .cede files.
 
-    Exit status: 0 for success, 1 for a failed test, 2 for bad input or usage.
+    Exit status: 0 for success, 1 for a failed test or a difference, 2 for bad input or usage.
     """

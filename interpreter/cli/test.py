@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     type=click.Path(dir_okay=False, readable=False, path_type=Path),
     help="Also write the outcomes to this file, for a build server.",
 )
+@click.option("--coverage", is_flag=True, help="List the clauses that no test sets to work.")
+@click.option("--mutate", is_flag=True, help="List small changes of wording that no test notices.")
 @options.change_options
 @options.engine_options
 @options.output_options
@@ -51,6 +53,8 @@ def test(
     exit_first: bool,
     quiet: bool,
     junit_xml: Path | None,
+    coverage: bool,
+    mutate: bool,
     withs: tuple[str, ...],
     givens: tuple[str, ...],
     form: str,
@@ -84,10 +88,17 @@ def test(
         if exit_first and not passed:
             break
 
-    if form != "table":
-        click.echo((show.outcomes_json if form == "json" else show.outcomes_csv)(outcomes))
+    all_pass = all(outcome.verdict is Verdict.PASSED for outcome in outcomes)
+    if mutate and not all_pass:
+        messenger.remark("Nothing is mutated until every test passes.")
+    texts, documents = suite.gaps(coverage, mutate and all_pass)
+    if form == "csv":
+        click.echo(show.outcomes_csv(outcomes))
+        click.echo("\n\n".join(texts), err=True, nl=bool(texts))
+    elif form == "json":
+        click.echo(show.outcomes_json(outcomes, documents))
     elif outcomes:
-        ending = [*show.failures(outcomes, paint), show.tally(outcomes, suite.deselected)]
+        ending = [*show.failures(outcomes, paint), *texts, show.tally(outcomes, suite.deselected)]
         click.echo("\n" * bool(listed) + "\n\n".join(ending))
     if junit_xml:
         save(junit_xml, junit(outcomes), files)
@@ -117,6 +128,15 @@ class _Suite:
             else:
                 self.programs.append(program)
                 yield from program.outcomes(self.pattern)
+
+    def gaps(self, covers: bool, mutates: bool) -> tuple[list[str], dict[str, object]]:
+        if not (covers or mutates):
+            return [], {}
+        from ..review.mutation.suite import Suite
+        from .gaps import find_gaps
+
+        suite = Suite([program.compiled for program in self.programs], self.pattern)
+        return find_gaps(suite, self.solver, self.changes, covers, mutates)
 
     @property
     def deselected(self) -> int:

@@ -60,7 +60,9 @@ class Program:
         session: Compilation,
         base: World,
         world: World,
+        changes: tuple[Change, ...] = (),
     ) -> None:
+        self._changes = changes
         self.module = module
         self.currency = currency
         """The program's currency sign, or ""."""
@@ -69,10 +71,18 @@ class Program:
 
     def changed(self, changes: Iterable[Change]) -> "Program":
         """The same program under `with` and `given` changes. Cheap enough for a sweep."""
-        world = self._world
+        world, changes = self._world, tuple(changes)
         for change in changes:
             world = self._session.finished(partial(self._changed, world, change))
-        return Program(self.module, self.currency, self._uses, self._session, self._base, world)
+        return Program(
+            self.module,
+            self.currency,
+            self._uses,
+            self._session,
+            self._base,
+            world,
+            self._changes + changes,
+        )
 
     def _changed(self, world: World, change: Change) -> World:
         span = change.span or Span(Source("a change", change.name), 0, len(change.name))
@@ -152,13 +162,14 @@ class Program:
         """The contracts for any outcome."""
         return opening(self._scope(self._world), lambda scope: self._contracts(scope.world))
 
-    def steps_in(self, test: tree.Test) -> list[Step]:
-        """Every clause that the test sets to work, once for each scenario that it states."""
+    def steps_in(self, span: Span) -> tuple[Test, list[Step]]:
+        """The test at this place, compiled alone, and each clause in each scenario it states."""
+        (test,) = (s for s in self.module.statements if isinstance(s, tree.Test) and s.span == span)
         session, worlds = Compilation(self._names), Worlds(self._names)
         fresh = Program(self.module, self.currency, self._uses, session, worlds.base, worlds.base)
-        fresh._test(test)
+        compiled = fresh.changed(self._changes)._test(test)
         runs = [run for w in worlds for run in w.memo.values() if isinstance(run, contracts.Run)]
-        return [step for run in runs for step in run.steps]
+        return compiled, [step for run in runs for step in run.steps]
 
     def value_of(self, name: str) -> Value:
         span = Span(Source("a name", name), 0, len(name))

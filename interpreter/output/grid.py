@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from .console import Paint, columns, visible
 
-_WHOLE_PART = re.compile(r"-?[$£€]?[0-9][0-9,]*")
+_WHOLE_PART = re.compile(r"[-+]?[$£€]?[0-9][0-9,]*")
 
 
 def grid(

@@ -108,7 +108,7 @@ def _shown(result: Result) -> str:
     return f"{text} (within {bound(error, result.kind)})" if error else text
 
 
-def outcomes_json(outcomes: Sequence[Outcome]) -> str:
+def outcomes_json(outcomes: Sequence[Outcome], further: dict[str, object] | None = None) -> str:
     tests = [
         {
             "file": outcome.file,
@@ -131,7 +131,10 @@ def outcomes_json(outcomes: Sequence[Outcome]) -> str:
         for outcome in outcomes
     ]
     counts = _counts(outcomes)
-    return to_json({"tests": tests, "counts": {verdict: counts[verdict] for verdict in Verdict}})
+    return to_json(
+        {"tests": tests, "counts": {verdict: counts[verdict] for verdict in Verdict}}
+        | (further or {})
+    )
 
 
 def _evidence(check: Check) -> dict[str, object]:

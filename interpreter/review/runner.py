@@ -17,6 +17,7 @@ from .verdict import Verdict, compare, worst
 if TYPE_CHECKING:
     from ..engines import Solver
     from .evidence import Evidence
+    from .scenarios.always import Finding
 
 
 class Side(NamedTuple):
@@ -36,6 +37,7 @@ class Check:
     items: list[str] = field(default_factory=list)
     errors: tuple[Diagnostic, ...] = ()
     evidence: Evidence | None = None
+    always: Finding | None = None
 
     def figures(self) -> Iterator[Figure]:
         for side in self.sides:
@@ -70,11 +72,16 @@ def run_test(test: Test, solver: Solver) -> Outcome:
 def _check(expectation: Expectation, solver: Solver) -> Check:
     check = Check(expectation.span)
     try:
+        within = _tolerance(expectation, solver)
         if expectation.always:
-            hint = "State a scenario with `given`, or test a chance: `expect P[condition] == 100%`."
-            raise CedantError(Diagnostic("`expect always` is not supported", check.span, hint=hint))
-        judge = _Judge(solver, check, _tolerance(expectation, solver))
-        check.verdict = judge.decide(expectation.condition)
+            from .scenarios.always import decide_always
+
+            check.always = decide_always(expectation, solver, within and within.value)
+            example = check.always.counterexample
+            check.verdict = Verdict.of(example is None)
+            check.sides = [Side(*side) for side in example.sides] if example else []
+        else:
+            check.verdict = _Judge(solver, check, within).decide(expectation.condition)
     except CedantError as error:
         check.errors = error.diagnostics
     return check

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from ...compiler.values import Kind
 from ...diagnostics import Span
 from ..measure import Measured
 
@@ -44,6 +45,9 @@ class Stretch(NamedTuple):
     """Exactly where the two differ as one amount of a scenario varies and the rest is `held`."""
 
     name: str
+    kind: Kind
+    least: float
+    """The least that the amount can be."""
     is_claim: bool
     """Whether the amount is the year's last claim, rather than the whole value of `name`."""
     year: int

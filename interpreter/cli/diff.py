@@ -1,0 +1,89 @@
+"""`cedant diff`."""
+
+import sys
+from dataclasses import replace
+from typing import Unpack
+
+import click
+
+from ..compiler.limits import YEARS_SHOWN
+from . import options
+from .guard import FAILED
+from .messenger import Messenger
+
+
+@click.command()
+@click.argument("old", type=click.Path(readable=False))
+@click.argument("new", type=click.Path(readable=False), required=False)
+@options.change_options
+@click.option(
+    "--years",
+    type=click.IntRange(1, YEARS_SHOWN),
+    metavar="N",
+    help="Price years 1 to N. By default, the first year that can differ.",
+)
+@click.option("--no-prices", is_flag=True, help="Only say where the two differ.")
+@click.option(
+    "--as",
+    "home",
+    type=click.Path(readable=False),
+    metavar="PATH",
+    help="Find imports and data as if both files lay here, for copies made by git.",
+)
+@options.engine_options
+@options.output_options
+@click.pass_obj
+def diff(
+    messenger: Messenger,
+    old: str,
+    new: str | None,
+    withs: tuple[str, ...],
+    givens: tuple[str, ...],
+    years: int | None,
+    no_prices: bool,
+    home: str | None,
+    form: str,
+    verbose: bool,
+    **engine: Unpack[options.EngineOptions],
+) -> None:
+    """Show where two wordings pay differently, and what that is worth.
+
+    With one file, compare it with itself under --with. With two, --with changes both.
+    --given holds an outcome fixed on both sides.
+
+    Exit status: 0 when no difference is found, 1 when one is.
+    """
+    from pathlib import Path
+
+    from ..compiler.program import Program, compile_program
+    from ..output import differences
+    from ..output.console import paint_for
+    from ..review.diff.compare import compare
+    from ..syntax import read_source
+    from .changes import read_changes
+
+    if new is None and not withs:
+        raise click.UsageError("Name a second file, or a changed term: --with share=50%.")
+    changes = read_changes(withs, givens)
+
+    def load(file: str, is_changed: bool) -> Program:
+        source = read_source(file)
+        source = replace(source, path=Path(home)) if home else source
+        program = compile_program(source, [c for c in changes if c.given or is_changed])
+        messenger.tell(program.warnings)
+        return program
+
+    before, after = load(old, new is not None), load(new or old, True)
+    difference = compare(before, after, options.make_solver(engine), years, not no_prices)
+    if new is None:
+        difference = difference._replace(new=f"{difference.new} with {', '.join(withs)}")
+    shifts = [*(shift for cost in difference.costs for shift in cost.accounts), *difference.reports]
+    figures = [(f"{s.statistic} {s.name}".strip(), x.figure) for s in shifts for x in s[2:4] if x]
+    options.comment_on(figures, messenger, verbose)
+    if form == "table":
+        click.echo(differences.difference_text(difference, paint_for(sys.stdout)))
+    else:
+        write = differences.difference_json if form == "json" else differences.difference_csv
+        click.echo(write(difference))
+    if difference.found:
+        raise click.exceptions.Exit(FAILED)

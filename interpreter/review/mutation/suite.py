@@ -1,0 +1,36 @@
+"""The tests under review, and the files of wording that they rest on."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...compiler.program import Program
+from ...compiler.records import Test
+from ...diagnostics import Source
+from ...syntax import parse, tree
+from ..selection import is_selected
+
+
+class Suite(NamedTuple):
+    """`pattern` chooses among the programs' tests, as `-k` does."""
+
+    programs: Sequence[Program]
+    pattern: str | None = None
+
+    def tests(self, program: Program) -> list[Test]:
+        return [test for test in program.tests if is_selected(test, self.pattern)]
+
+    def files(self) -> list[tuple[tree.Module, list[Program]]]:
+        """Each file once, with the tested programs that are it or import it."""
+        found: dict[object, tuple[tree.Module, list[Program]]] = {}
+        for program in filter(self.tests, self.programs):
+            for source in dict.fromkeys(statement.span.source for statement in program.statements):
+                if identity(source) not in found:
+                    is_main = source is program.module.source
+                    found[identity(source)] = program.module if is_main else parse(source), []
+                found[identity(source)][1].append(program)
+        return list(found.values())
+
+
+def identity(source: Source) -> object:
+    """The same for a file however it was reached."""
+    return source.path.resolve() if source.path else source

@@ -1,0 +1,91 @@
+"""Makes one node of those that say the same thing in two places, or in two files."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+
+import numpy as np
+
+from ...engines.laws import fixed_law
+from ...graph import build
+from ...graph.node import Column, Key, Node, Op, State
+from ...graph.walk import rebuild, walk
+
+Unify = Callable[[Node, Node], Node]
+"""Given a node and its rebuilt form, the node to stand for it."""
+
+
+def alike(roots: Sequence[Node], renamed: Mapping[str, str] | None = None) -> list[Node]:
+    """The roots without regard to places in a file, or to the last digits of a number.
+
+    A draw whose name is `renamed` takes the random stream of its other name.
+    """
+
+    def start() -> Unify:
+        first: dict[Hashable, Node] = {}
+
+        def unify(_: Node, node: Node) -> Node:
+            if isinstance(node.data, Key):
+                name, slash, rest = node.data.name.partition("/")
+                key = node.data._replace(name=(renamed or {}).get(name, name) + slash + rest)
+                node = Node.of(node.op, node.args, key)
+            return first.setdefault(_meaning(node), node)
+
+        return unify
+
+    return merged(roots, lambda _: None, start)
+
+
+def merged(
+    roots: Sequence[Node], label: Callable[[Node], Hashable], start: Callable[[], Unify]
+) -> list[Node]:
+    """Rebuilds the graph from the bottom, with one balance for all that move together.
+
+    Balances with one `label` are supposed equal as a year opens. All begin at 0, so if they then
+    close alike they are equal for good. If not, they are parted, and the work starts again.
+    """
+    nodes = walk(*roots)
+    labels = {node: label(node) for node in nodes if node.op is Op.CARRIED}
+    while True:
+        unify, new = start(), dict[Node, Node]()
+        states = {key: State(n.data.name, n.data.span) for n, key in reversed(labels.items())}
+        for node in nodes:
+            if node in labels:
+                new[node] = unify(node, build.carried(states[labels[node]]))
+            else:
+                new[node] = unify(node, rebuild(node, [new[arg] for arg in node.args]))
+        finer: dict[Node, Hashable] = {n: (new[n], new[n.data.closing]) for n in labels}
+        if len(set(finer.values())) <= len(states):
+            for node, key in labels.items():
+                states[key].closing = new[node.data.closing]
+            return [new[root] for root in roots]
+        labels = finer
+
+
+def _meaning(node: Node) -> Hashable:
+    data, args = node.data, node.args
+    match node.op:
+        case Op.CONSTANT:
+            data = f"{data:.13g}"
+        case Op.FAULT | Op.MISSING | Op.REQUIRE:
+            data = data.title
+        case Op.DIVIDE | Op.POWER | Op.LOG | Op.PICK | Op.STEADY:
+            data = None
+        case Op.IN_YEAR | Op.STATISTIC:
+            data = data[0]
+        case Op.LOOKUP:
+            data = type(data[0]), _content(data[0])
+        case Op.KERNEL:
+            data = data[0][:2], data[1]
+        case Op.LAW if data.table:
+            data = tuple(map(_content, data.table))
+        case Op.LAW if data.parameters and all(arg.op is Op.CONSTANT for arg in args):
+            # One law can be given by several sets of parameters.
+            law = fixed_law(node)
+            marks = [law.mean, law.variance, *law.quantile([0.2, 0.6, 0.9]), law.low, law.high]
+            return data.name, tuple(f"{mark:.11g}" for mark in marks)
+        case Op.LAW:
+            data = data.name, data.parameters
+    return node.op, data, args
+
+
+def _content(column: Column) -> bytes:
+    return np.asarray(column.values, dtype=float).tobytes()

@@ -1,0 +1,141 @@
+"""Decides an `expect always`."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiler.conditions import numbers_of
+from ...compiler.records import Comparison, Condition, Expectation, Junction, Shown
+from ...compiler.values import Number
+from ...diagnostics import Diagnostic, Span
+from ...engines import Figure, Solver
+from ...graph import build
+from ...graph.arrays import Array
+from ...graph.evaluate import Year
+from ...graph.node import Node, Op
+from ..measure import Measured, Result
+from . import words
+from .inputs import domains
+from .prover import always_holds
+from .search import Effort, Search
+from .shrink import shrunk
+from .space import open_up
+
+
+class Counterexample(NamedTuple):
+    """`given` holds lines ready to paste. With a `fault`, the condition has no value there."""
+
+    given: tuple[str, ...]
+    year: int
+    sides: tuple[tuple[Span, Result], ...]
+    fault: Diagnostic | None
+    unstated: tuple[str, ...]
+    """Draws that it also rests on, and that no `given` can state."""
+
+    @property
+    def lines(self) -> list[str]:
+        lines = [*self.given]
+        if self.unstated:
+            lines.append(f"for some outcomes of {', '.join(self.unstated)}")
+        if self.year > 1:
+            lines.append(f"in year {self.year}:")
+        if self.fault:
+            lines.append(f"it cannot be worked out: {self.fault.title}")
+        return lines
+
+
+class Finding(NamedTuple):
+    counterexample: Counterexample | None
+    proved: bool
+    scenarios: int
+    domain: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        if self.counterexample is not None:
+            return "refuted"
+        if not self.proved:
+            return f"no counterexample in {self.scenarios:,} scenarios"
+        return f"proved for all {' and '.join(self.domain)}" if self.domain else "proved"
+
+    def document(self) -> dict[str, object]:
+        example = self.counterexample
+        found = example and {"given": example.given, "year": example.year}
+        return {"proved": self.proved, "scenarios": self.scenarios, "counterexample": found}
+
+
+def decide_always(expectation: Expectation, solver: Solver, within: float | None) -> Finding:
+    def roots_of(compiled: list[Condition]) -> list[Node]:
+        shown = (number.node for _, side in _sides(compiled[0]) for number in numbers_of(side))
+        return [_eased(compiled[0], within), *shown]
+
+    space, *_, (condition,) = open_up([expectation.opening()], roots_of, solver, year=1)
+    holds = space.roots[0]
+
+    def broken(year: Year) -> Array:
+        return np.asarray(year[holds] != 1)
+
+    search = Search(space, [holds])
+    found = search.counterexamples([broken])
+    proved = not found and space.is_firm and always_holds(holds, domains(space.inputs))
+    if not found and not proved:
+        found = search.counterexamples([broken], Effort.FURTHER)
+    if not found:
+        return Finding(None, proved, search.tried, words.domain(space))
+
+    scenario = shrunk(space, found[0], broken)
+    year = space.last_year(scenario)
+    numbers = (float(year[node][0]) for node in space.roots[1:])
+    results = [(span, _filled(side, numbers)) for span, side in _sides(condition)]
+    counterexample = Counterexample(
+        words.given_lines(space, scenario),
+        1 if space.only_year else year.number,
+        tuple((span, result) for span, result in results if result is not None),
+        year.fault(holds, 0) if math.isnan(year[holds][0]) else None,
+        space.unstated,
+    )
+    return Finding(counterexample, False, search.tried, words.domain(space))
+
+
+def _sides(condition: Condition) -> Iterator[tuple[Span, Shown]]:
+    if isinstance(condition, Comparison):
+        yield condition.left_span, condition.left
+        yield condition.right_span, condition.right
+    elif isinstance(condition, Junction):
+        for part in condition.parts:
+            yield from _sides(part)
+
+
+def _filled(side: Shown, numbers: Iterator[float]) -> "Result | None":
+    """None where there is a fault."""
+    if isinstance(side, Number):
+        value = next(numbers)
+        return None if math.isnan(value) else Measured(Figure(value), side.kind)
+    items = [_filled(item, numbers) for item in side]
+    return None if None in items else [item for item in items if item is not None]
+
+
+def _eased(condition: Condition, within: float | None) -> Node:
+    """As in any `expect`, `within` widens `==` and eases an inequality."""
+    if within is None:
+        return condition.node
+    if isinstance(condition, Junction):
+        parts = [_eased(part, within) for part in condition.parts]
+        if condition.operator == "not":
+            return build.negation(*parts)
+        return (build.both if condition.operator == "and" else build.either)(*parts)
+    if not isinstance(condition, Comparison):
+        return condition.node
+    truths = []
+    for left, right in zip(numbers_of(condition.left), numbers_of(condition.right), strict=True):
+        a, b = (right.node, left.node) if ">" in condition.operator else (left.node, right.node)
+        if condition.operator in ("==", "!="):
+            near = build.both(build.at_most(a, b + within), build.at_most(b, a + within))
+            truths.append(near if condition.operator == "==" else build.negation(near))
+        else:
+            truths.append(
+                (build.at_most if "=" in condition.operator else build.less)(a, b + within)
+            )
+    return build.combine(Op.MIN, truths)

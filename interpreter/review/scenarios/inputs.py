@@ -1,0 +1,92 @@
+"""What a scenario states: a number, or a list of claims, for each free name in each year."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from ...compiler import streams
+from ...compiler.values import Kind, Number, Part, Stream
+from ...graph import build
+from ...graph.node import Key, Node, Op
+from .ranges import INF, Range
+
+Item: TypeAlias = tuple[float, ...]
+"""An amount, then its fields."""
+Outcome: TypeAlias = tuple[Item, ...]
+"""A year's claims. A number is a list of exactly one item."""
+
+ABOVE_ZERO = 1e-100
+"""The least that a premium can be."""
+
+
+class Quantity(NamedTuple):
+    """A number that a scenario chooses. If there are `values`, it is one of them."""
+
+    name: str
+    node: Node
+    kind: Kind
+    range: Range
+    is_whole: bool = False
+    values: tuple[float, ...] = ()
+
+    def fitted(self, x: float) -> float:
+        """The nearest value that it can take."""
+        if self.values:
+            return min(self.values, key=lambda value: abs(value - x))
+        x = min(max(x, self.range.low), self.range.high)
+        return float(round(x)) if self.is_whole else x
+
+
+class Input(NamedTuple):
+    """One free name. `names` has what each of the programs calls it, or None where it lacks it."""
+
+    names: tuple[str | None, ...]
+    quantities: tuple[Quantity, ...]
+    claims: Node | None
+    is_once: bool
+
+    @property
+    def name(self) -> str:
+        return self.quantities[0].name
+
+    def place_of(self, field: str) -> int | None:
+        return next((k for k, q in enumerate(self.quantities) if k and q.name == field), None)
+
+    def value(self) -> Number | Stream:
+        amount, *fields = self.quantities
+        if self.claims is None:
+            return Number(amount.node, amount.kind)
+        facts = {field.name: Number(field.node, field.kind) for field in fields}
+        order, event = streams.position(self.claims), facts["event"].node
+        return streams.stream_of([Part(self.claims, amount.node, facts, order, event=event)])
+
+    def in_order(self, outcome: Sequence[Item]) -> Outcome:
+        time = self.place_of("time")
+        return tuple(outcome if time is None else sorted(outcome, key=lambda item: item[time]))
+
+
+class Scenario(NamedTuple):
+    """`years` has an outcome for each input in each year. `luck` settles any other draw."""
+
+    years: tuple[tuple[Outcome, ...], ...]
+    luck: int = 0
+
+    def replaced(self, year: int, at: int, outcome: Outcome, for_good: bool) -> "Scenario":
+        """With another outcome for one input, in the year at this index or in all."""
+        years = [
+            (*old[:at], outcome, *old[at + 1 :]) if for_good or k == year else old
+            for k, old in enumerate(self.years)
+        ]
+        return Scenario(tuple(years), self.luck)
+
+
+def leaf(name: str, field: str = "", claims: Node | None = None) -> Node:
+    return Node.of(Op.PARAMETER, () if claims is None else (claims,), ("scenario", name, field))
+
+
+def claim_set(name: str) -> Node:
+    return build.make(Op.CLAIMS, leaf(name, "number of claims"), data=Key(f"scenario of {name}"))
+
+
+def domains(inputs: Sequence[Input]) -> Mapping[Node, Range]:
+    counts = {x.claims.args[0]: Range(0, INF) for x in inputs if x.claims is not None}
+    return counts | {q.node: q.range for x in inputs for q in x.quantities}

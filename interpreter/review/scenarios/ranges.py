@@ -1,0 +1,151 @@
+"""The least and the greatest that a value can be, and whether it is sure to be no fault."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...engines.laws import fixed_law
+from ...graph import scalar
+from ...graph.node import Node, Op
+from ...graph.piecewise import Piecewise, polynomial
+
+INF = math.inf
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+    is_sound: bool = True
+
+
+ANYTHING = Range(-INF, INF, False)
+TRUE, FALSE = Range(1, 1), Range(0, 0)
+_SIGNED_FAMILIES = ("normal", "uniform", "generalized_pareto")
+
+
+def hull(ranges: Iterable[Range]) -> Range:
+    lows, highs, sound = zip(*ranges, strict=True)
+    return Range(min(lows), max(highs), all(sound))
+
+
+def meet(a: Range, b: Range) -> Range:
+    """What two true statements about one value come to."""
+    low, high = sorted((max(a.low, b.low), min(a.high, b.high)))
+    return Range(low, high, a.is_sound or b.is_sound)
+
+
+def image(function: Piecewise, domain: Range) -> Range:
+    """The range of a piecewise linear function."""
+    function = function.split(np.array([[x for x in sorted({*domain[:2]}) if math.isfinite(x)]]))
+    edges, breaks = function.edges[0], function.breaks[0]
+    slack = 1e-12 * np.abs(breaks)
+    points = (breaks + slack >= domain.low) & (breaks - slack <= domain.high)
+    ends = np.r_[domain.low == -INF, points, domain.high == INF]
+    pieces = ends[:-1] & ends[1:]
+    lines = function.coefficients[0][pieces]
+    with np.errstate(all="ignore"):
+        limits = [polynomial(lines, side[pieces]) for side in (edges[:-1], edges[1:])]
+    values = np.concatenate([function.at[0][points], *limits])
+    if not len(values) or np.isnan(values).any():
+        return ANYTHING
+    return Range(float(values.min()), float(values.max()), domain.is_sound)
+
+
+def of_operation(node: Node, args: Sequence[Range]) -> Range:
+    """Interval arithmetic: true, but blind to what the arguments have in common."""
+    if node.op is Op.IF and args[0] in (TRUE, FALSE):
+        return args[1 if args[0] == TRUE else 2]
+    found = _of_operation(node, args)
+    if math.isnan(found.low) or math.isnan(found.high):
+        return ANYTHING
+    return found._replace(is_sound=found.is_sound and all(arg.is_sound for arg in args))
+
+
+def _of_operation(node: Node, args: Sequence[Range]) -> Range:
+    a, b = (args[0], args[-1]) if args else (ANYTHING, ANYTHING)
+    match node.op:
+        case Op.CONSTANT:
+            return Range(node.data, node.data)
+        case Op.YEAR | Op.POSITION:
+            return Range(1, INF)
+        case Op.ADD:
+            return Range(scalar.add(a.low, b.low), scalar.add(a.high, b.high))
+        case Op.SUBTRACT:
+            return Range(scalar.add(a.low, -b.high), scalar.add(a.high, -b.low))
+        case Op.MULTIPLY:
+            return _product(a, b)
+        case Op.DIVIDE if b.low > 0 or b.high < 0:
+            return _product(a, Range(1 / b.high, 1 / b.low))
+        case Op.POWER if a.low > 0 or (a.low == 0 and b.low > 0):
+            return Range(0, INF)
+        case Op.EXP:
+            return Range(0, INF)
+        case Op.LOG if a.low > 0:
+            return Range(math.log(a.low), math.log(a.high))
+        case Op.FLOOR:
+            low, high = (scalar.floor(x) if math.isfinite(x) else x for x in (a.low, a.high))
+            return Range(low, high)
+        case Op.MIN:
+            return Range(min(a.low, b.low), min(a.high, b.high))
+        case Op.MAX:
+            return Range(max(a.low, b.low), max(a.high, b.high))
+        case Op.LESS:
+            return TRUE if _below(a.high, b.low) else FALSE if a.low >= b.high else Range(0, 1)
+        case Op.EQUAL:
+            return FALSE if _below(a.high, b.low) or _below(b.high, a.low) else Range(0, 1)
+        case Op.IF:
+            return hull(args[1:])
+        case Op.PICK:
+            return hull(args[1:])._replace(
+                is_sound=a.low >= 1 and a.high < len(args) and _counts(node)
+            )
+        case Op.RANKED:
+            return hull(args)
+        case Op.REQUIRE:
+            return a._replace(is_sound=b == TRUE)
+        case Op.LAW:
+            return _support(node)
+        case Op.DRAW:
+            return a
+        case Op.CLAIMS | Op.TIME:
+            return Range(0, 1)
+        case Op.TOTAL | Op.EVENT_TOTAL:
+            return _sum(b)
+        case Op.LARGEST:
+            return Range(-INF, b.high)
+        case Op.EARLIER:
+            values = hull(args[2::3])
+            return Range(-INF, values.high) if node.data.largest else _sum(values)
+    return ANYTHING
+
+
+def _counts(pick: Node) -> bool:
+    """Whether the place picked is sure to be a whole number."""
+    index = pick.args[0]
+    if index.op is Op.MIN and (index.args[1].constant or 0.5).is_integer():
+        index = index.args[0]
+    is_category = index.op is Op.DRAW and index.args[0].data.name == "categorical"
+    return is_category or index.op in (Op.YEAR, Op.POSITION)
+
+
+def _below(a: float, b: float) -> bool:
+    return a < b and not scalar.equal(a, b)
+
+
+def _product(a: Range, b: Range) -> Range:
+    corners = [x * y if x and y else 0.0 for x in a[:2] for y in b[:2]]
+    return Range(min(corners), max(corners))
+
+
+def _sum(each: Range) -> Range:
+    return Range(0 if each.low >= 0 else -INF, 0 if each.high <= 0 else INF)
+
+
+def _support(law: Node) -> Range:
+    if law.data.name == "categorical":
+        return Range(1, len(law.args))
+    if all(arg.op is Op.CONSTANT for arg in law.args):
+        return Range(float(fixed_law(law).low), float(fixed_law(law).high))
+    return Range(-INF if law.data.name in _SIGNED_FAMILIES else 0, INF)

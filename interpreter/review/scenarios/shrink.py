@@ -1,0 +1,162 @@
+"""Makes a scenario that breaks a rule as easy to read as it can: few years, claims and digits."""
+
+import math
+from collections.abc import Iterator
+from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
+
+from ...compiler.values import Kind
+from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
+from .search import Rule, bulk, first_breach, usual
+from .space import Space
+
+T = TypeVar("T")
+
+_MOST_ROUNDS = 80
+_FEW = 16
+"""Above this many claims in all, they are changed together rather than one by one."""
+
+
+def shrunk(space: Space, scenario: Scenario, rule: Rule) -> Scenario:
+    """Every step is checked by running it, so what comes back still breaks the rule."""
+
+    def cost(candidate: Scenario) -> tuple[float, ...]:
+        numbers = [
+            (q, x)
+            for year in candidate.years
+            for each, outcome in zip(space.inputs, year, strict=True)
+            for item in outcome
+            for q, x in zip(each.quantities, item, strict=True)
+            if q.kind is not Kind.TEXT
+        ]
+        digits = sum(_digits(x) for _, x in numbers)
+        centres = {q.node: abs(usual(q, space)) or 1.0 for x in space.inputs for q in x.quantities}
+        oddness = sum(abs(math.log(abs(x) / centres[q.node])) for q, x in numbers if x)
+        return *bulk(candidate), digits, len(set(candidate.years)), round(oddness, 6)
+
+    for _ in range(_MOST_ROUNDS):
+        for moves in (_fewer, _rounder):
+            candidates = list(dict.fromkeys(moves(space, scenario)))
+            breaches = first_breach(space, candidates, [rule])[0] if candidates else []
+            broken = [
+                candidate._replace(years=candidate.years[:year])
+                for candidate, year in zip(candidates, breaches, strict=True)
+                if year
+            ]
+            least = min(map(bulk, broken), default=None)
+            best = min([scenario, *(b for b in broken if bulk(b) == least)], key=cost)
+            if best is not scenario:
+                scenario = best
+                break
+        else:
+            break
+    return scenario
+
+
+def _fewer(space: Space, scenario: Scenario) -> Iterator[Scenario]:
+    years = scenario.years
+    yield from (scenario._replace(years=kept) for kept in _shorter(years) if kept)
+    for at, each in enumerate(space.inputs):
+        for k in range(len(years)) if len(years) <= _FEW else (0, len(years) - 1):
+            outcome = years[k][at]
+            yield scenario.replaced(k, at, outcome, True)
+            simpler = list(_shorter(outcome)) if each.claims else []
+            if len(outcome) > 1:
+                total = (sum(item[0] for item in outcome), *outcome[0][1:])
+                largest = max(outcome)[0]
+                simpler += [(total,), tuple((largest, *item[1:]) for item in outcome)]
+                simpler += [tuple((2 * x[0], *x[1:]) for x in outcome[1:])]
+                simpler += [((outcome[0][0] + outcome[1][0], *outcome[1][1:]), *outcome[2:])]
+            for changed in simpler:
+                yield scenario.replaced(k, at, changed, each.is_once)
+                yield scenario.replaced(k, at, changed, True)
+
+
+def _shorter(items: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
+    """Without all, a half, a quarter ... or one of them."""
+    size = len(items)
+    while size:
+        starts = range(0, len(items), size)
+        for start in starts if len(starts) <= _FEW else (0, len(items) - size):
+            yield items[:start] + items[start + size :]
+        size //= 2
+
+
+def _rounder(space: Space, scenario: Scenario) -> Iterator[Scenario]:
+    for digits in (1, 2, 3, 5):
+        for way in (ROUND_DOWN, ROUND_UP):
+            yield _all_rounded(space, scenario, Context(digits, way))
+    is_small = bulk(scenario)[1] <= _FEW
+    for at, each in enumerate(space.inputs):
+        for k, year in enumerate(scenario.years if is_small else scenario.years[-1:]):
+            for n, quantity in enumerate(each.quantities):
+                for change in _changes(year[at], n, is_small):
+                    for x in _simpler(change.present, quantity, space):
+                        changed = each.in_order(change.to(x))
+                        if is_small and not each.is_once:
+                            yield scenario.replaced(k, at, changed, False)
+                        yield scenario.replaced(k, at, changed, True)
+
+
+class _Change(NamedTuple):
+    """One field of some of a year's claims."""
+
+    outcome: Outcome
+    places: range
+    field: int
+
+    @property
+    def present(self) -> float:
+        return self.outcome[self.places[0]][self.field]
+
+    def to(self, x: float) -> list[Item]:
+        return [
+            (*item[: self.field], x, *item[self.field + 1 :]) if k in self.places else item
+            for k, item in enumerate(self.outcome)
+        ]
+
+
+def _changes(outcome: Outcome, field: int, singly: bool) -> Iterator[_Change]:
+    if len(outcome) > 1 or (outcome and not singly):
+        yield _Change(outcome, range(len(outcome)), field)
+    if singly:
+        yield from (_Change(outcome, range(k, k + 1), field) for k in range(len(outcome)))
+
+
+def _simpler(x: float, quantity: Quantity, space: Space) -> list[float]:
+    if quantity.kind is Kind.TEXT:
+        return []
+    centre = usual(quantity, space)
+    near = [
+        _rounded(x, Context(n, way)) for n in range(1, _digits(x)) for way in (ROUND_DOWN, ROUND_UP)
+    ]
+    ordinary = [centre * k * scale for scale in (0.1, 1, 10) for k in (1, 2, 3, 4, 5, 6, 7, 8, 9)]
+    options = [0.0, *near, *(float(f"{y:.12g}") for y in (*ordinary, x / 10, x / 100))]
+    return [y for y in dict.fromkeys(map(quantity.fitted, options)) if y not in (x, ABOVE_ZERO)]
+
+
+def _all_rounded(space: Space, scenario: Scenario, context: Context) -> Scenario:
+    def rounded(each: Input, item: Item) -> Item:
+        pairs = zip(each.quantities, item, strict=True)
+        return tuple(
+            x if q.values or q.is_whole else q.fitted(_rounded(x, context)) for q, x in pairs
+        )
+
+    years = (
+        tuple(
+            each.in_order([rounded(each, item) for item in outcome])
+            for each, outcome in zip(space.inputs, year, strict=True)
+        )
+        for year in scenario.years
+    )
+    return scenario._replace(years=tuple(years))
+
+
+def _rounded(x: float, context: Context) -> float:
+    return float(context.plus(Decimal(repr(x))))
+
+
+@lru_cache(maxsize=4096)
+def _digits(x: float) -> int:
+    return len(Decimal(repr(x)).normalize().as_tuple().digits) if x else 0

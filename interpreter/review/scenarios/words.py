@@ -1,0 +1,91 @@
+"""Scenarios as the language writes them, so that they can be pasted into a test."""
+
+import math
+from decimal import Decimal
+from itertools import groupby
+
+from ...compiler.values import Kind, text_of
+from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
+from .space import Space
+
+_SUFFIXES = ((9, "bn"), (6, "m"), (3, "k"))
+_LONGEST_RUN = 6
+
+
+def literal(x: float, kind: Kind = Kind.AMOUNT, digits: int | None = None) -> str:
+    """Reads back as the very same number, unless it is cut to so many digits."""
+    if kind is Kind.TEXT:
+        return f'"{text_of(x)}"'
+    if kind is Kind.TRUTH:
+        return "true" if x else "false"
+    if math.isinf(x):
+        return "unlimited" if x > 0 else "-unlimited"
+    number = Decimal(f"{x:.{digits}g}" if digits else repr(float(x))).normalize()
+    if kind is Kind.RATIO:
+        return f"{number.scaleb(2):f}%"
+    for power, suffix in _SUFFIXES if kind is Kind.AMOUNT and abs(x) < 1e15 else ():
+        scaled = number.scaleb(-power)
+        if abs(scaled) >= 1 and scaled == round(scaled, 3 if power > 3 else 1):
+            return f"{scaled:f}{suffix}"
+    return _plain(number)
+
+
+def _plain(number: Decimal) -> str:
+    if not -7 < number.adjusted() < 15:
+        return f"{number:e}".replace("e+", "e")
+    return f"{number:,f}".replace(",", "_") if abs(number) >= 10_000 else f"{number + 0:f}"
+
+
+def given_lines(space: Space, scenario: Scenario, side: int = -1) -> tuple[str, ...]:
+    """A line for each input, under the name that the program on this side has for it."""
+    return tuple(
+        f"given {each.names[side] or each.name} = {series(each, [y[at] for y in scenario.years])}"
+        for at, each in enumerate(space.inputs)
+    )
+
+
+def series(each: Input, outcomes: list[Outcome]) -> str:
+    """The last of `a then b` goes on for good, so it is written once."""
+    runs = [(written(each, outcome), len(list(run))) for outcome, run in groupby(outcomes)]
+    if all(length <= _LONGEST_RUN for _, length in runs[:-1]):
+        return " then ".join([text for text, n in runs[:-1] for _ in range(n)] + [runs[-1][0]])
+    year, branches = 0, []
+    for text, length in runs[:-1]:
+        year += length
+        branches.append(f"if year <= {year} then {text} else ")
+    return "".join(branches) + runs[-1][0]
+
+
+def written(each: Input, outcome: Outcome) -> str:
+    if each.claims is None:
+        return literal(outcome[0][0], each.quantities[0].kind)
+    event = each.place_of("event")
+    is_shared = event is not None and len({item[event] for item in outcome}) < len(outcome)
+    claims = [_claim(each, item, is_shared) for item in outcome]
+    if len(claims) > _LONGEST_RUN and len(set(claims)) == 1:
+        return f"[{claims[0]} for k in 1..{len(claims)}]"
+    return f"[{', '.join(claims)}]"
+
+
+def _claim(each: Input, item: Item, with_event: bool) -> str:
+    fields = [
+        f"{q.name} = {literal(x, q.kind)}"
+        for q, x in zip(each.quantities[1:], item[1:], strict=True)
+        if with_event or q.name != "event"
+    ]
+    return f"claim({', '.join([literal(item[0]), *fields])})" if fields else literal(item[0])
+
+
+def domain(space: Space) -> tuple[str, ...]:
+    """What a proof covers, such as "claims of 0 or more"."""
+    return tuple(f"{each.name}{_extent(each.quantities[0])}" for each in space.inputs)
+
+
+def _extent(quantity: Quantity) -> str:
+    low, high, _ = quantity.range
+    if quantity.kind in (Kind.TEXT, Kind.TRUTH) or (low, high) == (-math.inf, math.inf):
+        return ""
+    start, end = (literal(x, quantity.kind, 10) for x in (low, high))
+    if high < math.inf:
+        return f" from {start} to {end}" if low > -math.inf else f" up to {end}"
+    return " above 0" if low == ABOVE_ZERO else f" of {start} or more"
