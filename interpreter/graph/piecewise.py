@@ -68,7 +68,8 @@ class Piecewise:
         """The same function on more breaks; `pieces` says where each new interval lay."""
         rows = np.arange(len(breaks))[:, None]
         coefficients = self.coefficients[rows, pieces]
-        at = polynomial(coefficients[:, :-1], breaks)
+        with np.errstate(invalid="ignore"):  # A row with fewer breaks is padded with infinity.
+            at = polynomial(coefficients[:, :-1], breaks)
         if self.breaks.shape[1]:
             own = self.at[rows, np.maximum(pieces[:, 1:] - 1, 0)]
             at = np.where(pieces[:, 1:] > pieces[:, :-1], own, at)

@@ -188,3 +188,10 @@ def test_claims_with_expenses_agree_with_simulation():
     figure = Priced(model, tolerance=1e-4)["E[ceded_loss]"]
     assert figure.method == "lattice"
     assert_agree(figure, Priced(model, "simulation")["E[ceded_loss]"])
+
+
+@pytest.mark.parametrize("amount", [0.002, 3.6, 1000])
+def test_an_amount_far_below_the_retention_keeps_its_chance(amount):
+    model = "claims ~ compound(poisson(5), pareto(2.5, 1m)); cede 5m xs 5m each claim"
+    by_one_claim = -math.expm1(-5 * (1e6 / (5e6 + amount)) ** 2.5)
+    assert Priced(model)[f"P[ceded_loss > {amount}]"].value == pytest.approx(by_one_claim, 1e-7)
