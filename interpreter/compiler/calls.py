@@ -15,7 +15,8 @@ from .built_ins.registry import Defined
 from .names import Declaration, Role
 from .scope import Scope
 from .statistics import StatisticName
-from .values import Number, Opaque, Value
+from .terms import Term
+from .values import List, Number, Opaque, Value
 
 
 class Function(Defined):
@@ -101,7 +102,18 @@ def requirement(statement: tree.Require, scope: Scope) -> tuple[Node, Diagnostic
     otherwise = term.origin.diagnostic(statement.message, "this does not hold")
     if scope.call is not None and term.origin.caller is None:
         otherwise = replace(otherwise, notes=(Note(scope.call, "in this call"),))
+    if isinstance(term.value, List):
+        return _all_of(term), otherwise
     return term.truth(), otherwise
+
+
+def _all_of(term: Term) -> Node:
+    """What is required of a list is required of every item that it has."""
+    if not isinstance(term.value, List):
+        return term.truth()
+    pairs = zip(term.value.presence(), term.value.items, strict=True)
+    each = [build.choose(there, _all_of(term.holding(item)), ONE) for there, item in pairs]
+    return build.combine(Op.MIN, each, ONE)
 
 
 def guarded(value: Value, requirements: list[tuple[Node, Diagnostic]]) -> Value:
