@@ -6,7 +6,7 @@ from itertools import pairwise
 from ..graph import build
 from ..graph.build import INFINITY, ONE
 from ..graph.node import Node, Op
-from .signs import never_negative
+from ..graph.signs import never_negative
 from .terms import Origin, Term, sound
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ..diagnostics import CedantError, Diagnostic, Note, Span
 from ..graph import build, scalar
 from ..graph.node import Node, Op, Operand
+from ..graph.signs import not_negative
 from ..graph.walk import substitute, walk
 from . import kinds
-from .signs import not_negative
 from .values import Claim, Kind, List, Number, Opaque, Stream, Value, describe, text_of
 
 

@@ -1,6 +1,6 @@
 """Runs a graph on many paths at once, a year at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Protocol, cast
@@ -56,14 +56,23 @@ class Year:
         return values
 
     def run(
-        self, nodes: Sequence[Node], spent: Mapping[Node, Sequence[Node]] | None = None
+        self,
+        nodes: Sequence[Node],
+        spent: Mapping[Node, Sequence[Node]] | None = None,
+        shortcuts: Mapping[Node, Callable[..., Array]] | None = None,
     ) -> None:
-        """Evaluates nodes in the order of a walk, forgetting after each the values it `spent`."""
-        values, spent = self.values, spent or {}
+        """Evaluates nodes in the order of a walk, forgetting after each the values it `spent`.
+
+        A node's shortcut, where it has one, takes the values of its arguments as they stand.
+        """
+        values, spent, shortcuts = self.values, spent or {}, shortcuts or {}
         with np.errstate(all="ignore"):
             for node in nodes:
                 if node not in values:
-                    values[node] = self._compute(node)
+                    if shortcut := shortcuts.get(node):
+                        values[node] = np.asarray(shortcut(*[values[arg] for arg in node.args]))
+                    else:
+                        values[node] = self._compute(node)
                     for arg in spent.get(node, ()):
                         del values[arg]
 

@@ -6,6 +6,7 @@ from ...diagnostics import CedantError, Note
 from ...graph import build
 from ...graph.build import ONE, YEAR
 from ...graph.node import Key, Node, State
+from ...graph.signs import never_negative
 from ...syntax import tree
 from .. import shapes
 from ..accounts import OPENING, YEARLY
@@ -13,7 +14,6 @@ from ..laws import Occasion, Trial
 from ..ledger import Ledger
 from ..names import Role
 from ..scope import Scope
-from ..signs import never_negative
 from ..terms import Origin, Term, sound
 from .terms import require_loss
 

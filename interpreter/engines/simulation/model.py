@@ -9,6 +9,7 @@ from ...graph.arrays import Array
 from ...graph.evaluate import Sampler, Year
 from ...graph.node import Node, Op
 from ...graph.walk import is_draw, walk
+from .shortcuts import shortcuts
 from .streams import key_of
 
 
@@ -26,6 +27,7 @@ class Model:
         self.is_random = any(map(is_draw, self.nodes))
         self.lasting = _lasting(self.nodes)
         """The nodes that have one value for all years."""
+        self._shortcuts = shortcuts(self.nodes)
         closings = [state.data.closing for state in self.states]
         self.reporting = self._schedule([*roots, *closings])
         self.carrying = self._schedule(closings)
@@ -52,7 +54,7 @@ class Model:
         year = Year(size, opening, first, sampler)
         while True:
             schedule = self.reporting if year.number in reported else self.carrying
-            year.run(schedule.nodes, None if traceable else schedule.spent)
+            year.run(schedule.nodes, None if traceable else schedule.spent, self._shortcuts)
             yield year
             kept = {node: year.values[node] for node in self.lasting if node in year.values}
             claim_sets = {node: found for node, found in year.claim_sets.items() if node in kept}

@@ -1,0 +1,71 @@
+"""Tells from a node's form alone that it cannot be negative, which spares a check at run time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from .build import ONE, at_most
+from .node import Family, Measure, Node, Op
+
+_DEPTH = 8
+_SIGNED_FAMILIES = ("normal", "uniform")
+_ALWAYS = (Op.YEAR, Op.EXP, Op.LESS, Op.EQUAL, Op.POSITION, Op.TIME)
+
+
+def not_negative(node: Node) -> Node:
+    """The condition `node >= 0`."""
+    return ONE if never_negative(node) else at_most(0, node)
+
+
+def never_negative(node: Node, depth: int = _DEPTH) -> bool:
+    return _follows(node, lambda arg: depth > 0 and never_negative(arg, depth - 1))
+
+
+def all_never_negative(nodes: Sequence[Node]) -> set[Node]:
+    """Those of a walk's nodes, at any depth. A carried value starts at 0, and so may be one."""
+    users = defaultdict(list)
+    for node in nodes:
+        for arg in (node.data.closing,) if node.op is Op.CARRIED else node.args:
+            users[arg].append(node)
+    found, pending = set(nodes), list(nodes)
+    while pending:
+        node = pending.pop()
+        if node.op is Op.CARRIED:
+            holds = node.data.closing in found
+        else:
+            holds = _follows(node, found.__contains__)
+        if node in found and not holds:
+            found.remove(node)
+            pending += users[node]
+    return found
+
+
+def _follows(node: Node, known: Callable[[Node], bool]) -> bool:
+    """Whether the node cannot be negative, given what is `known` of its arguments."""
+    if node.op is Op.CONSTANT:
+        return bool(node.data >= 0)
+    match node.op:
+        case Op.MAX:
+            return any(map(known, reversed(node.args)))
+        case Op.MULTIPLY if node.args[0] is node.args[1]:
+            return True
+        case Op.ADD | Op.MULTIPLY | Op.DIVIDE | Op.MIN | Op.FLOOR | Op.IN_YEAR | Op.STEADY:
+            deciding = node.args
+        case Op.IF | Op.PICK | Op.TOTAL:
+            deciding = node.args[1:]
+        case Op.REQUIRE | Op.POWER:
+            deciding = node.args[:1]
+        case Op.STATISTIC if node.data.measure in (Measure.MEAN, Measure.VAR, Measure.TVAR):
+            deciding = node.args[:1]
+        case Op.STATISTIC:
+            return node.data.measure in (Measure.SD, Measure.VARIANCE, Measure.PROBABILITY)
+        case Op.DRAW:
+            return _has_no_negative_outcome(node.args[0].data)
+        case _:
+            return node.op in _ALWAYS
+    return all(map(known, deciding))
+
+
+def _has_no_negative_outcome(family: Family) -> bool:
+    if family.table is not None:
+        return min(family.table[0].values) >= 0
+    return family.name not in _SIGNED_FAMILIES
