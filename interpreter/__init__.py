@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .api import (
         CedantError,
+        Comparison,
         Distribution,
         Figure,
         Ledger,
         Program,
         Reports,
         TestResults,
+        diff,
         event_losses,
         load,
         loads,
@@ -26,12 +28,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CedantError",
+    "Comparison",
     "Distribution",
     "Figure",
     "Ledger",
     "Program",
     "Reports",
     "TestResults",
+    "diff",
     "event_losses",
     "load",
     "loads",

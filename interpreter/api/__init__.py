@@ -2,8 +2,10 @@
 
 from ..diagnostics import CedantError as CedantError
 from .program import Program as Program
+from .program import diff as diff
 from .program import load as load
 from .program import loads as loads
+from .results import Comparison as Comparison
 from .results import Distribution as Distribution
 from .results import Figure as Figure
 from .results import Ledger as Ledger

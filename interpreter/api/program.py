@@ -27,7 +27,7 @@ from ..review.runner import Outcome
 from ..review.selection import is_selected
 from ..syntax import parse_expression, read_source, tree
 from ..syntax.reading import source_of
-from .results import Distribution, Figure, Ledger, Reports, TestResults
+from .results import Comparison, Distribution, Figure, Ledger, Reports, TestResults
 from .values import changes_of
 
 Tell = Callable[[Iterable[Diagnostic]], None]
@@ -44,6 +44,23 @@ def load(
 def loads(text: str, *, with_: Values | None = None, given: Values | None = None) -> Program:
     """The same for a program in a string. Its paths are found from the current folder."""
     return Program.of(source_of("<text>", text), _changes(with_, given), Solver())
+
+
+def diff(
+    old: Program | str | PathLike[str],
+    new: Program | str | PathLike[str],
+    *,
+    years: int | None = None,
+    prices: bool = True,
+) -> Comparison:
+    """Where two programs, or files, pay differently, and its worth under `new`'s settings."""
+    from ..review.diff.compare import compare  # Its prover would slow every other command's start.
+
+    before, after = (x if isinstance(x, Program) else load(x) for x in (old, new))
+    found = compare(before.compiled, after.compiled, after.solver, _years(years), prices)
+    comparison = Comparison(found)
+    after._tell(comparison.warnings)
+    return comparison
 
 
 def _changes(with_: Values | None, given: Values | None) -> list[Change]:

@@ -11,12 +11,13 @@ from ..compiler.values import Kind, text_of
 from ..diagnostics import Diagnostic
 from ..engines.figure import Figure as Estimate
 from ..engines.figure import least_exact
-from ..output import export, outcomes, statement_export, statements, terminal
+from ..output import differences, export, outcomes, statement_export, statements, terminal
 from ..output.blocks import Block, Heading, Table, as_html, as_text
 from ..output.console import Paint, plain
 from ..output.junit import junit_xml
 from ..output.numbers import bound, written
 from ..review import distribution as curves
+from ..review.diff.records import Difference
 from ..review.explain import Explanation
 from ..review.measure import Measured, Result, flattened
 from ..review.pricing import Pricing
@@ -235,6 +236,37 @@ class TestResults:
         lines = "\n".join(outcomes.headline(outcome, plain) for outcome in self)
         parts = [lines, *map(outcomes.problems, self), outcomes.tally(self.outcomes) or "No test."]
         return "\n\n".join(filter(None, parts))
+
+    def _repr_html_(self) -> str:
+        return _preformatted(repr(self))
+
+
+class Comparison:
+    """What `diff` found. `details` holds the edits, the witnesses and the changes in price."""
+
+    def __init__(self, details: Difference) -> None:
+        self.details = details
+        self.differs = details.found
+        self.proved = details.proved and not details.found
+        """Whether the two are proved to be the same, rather than merely not seen to differ."""
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        shifts = [*(x for cost in self.details.costs for x in cost.accounts), *self.details.reports]
+        figures = (x.figure for shift in shifts for x in (shift.old, shift.new, shift.change) if x)
+        return tuple(dict.fromkeys(w for figure in figures for w in figure.warnings))
+
+    def __bool__(self) -> bool:
+        return self.differs
+
+    def to_json(self) -> str:
+        return differences.difference_json(self.details)
+
+    def to_csv(self) -> str:
+        return differences.difference_csv(self.details)
+
+    def __repr__(self) -> str:
+        return differences.difference_text(self.details, plain)
 
     def _repr_html_(self) -> str:
         return _preformatted(repr(self))

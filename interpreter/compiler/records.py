@@ -122,7 +122,7 @@ class Expectation(NamedTuple):
     always: bool
     opening: Callable[[], Opening[Condition]]
     """The condition for any outcome that the test leaves open."""
-    workings: Callable[[], Workings]
+    workings: Callable[[Mapping[str, Value], int], Workings]
     """Compiled only when a failure has to be explained."""
 
 

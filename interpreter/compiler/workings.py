@@ -1,6 +1,6 @@
 """What lies behind an `expect`: the parts of its sides, and the contracts that they read."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -12,9 +12,12 @@ from ..graph.walk import walk
 from ..syntax import tree
 from . import contracts, suffixes
 from .conditions import map_shown, numbers_of, shown
+from .figures import in_year
 from .names import Declaration, Names, Role
 from .records import Reading, Shown, Workings
 from .scope import Scope
+from .terms import Term
+from .values import Value
 
 _LEAVES_THE_SCENARIO = (tree.With, tree.Given, tree.Find, tree.InSteadyState)
 
@@ -23,14 +26,26 @@ class _Place(NamedTuple):
     """Where an expression is read. `changes` are the `with` and `given` suffixes around it."""
 
     scope: Scope
+    year: int
+    """The year in which a value with no suffix is read."""
     date: Callable[[Node], Node] = lambda node: node
     changes: str = ""
 
 
-def workings(condition: tree.Expression, scope: Scope) -> Workings:
-    """A part that cannot be compiled by itself is left out: it may be a branch not taken."""
+def workings(
+    condition: tree.Expression, scope: Scope, given: Mapping[str, Value], year: int
+) -> Workings:
+    """In a year, under further outcomes: those of a counterexample to `expect always`.
+
+    A part that cannot be compiled by itself is left out: it may be a branch not taken.
+    """
+    names, origin = scope.names, scope.origin(condition)
+    for word, value in given.items():
+        name, term = names.subject.get(word) or names.top[word], Term(value, origin)
+        change = scope.session.finished(partial(suffixes.alteration, name, term, True, scope))
+        scope = scope.altered(change)
     found = Workings({}, [])
-    _condition(condition, _Place(scope), found)
+    _condition(condition, _Place(scope, year), found)
     return found
 
 
@@ -98,7 +113,11 @@ def _within_suffix(
 
 def _value(expression: tree.Expression, place: _Place) -> Shown:
     scope = place.scope
-    return scope.session.finished(lambda: map_shown(shown(scope.term(expression)), place.date))
+
+    def dated(node: Node) -> Node:
+        return in_year(place.date(node), place.year, expression.span)
+
+    return scope.session.finished(lambda: map_shown(shown(scope.term(expression)), dated))
 
 
 def _readings(leaf: tree.Expression, place: _Place) -> Iterator[Reading]:
@@ -107,9 +126,12 @@ def _readings(leaf: tree.Expression, place: _Place) -> Iterator[Reading]:
     year = session.finished(lambda: place.date(YEAR))
     if not read or year.op is Op.STEADY:
         return
-    nodes = [number.node for number in numbers_of(_value(leaf, place))]
+    value = session.finished(lambda: shown(place.scope.term(leaf)))
+    nodes = [session.finished(partial(place.date, number.node)) for number in numbers_of(value)]
     dated = walk(*nodes, past_years=False)
-    years = {node.data[0] for node in dated if node.op is Op.IN_YEAR} or {int(year.constant or 1)}
+    years = {node.data[0] for node in dated if node.op is Op.IN_YEAR} or {
+        int(year.constant or place.year)
+    }
     for name in read:
         if (layout := session.layout(name)).clauses:
             contract = session.finished(partial(contracts.record, layout, session, world))

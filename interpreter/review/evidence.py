@@ -5,11 +5,12 @@ from contextlib import suppress
 from time import perf_counter
 from typing import NamedTuple
 
-from ..compiler.records import Reading, Test, Workings
-from ..diagnostics import CedantError, Span
+from ..compiler.records import Expectation, Reading, Test, Workings
+from ..diagnostics import CedantError, Source, Span
 from ..engines import Solver
 from ..graph.node import Op
 from ..graph.walk import is_figure, walk
+from ..syntax import parse_expression
 from .measure import measure
 from .one_path import inputs_of
 from .runner import Check, Outcome, Side, run_test
@@ -39,12 +40,27 @@ def run_with_evidence(test: Test, solver: Solver, currency: str) -> Outcome:
     outcome = run_test(test, solver)
     traced: list[Trace] = []
     for expectation, check in zip(test.expectations, outcome.checks, strict=True):
-        if check.verdict in (Verdict.FAILED, Verdict.UNDECIDED) and not expectation.always:
-            workings = expectation.workings()
+        if workings := _workings(test, expectation, check):
             fresh = [trace for trace in _traces(workings, solver) if trace not in traced]
             check.evidence = Evidence(list(_parts(workings, check, solver)), fresh, currency)
             traced += fresh
     return outcome._replace(seconds=perf_counter() - began)
+
+
+def _workings(test: Test, expectation: Expectation, check: Check) -> Workings | None:
+    if check.verdict not in (Verdict.FAILED, Verdict.UNDECIDED):
+        return None
+    example = check.always and check.always.counterexample
+    if not example:
+        return expectation.workings({}, 1)
+    if example.unstated:
+        return None
+    stated = (line.removeprefix("given ").split(" = ", 1) for line in example.given)
+    try:
+        given = {name: test.evaluate(parse_expression(Source(name, x))) for name, x in stated}
+        return expectation.workings(given, example.year)
+    except CedantError:
+        return None
 
 
 def _parts(workings: Workings, check: Check, solver: Solver) -> Iterator[Side]:

@@ -178,3 +178,11 @@ def test_text_stays_text_in_a_notebook():
     for result in (program.reports(), program.reports(2), program.explain(), program.test()):
         assert "&lt;i&gt;" in result._repr_html_()
         assert "<i>" not in result._repr_html_()
+
+
+def test_diff_takes_programs_and_paths(program, tmp_path: Path):
+    path = tmp_path / "old.cede"
+    path.write_text(SHARE)
+    same, less = cedant.diff(path, program), cedant.diff(str(path), program.with_(share=0.1))
+    assert (bool(same), same.proved, bool(less), less.proved) == (False, True, True, False)
+    assert less.details.reports[0].change.figure.value == pytest.approx(0.45 - PRICE)

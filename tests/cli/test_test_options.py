@@ -98,3 +98,11 @@ def test_each_part_is_valued_in_the_year_asked_for(cedant):
 def test_the_trace_is_of_the_scenario_that_failed(cedant, body, traced):
     trace = failure(cedant, f"given claims = 2 then 6; {body}")["trace"]
     assert [(s["contract"], s["year"], s["subject"]["claims"]["value"]) for s in trace] == traced
+
+
+def test_a_counterexample_is_traced(cedant):
+    found = failure(cedant, "expect always Fund.reserve <= max(claims, 0)")
+    year = found["trace"][-1]
+    assert year["year"] == found["always"]["counterexample"]["year"] > 1
+    assert year["closing"]["reserve"]["value"] == found["sides"][0]["value"]
+    assert year["subject"]["claims"]["value"] == found["parts"][0]["value"]
