@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -115,20 +115,25 @@ def rows_of(columns: FileColumns) -> List:
 class _Facts(Mapping[str, Number]):
     """Any column can be asked for, but only those that the program reads are listed."""
 
-    def __init__(self, columns: FileColumns, place: Node, own: Mapping[str, Number]) -> None:
-        self._columns, self._place, self._own = columns, place, own
+    def __init__(
+        self, columns: FileColumns, place: Node, time: Number, event: Callable[[], Number]
+    ) -> None:
+        self._columns, self._place, self._time, self._event = columns, place, time, event
 
     def __contains__(self, name: object) -> bool:
-        return name in self._own or (name not in _OWN_FACTS and name in self._columns.fields)
+        return name in _OWN_FACTS or name in self._columns.fields
 
     def __getitem__(self, name: str) -> Number:
+        if name in _OWN_FACTS:
+            return self._time if name == "time" else self._event()
         if name not in self:
             raise KeyError(name)
-        return self._own[name] if name in self._own else self._columns.at(self._place, name)
+        return self._columns.at(self._place, name)
 
     def __iter__(self) -> Iterator[str]:
-        yield from (name for name, fact in self._own.items() if fact.node.op is not Op.FAULT)
-        yield from (name for name in self._columns.mentioned() if name not in _OWN_FACTS)
+        if self._time.node.op is not Op.FAULT:
+            yield "time"
+        yield from (x for x in sorted(self._columns.session.names.fields - {"time"}) if x in self)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
@@ -152,16 +157,20 @@ class Listing:
     def stream(self, row: Node, key: Key, present: Node = build.ONE) -> Stream:
         claims = listed_claims(row, self._counts, key)
         place, position = place_in_table(claims, row, self._counts), streams.position(claims)
-        own = {"time": self._time(place)}
-        if "event" in self._columns.session.names.fields and (names := self._event_names):
-            name = build.lookup(place, names[0])
-            own["event"] = Number(
-                build.choose(build.equal(name, text_code("")), -position, name), names[1]
-            )
         event = None if self._events is None else build.lookup(place, self._events)
-        facts = _Facts(self._columns, place, own)
+        facts = _Facts(
+            self._columns, place, self._time(place), lambda: self._event(place, position)
+        )
         amount = build.lookup(place, self._amounts)
         return streams.stream_of([Part(claims, amount, facts, position, present, event)])
+
+    def _event(self, place: Node, position: Node) -> Number:
+        """A claim with no event's name gets one of its own."""
+        if self._event_names is None:
+            return Number(position)
+        names, kind = self._event_names
+        name = build.lookup(place, names)
+        return Number(build.choose(build.equal(name, text_code("")), -position, name), kind)
 
     def _time(self, place: Node) -> Number:
         if self._times is not None:
@@ -241,7 +250,6 @@ class EventLosses(_FromFile):
             law = build.make(Op.LAW, *(build.lookup(row, x) for x in parameters), data=beta)
             loss = build.make(Op.DRAW, law, claims, data=each.part("severity").key)
             amount = build.choose(build.lookup(row, uncertain), loss, amount)
-        facts = _Facts(
-            self._columns, row, {"time": Number(build.make(Op.TIME, claims), Kind.RATIO)}
-        )
-        return streams.stream_of([Part(claims, amount, facts, streams.position(claims))])
+        time, position = Number(build.make(Op.TIME, claims), Kind.RATIO), streams.position(claims)
+        facts = _Facts(self._columns, row, time, lambda: Number(position))
+        return streams.stream_of([Part(claims, amount, facts, position)])

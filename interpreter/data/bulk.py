@@ -5,7 +5,7 @@ At the first sign of anything untidy it gives up, and the careful reader takes t
 
 import csv
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
 
 import polars as pl
@@ -19,6 +19,7 @@ from .totals import MENTION
 
 _EDGE = 100_000
 """The bytes at each end of the file that are looked at first."""
+_BLOCK = 8_000_000
 _INTEGER = re.compile(r"-?(?:0|[1-9][0-9]{0,17})")
 _DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]*)(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 _TWO_READINGS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -56,20 +57,23 @@ def read_large_text(file: DataFile, layout: Layout, likely: Collection[str]) -> 
     def read(columns: Sequence[int], types: Sequence[type[pl.DataType]]) -> list[pl.Series]:
         # Polars overlooks cells beyond the last column unless it is asked for one of them.
         schema = {str(k): kind for k, kind in enumerate(types)} | {_OVERFLOW: pl.Int8}
-        with file.open() as stream:
-            frame = pl.read_csv(
-                stream,
+        frames = [
+            pl.read_csv(
+                block,
                 has_header=False,
                 separator=separator,
-                skip_lines=place + 1,
+                skip_lines=0 if number else place + 1,
                 schema=schema,
                 columns=[*columns, len(types)],
                 missing_columns="insert",
                 decimal_comma=commas,
-            )
+            ).pipe(_compact)
+            for number, block in enumerate(_blocks(file))
+        ]
+        frame = pl.concat(frames, how="vertical_relaxed")
         if frame[_OVERFLOW].null_count() < len(frame):
             raise pl.exceptions.ComputeError("a row is too long")
-        return [_trimmed(frame[str(k)].head(len(frame) - blank_lines)) for k in columns]
+        return [frame[str(k)].head(len(frame) - blank_lines) for k in columns]
 
     def read_later(column: int) -> pl.Series:
         try:
@@ -90,13 +94,22 @@ def _type_of(cells: Sequence[str], decimal: str, stated: bool) -> type[pl.DataTy
     if all(map(_INTEGER.fullmatch, cells)):
         return pl.Int64
     fractions = [cell for cell in cells if not _INTEGER.fullmatch(cell)]
-    plain = all(_DECIMAL.fullmatch(cell) and decimal in cell for cell in fractions)
+    other = "," if decimal == "." else "."
+    plain = all(_DECIMAL.fullmatch(cell) and other not in cell for cell in fractions)
     settled = stated or not all(map(_TWO_READINGS.fullmatch, fractions))
     return pl.Float64 if plain and settled else pl.String
 
 
-def _trimmed(values: pl.Series) -> pl.Series:
-    return values.str.strip_chars().replace("", None) if values.dtype == pl.String else values
+def _blocks(file: DataFile) -> Iterator[bytes]:
+    """Whole lines, so that the file is never in memory all at once."""
+    with file.open() as stream:
+        while block := stream.read(_BLOCK):
+            yield block + stream.readline()
+
+
+def _compact(frame: pl.DataFrame) -> pl.DataFrame:
+    frame = frame.with_columns(pl.col(pl.String).str.strip_chars().replace("", None))
+    return pl.DataFrame([v.shrink_dtype() if v.dtype == pl.Int64 else v for v in frame])
 
 
 def first_wanted(

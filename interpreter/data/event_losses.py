@@ -17,6 +17,8 @@ from .years import amount_column
 _RATES = ("Event Rate", "Rate", "Annual Rate", "Frequency")
 _SDS = ("SD Loss", "SD", "Std Dev", "Standard Deviation")
 _MAXIMA = ("Max Loss", "Maximum", "Max", "Exposure")
+_SINGLE_PRECISION = 1e-6
+"""Oasis works in single precision, which can leave a certain loss an SD this small beside it."""
 _NO_SPREAD = 'To take each event at its mean loss, add `sd = ""`.'
 
 
@@ -105,6 +107,7 @@ def _spread(
     cells = sheet.cells(sd_at)
     sds = complete(cells, "an SD", _NO_SPREAD)
     cells.refuse(sds < 0, "is a negative SD", _NO_SPREAD)
+    sds = np.where(sds < _SINGLE_PRECISION * means, 0.0, sds)
     if not sds.any():
         return None, None
     if maximum_at is None:

@@ -85,7 +85,8 @@ def _events(cells: Cells, years: Integers, count: int) -> Integers:
         codes = values.cast(pl.Int64).to_numpy()
         least = int(codes.min())
         if (span := int(codes.max()) - least + 1) * count < 2**53:
-            pairs: Integers = years * span + (codes - least)
+            pairs: Integers = codes - least
+            pairs += years * span
             return pairs
     field = text_field(cells)
     alone = len(field.labels) + np.arange(len(years))
@@ -95,7 +96,7 @@ def _events(cells: Cells, years: Integers, count: int) -> Integers:
 
 def _shared(events: Integers) -> Floats | None:
     """None if no two claims share an event. Numbers that rise, if possible, save later sorting."""
-    rising = events if (events[1:] >= events[:-1]).all() else np.sort(events)
+    rising = np.sort(events, kind="stable")  # This kind is quick on what is nearly in order.
     changes = np.count_nonzero(rising[1:] != rising[:-1])
     if changes >= len(events) - 1:
         return None

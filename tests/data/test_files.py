@@ -62,7 +62,9 @@ FORMS = {
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "row numbers": "".join(f"{k or ''},{row}\n" for k, row in enumerate(CLEAN.splitlines())),
     "workbook": workbook(ROWS),
-    "workbook with a title": workbook([["Large claims"], [], *ROWS], [["Read me"]], [], corner=(2, 1)),
+    "workbook with a title": workbook(
+        [["Large claims"], [], *ROWS], [["Read me"]], [], corner=(2, 1)
+    ),
     "workbook from 1904": workbook(ROWS, date_1904=True),
     "workbook of text": workbook([row.split(",") for row in CLEAN.splitlines()]),
     "parquet": parquet(ROWS),
