@@ -28,7 +28,7 @@ def find_gaps(
         found.texts.append(gaps.coverage_text(covered, paint))
         found.documents["coverage"] = gaps.coverage_document(covered)
     if mutates:
-        bar = ProgressBar(sys.stderr)
+        bar = ProgressBar(sys.stderr, "Trying changes")
         try:
             mutation = mutate(suite, solver, changes, bar.update if sys.stderr.isatty() else None)
         finally:

@@ -13,8 +13,8 @@ PATIENCE = 1.0
 
 
 class ProgressBar:
-    def __init__(self, stream: TextIO) -> None:
-        self.stream = stream
+    def __init__(self, stream: TextIO, title: str = "Simulating") -> None:
+        self.stream, self.title = stream, title
         self.began: float | None = None
         self.bar: Progress | None = None
 
@@ -37,6 +37,6 @@ class ProgressBar:
         from rich.progress import Progress
 
         bar = Progress(console=Console(file=self.stream), transient=True, redirect_stdout=False)
-        bar.add_task("Simulating")
+        bar.add_task(self.title)
         bar.start()
         return bar
