@@ -1,14 +1,13 @@
 """Follows a graph along one run of years, and reads any of its values in any of them."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ..compiler.figures import in_year
 from ..diagnostics import CedantError, Span
 from ..engines import Solver
-from ..engines.figure import Figure, Method, least_exact
+from ..engines.figure import Figure, least_exact
 from ..engines.simulation.streams import Streams
 from ..graph import build
 from ..graph.arrays import Array
@@ -61,14 +60,11 @@ class OnePath:
         for runs in (self._moved[stand_in] for stand_in in rests_on if stand_in in self._moved):
             errors += np.maximum(*(_gap(_read(run[year - 1], node, level), values) for run in runs))
         inner = [figure for stand_in in rests_on for figure in self._inner[stand_in][:year]]
-        backing = Figure(
-            0,
-            method=least_exact(Method.DIRECT, *{figure.method for figure in inner}),
-            reasons=tuple(dict.fromkeys(r for figure in inner for r in figure.reasons)),
-            warnings=tuple(dict.fromkeys(w for figure in inner for w in figure.warnings)),
-        )
-        pairs = zip(values.tolist(), errors.tolist(), strict=True)
-        return [replace(backing, value=value + 0.0, error=error) for value, error in pairs]
+        method = least_exact(*{figure.method for figure in inner})
+        reasons = tuple(dict.fromkeys(r for figure in inner for r in figure.reasons))
+        warnings = tuple(dict.fromkeys(w for figure in inner for w in figure.warnings))
+        pairs = zip((values + 0.0).tolist(), errors.tolist(), strict=True)
+        return [Figure(value, error, method, reasons, warnings) for value, error in pairs]
 
     def _figure(self, node: Node, stand_in: Node, year: int) -> Figure:
         try:

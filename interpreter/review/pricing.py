@@ -32,7 +32,6 @@ class Row:
     choices: tuple[Choice, ...]
     reports: dict[str, Result] = field(default_factory=dict)
     summaries: list[Summary] = field(default_factory=list)
-    warnings: tuple[Diagnostic, ...] = ()
 
     @property
     def setting(self) -> str:
@@ -85,7 +84,6 @@ def _fill(row: Row, program: Program, solver: Solver, years: int | None) -> list
         reports = program.reports
         if not reports:
             row.summaries = list(summarise(program, solver, period))
-        row.warnings = program.warnings
     except CedantError as error:
         return list(error.diagnostics)
     for (_, span, value), year in product(reports, period if years else [None]):

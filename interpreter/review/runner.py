@@ -76,7 +76,7 @@ def _check(expectation: Expectation, solver: Solver) -> Check:
         if expectation.always:
             from .scenarios.always import decide_always
 
-            check.always = decide_always(expectation, solver, within and within.value)
+            check.always = decide_always(expectation, solver, within.value if within else None)
             example = check.always.counterexample
             check.verdict = Verdict.of(example is None)
             check.sides = [Side(*side) for side in example.sides] if example else []
