@@ -23,7 +23,7 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 
 def sorts_of(rows: Sequence[Row]) -> list[list[Sort]]:
     texts = list({cell for row in rows for cell in row if cell})
-    is_number = Spelling(pl.Series(texts, dtype=pl.String)).is_number
+    is_number = Spelling(pl.Series(texts)).is_number.tolist() if texts else []
     sort: dict[str | None, Sort] = {
         text: "number" if number else "date" if is_spelled_as_date(text) else "word"
         for text, number in zip(texts, is_number, strict=True)

@@ -12,6 +12,9 @@ from .files import DataFile
 from .layout import Layout
 from .sheet import Column, Sheet, holds
 
+_CALENDAR = (-719_162, 2_932_896)
+"""The years 1 to 9999, in days from 1970."""
+
 
 def read_parquet(file: DataFile, layout: Layout) -> Sheet:
     headings = list(_schema(file))
@@ -56,7 +59,12 @@ def _read(file: DataFile, names: Sequence[str]) -> list[pl.Series]:
 def _plain(values: pl.Series) -> pl.Series:
     """Numbers, dates or text. Whatever else there is becomes text."""
     kind = values.dtype
-    if kind.is_numeric() or kind in (pl.Date, pl.Datetime):
+    if kind in (pl.Date, pl.Datetime):
+        days = values.cast(pl.Date).to_physical()
+        if not days.is_between(*_CALENDAR).all():
+            raise pl.exceptions.ComputeError("a date lies outside the calendar")
+        return values
+    if kind.is_numeric():
         return values.cast(pl.Float64) if kind.is_decimal() else values
     if kind not in (pl.String, pl.Categorical, pl.Enum, pl.Boolean, pl.Null):
         values = pl.Series([None if item is None else str(item) for item in values.to_list()])

@@ -37,9 +37,9 @@ def workbook(*sheets, corner=(0, 0), **options):
     return data.getvalue()
 
 
-def parquet(rows):
+def parquet(rows, *more):
     data = io.BytesIO()
-    pl.DataFrame(rows[1:], rows[0], orient="row").write_parquet(data)
+    pl.DataFrame(rows[1:], rows[0], orient="row").with_columns(*more).write_parquet(data)
     return data.getvalue()
 
 
@@ -143,6 +143,7 @@ def test_a_skipped_total_must_add_up(saved, label, amount, warnings):
         (b"Name,Loss\na,1\n" + bytes(20), "damaged or cut short"),
         (workbook(ROWS)[:-40], "cannot be read as a workbook"),
         (parquet(ROWS)[:-40], "cannot be read as Parquet"),
+        (parquet([["Loss"], [1]], pl.lit(2**30).cast(pl.Date)), "cannot be read as Parquet"),
         (b"\xd0\xcf\x11\xe0" + bytes(9), "an old .xls workbook"),
         (workbook(ROWS, ROWS), '`sheet = "Sheet1"`'),
         (workbook([["Loss"], [1], ["#N/A"], [3]], corner=(1, 2)), "row 4, column `Loss`: `#N/A`"),
