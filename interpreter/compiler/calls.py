@@ -1,7 +1,8 @@
 """Calls of functions, which are written out in place."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import cast
 
 from ..diagnostics import Diagnostic, Note
 from ..graph import build
@@ -12,6 +13,7 @@ from .arguments import Matched, Signature, match
 from .arithmetic import map_nodes
 from .built_ins import BUILT_INS, BuiltIn
 from .built_ins.registry import Defined
+from .laws import Distribution, Occasion, Outcome
 from .names import Declaration, Role
 from .scope import Scope
 from .statistics import StatisticName
@@ -124,4 +126,14 @@ def guarded(value: Value, requirements: list[tuple[Node, Diagnostic]]) -> Value:
             node = node if condition is ONE else build.require(node, condition, otherwise)
         return node
 
+    if isinstance(value, Distribution) and any(holds is not ONE for holds, _ in requirements):
+        return _Guarded(value, guard)
     return map_nodes(value, guard) if requirements else value
+
+
+class _Guarded(Distribution):
+    def __init__(self, base: Distribution, guard: Callable[[Node], Node]) -> None:
+        self.base, self.guard, self.whole = base, guard, base.whole
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        return cast(Outcome, map_nodes(self.base.draw(occasion), self.guard))

@@ -25,7 +25,8 @@ def as_node(operand: Operand) -> Node:
 def make(op: Op, *operands: Operand, data: Hashable = None) -> Node:
     """The simplest node that has the value of this operation."""
     args = tuple(map(as_node, operands))
-    for arg in args[:1] if op in _CHOICES else args:
+    # A requirement that fails explains whatever went wrong with its value, so it speaks first.
+    for arg in args[:1] if op in _CHOICES else args[1:] if op is Op.REQUIRE else args:
         if arg.op is Op.FAULT:
             return arg
     if op in scalar.ARITHMETIC:
