@@ -3,7 +3,7 @@
 from ..diagnostics import CedantError, Diagnostic, Note
 from ..graph import build
 from ..graph.node import Key, Measure, Node, Op
-from ..graph.walk import dependants, walk
+from ..graph.walk import dependants, is_draw, is_toss, walk
 from ..syntax import tree
 from . import figures, streams
 from .arithmetic import each_item
@@ -149,5 +149,5 @@ def acyclic(figure: Node, origin: Origin, scope: Scope) -> Node:
 def refuse_random(nodes: list[Node], origin: Origin, title: str, hint: str) -> None:
     """To be called once every state is closed."""
     inside = walk(*nodes, stop=lambda node: node.op in (Op.STATISTIC, Op.FIND))
-    if any(node.op in (Op.DRAW, Op.TIME) for node in inside):
+    if any(is_draw(node) and not is_toss(node) for node in inside):
         raise CedantError(origin.diagnostic(title, "this differs from outcome to outcome", hint))

@@ -43,6 +43,8 @@ class Measurer:
                 result = self._central(x, 2)
             case Measure.SD:
                 result = _power(self._central(x, 2), 0.5)
+                if result.value <= result.error:  # No spread at all is judged against the mean.
+                    result = result._replace(scale=abs(self.mean(x).value))
             case Measure.CV:
                 result = _ratio(_power(self._central(x, 2), 0.5), self.mean(x), _NO_MEAN)
             case Measure.SKEW:

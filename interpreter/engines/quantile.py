@@ -11,7 +11,6 @@ from ..graph import build
 from ..graph.scalar import EQUALITY
 from .direct.table import Enumerated
 from .plan import OUTCOME, Plan
-from .question import DeclinedError
 from .refinement import Estimate, Grid, Reading, refine
 from .roots import bracketed_root
 
@@ -76,7 +75,7 @@ def _solve(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[
     for other, rise in chain(gap.near(high), further):
         if abs(rise) > 10 * noise and other != high:
             return high, high - low + 2 * noise * abs((other - high) / rise) + EQUALITY * size
-    raise DeclinedError("the level is too remote for the accuracy of its probabilities")
+    return high, math.inf  # The probabilities on this grid are too rough for so remote a level.
 
 
 def _bracket(

@@ -12,8 +12,8 @@ from ..diagnostics import CedantError, Diagnostic, Span
 from ..graph import build
 from ..graph.evaluate import Year, run_years
 from ..graph.node import Measure, Node, Op
-from ..graph.walk import is_figure, is_random, substitute, substitute_all, walk
-from .figure import Figure, Settings, least_exact
+from ..graph.walk import is_draw, is_figure, is_random, is_toss, substitute, substitute_all, walk
+from .figure import Figure, Method, Settings, least_exact
 from .planner import Planner
 from .question import Question
 from .search import search
@@ -126,7 +126,12 @@ class Solver:
                 return self._statistic(measure, node.args, year, span, trials)
             case Op.FIND:
                 return self._find(node, year)
-        if is_random(node):
+        if draws := list(filter(is_draw, walk(node, stop=is_figure))):
+            if all(map(is_toss, draws)):
+                spread = self._statistic(Measure.SD, (node,), year, span)
+                mean = self._statistic(Measure.MEAN, (node,), year, span)
+                if spread.method is not Method.SIMULATION and spread.value <= mean.error:
+                    return mean
             hint = "Ask for a statistic of it, such as `E[...]`, or fix the outcome with `given`."
             raise CedantError(Diagnostic("This value is still random", span, hint=hint))
         if year is None and varies_by_year(node, stop=_is_known):

@@ -61,6 +61,13 @@ def is_draw(node: Node) -> bool:
     return node.op in _RANDOM
 
 
+def is_toss(node: Node) -> bool:
+    """A choice whose chances are worked out, as in rounding at random. It may prove certain."""
+    if node.op is not Op.DRAW or node.claims or node.args[0].data.name != "categorical":
+        return False
+    return any(chance.op is not Op.CONSTANT for chance in node.args[0].args)
+
+
 def is_random(*roots: Node) -> bool:
     return any(map(is_draw, walk(*roots, stop=is_figure)))
 

@@ -1,10 +1,11 @@
 """The figures of `run`, as tables for a person."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 from ..engines.figure import least_exact
-from ..review.measure import Measured
+from ..review.measure import Measured, Result, flattened
 from ..review.pricing import Choice, Pricing
 from ..review.summary import STATISTICS, VALUE, Summary
 from .blocks import Block, Heading, Table, as_text
@@ -40,12 +41,29 @@ class _Writer(NamedTuple):
     def cases(self, cases: list[Case], noun: str) -> list[Table]:
         if self.pricing.swept or self.pricing.years:
             return self._across(cases)
+        reports = self.pricing.rows[0].reports
+        tables: list[Table] = []
+        alone: dict[str, Result] = {}
+        for length, run in groupby((reports or cases[0].numbers).items(), _length):
+            group = dict(run)
+            if length < 2 or len(group) < 2:
+                alone |= group
+                continue
+            # Neighbouring lists of one length are the columns of a table.
+            items = zip(*(dict(flattened("", r)).values() for r in group.values()), strict=True)
+            lines = [Case((), None, dict(zip(group, item, strict=True))) for item in items]
+            tables += [*self._one_a_line(alone, noun), *self._across(lines)]
+            alone = {}
+        return [*tables, *self._one_a_line(alone, noun)]
+
+    def _one_a_line(self, results: dict[str, Result], noun: str) -> list[Table]:
         rows = [
-            [name, self._write(number, _ALONE).text, *self._quality([number], _ALONE)]
-            for name, number in cases[0].numbers.items()
+            [label, self._write(number, _ALONE).text, *self._quality([number], _ALONE)]
+            for name, result in results.items()
+            for label, number in flattened(name, result)
         ]
-        rows += [[name, "[]", "", ""] for name, r in self.pricing.rows[0].reports.items() if not r]
-        return [Table([noun, "value", "error bound", "method"], rows, range(1, 2))]
+        rows += [[name, "[]", "", ""] for name, result in results.items() if not result]
+        return [Table([noun, "value", "error bound", "method"], rows, range(1, 2))] if rows else []
 
     def _across(self, cases: list[Case]) -> list[Table]:
         """As many tables, one below another, as keep each within a screen's width."""
@@ -63,10 +81,10 @@ class _Writer(NamedTuple):
 
     def _columns(self, cases: list[Case], names: list[str]) -> Table:
         """A row for each case, and below each column the widest bound in it."""
-        keys = self._keys(cases[0].year)
+        keys = self._keys(cases[0].year) or ["item"]
         rows = [
-            [*self._labels(choices, year), *self._cells(numbers, names, _IN_A_GRID)]
-            for choices, year, numbers in cases
+            [*(self._labels(choices, year) or [str(k)]), *self._cells(numbers, names, _IN_A_GRID)]
+            for k, (choices, year, numbers) in enumerate(cases, 1)
         ]
         quality = [
             self._quality([c.numbers[name] for c in cases if name in c.numbers], _IN_A_GRID)
@@ -146,3 +164,10 @@ class _Writer(NamedTuple):
         error = max(self._write(number, digits).error for number in numbers)
         method = least_exact(*(number.figure.method for number in numbers))
         return bound(error, numbers[0].kind, self.pricing.currency), method
+
+
+def _length(report: tuple[str, Result]) -> int:
+    """Of a plain list; 0 for anything else."""
+    _, result = report
+    plain = isinstance(result, list) and all(isinstance(item, Measured) for item in result)
+    return len(result) if plain else 0

@@ -66,7 +66,7 @@ class Transitions:
         # A huge echo means a second solution, or nearly. A state that can stay put breaks cycles.
         if not (np.abs(echo).max() < 1e8 and weights @ self.matrix.diagonal() > 1e-12):
             return None
-        return np.where(np.abs(weights) < 1e-17, 0.0, weights)
+        return np.where(np.abs(weights) < 1e-15, 0.0, weights)
 
     def _limit_by_squaring(self, start: Array) -> Array:
         matrix, weights = self.matrix, start

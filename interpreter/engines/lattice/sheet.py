@@ -152,6 +152,7 @@ class Sheet:
             values.append(distinct)
             chances.append(severity.spread_chance + severity.weights[stray].sum())
         rate, value = np.concatenate(rates), np.concatenate(values)
+        rate, value = rate[value <= self._high], value[value <= self._high]
         if not rate.size:
             return None
         # The likeliest set of claims has each amount as often as its Poisson mode.
