@@ -79,7 +79,7 @@ def _subjects(names: Names) -> set[Declaration]:
 
 def _fields(names: Names) -> dict[str, Kind]:
     """Where no model gives a field its kind, what it is compared with tells text from numbers."""
-    kinds = dict.fromkeys(sorted(names.fields), Kind.PLAIN)
+    kinds = {name: Kind.AMOUNT if name == "alae" else Kind.PLAIN for name in sorted(names.fields)}
     for node in _parts(names.statements):
         if isinstance(node, tree.Compare):
             for field, other in ((node.left, node.right), (node.right, node.left)):

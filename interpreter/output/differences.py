@@ -29,7 +29,9 @@ def difference_text(difference: Difference, paint: Paint) -> str:
     for witness in difference.witnesses:
         section(heading(witness), [visible(line) for line in witness_lines(witness, currency)])
     for cost in difference.costs:
-        section(f"Under the loss model, in year {cost.year}", _cost(cost, currency, paint))
+        is_stated = all(shift.statistic == "value" for shift in cost.accounts)
+        basis = "As the files stand" if is_stated else "Under the loss model"
+        section(f"{basis}, in year {cost.year}", _cost(cost, currency, paint))
     section("Reports", _table(difference.reports, currency, paint))
     closing = [*difference.notes, *conclusion(difference)]
     closing[-1] = paint(closing[-1], "red" if difference.found else "green")
@@ -101,7 +103,7 @@ def payment_text(payment: Payment, currency: str) -> str:
 
 def band_text(band: Band, stretch: Stretch, currency: str = "") -> str:
     """As in "claims between 6.75m and 10.125m: commission up to 337,500 lower"."""
-    low, high = (literal(x, stretch.kind, 10) for x in (band.low, band.high))
+    low, high = (literal(x, stretch.kind, 10).replace("_", ",") for x in (band.low, band.high))
     from_start = band.low == stretch.least and (band.includes_low or math.isinf(band.low))
     if band.low == band.high:
         extent = f"of exactly {low}"

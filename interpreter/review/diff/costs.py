@@ -33,7 +33,7 @@ class Pricer:
         self.notes: list[str] = []
 
     def costs(self, differing: Container[str] | None, years: Sequence[int]) -> Iterator[Cost]:
-        """For the accounts so named; or for all, and with no chance, where the model has changed."""
+        """For the accounts so named; or for all, with no chance, where the model has changed."""
         pairs = paired(self._old.contracts, self._new.contracts, (*NET, *_RESULTS[::2]))
         nodes = alike([node for pair in pairs for node in (pair.old, pair.new)], self._renamed)
         pairs = [
@@ -89,7 +89,9 @@ class Pricer:
             f"{level:.1%}": (Measure.VAR, (level,)),
         }
         if not is_random(pair.old, pair.new):
-            questions = {"value": questions["mean"]}
+            old, new = (in_year(node, year, self._span) for node in (pair.old, pair.new))
+            yield from self._shift(pair.name, "value", old, new, Kind.AMOUNT)
+            return
         for label, (measure, levels) in questions.items():
             old, new = (
                 in_year(statistic(measure, self._span, node, *levels), year, self._span)
@@ -101,7 +103,7 @@ class Pricer:
         self, name: str, label: str, old: Node | None, new: Node | None, kind: Kind
     ) -> Iterator[Shift]:
         what = f"the {label} of {name}" if label else f"the report {name}"
-        a, b = (node and self._measured(what, node, kind) for node in (old, new))
+        a, b = (None if node is None else self._measured(what, node, kind) for node in (old, new))
         if old is None or new is None:
             yield Shift(name, label, a, b, None)
         elif a is not None and b is not None:
@@ -114,7 +116,11 @@ class Pricer:
             return None
         value = 0.0 if equal(old.value, new.value) else new.value - old.value
         change = Figure(value, old.error + new.error, least_exact(old.method, new.method))
-        if change.method is Method.SIMULATION and (together := _as_one_mean(gap)) is not None:
+        if (
+            value
+            and change.method is Method.SIMULATION
+            and (together := _as_one_mean(gap)) is not None
+        ):
             # On the same draws, most of the two errors cancels.
             found = self._solver.figure(together, self._span)
             change = min(change, replace(found, warnings=()), key=lambda figure: figure.error)

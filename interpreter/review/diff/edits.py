@@ -53,7 +53,7 @@ def _words(statement: _Line) -> Hashable:
         plain = (
             len(x) if isinstance(x, tuple) else x for x in facts if not isinstance(x, tree.Node)
         )
-        return type(node), *plain
+        return type(node).__name__, *plain
 
     return tuple(map(own, statement.walk()))
 

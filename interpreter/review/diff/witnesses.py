@@ -7,8 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from ...graph import build, scalar
-from ...graph.arrays import Array
-from ...graph.evaluate import Year
 from ...graph.node import Op
 from ...graph.piecewise import Piecewise, aligned, polynomial
 from ...graph.walk import substitute_all, walk
@@ -31,14 +29,15 @@ def witnesses(wordings: Wordings, found: Mapping[Pair, Scenario]) -> Iterator[Wi
         first = min(waiting, key=lambda pair: bulk(found[pair]))
         shown = witness(space, shrunk(space, found[first], first.differs), pairs)
         yield shown
-        names = {
-            x.account for x in (*shown.payments, *(shown.stretch.bands if shown.stretch else ()))
-        }
+        bands = shown.stretch.bands if shown.stretch else ()
+        names = {x.account for x in shown.payments} | {band.account for band in bands}
         waiting = [pair for pair in waiting if pair.name not in names and pair is not first]
         last_year = max(last_year, shown.year)
-    if last_year == 1 and (rule := _only_later(pairs)):
-        for scenario in wordings.search.counterexamples([rule], Effort.QUICK).values():
-            yield witness(space, shrunk(space, scenario, rule), pairs)
+    rules = dict(_only_later(pairs)) if last_year == 1 else {}
+    later = wordings.search.counterexamples(list(rules.values()), Effort.QUICK) if rules else {}
+    for k, scenario in list(later.items())[:1]:
+        rule, affected = list(rules.values())[k], [list(rules)[n] for n in sorted(later)]
+        yield witness(space, shrunk(space, scenario, rule), affected)
 
 
 def telling(found: Mapping[Pair, Scenario]) -> list[Pair]:
@@ -62,21 +61,18 @@ def witness(
     )
 
 
-def _only_later(pairs: Sequence[Pair]) -> Rule | None:
-    """Met where an account differs in a year whose claims would make no difference in year 1."""
+def _only_later(pairs: Sequence[Pair]) -> Iterator[tuple[Pair, Rule]]:
+    """Rules met where an account differs on claims that would make no difference in year 1."""
     nodes = walk(*(node for pair in pairs for node in (pair.old, pair.new)), past_years=False)
     start = {node: build.ZERO for node in nodes if node.op is Op.CARRIED} | {build.YEAR: build.ONE}
-    afresh = {}
+
+    def rule(pair: Pair, afresh: Pair) -> Rule:
+        return lambda year: pair.differs(year) & ~afresh.differs(year)
+
     for pair in pairs:
         old, new = substitute_all([pair.old, pair.new], start, past_years=False)
         if (old, new) != (pair.old, pair.new):
-            afresh[pair] = pair._replace(old=old, new=new)
-
-    def rule(year: Year) -> Array:
-        each = [pair.differs(year) & ~first.differs(year) for pair, first in afresh.items()]
-        return np.asarray(np.any(each, axis=0))
-
-    return rule if afresh else None
+            yield pair, rule(pair, pair._replace(old=old, new=new))
 
 
 def _number(x: float) -> float | None:
@@ -132,7 +128,7 @@ def _held(space: Space, scenario: Scenario, varying: int) -> Iterator[str]:
                 yield f"the claim's {quantity.name} = {words.literal(x, quantity.kind)}"
 
 
-def _sides(old: Piecewise, new: Piecewise, domain: Range) -> list[Piecewise] | None:
+def _sides(old: Piecewise, new: Piecewise, domain: Range) -> tuple[Piecewise, Piecewise] | None:
     """Both on one set of breaks, with those where they cross and the ends of the domain."""
     if max(old.degree, new.degree) > 1:
         return None
@@ -147,7 +143,7 @@ def _sides(old: Piecewise, new: Piecewise, domain: Range) -> list[Piecewise] | N
     sides = aligned([old.split(points), new.split(points)])
     within = (sides[0].edges[0][1:] > domain.low) & (sides[0].edges[0][:-1] < domain.high)
     is_sound = all(np.isfinite(side.coefficients[0][within]).all() for side in sides)
-    return sides if is_sound else None
+    return (sides[0], sides[1]) if is_sound else None
 
 
 def _gap(old: float, new: float) -> float:

@@ -92,7 +92,7 @@ class Wordings:
         pairs: list[Pair] = []
 
         def roots_of(compiled: list[tuple[Contract, ...]]) -> list[Node]:
-            pairs[:] = paired(*compiled)
+            pairs[:] = paired(compiled[0], compiled[1])
             # A premium that no clause reads is not worth a line in every witness.
             accounts = (node for p in pairs if p.account not in NET for node in (p.old, p.new))
             if leaf("premium") not in walk(*accounts):
@@ -114,7 +114,7 @@ class Wordings:
         return Search(self.space, [pair.new - pair.old for pair in self.unlike])
 
     def settle(self, stop_at_first: bool = False) -> tuple[dict[Pair, Scenario], list[Pair]]:
-        """A scenario for each account found to differ, and those neither found to nor proved not to."""
+        """A scenario for each account found to differ, and the accounts that stay undecided."""
         found = self._searched(self.unlike, stop_at_first, Effort.USUAL)
         rest = [pair for pair in self.unlike if pair not in found]
         if rest and self.space.is_firm and not (found and stop_at_first):

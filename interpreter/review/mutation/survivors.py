@@ -23,7 +23,7 @@ from .suite import Suite, identity
 
 
 class Survivor(NamedTuple):
-    """A change that no test noticed. `catch` holds the lines of a test that would, if one is known."""
+    """A change that no test noticed. `catch` holds the lines of a test that would, if any."""
 
     span: Span
     change: str
@@ -53,7 +53,7 @@ def mutate(
     changes: Sequence[Change] = (),
     progress: Callable[[int, int], None] | None = None,
 ) -> Mutation:
-    """The tests must pass as the wording stands. `changes` are those the programs were made with."""
+    """The tests must pass to begin with. `changes` are those the programs were made with."""
     groups = [(group, programs) for module, programs in suite.files() for group in mutants(module)]
     survivors, fates = [], Counter[_Fate]()
     for done, (group, programs) in enumerate(groups, 1):

@@ -11,7 +11,7 @@ from ...graph.walk import is_figure, is_random, rewrite, walk
 
 
 def with_figures(roots: Sequence[Node], solver: Solver, years: int) -> tuple[list[Node], bool]:
-    """Also says whether the numbers are firm enough for a proof: for all years, and not simulated."""
+    """Also says whether they are firm enough for a proof: for all years, and not simulated."""
     is_firm = True
 
     def number(node: Node, year: int) -> Node:

@@ -67,7 +67,7 @@ class Line:
         return base.replaced(year, self._at, outcome, self._input.is_once)
 
     def functions(self, bases: Sequence[Scenario], year: int) -> dict[Node, Piecewise]:
-        """Each node that is piecewise in the amount, in the year at this index, with a row a base."""
+        """Each node that is piecewise in the amount in the year at this index: a row a base."""
         held = list(bases)
         if self._input.claims is not None:
             held = [b.replaced(year, self._at, b.years[year][self._at][:-1], False) for b in bases]

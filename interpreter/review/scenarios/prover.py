@@ -13,15 +13,15 @@ from ...graph.evaluate import Year
 from ...graph.linear import linear_form
 from ...graph.node import Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
-from ...graph.walk import substitute_all, walk
+from ...graph.walk import walk
 from . import ranges
 from .alike import Unify, merged
+from .cases import cases
 from .ranges import FALSE, INF, TRUE, Range
 
 _MOST_CASES = 48
 """How many ways an inequality is split at its `min`s and `max`es before it is given up."""
 _MOST_CANDIDATES = 3
-_LAST_YEAR = 40
 
 
 class Prover:
@@ -93,9 +93,10 @@ class Prover:
         def needs_both(term: Node) -> bool:
             return (form.terms[term] > 0) == (term.op is Op.MIN)
 
-        kink = max(kinks, key=needs_both)
-        cases = (node + form.terms[kink] * (arg - kink) for arg in kink.args)
-        return (all if needs_both(kink) else any)(map(self._never_negative, cases))
+        # A kink that joins several drivers hides the most.
+        kink = max(kinks, key=lambda term: (term not in self._functions, needs_both(term)))
+        branches = (node + form.terms[kink] * (arg - kink) for arg in kink.args)
+        return (all if needs_both(kink) else any)(map(self._never_negative, branches))
 
     def _least(self, terms: Mapping[Node, float], offset: float) -> float:
         """Terms that share a driver, or sum over the same claims, are taken together."""
@@ -117,7 +118,7 @@ class Prover:
 
 
 def with_balances(roots: Sequence[Node], domains: Mapping[Node, Range]) -> dict[Node, Range]:
-    """Adds the range of each carried balance: one that holds at the start and that no year breaks."""
+    """Adds a range for each balance: one that holds at first, and that no year breaks."""
     assumed = {node: Range(0, INF) for node in walk(*roots) if node.op is Op.CARRIED}
     while True:
         prover = Prover({**domains, **assumed})
@@ -135,8 +136,8 @@ def with_balances(roots: Sequence[Node], domains: Mapping[Node, Range]) -> dict[
 
 def always_holds(condition: Node, domains: Mapping[Node, Range]) -> bool:
     prover = Prover(with_balances([condition], domains))
-    return prover.range(condition) == TRUE or _in_each_year(
-        [condition], lambda dated: prover.range(dated[0]) == TRUE
+    return prover.range(condition) == TRUE or all(
+        prover.range(case) == TRUE for (case,) in cases([condition], domains)
     )
 
 
@@ -175,22 +176,6 @@ def always_equal(
 
     new = merged(roots, fingerprint, start)
     return [
-        prover.are_equal(a, b) or _in_each_year([a, b], lambda dated: prover.are_equal(*dated))
+        prover.are_equal(a, b) or all(prover.are_equal(*case) for case in cases([a, b], domains))
         for a, b in zip(new[::2], new[1::2], strict=True)
     ]
-
-
-def _in_each_year(roots: list[Node], prove: Callable[[list[Node]], bool]) -> bool:
-    """Where terms change only in the first few years, each of those is a case, and so is the rest."""
-    users = [node for node in walk(*roots, past_years=False) if build.YEAR in node.args]
-    years = [arg.constant for node in users for arg in node.args if arg is not build.YEAR]
-    dates = [year for year in years if year is not None and year < _LAST_YEAR]
-    if not users or len(dates) < len(years) or build.YEAR in roots:
-        return False
-    for node in users:
-        if node.op not in (Op.MIN, Op.LESS, Op.EQUAL):
-            return False
-    return all(
-        prove(substitute_all(roots, {build.YEAR: build.constant(year)}, past_years=False))
-        for year in range(1, max(int(max(dates, default=1)), 0) + 2)
-    )

@@ -42,7 +42,7 @@ def first_breach(space: Space, scenarios: Sequence[Scenario], rules: Sequence[Ru
 
 
 class Search:
-    """`guides` are the values whose kinks matter most: a condition, or the gap between two sides."""
+    """`guides` are the values whose kinks matter most: a condition, or a gap between sides."""
 
     def __init__(self, space: Space, guides: Sequence[Node]) -> None:
         self.space = space

@@ -132,7 +132,11 @@ def _simpler(x: float, quantity: Quantity, space: Space) -> list[float]:
         _rounded(x, Context(n, way)) for n in range(1, _digits(x)) for way in (ROUND_DOWN, ROUND_UP)
     ]
     ordinary = [centre * k * scale for scale in (0.1, 1, 10) for k in (1, 2, 3, 4, 5, 6, 7, 8, 9)]
-    options = [0.0, *near, *(float(f"{y:.12g}") for y in (*ordinary, x / 10, x / 100))]
+    options = [
+        1.0 if quantity.name == "event" else 0.0,
+        *near,
+        *(float(f"{y:.12g}") for y in (*ordinary, x / 10, x / 100)),
+    ]
     return [y for y in dict.fromkeys(map(quantity.fitted, options)) if y not in (x, ABOVE_ZERO)]
 
 

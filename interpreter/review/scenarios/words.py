@@ -25,7 +25,7 @@ def literal(x: float, kind: Kind = Kind.AMOUNT, digits: int | None = None) -> st
         return f"{number.scaleb(2):f}%"
     for power, suffix in _SUFFIXES if kind is Kind.AMOUNT and abs(x) < 1e15 else ():
         scaled = number.scaleb(-power)
-        if abs(scaled) >= 1 and scaled == round(scaled, 3 if power > 3 else 1):
+        if abs(scaled) >= 1 and scaled == round(scaled, 3 if power > 3 else 0):
             return f"{scaled:f}{suffix}"
     return _plain(number)
 
