@@ -89,18 +89,18 @@ def find(search: tree.Find, scope: Scope) -> Number:
     ends = [yearly(scope.term(end)) for end in (search.low, search.high)]
     usual = Term(definitions.top_level(name, scope.session, scope.world), scope.origin(search.name))
     kind = arithmetic.common_kind(origin, [*ends, usual], "sought as")
-    unknown = build.parameter(object())
+    unknown, shown = build.parameter(object()), name.name.lstrip("_")
     trial = Alteration(name, Number(unknown, kinds.numeric(kind)), outcome_only=False)
     inner = scope.derive(lambda outer: outer.altered(trial))
     if search.goal == "such that":
         objective, terms = (
             _gap(search.objective, inner),
-            Search(unknown, name.name, "root", origin.blamed),
+            Search(unknown, shown, "root", origin.blamed),
         )
     else:
         objective = yearly(inner.term(search.objective)).number().node
         least = search.goal == "minimizing"
-        terms = Search(unknown, name.name, "minimum" if least else "maximum", origin.blamed)
+        terms = Search(unknown, shown, "minimum" if least else "maximum", origin.blamed)
     nodes = [*(end.number().node for end in ends), objective]
     hint = "Use a statistic of it, such as `E[...]`, or fix the outcome with `given`."
     scope.session.check_later(

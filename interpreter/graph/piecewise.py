@@ -128,7 +128,8 @@ def _merged(sets: Sequence[Array]) -> list[Array]:
     order = np.argsort(joined, axis=1, kind="stable")
     points = joined[rows, order]
     keep = np.isfinite(points)
-    keep[:, :-1] &= ~arrays.close(points[:, :-1], points[:, 1:], _SAME_POINT)
+    with np.errstate(invalid="ignore"):  # Rows are padded with infinity.
+        keep[:, :-1] &= ~arrays.close(points[:, :-1], points[:, 1:], _SAME_POINT)
     breaks, kept = _compacted(points, keep)
     origin = np.repeat(np.arange(len(sets)), [s.shape[1] for s in sets])[order]
     result = [breaks]

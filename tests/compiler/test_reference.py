@@ -10,8 +10,10 @@ from cedant.engines import Solver
 from cedant.review.runner import run_test
 from cedant.review.verdict import Verdict
 
-PAGE = (Path(__file__).parents[2] / "docs/language.md").read_text(encoding="utf-8")
-EXAMPLES = re.findall(r"^```cedant\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE)
+DOCS = Path(__file__).parents[2] / "docs"
+PAGES = ("language.md", "market-clauses.md", "cash-flow.md")
+TEXT = "".join((DOCS / page).read_text(encoding="utf-8") for page in PAGES)
+EXAMPLES = re.findall(r"^```cedant\n(.*?)^```", TEXT, re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize("text", EXAMPLES, ids=lambda text: re.search('test "(.*?)"', text)[1])
