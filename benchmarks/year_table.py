@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 LAYERS = {"First": (10e6, 5e6, 2), "Second": (25e6, 15e6, 1), "Third": (60e6, 40e6, 1)}
 """The limit, the retention and the number of reinstatements, each at 100%."""
@@ -65,8 +66,14 @@ def prepare(folder: Path, years: int, rows: int, layout: str) -> None:
     (folder / "expected.json").write_text(json.dumps(expected))
 
 
-def measure(arguments: list[str], folder: Path) -> tuple[float, float, bytes]:
-    """The seconds, the peak bytes and the output of one run of Python."""
+class Run(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    peak_bytes: int
+    output: bytes
+
+
+def measure(arguments: list[str], folder: Path) -> Run:
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.PIPE) as run:
         output = run.stdout.read()
@@ -74,7 +81,8 @@ def measure(arguments: list[str], folder: Path) -> tuple[float, float, bytes]:
     if status:
         sys.exit("The run failed.")
     unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - start, usage.ru_maxrss * unit, output
+    work = usage.ru_utime + usage.ru_stime
+    return Run(time.perf_counter() - start, work, usage.ru_maxrss * unit, output)
 
 
 def main() -> int:
@@ -99,13 +107,20 @@ def main() -> int:
         expected = json.loads((folder / "expected.json").read_text())
         size = (folder / "table.csv").stat().st_size
 
-    reports = json.loads(prices[0][2])["reports"]
+    reports = json.loads(prices[0].output)["reports"]
     miss = max(abs(reports[name]["value"] / value - 1) for name, value in expected.items())
-    reading, pricing, peak = min(reads)[0], min(prices)[0], max(run[1] for run in prices)
+    reading, pricing, peak = (
+        min(reads).seconds,
+        min(prices).seconds,
+        max(r.peak_bytes for r in prices),
+    )
+    work = [min(run.processor_seconds for run in runs) for runs in (reads, prices)]
     print(f"{options.years:,} years, {options.rows:,} rows, {size / 1e6:.0f} MB")
     print(f"reading the file     {reading:.2f} s")
     print(f"pricing the tower    {pricing:.2f} s, {len(expected)} figures")
-    print(f"ratio                {pricing / reading:.2f}")
+    print(
+        f"ratio                {pricing / reading:.2f} ({work[1] / work[0]:.2f} in processor time)"
+    )
     print(f"peak memory          {peak / 1e9:.2f} GB")
     print(f"relative difference  {miss:.0e}, from the same sums in numpy")
     return 0 if pricing <= 3 * reading and peak < 2e9 and miss < 1e-9 else 1

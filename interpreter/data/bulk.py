@@ -46,11 +46,13 @@ def read_large_text(file: DataFile, layout: Layout, likely: Collection[str]) -> 
         return None
     if any("\n" in cell for row in rows[: place + 1] for cell in row):
         return None
-    commas = layout.decimal == "," or (separator == ";" and layout.decimal is None)
-    commas &= any("," in cell for row in body for cell in row)
+    cells = "".join(map("".join, body))
+    commas = separator != "," and layout.decimal != "." and "," in cells and "." not in cells
+    # With decimal commas polars still takes a point for a decimal mark, so there must be none.
+    most_points = sum(cell.count(".") for row in rows for cell in row) if commas else None
     stated = layout.decimal is not None
-    types = [_type_of(cells, "," if commas else ".", stated) for cells in zip(*body, strict=True)]
-    if (layout.decimal == ",") > commas:
+    types = [_type_of(column, "," if commas else ".", stated) for column in zip(*body, strict=True)]
+    if layout.decimal == "," and not commas:
         types = [pl.String if kind is pl.Float64 else kind for kind in types]
     blank_lines = max(tail[len(tail.rstrip(b"\r\n")) :].count(b"\n") - 1, 0)
 
@@ -68,7 +70,7 @@ def read_large_text(file: DataFile, layout: Layout, likely: Collection[str]) -> 
                 missing_columns="insert",
                 decimal_comma=commas,
             ).pipe(_compact)
-            for number, block in enumerate(_blocks(file))
+            for number, block in enumerate(_blocks(file, most_points))
         ]
         frame = pl.concat(frames, how="vertical_relaxed")
         if frame[_OVERFLOW].null_count() < len(frame):
@@ -100,11 +102,18 @@ def _type_of(cells: Sequence[str], decimal: str, stated: bool) -> type[pl.DataTy
     return pl.Float64 if plain and settled else pl.String
 
 
-def _blocks(file: DataFile) -> Iterator[bytes]:
+def _blocks(file: DataFile, most_points: int | None) -> Iterator[bytes]:
     """Whole lines, so that the file is never in memory all at once."""
     with file.open() as stream:
-        while block := stream.read(_BLOCK):
-            yield block + stream.readline()
+        while (start := stream.tell()) < file.size:
+            stream.seek(start + _BLOCK)
+            size = _BLOCK + len(stream.readline())
+            stream.seek(start)
+            if not (block := stream.read(size)):
+                raise file.damaged("a table")
+            if most_points is not None and (most_points := most_points - block.count(b".")) < 0:
+                raise pl.exceptions.ComputeError("there is a point among decimal commas")
+            yield block
 
 
 def _compact(frame: pl.DataFrame) -> pl.DataFrame:

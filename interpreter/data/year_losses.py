@@ -54,6 +54,7 @@ def read_year_losses(
     stated = None if weight_at is None else weights_in(sheet.cells(weight_at))
     count = year_count(sheet, periods, stated, years)
     start = 1 if periods.min() >= 1 and periods.max() <= count else int(periods.min())
+    places = periods - start
     sampled = chosen_samples(
         one_set(sheet, summary, sample_type, quantile),
         samples,
@@ -64,12 +65,13 @@ def read_year_losses(
         raise refusal(title, f"The limit is {MOST_YEARS:,}.")
     weights = None
     if weight_at is not None and stated is not None:
-        weights = year_weights(sheet.cells(weight_at), stated, periods - start, count)
+        weights = year_weights(sheet.cells(weight_at), stated, places, count)
     if weights is not None:
         weights = np.repeat(weights / sampled.per_year, sampled.per_year)
 
-    sheet = sampled.sheet
-    places = whole(sheet.cells(year_at), "a year") - start
+    if sampled.sheet is not sheet:
+        sheet = sampled.sheet
+        places = whole(sheet.cells(year_at), "a year") - start
     if sampled.samples is not None:
         places = places * sampled.per_year + sampled.samples
     times, time_at = _times(sheet, time, day, date)
@@ -106,7 +108,9 @@ def _times(
 
 def _days_of_year(sheet: Sheet, column: int) -> tuple[Floats, list[int | None]]:
     days = _within(sheet, column, "a day of the year, from 1 to 366", 1, 367)
-    return (days - 1) / (366 if days.max() >= 366 else 365), [column]
+    times = days - 1.0
+    times /= 366 if days.max() >= 366 else 365
+    return times, [column]
 
 
 def _within(sheet: Sheet, column: int, what: str, least: int, beyond: int) -> Floats:

@@ -58,10 +58,9 @@ def in_order(
     """`years` run from 0 to below `count`. Claims at one time keep the order of the file."""
     sizes = amounts(sheet.cells(amount)).values
     events = None if event is None else _events(sheet.cells(event), years, count)
-    key = years if times is None else 2.0 * years + times
     skipped = np.isnan(sizes)
-    if skipped.any() or not (key[1:] >= key[:-1]).all():
-        order = np.argsort(key, kind="stable")
+    if skipped.any() or not _is_in_order(years, times):
+        order = np.argsort(years if times is None else 2.0 * years + times, kind="stable")
         if skipped.any():
             order, years = order[~skipped[order]], years[~skipped]
         sheet, sizes = sheet.take(order), sizes[order]
@@ -78,15 +77,21 @@ def in_order(
     )
 
 
+def _is_in_order(years: Integers, times: Floats | None) -> bool:
+    later = years[1:] >= years[:-1]
+    if times is not None:
+        later &= (times[1:] >= times[:-1]) | (years[1:] != years[:-1])
+    return bool(later.all())
+
+
 def _events(cells: Cells, years: Integers, count: int) -> Integers:
     """A number for each event in each year. A claim that names none is an event by itself."""
     values = cells.values
-    if values.dtype.is_signed_integer() and not values.has_nulls():
-        codes = values.cast(pl.Int64).to_numpy()
-        least = int(codes.min())
-        if (span := int(codes.max()) - least + 1) * count < 2**53:
-            pairs: Integers = codes - least
-            pairs += years * span
+    if values.dtype in (pl.Int8, pl.Int16, pl.Int32, pl.Int64) and not values.has_nulls():
+        codes = values.to_numpy()
+        if codes.min() >= 0 and (span := int(codes.max()) + 1) * count < 2**53:
+            pairs: Integers = years * span
+            pairs += codes
             return pairs
     field = text_field(cells)
     alone = len(field.labels) + np.arange(len(years))

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from cedant.data import opening
+from cedant.data import bulk, opening
 from cedant.data.event_losses import read_event_losses
 from cedant.data.layout import Layout
 from cedant.data.year_losses import read_year_losses
@@ -151,6 +151,7 @@ class TestLargeFiles:
     @pytest.fixture(autouse=True)
     def everything_is_large(self, monkeypatch):
         monkeypatch.setattr(opening, "LARGE", 0)
+        monkeypatch.setattr(bulk, "_BLOCK", 3_000)
 
     def lines(self):
         rows = (f"{k // 4 + 1},Wind,{k}.25,{k}" for k in range(self.SIZE))
@@ -167,6 +168,7 @@ class TestLargeFiles:
             (lambda text: text.replace(",", ";").replace(".", ","), True),
             (lambda text: text.replace(",399.25,399", ",399.25,$399"), True),
             (lambda text: text.replace(",399.25", ",$399.25"), False),
+            (lambda text: text.replace("90,Wind", '90,"Wind,\nhail"'), True),
             (lambda text: text.replace("\n90,", "\n\n90,"), False),
         ],
     )
@@ -199,6 +201,10 @@ class TestLargeFiles:
     def test_two_readings_far_down(self, year_losses, refused):
         text = "Year;Loss\n" + "1;5\n" * self.SIZE + "1;35.000\n"
         assert "`35.000` has two readings" in refused(year_losses, text, years=1)
+
+    def test_a_decimal_point_far_below_decimal_commas(self, year_losses):
+        text = "Year;Loss\n" + "1;5,25\n" * self.SIZE + "1;35.000\n"
+        assert year_losses(text, years=1).amounts[-1] == 35_000
 
     def test_parquet(self, year_losses, tmp_path):
         frame = pl.DataFrame({"Year": [2, 1], "Loss": np.float32([1.5, 2.5]), "^Costs$": [3, 4]})
