@@ -2,9 +2,9 @@
 
 import click
 
-from ..diagnostics import CedantError, Diagnostic
+from ..diagnostics import CedantError
 from . import options
-from .files import find_files
+from .files import require_files
 from .guard import BAD_INPUT
 from .messenger import Messenger
 
@@ -22,9 +22,7 @@ def check(
     from .changes import read_changes
 
     changes = read_changes(withs, givens)
-    files = find_files(paths)
-    if not files:
-        raise CedantError(Diagnostic(f"There is no .cede file in {', '.join(paths)}"))
+    files = require_files(paths)
     faulty = 0
     for file in files:
         try:

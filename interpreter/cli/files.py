@@ -1,7 +1,7 @@
 """Finds the .cede files that paths on the command line stand for."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..diagnostics import CedantError, Diagnostic
@@ -14,6 +14,13 @@ def find_files(paths: Iterable[str]) -> list[Path]:
         for file in _search(path) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
             found.setdefault(os.path.realpath(file), file)
     return list(found.values())
+
+
+def require_files(paths: Sequence[str]) -> list[Path]:
+    files = find_files(paths)
+    if not files:
+        raise CedantError(Diagnostic(f"There is no .cede file in {', '.join(paths)}"))
+    return files
 
 
 def _search(root: Path) -> Iterator[Path]:

@@ -95,12 +95,16 @@ def library_module(name: tree.Name) -> tree.Module:
         )
         title = f"the standard library has no module `{name.name}`"
         raise CedantError(Diagnostic(title, name.span, hint=hint))
-    return _parsed(name.name)
+    return parsed_library_module(name.name)
+
+
+def library_path(name: str) -> Path:
+    from importlib.resources import files
+
+    return Path(str(files(_LIBRARY) / f"{name}.cede"))
 
 
 @cache
-def _parsed(name: str) -> tree.Module:
-    from importlib.resources import files
-
-    text = files(_LIBRARY).joinpath(f"{name}.cede").read_text(encoding="utf-8")
+def parsed_library_module(name: str) -> tree.Module:
+    text = library_path(name).read_text(encoding="utf-8")
     return parse(Source(f"stdlib/{name}.cede", text))

@@ -15,9 +15,24 @@ _CURRENCIES = "$£€"
 
 
 def parse(source: Source) -> tree.Module:
+    return _Parser(source, "module").module()
+
+
+def parse_with_terminals(source: Source) -> tuple[tree.Module, dict[Token, str]]:
+    """Also what each token was read as: a word is "NAME", or else a keyword that stands for itself.
+
+    The line ends that a statement goes on past are left out.
+    """
     parser = _Parser(source, "module")
-    statements = parser.run()
-    return tree.Module(Span(source, 0, len(source.text)), source, statements, parser.currency())
+    return parser.module(), parser.terminals
+
+
+def machine_before_last_token(source: Source) -> Machine | None:
+    """It tells what may stand there. None if the statement in hand has already gone wrong."""
+    parser = _Parser(source, "module")
+    last = len(parser.tokens) - 2
+    parser.read_up_to(last)
+    return parser.machine if parser.at == last else None
 
 
 def parse_expression(source: Source) -> tree.Expression:
@@ -40,13 +55,25 @@ class _Parser:
         self.brackets: list[Token] = []
         self.taken: list[tuple[str, Token]] = []
         """The terminals of the statement in hand."""
+        self.terminals: dict[Token, str] = {}
         self.start = 0
         self.checkpoint = self.machine.snapshot()
         self.block: tuple[Token, Token, Snapshot] | None = None
         """The open block's first word, its brace, and the checkpoint from before it."""
 
+    def module(self) -> tree.Module:
+        whole = Span(self.source, 0, len(self.source.text))
+        return tree.Module(whole, self.source, self.run(), self.currency())
+
     def run(self) -> Any:
-        while self.at < len(self.tokens):
+        self.read_up_to(len(self.tokens))
+        self.errors += self._currency_clash()
+        if self.errors:
+            raise CedantError(*self.errors)
+        return self.machine.result
+
+    def read_up_to(self, stop: int) -> None:
+        while self.at < stop:
             try:
                 self._step()
             except CedantError as error:
@@ -56,10 +83,6 @@ class _Parser:
                     break
                 if self.fragment or not self._resume():
                     break
-        self.errors += self._currency_clash()
-        if self.errors:
-            raise CedantError(*self.errors)
-        return self.machine.result
 
     def _step(self) -> None:
         token = self.tokens[self.at]
@@ -73,6 +96,7 @@ class _Parser:
             raise CedantError(ambiguous_commas(self._span(token)))
         self.machine.take(terminal, token)
         self.taken.append((terminal, token))
+        self.terminals[token] = terminal
         if terminal in layout.OPENERS:
             self.brackets.append(token)
             if len(self.brackets) > MAX_BRACKETS:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from ..diagnostics import CedantError, Diagnostic, Source, did_you_mean
 from .limits import MAX_FILE_SIZE
@@ -26,10 +27,38 @@ _LINE_END = re.compile("\r+\n|[\r\v\f\x85\u2028\u2029]")
 _SAVE_AS_TEXT = "Cedant reads plain text files. Save the contract as text, in UTF-8."
 
 
+class Saved(NamedTuple):
+    """A file's text, and how it was saved."""
+
+    source: Source
+    data: bytes
+    encoding: str
+    line_end: str
+
+    def holding(self, text: str) -> bytes:
+        """Another text, saved with the same encoding, byte order mark and line ends."""
+        text = text.replace("\n", self.line_end)
+        for mark, _ in _MARKS:
+            if self.data.startswith(mark):
+                order = "-be" if mark in (codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE) else "-le"
+                wide = self.encoding != "utf-8-sig"
+                return mark + text.encode(self.encoding + order if wide else "utf-8")
+        return text.encode(self.encoding)
+
+
 def read_source(path: Path | str) -> Source:
     """The file's text, with every line ending in a plain line feed."""
-    path = Path(path)
-    return source_of(str(path), _decode(_read(path), path), path)
+    return read_saved(Path(path)).source
+
+
+def read_saved(path: Path) -> Saved:
+    data = _read(path)
+    text, encoding = _decode(data, path)
+    return Saved(source_of(str(path), text, path), data, encoding, usual_line_end(text))
+
+
+def usual_line_end(text: str) -> str:
+    return "\r\n" if 2 * text.count("\r\n") > text.count("\n") else "\n"
 
 
 def source_of(name: str, text: str, path: Path | None = None) -> Source:
@@ -55,7 +84,7 @@ def _read(path: Path) -> bytes:
     return data
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: Path) -> tuple[str, str]:
     for signature, kind in _DOCUMENTS.items():
         if data.startswith(signature):
             raise _refusal(f"`{path}` is {kind}", _SAVE_AS_TEXT)
@@ -65,7 +94,7 @@ def _decode(data: bytes, path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text
+            return text, encoding
     raise _refusal(f"`{path}` is not a text file, or is damaged", _SAVE_AS_TEXT)
 
 

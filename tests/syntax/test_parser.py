@@ -69,7 +69,8 @@ def refusals(text: str) -> list[str]:
 
 
 def test_the_sample_reaches_every_kind_of_node() -> None:
-    found = {type(node) for node in parse(Source("test", PROGRAM + "x = [1] with y = 2")).walk()}
+    more = "x = [b for k in [1] carrying b from 0] with y = 2 over 10 trials"
+    found = {type(node) for node in parse(Source("test", PROGRAM + more)).walk()}
     classes = {c for c in vars(tree).values() if isinstance(c, type) and issubclass(c, tree.Node)}
     assert classes - found == {tree.Node, tree.Expression, tree.Statement, tree.Clause}
 

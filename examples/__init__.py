@@ -1,0 +1,1 @@
+"""The examples, installed with the package for `cedant new` to copy."""

@@ -1,0 +1,1 @@
+"""Help with writing contracts: the formatter, the language server and syntax colouring."""
