@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: reference demo test lint
 
 demo: .venv/installed
 	$(BIN)/cedant run examples/halmstad.cede
@@ -13,6 +13,9 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict interpreter
+
+reference: .venv/installed
+	$(BIN)/python -m cedant.reference.pages docs/library
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -4,8 +4,12 @@ import click
 
 from .check import check
 from .diff import diff
+from .doc import doc
 from .explain import explain
+from .fmt import fmt
 from .guard import GuardedGroup
+from .lsp import lsp
+from .new import new
 from .run import run
 from .test import test
 
@@ -13,7 +17,7 @@ from .test import test
 @click.group(
     "cedant",
     cls=GuardedGroup,
-    commands=[run, check, test, explain, diff],
+    commands=[run, check, fmt, test, explain, diff, doc, new, lsp],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="cedant", message="cedant %(version)s")

@@ -153,8 +153,10 @@ def _check_changes(
 
 
 def _warn_if_never_drawn(ledger: Ledger, session: Session) -> None:
-    first = next((step for step in ledger.steps if acts_on_reserve(step.clause)), None)
-    if first is not None and RESERVE not in ledger.lowered:
+    steps = [step for step in ledger.steps if acts_on_reserve(step.clause)]
+    by_library = any(step.clause.span.source in session.names.libraries for step in steps)
+    if steps and RESERVE not in ledger.lowered and not by_library:
+        first = steps[0]
         origin = Origin((*first.applied_at, first.clause.span)[0])
         hint = "To use it in bad years, add `draw apparent_loss from reserve`."
         session.warn(origin.warning("the reserve is never drawn on", hint=hint))

@@ -1,0 +1,159 @@
+"""The reference for the language's own words. How each is written comes from the parser's hints."""
+
+from collections.abc import Mapping
+
+from ..compiler.built_ins import BUILT_INS
+from ..compiler.statistics import STATISTICS
+from ..distributions.catalogue import FAMILIES
+from ..syntax import forms
+from .entry import Entry
+
+_CLAUSES = {
+    "cede": "Adds to `ceded_loss` a share of the claims, or a layer or any amount of each claim, "
+    "of each event or of the year's total. A share also cedes that share of the premium. "
+    "`cede 60% of apparent_profit` adds to the reserve instead.",
+    "charge": "Adds to `ceded_premium`.",
+    "deduct": "Takes an annual deductible off `ceded_loss`, which stays at 0 or more.",
+    "retain": "Takes a corridor of the loss, or a share of one, back off `ceded_loss`. With "
+    "`ceded_loss` for `loss_ratio`, the bounds are amounts.",
+    "reinstate": "Limits how often the layer above is restored, and charges for it. With n "
+    "reinstatements of a limit L, `ceded_loss` is at most (n + 1) L, and each adds its rate of "
+    "`ceded_premium`, pro rata to the amount restored, to `reinstatement_premium`.",
+    "swing": "Sets `ceded_premium` to an amount that follows the loss, between two bounds.",
+    "slide": "Pays commission at a rate that depends on `loss_ratio`. The rate runs straight "
+    "between the points and flat outside them. Loss beyond the scale can be carried forward.",
+    "pay": "Adds a share of `ceded_premium` to `commission` or `brokerage`, or a share of profit "
+    "to `profit_commission`. The profit is `reinsurer_result` so far, less the allowance for "
+    "expenses and any deficit carried.",
+    "place": "Scales the six yearly accounts from 100% to the share placed.",
+    "cap": "Holds an account at or below an amount. `without release` stops additions to a "
+    "balance, but forces nothing out.",
+    "floor": "Holds an account at or above an amount.",
+    "add": "Adds an amount, which may be negative, to an account.",
+    "set": "Replaces an account's value.",
+    "draw": "Takes an amount out of an account, or all there is.",
+    "open": "Sets a carried balance as year 1 begins. The default is 0.",
+    "account": "Declares a further carried balance, which enters no result.",
+    "round": "Rounds an account to a multiple. `at random` goes up or down so as to keep the mean.",
+    "apply": "Puts a wording's clauses in place. With `as`, its definitions show under that name.",
+}
+_KEYWORDS = {
+    "import": "Loads a module of the standard library, or the names and contracts of a file.",
+    "def": "Defines a function. It cannot call itself.",
+    "wording": "Defines a reusable group of definitions and clauses, for `apply`.",
+    "contract": "A named group of clauses with accounts of its own. `on` gives it another subject, "
+    "and `net of` takes off what other contracts pay and charge.",
+    "report": "Names a figure, or a list of them, for `cedant run` to print.",
+    "test": "A group of expectations for `cedant test`.",
+    "given": "Replaces the outcome of a random name, in a test or as a suffix. Statistics inside "
+    "clauses and definitions stay those of the model.",
+    "expect": "A condition that a test must meet. `within` is an absolute tolerance, and `expect "
+    "always` must hold for every outcome.",
+    "require": "Refuses, with this message, wherever the condition fails.",
+    "return": "Gives the value of a function in its long form.",
+    "if": "Chooses between two values. A fault in the branch not taken is no fault.",
+    "find": "The value of a top-level name that solves an equation, or makes a figure least or "
+    "greatest.",
+    "for": "Makes a list from a list, or a claim stream from a stream.",
+}
+_SUFFIXES = {
+    "in": (
+        ("E[reserve] in year 5", "SD[realized_profit] in steady state"),
+        "The value in a year, or in the long run. Without it, a value is that of year 1.",
+    ),
+    "with": (
+        ("E[ceded_loss] with limit = 10m",),
+        "Changes a top-level name, and works everything out again on the same random draws.",
+    ),
+    "over": (
+        ("E[reserve] in year 30 over 20_000 trials",),
+        "Sets the trials of statistics that have to be simulated, unless `--trials` is given.",
+    ),
+    "then": (
+        ("claims = 3 then 3 then 30",),
+        "One value for each year, of which the last goes on.",
+    ),
+}
+_CONSTANTS = {
+    "year": "The number of the year: 1, 2, 3 ...",
+    "unlimited": "Greater than any amount.",
+    "none": "The default of a parameter that may be left out. `stated` tests for it.",
+    "true": "A condition that holds.",
+    "false": "A condition that fails.",
+}
+_ACCOUNTS = {
+    "claims": "The contract's subject: a year's total, or a stream of individual claims.",
+    "premium": "The premium of the contract's subject.",
+    "ceded_loss": "What the reinsurer pays on the year's claims.",
+    "ceded_premium": "The reinsurer's premium, without reinstatements.",
+    "reinstatement_premium": "What is paid to restore the limit after a loss.",
+    "commission": "The fixed or sliding commission that the reinsurer pays.",
+    "profit_commission": "The share of its profit that the reinsurer pays back.",
+    "brokerage": "What the reinsurer pays the broker.",
+    "reserve": "The fluctuation reserve, which starts each year where it ended the last.",
+    "opening_reserve": "The reserve as the year began.",
+    "loss_ratio": "`ceded_loss / ceded_premium`.",
+    "reinsurer_result": "`ceded_premium + reinstatement_premium - ceded_loss - commission - "
+    "profit_commission - brokerage`.",
+    "net_claims": "`claims - ceded_loss`.",
+    "net_result": "`premium - claims - reinsurer_result - brokerage`.",
+    "apparent_profit": "`max(net_result, 0)`.",
+    "apparent_loss": "`max(-net_result, 0)`.",
+    "realized_profit": "`net_result - (reserve - opening_reserve)`.",
+}
+_STATISTICS = {
+    "E": "The expected value. `E[x | condition]` is the mean where the condition holds.",
+    "SD": "The standard deviation.",
+    "Var": "The variance.",
+    "CV": "The standard deviation over the mean.",
+    "Skew": "The third central moment over the cube of the standard deviation.",
+    "Cov": "The covariance.",
+    "P": "The probability that a condition holds.",
+    "VaR": "The least amount that is not exceeded with at least that probability.",
+    "TVaR": "The mean of the worst outcomes, from `VaR` up.",
+}
+_BUILT_FROM_OTHERS = ("discrete", "empirical", "mixture", "limited", "compound")
+_READ_FROM_TABLES = ("event_losses", "year_losses")
+
+
+def groups() -> tuple[Entry, ...]:
+    """Every word of the language, by kind."""
+    written = {**forms.STATEMENTS, **forms.EXPRESSIONS}
+    built_in = [_built_in(name) for name in sorted(BUILT_INS)]
+    statistics = {name: (named.usage,) for name, named in STATISTICS.items()}
+    suffixes = [Entry(word, "keyword", *parts) for word, parts in _SUFFIXES.items()]
+    found = {
+        "clauses": ("What a contract is made of.", _entries("clause", _CLAUSES, written)),
+        "accounts": ("The amounts that every contract has.", _entries("account", _ACCOUNTS, {})),
+        "statistics": (
+            "Figures of a random value, for one year.",
+            _entries("statistic", _STATISTICS, statistics),
+        ),
+        "distributions": (
+            "What `~` draws from.",
+            [entry for entry in built_in if entry.kind == "distribution"],
+        ),
+        "functions": (
+            "The functions that need no import.",
+            [entry for entry in built_in if entry.kind == "function"],
+        ),
+        "keywords": (
+            "The other words of the language.",
+            _entries("keyword", _KEYWORDS, written) + suffixes + _entries("value", _CONSTANTS, {}),
+        ),
+    }
+    return tuple(Entry(name, "topic", (), text, tuple(xs)) for name, (text, xs) in found.items())
+
+
+def _entries(
+    kind: str, texts: Mapping[str, str], usages: Mapping[str, tuple[str, ...]]
+) -> list[Entry]:
+    return [Entry(name, kind, usages.get(name, ()), text) for name, text in texts.items()]
+
+
+def _built_in(name: str) -> Entry:
+    function = BUILT_INS[name]
+    if name in FAMILIES:
+        return Entry(name, "distribution", FAMILIES[name].signatures, function.description)
+    kind = "distribution" if name in (*_BUILT_FROM_OTHERS, *_READ_FROM_TABLES) else "function"
+    return Entry(name, kind, (function.signature.text,), function.description)
