@@ -32,6 +32,7 @@ from .messenger import Messenger
 )
 @options.engine_options
 @options.output_options
+@click.option("-o", "--output", metavar="FILE", help="Also draw old against new, as a .html page.")
 @click.pass_obj
 def diff(
     messenger: Messenger,
@@ -44,6 +45,7 @@ def diff(
     home: str | None,
     form: str,
     verbose: bool,
+    output: str | None,
     **engine: Unpack[options.EngineOptions],
 ) -> None:
     """Show where two wordings pay differently, and what that is worth.
@@ -58,10 +60,13 @@ def diff(
     from ..compiler.program import Program, compile_program
     from ..output import differences
     from ..output.console import paint_for
+    from ..output.saving import check_target, save
     from ..review.diff.compare import compare
     from ..syntax import read_source
     from .changes import read_changes
+    from .outputs import PAGES, output_path
 
+    page = None if output is None else output_path(output, PAGES)
     if new is None and not withs:
         raise click.UsageError("Name a second file, or a changed term: --with share=50%.")
     changes = read_changes(withs, givens)
@@ -74,7 +79,11 @@ def diff(
         return program
 
     before, after = load(old, new is not None), load(new or old, True)
-    difference = compare(before, after, options.make_solver(engine), years, not no_prices)
+    solver, inputs = options.make_solver(engine), [Path(old), Path(new or old)]
+    inputs += [*before.files, *after.files]
+    if page:
+        check_target(page, inputs)
+    difference = compare(before, after, solver, years, not no_prices)
     if new is None:
         difference = difference._replace(new=f"{difference.new} with {', '.join(withs)}")
     shifts = [*(shift for cost in difference.costs for shift in cost.accounts), *difference.reports]
@@ -85,5 +94,10 @@ def diff(
     else:
         write = differences.difference_json if form == "json" else differences.difference_csv
         click.echo(write(difference))
+    if page:
+        from ..output.page.difference import difference_page
+
+        save(page, difference_page(difference, before, after, solver), inputs)
+        messenger.remark(f"Wrote {page}")
     if difference.found:
         raise click.exceptions.Exit(FAILED)

@@ -9,9 +9,9 @@ from ..engines.figure import Figure
 from ..review.diff.records import Band, Cost, Difference, Edit, Payment, Shift, Stretch, Witness
 from ..review.measure import Measured
 from ..review.scenarios.words import literal
+from .blocks import Table, as_text
 from .console import Paint, visible
 from .export import record, to_csv, to_json
-from .grid import grid
 from .numbers import bound, written
 
 _DIGITS = 7
@@ -50,7 +50,11 @@ def conclusion(difference: Difference) -> list[str]:
         if difference.undecided:
             lines.append(f"No difference {searched}: {', '.join(difference.undecided)}.")
         return [*lines, "The two pay differently."]
-    domain = f" for all {' and '.join(difference.domain)}" if difference.domain else ""
+    domain = (
+        f" for all {' and '.join(difference.domain)}"
+        if difference.domain
+        else " on the stated claims"
+    )
     proved = f"proved{domain}, in every year"
     if not difference.found:
         unproved = f"No difference found {searched}. This is not a proof."
@@ -134,14 +138,20 @@ def _amount(x: float, currency: str) -> str:
 
 def _cost(cost: Cost, currency: str, paint: Paint) -> list[str]:
     lines = _table(cost.accounts, currency, paint)
-    if cost.chance is None:
-        return lines
-    text, error = written(cost.chance, digits=4)
+    return lines if cost.chance is None else [chance_text(cost.chance), "", *lines]
+
+
+def chance_text(chance: Measured) -> str:
+    text, error = written(chance, digits=4)
     margin = f" (within {bound(error, Kind.RATIO)})" if error else ""
-    return [f"Chance of a difference: {text}{margin}", "", *lines]
+    return f"Chance of a difference: {text}{margin}"
 
 
 def _table(shifts: Sequence[Shift], currency: str, paint: Paint) -> list[str]:
+    return as_text([shift_table(shifts, currency)], paint).split("\n") if shifts else []
+
+
+def shift_table(shifts: Sequence[Shift], currency: str) -> Table:
     rows, named = [], set()
     for shift in shifts:
         old, new, change = (x and written(x, currency, _DIGITS) for x in shift[2:])
@@ -160,7 +170,7 @@ def _table(shifts: Sequence[Shift], currency: str, paint: Paint) -> list[str]:
     if not any(shift.statistic for shift in shifts):
         titles, *rows = ([row[0], *row[2:]] for row in (titles, *rows))
     numeric = range(len(titles) - 4, len(titles) - 1)
-    return grid(titles, rows, numeric, paint).split("\n") if rows else []
+    return Table(titles, rows, numeric)
 
 
 def difference_document(difference: Difference) -> dict[str, object]:

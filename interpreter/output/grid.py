@@ -22,7 +22,7 @@ def grid(
         right = index in numeric
         cells = [
             visible(title),
-            *(_aligned(cells) if right else cells),
+            *(aligned(cells) if right else cells),
             *(r[index] for r in footer),
         ]
         width = max(map(columns, cells))
@@ -36,7 +36,7 @@ def grid(
     return "\n".join([paint(lines[0], "bold"), rule, *lines[2:body_end], *below])
 
 
-def _aligned(cells: list[str]) -> list[str]:
+def aligned(cells: list[str]) -> list[str]:
     wholes = [_WHOLE_PART.match(cell) for cell in cells]
     tails = [len(c) - whole.end() if whole else 0 for c, whole in zip(cells, wholes, strict=True)]
     longest = max(tails, default=0)

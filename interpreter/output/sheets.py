@@ -27,7 +27,7 @@ def sheets(dossier: Dossier) -> Iterator[tuple[str, Rows]]:
 
 def as_csv(dossier: Dossier) -> bytes:
     """The one table asked for, or else the figures. The mark at the start tells Excel of UTF-8."""
-    rows = pricing_rows(dossier.pricing)
+    rows: Rows = pricing_rows(dossier.pricing)
     if dossier.distributions:
         rows = _distributions(dossier.distributions)
     for name, chain in dossier.chains.items():
@@ -40,7 +40,8 @@ def state_names(matrix: TransitionMatrix) -> list[str]:
 
 
 def warning_text(warning: Diagnostic) -> str:
-    place = f" ({warning.span.source.name}, line {warning.span.line})" if warning.span else ""
+    span = warning.span
+    place = f" ({span.source.path.name}, line {span.line})" if span and span.source.path else ""
     text = ": ".join(filter(None, [warning.title, warning.label]))
     return f"{text[0].upper()}{text[1:]}{place}."
 

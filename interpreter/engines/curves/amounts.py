@@ -53,7 +53,7 @@ def chosen(values: Array, weights: Array, atoms: Array) -> Array:
     outer = [_rounded(x, step, low) for x in further if not even[0] <= x <= even[-1]]
     amounts = np.unique([*even, *inner, *outer])
     amounts = amounts[~arrays.close(amounts[:, None], atoms[np.isfinite(atoms)]).any(axis=1)]
-    return np.union1d(amounts, atoms) + 0.0
+    return np.union1d(amounts + 0.0, atoms)
 
 
 def round_step(wanted: float) -> float:

@@ -57,13 +57,18 @@ class Simulator:
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._growth = lru_cache(maxsize=16)(Growth)
 
-    def answer(self, question: Question, kept: list[Array] | None = None) -> Figure:
-        """`kept`, if given, is left holding the samples that the figure rests on."""
+    def answer(
+        self, question: Question, kept: list[Array] | None = None, enough: int = TRIALS
+    ) -> Figure:
+        """`kept`, if given, is left holding the samples that the figure rests on.
+
+        `enough` lowers the usual number of trials for a year, but not one that was asked for.
+        """
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
             question = replace(question, year=last_dated_year(model) + 1)
         try:
-            found, extent = self._simulate(question, model, [] if kept is None else kept)
+            found, extent = self._simulate(question, model, [] if kept is None else kept, enough)
         except UndefinedError as error:
             raise CedantError(Diagnostic(error.title, question.span, hint=error.hint)) from None
         warnings = []
@@ -74,7 +79,7 @@ class Simulator:
         return Figure(found.value, found.error, Method.SIMULATION, (reason,), tuple(warnings))
 
     def _simulate(
-        self, question: Question, model: Model, kept: list[Array]
+        self, question: Question, model: Model, kept: list[Array], enough: int
     ) -> tuple[Estimate, str]:
         year, span = question.year, question.span
         sizing = self._size_up(model, year or _STEADY_PILOT_YEARS)
@@ -92,8 +97,8 @@ class Simulator:
         if not model.is_random:
             trials = 1
         elif trials is None:
-            trials = sizing.trials(year - model.start(year) + 1)
-            remark = " (fewer than usual, as the model is large)" if trials < TRIALS else ""
+            trials = min(sizing.trials(year - model.start(year) + 1), enough)
+            remark = " (fewer than usual, as the model is large)" if trials < enough else ""
         found = estimator(self._samples.of(model, sizing, trials, year, span))
         return found, f"{trials:,} {'trial' if trials == 1 else 'trials'}{remark}"
 

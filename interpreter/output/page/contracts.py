@@ -1,7 +1,9 @@
 """The pictures of each contract: its clauses, its layers, its losses and its reserve."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from typing import TypeVar
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from ...compiler.records import Contract, Step
 from ...compiler.values import Kind, Number, Stream, Value
 from ...diagnostics import CedantError
+from ...engines import Method, Solver
 from ...graph.node import Op
 from ...graph.walk import is_random, walk
 from ...review.claim_sizes import claim_sizes
@@ -23,9 +26,7 @@ from .markup import Html, gallery, joined, section, tag
 
 T = TypeVar("T")
 
-_ACCURACY = 1e-3
-"""Of each chance: a finer one could not be seen."""
-_FAN_YEARS, _MOST_FAN_YEARS = 15, 16
+_FAN_YEARS, _MOST_FAN_YEARS, _FAN_ACCURACY = 15, 16, 1e-2
 _MOST_CONTRACTS, _MOST_PAYOFFS, _MOST_DRAWS = 12, 12, 4
 _LOSSES = {
     "claim": "size of one claim",
@@ -72,7 +73,7 @@ class Pictures:
             return None
         if (node, year) not in self._known:
             span = self._program.module.span
-            work = partial(distribution, self._solver, value, span, year, _ACCURACY)
+            work = partial(distribution, self._solver, value, span, year, laws.ACCURACY)
             if (law := self._attempt(name, work)) is None:
                 return None
             self._known[node, year] = law
@@ -120,10 +121,13 @@ class Pictures:
                 f"These are for year 1's terms, with an opening reserve of {amount}."
             )
         further = [payoff.step for payoff in payoffs.drawn[_MOST_PAYOFFS:]]
-        for steps, why in ((payoffs.left_out, "no one loss settles them"), (further, "of space")):
+        for steps, why in (
+            (payoffs.left_out, "as they rest on several amounts"),
+            (further, "for want of space"),
+        ):
             if steps:
                 clauses = "; ".join(dict.fromkeys(map(_words, steps)))
-                self._notes.append(f"Not drawn, because {why}: {clauses}.")
+                self._notes.append(f"Not drawn, {why}: {clauses}.")
 
     def _payoff(self, payoff: Payoff) -> Html:
         chart = Chart(_LOSSES[payoff.loss.basis], payoff.account, self._currency)
@@ -156,15 +160,24 @@ class Pictures:
             yield laws.exceedance("Exceedance", found, self._currency)
 
     def _by_year(self, contract: Contract) -> dict[int, Distribution]:
+        """Exact where the reserve has few values. Otherwise one simulation serves all the years."""
+        reserve, span = contract.accounts["reserve"], contract.span
         last = self._years if self._years and self._years > 1 else _FAN_YEARS
-        found = {}
-        for year in sorted({round(year) for year in np.linspace(1, last, _MOST_FAN_YEARS)}):
-            if (
-                law := self._law(f"reserve in year {year}", contract.accounts["reserve"], year)
-            ) is None:
-                break
-            found[year] = law
-        return found
+        years = sorted({round(year) for year in np.linspace(1, last, _MOST_FAN_YEARS)})
+        if not is_random(reserve.node):
+            return {}
+
+        def each_year(solver: Solver) -> Iterator[tuple[int, Distribution]]:
+            return ((t, distribution(solver, reserve, span, t, _FAN_ACCURACY)) for t in years)
+
+        def work() -> dict[int, Distribution]:
+            listed = dict(takewhile(lambda found: found[1].complete, each_year(self._solver)))
+            if len(listed) == len(years):
+                return listed
+            settings = replace(self._solver.settings, method=Method.SIMULATION, fixed_step=None)
+            return dict(each_year(Solver(settings)))
+
+        return self._attempt("the reserve over the years", work) or {}
 
     def _reserve(self, contract: Contract, by_year: dict[int, Distribution]) -> Iterator[Html]:
         if len(by_year) > 1:

@@ -16,7 +16,9 @@ from ..numbers import bound
 from .chart import GREY, INK, PENS, Chart, Pen, short
 from .markup import Html
 
-_MOST_STEMS, _BARS = 60, 30
+ACCURACY = 5e-3
+"""Of each chance, at the least: a picture shows no more."""
+_MOST_STEMS, _FEWEST_BARS, _BARS = 60, 10, 30
 _HEAVY, _HEAVY_IN_A_LIST = 0.002, 0.015
 _RAREST = 1e-3
 _FAN = ((0.05, 0.95, 0.2), (0.25, 0.75, 0.45))
@@ -69,7 +71,9 @@ def _bars(law: Curve, stems: Array) -> tuple[Array, Array]:
     if not below.size or below[-1] < 2e-3:
         return np.empty(0), np.empty(0)
     low, high = np.interp(below[-1] * np.array([0.002, 0.99]), below, amounts)
-    step = round_step((high - low or abs(high) or 1) / _BARS)
+    # Steps so narrow that the error in them showed would look like a pattern.
+    count = np.clip(below[-1] / (20 * np.median(law.errors)), _FEWEST_BARS, _BARS)
+    step = round_step((high - low or abs(high) or 1) / count)
     first = np.floor(low / step)
     edges = step * np.arange(first, max(np.ceil(high / step), first + 1) + 1)
     # Each step takes in its upper edge, and the first its lower one too.
@@ -77,18 +81,26 @@ def _bars(law: Curve, stems: Array) -> tuple[Array, Array]:
     return edges, np.diff(np.interp(edges + nudges, amounts, below))
 
 
-def exceedance(title: str, laws: Mapping[str, Distribution], currency: str) -> Html:
-    chart = Chart("amount", "chance of exceeding it", currency)
+def exceedance(
+    title: str,
+    laws: Mapping[str, Distribution],
+    currency: str,
+    pens: Sequence[Pen] = PENS,
+    downwards: bool = False,
+) -> Html:
+    """`downwards` shows the lower tail, which is the bad one of a result."""
+    chart = Chart("amount", f"chance of {'this or less' if downwards else 'more'}", currency)
     first = next(iter(laws.values()))
     ends = [law.quantile(level) for law in laws.values() for level in (_RAREST, 1 - _RAREST)]
     ends = [end for end in ends if np.isfinite(end)] or [0.0]
     low, high = min(ends), max(ends)
     margin = 0.03 * (high - low or abs(high) or 1)
-    for (name, law), pen in zip(laws.items(), PENS, strict=False):
+    for (name, law), pen in zip(laws.items(), pens, strict=False):
         amounts, beyond = law.steps()
-        amounts = np.r_[low - margin, amounts.clip(low - 1e3 * margin, high + 1e3 * margin)]
-        beyond = np.r_[beyond[0], np.maximum(beyond, _RAREST / 100)]
-        chart.line(np.sort(amounts), beyond, pen, name if len(laws) > 1 else "")
+        far = low - 1e3 * margin, high + 1e3 * margin
+        amounts, beyond = np.r_[far[0], amounts.clip(*far), far[1]], np.pad(beyond, 1, "edge")
+        tail = np.maximum(1 - beyond if downwards else beyond, _RAREST / 100)
+        chart.line(amounts, tail, pen, name if len(laws) > 1 else "")
     chart.axes.set(yscale="log", ylim=(_RAREST, 1.15), xlim=(low - margin, high + margin))
     chart.measure(chart.axes.xaxis, first.kind)
     chart.axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -130,8 +142,8 @@ def lee_diagram(
         part = amounts.clip(low, high)
         chart.axes.fill_between(below, low, part, color=colour, alpha=opacity, lw=0)
         chart.axes.hlines([low, min(high, 2 * top)], start, 1, color=GREY, lw=0.5)
-        limit = "unlimited" if high == np.inf else short(high - low, Kind.AMOUNT, currency, 4)
-        words = f"{limit} xs {short(low, Kind.AMOUNT, currency, 4)}"
+        limit = "unlimited" if high == np.inf else short(high - low, Kind.AMOUNT, currency)
+        words = f"{limit} xs {short(low, Kind.AMOUNT, currency)}"
         if abs(share - 1) > 1e-9:
             words = f"{short(share, Kind.RATIO, digits=3)} of {words}"
         chart.shade(f"{name}: {words}" if name else words, colour, opacity)

@@ -1,11 +1,14 @@
 """Builds HTML. A plain string is always text: only `Html` goes into a page as it stands."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
+from pathlib import Path
 
+from ...diagnostics import Source
 from ..blocks import Block, Heading, Table
 from ..console import visible
+from ..grid import aligned
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 """Has the browser refuse every script and every request, whatever the page may hold."""
@@ -41,7 +44,14 @@ def facts(pairs: Iterable[tuple[str, str]]) -> Html:
     return tag("dl", *(tag("div", tag("dt", name), tag("dd", value)) for name, value in pairs))
 
 
-def listing(text: str) -> Html:
+def wording(sources: Sequence[Source]) -> Html:
+    """A file's text, then under its own name each that it imports."""
+    first, *rest = sources
+    imported = (x for s in rest for x in (tag("h3", Path(s.name).name), _listing(s.text)))
+    return joined([_listing(first.text), *imported])
+
+
+def _listing(text: str) -> Html:
     lines = text.rstrip("\n").split("\n")
     kinds = ("comment" if line.lstrip().startswith("#") else "" for line in lines)
     items = (tag("li", line, kind=kind) for line, kind in zip(lines, kinds, strict=True))
@@ -62,9 +72,19 @@ def _table(table: Table) -> Html:
         return tag("tr", *(tag(cell, x, kind=kinds.get(at, "")) for at, x in enumerate(texts)))
 
     head = tag("thead", row("th", table.heading))
-    body = tag("tbody", *(row("td", texts) for texts in table.rows))
+    columns = [
+        map(_padded, aligned(list(cells))) if at in table.numeric else cells
+        for at, cells in enumerate(zip(*table.rows, strict=True))
+    ]
+    body = tag("tbody", *(row("td", texts) for texts in zip(*columns, strict=True)))
     foot = tag("tfoot", *(row("td", texts) for texts in table.footer)) if table.footer else ""
     return tag("div", tag("table", head, body, foot), kind="scrolls")
+
+
+def _padded(cell: str) -> Html:
+    """With spaces as wide as digits, so that decimal points stand in line."""
+    text = cell.rstrip()
+    return joined([text, Html("&numsp;" * (len(cell) - len(text)))])
 
 
 def document(title: str, *children: str) -> bytes:

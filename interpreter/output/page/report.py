@@ -12,7 +12,7 @@ from ..terminal import blocks
 from . import laws
 from .chart import PENS, Chart, label, short, styled
 from .contracts import Pictures
-from .markup import Html, block, document, facts, gallery, joined, listing, section, tag
+from .markup import Html, block, document, facts, gallery, joined, section, tag, wording
 from .series import series_gallery
 
 _BOUNDS = (
@@ -39,7 +39,7 @@ def report_page(dossier: Dossier) -> bytes:
         asked,
         gallery("", [], pictures and unswept),
         pictures,
-        section("Wording", *_wording(dossier)),
+        section("Wording", wording(dossier.program.sources)),
     )
 
 
@@ -71,10 +71,3 @@ def _chain(name: str, chain: Chain) -> Html:
         axis.set_ticks(named, [label(states[at])[:12] for at in named])
     note = "A dot's area is the chance of that move. An .xlsx or .csv output has the numbers."
     return gallery("", [chart.figure(name, note)])
-
-
-def _wording(dossier: Dossier) -> Iterator[Html]:
-    for at, source in enumerate(dossier.program.sources):
-        if at and source.path:
-            yield tag("h3", source.path.name)
-        yield listing(source.text)
