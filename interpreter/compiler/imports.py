@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from ..diagnostics import CedantError, Diagnostic, Note, Source, did_you_mean
 from ..syntax import parse, read_source, tree
@@ -96,6 +96,12 @@ def library_module(name: tree.Name) -> tree.Module:
         title = f"the standard library has no module `{name.name}`"
         raise CedantError(Diagnostic(title, name.span, hint=hint))
     return parsed_library_module(name.name)
+
+
+def library_part(target: tree.Text) -> tree.Module:
+    """A long module is split into files, which it imports as any program would."""
+    folder = PurePosixPath(target.span.source.name).parent.relative_to("stdlib")
+    return parsed_library_module(str(folder / target.value).removesuffix(".cede"))
 
 
 def library_path(name: str) -> Path:

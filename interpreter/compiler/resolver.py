@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..diagnostics import CedantError, Diagnostic, Note
 from ..syntax import tree
 from .accounts import ACCOUNTS, OPENING, SUBJECT
-from .imports import Importer, library_module
+from .imports import Importer, library_module, library_part
 from .names import Declaration, Names, Namespace, Role
 from .uses import STATISTICS, Level, Uses, View
 
@@ -201,6 +201,8 @@ class Resolver:
         try:
             if isinstance(target, tree.Name):
                 brought = {target.name: self._library(target)}
+            elif target.span.source in self.names.libraries:
+                brought = self._library_part(target)
             else:
                 brought = self._other_file(target)
         except CedantError as error:
@@ -223,6 +225,14 @@ class Resolver:
             declaration.members = self._brought(module)
             self._modules[name.name] = declaration
         return self._modules[name.name]
+
+    def _library_part(self, target: tree.Text) -> Namespace:
+        part, libraries = library_part(target), self.names.libraries
+        if part.source not in self._imported:
+            libraries[part.source] = libraries[target.span.source]
+            self.importer.enter(part.source, target)
+            self._imported[part.source] = self._brought(part)
+        return self._imported[part.source]
 
     def _other_file(self, target: tree.Text) -> Namespace:
         path = self.importer.locate(target)

@@ -111,7 +111,7 @@ class Document:
         source = span.source
         if source in (self.source, self.module.source):
             return Place(None, span)
-        path = source.path or library_path(Path(source.name).stem)
+        path = source.path or library_path(source.name.partition("/")[2].removesuffix(".cede"))
         return Place(path, span) if path.is_file() else None
 
     def import_of(self, source: Source) -> Span:

@@ -64,6 +64,8 @@ def _arithmetic(op: Op, args: tuple[Node, ...], span: Span | None) -> Node:
             return b
         case Op.MAX if a is b:
             return a
+        case Op.EQUAL if a is b:
+            return ONE
     return Node.of(op, args, span)
 
 

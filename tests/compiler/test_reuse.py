@@ -84,7 +84,9 @@ def test_an_error_inside_the_library_points_at_the_users_line(line, monkeypatch)
     wording quota(share) { require share <= 50% else "too much"; cede share of claims }
     """
     monkeypatch.setattr(imports, "library_modules", lambda: ["tools"])
-    monkeypatch.setattr(imports, "_parsed", lambda _: parse(Source("stdlib/tools.cede", text)))
+    monkeypatch.setattr(
+        imports, "parsed_library_module", lambda _: parse(Source("stdlib/tools.cede", text))
+    )
     with pytest.raises(CedantError) as caught:
         program(f"import tools\nclaims = 5\n{line}")
     [error] = caught.value.diagnostics

@@ -122,6 +122,12 @@ def test_a_french_opening_reserve_needs_its_vintages():
         balances("open reserve at 50\napply reserves.french(10, past_additions = [40])")
 
 
+@pytest.mark.parametrize("second", ["french(-4)", 'uk("property")', "uk_credit()", "dutch()"])
+def test_two_regimes_cannot_share_a_reserve(second):
+    with pytest.raises(CedantError, match="a contract of its own"):
+        balances(f"premium = 9\nclaims = 5\napply reserves.french()\napply reserves.{second}")
+
+
 SOLVENCY_REFUSED = {
     "beta_margin(120%, 10%, 30%)": "below the highest",
     "beta_margin(50%, 60%, 30%)": "so large a deviation",
