@@ -13,7 +13,7 @@ from .direct.table import Driven, Enumerated
 from .distorted_mean import distorted_mean
 from .distortion import Distortion
 from .plan import OUTCOME, Plan
-from .quantile import quantile
+from .quantile import quantile, tail_mean
 from .question import DeclinedError, Question
 from .refinement import Estimate, Grid, refine
 
@@ -23,6 +23,7 @@ class Measurer:
 
     def __init__(self, plan: Callable[[Node], Plan], tolerance: float) -> None:
         self._plan = plan
+        self._whole_tolerance = tolerance
         self._tolerance = tolerance / 4  # Most statistics add the errors of several means.
         self.used = Grid(0, tolerance)
         self.descriptions: dict[str, None] = {}
@@ -52,10 +53,11 @@ class Measurer:
                 result = result._replace(scale=max(result.scale, 1.0))
             case Measure.COVARIANCE:
                 result = self._covariance(x, other)
-            case Measure.VAR:
-                result = self._quantile(x, question.level)
-            case Measure.TVAR:
-                result = self._tail_mean(x, question.level)
+            case Measure.VAR | Measure.TVAR:
+                plan = self._plan(x)
+                self.descriptions[plan.description] = None
+                find = quantile if question.measure is Measure.VAR else tail_mean
+                result = find(plan, question.level, self._whole_tolerance, self.used)
             case Measure.DISTORTED:
                 result = self._distorted(x, Distortion(other, question.year))
         if math.isnan(result.value):
@@ -71,6 +73,9 @@ class Measurer:
                 terms = (_product(self.mean(t), Estimate(w)) for t, w in form.terms.items())
                 if not math.isnan((result := _sum([Estimate(form.offset), *terms])).value):
                     return result
+                if len(parts := _independent_parts(x)) > 1:
+                    # Infinities can cancel only within a part.
+                    return _sum([Estimate(form.offset), *map(self.mean, parts)])
             elif x.op is Op.MULTIPLY and _draws(x.args[0]).isdisjoint(_draws(x.args[1])):
                 return _product(*map(self.mean, x.args))
         return self._expected(x, OUTCOME)
@@ -83,8 +88,11 @@ class Measurer:
 
     def _expected(self, x: Node, payoff: Node) -> Estimate:
         plan = self._plan(x)
-        result = refine(lambda grid: plan.means(payoff, grid), self._tolerance, self.used)
-        self.descriptions[plan.description] = None
+        used = Grid(0, self._tolerance)
+        result = refine(lambda grid: plan.means(payoff, grid), self._tolerance, used)
+        self.used.include(used)
+        by_moments = isinstance(plan, Driven) and not used.methods
+        self.descriptions["closed form" if by_moments else plan.description] = None
         return result
 
     def _central(self, x: Node, order: int) -> Estimate:
@@ -121,21 +129,9 @@ class Measurer:
         result = self.mean(product)
         return result._replace(error=result.error + a.error * b.error)
 
-    def _quantile(self, x: Node, level: float) -> Estimate:
-        plan = self._plan(x)
-        self.descriptions[plan.description] = None
-        return quantile(plan, level, self._tolerance, self.used)
-
     def _distorted(self, x: Node, g: Distortion) -> Estimate:
         expected = partial(self._expected, x)
         return distorted_mean(self._plan(x), g, expected, self._tolerance, self.used)
-
-    def _tail_mean(self, x: Node, level: float) -> Estimate:
-        threshold = self._quantile(x, level)
-        if math.isinf(threshold.value):
-            return threshold
-        excess = self._expected(x, build.maximum(OUTCOME - threshold.value, 0))
-        return _sum([threshold, _product(excess, Estimate(1 / (1 - level)))])
 
 
 def _draws(x: Node) -> set[object]:

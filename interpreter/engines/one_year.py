@@ -11,9 +11,11 @@ from .direct.driver import Driver, LawDriver
 from .direct.integral import Integral
 from .direct.table import Driven, Enumerated, Rows
 from .figure import FixedStep, Method
+from .lattice.compound import Compound
 from .lattice.forms import FIRST, Sums
 from .lattice.joint import Joint
 from .lattice.pair import Pair
+from .lattice.straight import Straight
 from .measures import Measurer
 from .plan import Cases, Mixture, Plan
 from .question import DeclinedError
@@ -98,7 +100,7 @@ class OneYear:
 
 
 def _tabulated(
-    roots: list[Node], discrete: list[Node], continuous: list[Node], sums: Sequence[Driver]
+    roots: list[Node], discrete: list[Node], continuous: list[Node], sums: Sequence[Compound]
 ) -> Plan:
     """Lists the discrete draws, takes one driver in closed form, and integrates over the rest."""
     if not (continuous or sums) and combination_count(discrete) > _MOST_ROWS[0]:
@@ -111,6 +113,8 @@ def _tabulated(
     def driven(source: Node, driver: Driver, cases: Rows) -> Driven:
         return Driven(outcome, chance, cases.crossed(rows), source, driver)
 
+    if sums and not (continuous or discrete) and chance is build.ONE:
+        return Straight(outcome, FIRST, sums[0])
     if sums:
         return _integrating(continuous, roots, partial(driven, FIRST, sums[0]))
     for draw in reversed(continuous):

@@ -25,6 +25,17 @@ class Plan(ABC):
     def means(self, payoff: Node, grid: Grid) -> Reading:
         """The expected payoff in each case."""
 
+    def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
+        """That the outcome of a single case is above the value, or is not; and its noise."""
+        event = build.less(value, OUTCOME) if above else build.at_most(OUTCOME, value)
+        found = self.means(event, grid)
+        return float(found.value[0]), float(found.noise[0])
+
+    def excess(self, value: float, grid: Grid) -> tuple[float, float]:
+        """The mean excess of a single case over the value, and its noise."""
+        found = self.means(build.maximum(OUTCOME - value, 0), grid)
+        return float(found.value[0]), float(found.noise[0])
+
     def points(self, grid: Grid) -> tuple[Array, Array]:
         """Outcomes and weights, a row for each case, that come closer to the law at each level."""
         raise DeclinedError("a year's result cannot be tabulated")

@@ -94,15 +94,14 @@ class Planner:
             simulated = self._simulated(question, f"the {figure.method} engine was less accurate")
             if simulated.error < figure.error:
                 return simulated
-        return replace(figure, warnings=(self._short_of_tolerance(question, estimate),))
+        return replace(figure, warnings=(self._short_of_tolerance(question),))
 
-    def _short_of_tolerance(self, question: Question, estimate: Estimate) -> Diagnostic:
-        reached = estimate.error / (max(abs(estimate.value), estimate.scale) or estimate.error)
+    def _short_of_tolerance(self, question: Question) -> Diagnostic:
         return Diagnostic(
             f"The tolerance of {self._settings.tolerance:g} could not be met",
             question.span,
-            f"its relative error is at most {reached:.1g}",
-            "The figure's error bound holds. Set a wider `--tolerance` to accept it.",
+            "this is as near as the finest grid comes",
+            "The error bound beside the figure holds. Set a wider `--tolerance` to accept it.",
             severity="warning",
         )
 
@@ -146,7 +145,9 @@ class Planner:
         chained = forced not in (Method.LATTICE, Method.PANJER) or not states_of(*question.args)
         if chained:
             yield question, partial(self._chains.plan, year=year, listed=True)
-        ways = [(question, partial(self._chains.plan, year=year, listed=False))] if chained else []
+        ways: list[tuple[Question, _Planning]] = []
+        if chained:
+            ways.append((question, partial(self._chains.plan, year=year, listed=False)))
         if year and year * len(walk(*question.args)) <= _MOST_NODES_UNROLLED:
             written = self._written_out(question, year)
             # A running total over several years is just one larger sum, and needs no grid.

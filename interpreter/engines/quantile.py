@@ -7,10 +7,9 @@ from itertools import chain
 import numpy as np
 
 from ..distributions.discrete import Discrete
-from ..graph import build
 from ..graph.scalar import EQUALITY
 from .direct.table import Enumerated
-from .plan import OUTCOME, Plan
+from .plan import Plan
 from .refinement import Estimate, Grid, Reading, refine
 from .roots import bracketed_root
 
@@ -20,20 +19,48 @@ _HUGE = 1e150
 
 
 def quantile(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimate:
-    guess = plan.guess(1 - level)
-    found: list[float] = []
+    solve = _Solver(plan, level)
+    return refine(lambda grid: _reading(*solve(grid)), tolerance, used)
+
+
+def tail_mean(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimate:
+    """v + E[max(x - v, 0)] / (1 - p) is least at the quantile, so an error in v scarcely shows."""
+    solve = _Solver(plan, level)
 
     def read(grid: Grid) -> Reading:
-        listed = plan.listed(grid)
-        if isinstance(listed, Enumerated):
-            law = Discrete(listed.outcomes, listed.weights)
-            value, noise = float(law.quantile(level * (1 - _SLACK))), 0.0
-        else:
-            value, noise = _solve(_Shortfall(plan, level, grid), found, guess)
-        found.append(value)
-        return Reading(np.array([value]), np.array([noise]), np.array([abs(value)]))
+        value, doubt = solve(grid)
+        if math.isinf(value):
+            return _reading(value, 0.0)
+        excess, noise = plan.excess(value, grid)
+        if 0 < doubt < math.inf:
+            ends = (plan.probability(value + way * doubt, True, grid) for way in (-1, 1))
+            doubt *= max(abs(chance - 1 + level) + error for chance, error in ends) / (1 - level)
+        tail = excess / (1 - level)
+        return _reading(value + tail, doubt + noise / (1 - level), abs(value) + tail)
 
     return refine(read, tolerance, used)
+
+
+def _reading(value: float, noise: float, scale: float = 0.0) -> Reading:
+    return Reading(np.array([value]), np.array([noise]), np.array([scale or abs(value)]))
+
+
+class _Solver:
+    """Gives the quantile on a grid and its noise, starting from where coarser grids found it."""
+
+    def __init__(self, plan: Plan, level: float) -> None:
+        self._plan, self._level = plan, level
+        self._found: list[float] = []
+
+    def __call__(self, grid: Grid) -> tuple[float, float]:
+        listed = self._plan.listed(grid)
+        if isinstance(listed, Enumerated):
+            law = Discrete(listed.outcomes, listed.weights)
+            return float(law.quantile(self._level * (1 - _SLACK))), 0.0
+        guess = None if self._found else self._plan.guess(1 - self._level)
+        value, noise = _solve(_Shortfall(self._plan, self._level, grid), self._found, guess)
+        self._found.append(value)
+        return value, noise
 
 
 class _Shortfall:
@@ -47,10 +74,8 @@ class _Shortfall:
     def __call__(self, value: float) -> float:
         if value not in self._known:
             upper = self._level > 0.5
-            event = build.less(value, OUTCOME) if upper else build.at_most(OUTCOME, value)
-            chance, noise, _ = (float(part[0]) for part in self._plan.means(event, self.grid))
+            chance, self.noise = self._plan.probability(value, upper, self.grid)
             wanted = 1 - self._level if upper else self._level
-            self.noise = noise
             self._known[value] = (wanted - chance if upper else chance - wanted) + _SLACK * wanted
         return self._known[value]
 
@@ -63,7 +88,7 @@ def _solve(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[
     low, high = _bracket(gap, earlier, guess)
     if math.isinf(high) or math.isinf(low):
         return (high if math.isinf(high) else low), 0.0
-    precision = min(gap.grid.tolerance * 1e-3, 1e-10)
+    precision = min(gap.grid.tolerance * 1e-3, 5e-10)
     low, high = bracketed_root(gap, low, high, precision)
     if abs(high) < 1 / _HUGE:
         return 0.0, 0.0
@@ -84,9 +109,9 @@ def _bracket(
     """Values either side of the quantile, starting from where coarser grids found it."""
     if earlier and math.isfinite(earlier[-1]) and earlier[-1] != 0:
         start = earlier[-1]
-        moved = abs(start - earlier[-2]) if len(earlier) > 1 else 1e-3 * abs(start)
+        moved = abs(start - earlier[-2]) / 2 if len(earlier) > 1 else 1e-3 * abs(start)
         step = max(moved, 4 * EQUALITY * abs(start))
-    elif gap(0.0) >= 0 > gap(-1 / _HUGE):
+    elif not (guess and guess > 0 and gap(0.7 * guess) < 0) and gap(0.0) >= 0 > gap(-1 / _HUGE):
         return 0.0, 0.0
     elif guess and math.isfinite(guess):
         start, step = guess, abs(guess) / 10

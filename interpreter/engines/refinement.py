@@ -113,6 +113,22 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
 
 def extrapolate(values: list[float]) -> tuple[float, float]:
     """The limit of readings whose step halves each time, and a bound on its error."""
+    return min(_by_power(values), _by_ratio(values), key=lambda found: found[1])
+
+
+def _by_ratio(values: list[float]) -> tuple[float, float]:
+    """Aitken's rule, for an error that falls steadily, and faster than the square of the step."""
+    first, second, third = (b - a for a, b in pairwise(values[-4:]))
+    if not (second and third):
+        return values[-1], math.inf
+    earlier, later = first / second, second / third
+    if not (4.2 < earlier < 20 and 4.2 < later < 20 and 0.8 < earlier / later < 1.25):
+        return values[-1], math.inf
+    before, last = values[-2] + second / (earlier - 1), values[-1] + third / (later - 1)
+    return last, max(1.5 * abs(last - before), abs(third) / 10)
+
+
+def _by_power(values: list[float]) -> tuple[float, float]:
     first, second, third = steps = [b - a for a, b in pairwise(values[-4:])]
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(steps)]
     for fall, least, most in ((4, 3.2, 5.0), (2, 1.8, 2.2)):

@@ -39,14 +39,20 @@ class _Objective:
 
 
 def search(
-    terms: Search, low: float, high: float, objective: Callable[[float], Figure], tolerance: float
+    terms: Search,
+    low: float,
+    high: float,
+    objective: Callable[[float], Figure],
+    tolerance: float,
+    straight: bool,
 ) -> Figure:
+    """An objective that is known to be `straight` has nothing between its ends to scan for."""
     if not (math.isfinite(low) and math.isfinite(high) and low < high):
         label = f"this runs from {low:g} to {high:g}"
         title = "`find` needs a finite interval, with the lower end first"
         raise CedantError(Diagnostic(title, terms.span, label, "For example, `0%..100%`."))
     f = _Objective(terms, objective)
-    scan = _scan(low, high)
+    scan = [low, high] if straight else _scan(low, high)
     precision = min(tolerance * 1e-3, 1e-9)
     if terms.goal == "root":
         x, error = _root(terms, f, scan, precision)

@@ -14,6 +14,7 @@ from ..graph.evaluate import Year, run_years
 from ..graph.node import Measure, Node, Op
 from ..graph.walk import is_draw, is_figure, is_random, is_toss, substitute, substitute_all, walk
 from .figure import Figure, Method, Settings, least_exact
+from .means import is_straight, with_unknown_outside
 from .planner import Planner
 from .question import Question
 from .search import search
@@ -141,13 +142,15 @@ class Solver:
     def _find(self, node: Node, year: int | None) -> Figure:
         low, high, objective = node.args
         unknown, span = node.data.unknown, node.data.span
+        objective = with_unknown_outside(objective, unknown)
 
         def at(value: float) -> Figure:
             trial = substitute(objective, {unknown: build.constant(value)})
             return self._figure(trial, year, span)
 
         start, end = (self._figure(end, year, span).value for end in (low, high))
-        return search(node.data, start, end, at, self.settings.tolerance)
+        straight = is_straight(objective, unknown)
+        return search(node.data, start, end, at, self.settings.tolerance, straight)
 
     def _statistic(
         self,

@@ -93,7 +93,8 @@ def carried(rng):
                 "profit_commission",
             ),
             (
-                "cede 50% of claims; slide commission from 35% at 60% to 20% at 110% carrying deficit",
+                "cede 50% of claims\n"
+                "slide commission from 35% at 60% to 20% at 110% carrying deficit",
                 "commission",
             ),
             (

@@ -134,3 +134,16 @@ def test_a_continuous_reserve_against_a_plain_matrix():
     np.add.at(matrix, (rows, below + 1), (closing - below) / len(results))
     truth = np.linalg.matrix_power(matrix[:, :-1], 128)[0] @ points
     assert_exact(priced["E[reserve] in steady state"], truth, "chain", 1e-5, oracle=2e-6)
+
+
+def test_a_fault_at_a_balance_that_cannot_arise_is_no_fault():
+    model = """
+        premium = 100; claims ~ lognormal(mean = 90, sd = 20)
+        add apparent_profit to reserve; draw {} from reserve; cap reserve at 50
+    """
+    careful, plain = (
+        Priced(model.format(drawn), tolerance=1e-4)["E[reserve] in year 5"]
+        for drawn in ("min(apparent_loss, reserve)", "apparent_loss")
+    )
+    assert careful.method == "chain"
+    assert_agree(careful, plain)

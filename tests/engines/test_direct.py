@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pytest
 from priced import Priced, assert_exact
@@ -12,7 +13,7 @@ ORACLE = stats.lognorm(0.8, scale=math.e)
 
 def expected(payoff, law=ORACLE, kinks=()):
     edges = [0, *kinks, math.inf]
-    pieces = zip(edges, edges[1:], strict=False)
+    pieces = pairwise(edges)
     return sum(integrate.quad(lambda x: payoff(x) * law.pdf(x), *ends)[0] for ends in pieces)
 
 

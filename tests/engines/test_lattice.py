@@ -195,3 +195,17 @@ def test_an_amount_far_below_the_retention_keeps_its_chance(amount):
     model = "claims ~ compound(poisson(5), pareto(2.5, 1m)); cede 5m xs 5m each claim"
     by_one_claim = -math.expm1(-5 * (1e6 / (5e6 + amount)) ** 2.5)
     assert Priced(model)[f"P[ceded_loss > {amount}]"].value == pytest.approx(by_one_claim, 1e-7)
+
+
+@pytest.mark.parametrize(
+    "amount", ["layer(s, 4, 3) - 0.5 * s", "if s >= 6 then 1 else if s > 2 then s else -1"]
+)
+def test_reading_a_point_at_a_time_matches_reading_arrays(amount):
+    priced = Priced("""
+        s ~ compound(count = poisson(3), severity = limited(exponential(2), 3))
+        one ~ discrete([1, 3], [50%, 50%])
+    """)
+    # A discrete factor makes rows, which are read as arrays.
+    alone, in_rows = priced[f"E[{amount}]"], priced[f"E[({amount}) * one / 2]"]
+    assert alone.value == pytest.approx(in_rows.value, rel=1e-7)
+    assert_agree(alone, in_rows)

@@ -54,6 +54,10 @@ class Axis:
             sides.append(side if math.isinf(end) else np.append(side[:-1], end))
         return np.unique(np.concatenate(sides))
 
+    def released(self, reached: "Axis") -> "Axis":
+        low = -math.inf if reached.low < self.low else self.low
+        return Axis(low, math.inf if reached.high > self.high else self.high, self.move)
+
     def probes(self) -> Array:
         far = 1e3 * _FAR * self.move
         steps = self.move * np.array([0.25, 1, 4, 30, 1e3, 1e6])
@@ -110,12 +114,14 @@ def _axes_after(shock: Shock, before: Sequence[Axis], repeats: bool) -> list[Axi
         return list(map(_hull, values.T, sizes))
 
     axes = first = reached(before)
-    if repeats:
-        # Start from no bounds at all, and keep only those that a year is seen to impose.
-        axes = [Axis(-math.inf, math.inf, size) for size in sizes]
-        for _ in range(4):
-            pairs = zip(reached(axes), first, strict=True)
-            axes = [Axis(min(a.low, b.low), max(a.high, b.high), a.move) for a, b in pairs]
+    if not repeats:
+        return axes
+    # An end that a year pushes outwards is let go altogether, to see what holds it.
+    while (wider := list(map(Axis.released, axes, reached(axes)))) != axes:
+        axes = wider
+    for _ in range(4):
+        pairs = zip(reached(axes), first, strict=True)
+        axes = [Axis(min(a.low, b.low), max(a.high, b.high), a.move) for a, b in pairs]
     return axes
 
 

@@ -95,6 +95,8 @@ class Chains:
             except DriftError as error:
                 state = process.state(error.number, last - 1)
                 raise CedantError(no_steady_state(state, None)) from None
+            except CedantError:
+                raise DeclinedError("a fault lies at a balance that may never arise") from None
             grid.include(own)
             return balances
 

@@ -15,6 +15,7 @@ from ...distributions.base import Law
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
+from ...graph.scalar import EQUALITY
 from ...graph.walk import dependants, is_draw, walk
 from ..figure import Method
 from ..plan import Plan
@@ -84,6 +85,8 @@ class Integral(Plan):
             return _exactly(rests)
         value = (panels[:, 2] - panels[:, 1]) @ (density @ _WEIGHTS) + rests.sum()
         error = 3 * errors.sum() + floor + sum(doubt for _, doubt, _ in tails) + 1e-13 * size
+        if self._has_jumps:
+            error += 4 * EQUALITY * size  # A comparison's allowance for rounding moves each jump.
         return Reading(np.array([value]), np.array([error]), np.array([size]))
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
@@ -142,6 +145,11 @@ class Integral(Plan):
             return float(np.copysign(np.inf, final)), 0.0, further
         doubt = abs(final / late) * (min(abs(late / early - 1) * 10, 10) if early > 0 else 10)
         return final / late, doubt, further
+
+    @cached_property
+    def _has_jumps(self) -> bool:
+        own = dependants(walk(*self._roots), lambda node: node is self._draw)
+        return any(node.op in (Op.LESS, Op.EQUAL) for node in own)
 
     @cached_property
     def _deepest(self) -> dict[int, float]:

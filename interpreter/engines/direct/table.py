@@ -93,11 +93,14 @@ class Driven(Plan):
         self.source, self.driver = source, driver
         self.description = driver.description
         self._year = rows.year()
+        self._composed: tuple[Node, Piecewise] | None = None
 
     @cached_property
     def pieces(self) -> list[Piecewise] | None:
         """The outcome and the chance, if they are piecewise polynomial."""
         known = {self.source: Piecewise.identity(len(self.rows))}
+        if self.outcome is self.source and self.chance is build.ONE:
+            return [known[self.source], Piecewise.flat(np.ones(len(self.rows)))]
         try:
             return analyse([self.outcome, self.chance], known, self._year)
         except NotPiecewiseError:
@@ -111,14 +114,21 @@ class Driven(Plan):
         line = self.pieces[0].coefficients[0, 0]
         return float(line[1]) if np.isfinite(line).all() and self.chance is build.ONE else None
 
+    def composed(self, payoff: Node) -> Piecewise | None:
+        """The payoff times the chance, as a function of the driver. Each level asks anew."""
+        if self.pieces is None or (payoff is OUTCOME and self.chance is build.ONE):
+            return self.pieces[0] if self.pieces else None
+        if self._composed is None or self._composed[0] is not payoff:
+            root = payoff if self.chance is build.ONE else payoff * _CHANCE
+            known = dict(zip((OUTCOME, _CHANCE), self.pieces, strict=True))
+            try:
+                self._composed = payoff, analyse([root], known, self._year)[0]
+            except NotPiecewiseError:
+                return None
+        return self._composed[1]
+
     def means(self, payoff: Node, grid: Grid) -> Reading:
-        if self.pieces is None:
-            return self._means_by_cells(payoff, grid)
-        root = payoff if self.chance is build.ONE else payoff * _CHANCE
-        known = dict(zip((OUTCOME, _CHANCE), self.pieces, strict=True))
-        try:
-            (function,) = analyse([root], known, self._year)
-        except NotPiecewiseError:
+        if (function := self.composed(payoff)) is None:
             return self._means_by_cells(payoff, grid)
         reading, faults = expectation(function, self.driver, grid)
         if not np.isnan(faults).all():

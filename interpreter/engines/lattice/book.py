@@ -21,6 +21,9 @@ from ..refinement import Estimate, Grid
 from .severity import CurvedError, Severity, severity_of
 
 _UNIFORM = build.make(Op.LAW, 0, 1, data=Family("uniform", ("low", "high"), None))
+_LEVELS_AT_ONCE = 4
+_MATCHING = np.array([[3, -1], [-1, 1]]) / 2
+_MERGING = np.array([[4, 0, 0], [0, 2, 0], [0, 0, 1], [4, 4, 4], [0, 2, 4], [0, 0, 1]]) / 4
 
 
 def count_of(claims: Node) -> Count:
@@ -70,7 +73,7 @@ class Claim:
         """The relative error of the moments worked out so far."""
         self._moments: dict[int, float] = {}
         self._tabulated: dict[int, Severity] = {}
-        self._tails: dict[tuple[Severity, float, int], Array] = {}
+        self._cells: dict[tuple[Severity, float], Array] = {}
 
     @cached_property
     def exact(self) -> Severity | None:
@@ -106,24 +109,46 @@ class Claim:
         return self._moments[order]
 
     def tails(self, step: float, size: int, grid: Grid) -> Array:
-        key = self.severity(grid), step, size
-        if key not in self._tails:
-            if len(self._tails) > 64:
-                self._tails.clear()
-            self._tails[key] = lattice_tails(*key)
-        return self._tails[key]
+        """On the lattice. Every figure takes four levels at least, so those are cut at one go."""
+        severity, wanted = self.severity(grid), (size + 1) // 2
+        for halvings in range(_LEVELS_AT_ONCE):
+            cells = self._cells.get((severity, step / (1 << halvings)))
+            if cells is not None and len(cells) > wanted << halvings:
+                break
+        else:
+            halvings = max(_LEVELS_AT_ONCE - 1 - grid.level, 0) if self.exact else 0
+            if len(self._cells) > 64:
+                self._cells.clear()
+            cells = paired_cells(severity, step / (1 << halvings), size << halvings)
+            self._cells[severity, step / (1 << halvings)] = cells
+        for done in range(1, halvings + 1):
+            cells = self._cells[severity, step / (1 << (halvings - done))] = _merged(cells)
+        return lattice_tails(cells, size)
 
 
-def lattice_tails(severity: Severity, step: float, size: int) -> Array:
-    """P[Y > j step] for j below `size`, with each claim moved onto the lattice.
+def paired_cells(severity: Severity, step: float, size: int) -> Array:
+    """The mass and two moments of each pair of steps, and last the mass beyond them."""
+    return severity.cells(2 * step * np.arange((size + 1) // 2 + 1), step)
+
+
+def _merged(cells: Array) -> Array:
+    """The same for a step twice as long."""
+    pairs = (len(cells) - 1) // 2
+    merged = np.zeros((pairs + 1, 3))
+    merged[:-1] = cells[: 2 * pairs].reshape(pairs, 6) @ _MERGING
+    merged[-1, 0] = cells[2 * pairs :, 0].sum()
+    return merged
+
+
+def lattice_tails(cells: Array, size: int) -> Array:
+    """P[Y > j steps] for j below `size`, with each claim moved onto the lattice.
 
     Each pair of steps keeps its mass, mean and variance, as Venter proposed. Keeping the mean
     alone would add variance to every claim, and a large book would show it.
     """
-    mass, first, second = severity.cells(2 * step * np.arange((size + 1) // 2 + 1), step).T
-    beyond = np.cumsum(mass[::-1])[-2::-1]
-    even, odd = beyond + (3 * first - second)[:-1] / 2, beyond + (second - first)[:-1] / 2
-    return np.stack([even, odd], axis=1).ravel()[:size]
+    pairs = (size + 1) // 2
+    beyond = cells[::-1, 0].cumsum()[-2::-1]
+    return np.asarray(beyond[:pairs, None] + cells[:pairs, 1:] @ _MATCHING).ravel()[:size]
 
 
 @dataclass(frozen=True)

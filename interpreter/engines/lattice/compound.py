@@ -12,7 +12,7 @@ from ..figure import FixedStep, Method
 from ..question import DeclinedError
 from ..refinement import Grid
 from .book import Book
-from .ladder import Rung
+from .ladder import Point, Rung
 from .sheet import Sheet, chance_of_any
 from .spacing import Bulk, bulk_of, typical_claim
 from .venter import FixedSheet
@@ -34,7 +34,7 @@ class Compound(Driver):
         if fixed:
             how = f"{fixed.rule} recursion, on a step of {fixed.step:,g},"
         self.description = f"{how} of the sum over claims"
-        self._sheets: dict[tuple[bool, int], Sheet | FixedSheet] = {}
+        self._sheets: dict[tuple[bool, int], tuple[Sheet | FixedSheet, float]] = {}
 
     @property
     def accuracy(self) -> float:
@@ -90,20 +90,34 @@ class Compound(Driver):
         near = x[wanted] < 2 * floor
         ratio = np.where(near, np.maximum((x[wanted] - floor) / (width or 1), 1), x[wanted])
         codes = 2 * np.ceil(np.log2(ratio) / 2).astype(np.intp) + near
-        readers = []
-        for code in set(codes.tolist()):
-            windowed, power = key = bool(code % 2), code // 2
-            start, reach = (floor, width * 4.0**power) if windowed else (0.0, 4.0**power)
+        return [
+            (*self._sheet(bool(code % 2), code // 2), wanted[codes == code])
+            for code in set(codes.tolist())
+        ]
+
+    def _sheet(self, windowed: bool, power: int) -> tuple[Sheet | FixedSheet, float]:
+        if (windowed, power) not in self._sheets:
+            floor, width = self.bulk if windowed else (0.0, 1.0)
+            reach = width * 4.0**power
             # A coarse lattice lets some mass stray below the floor, so leave it room.
-            low = max(start - reach / 4, 0.0)
-            if key not in self._sheets:
-                self._sheets[key] = (
-                    FixedSheet(self.books, reach, self._fixed)
-                    if self._fixed
-                    else Sheet(self.books, low, start + reach, self.method)
-                )
-            readers.append((self._sheets[key], low, wanted[codes == code]))
-        return readers
+            low = max(floor - reach / 4, 0.0)
+            if self._fixed:
+                self._sheets[windowed, power] = FixedSheet(self.books, reach, self._fixed), low
+            else:
+                sheet = Sheet(self.books, low, floor + reach, self.method)
+                self._sheets[windowed, power] = sheet, low
+        return self._sheets[windowed, power]
+
+    def at(self, x: float, grid: Grid) -> Point:
+        """`partials` for one finite point, of a sum that cannot be negative."""
+        floor, width = self.bulk
+        if x <= floor:
+            beyond = 1.0 if floor or x else self._chance_of_any
+            return Point(beyond, 1 - beyond, x, 0.0, 0.0)
+        ratio = max((x - floor) / width, 1) if x < 2 * floor else x
+        sheet, low = self._sheet(x < 2 * floor, math.ceil(math.log2(ratio) / 2))
+        point = sheet.at(x, grid)
+        return point._replace(rounding=point.rounding * (1 - low / x)) if low else point
 
     @cached_property
     def outline(self) -> tuple[Array, Array]:
@@ -114,7 +128,11 @@ class Compound(Driver):
         amounts, chances = [np.array([floor])], [np.array([self._chance_of_any])]
         while chances[-1][-1] > _REMOTE * chances[0][0] and reach < 1e100:
             x = np.linspace(amounts[-1][-1], floor + reach, 49)[1:]
-            found = self.partials(x[None], 0, Grid(1, 1e-6))
+            # Ripples would leave a stretch without landmarks, and so a cell that never narrows.
+            for level in range(1, 7):
+                found = self.partials(x[None], 0, Grid(level, 1e-6))
+                if np.diff(found.above[0, :, 0], append=0).max() < 1e-9:
+                    break
             amounts.append(x)
             chances.append(np.where(found.above > 3 * found.noise, found.above, 0.0)[0, :, 0])
             reach *= 4

@@ -107,7 +107,9 @@ class Given(Driver):
         beyond[x == 0], mass[x == 0] = beyond_zero[x == 0], (chance - beyond_zero)[x == 0]
         rows, columns = np.nonzero((x > 0) & (x < math.inf))
         points = x[rows, columns]
-        reaches = 4.0 ** np.ceil(np.log2(np.maximum(points, self._least_reach)) / 2)
+        powers = np.ceil(np.log2(np.maximum(points, self._least_reach)))
+        top = powers.max(initial=-np.inf)
+        reaches = 2.0 ** (top - (top - powers) // 3 * 3)
         for reach in np.unique(reaches):
             row, column, at = (part[reaches == reach] for part in (rows, columns, points))
             step, exact = self._joint.step(1, reach, grid.level)
@@ -206,7 +208,8 @@ class Given(Driver):
     def landmarks(self, grid: Grid) -> Array:
         # Further out, a row's share of the tail would be lost in rounding.
         marks, (amounts, chances) = self._joint.inner.landmarks(grid), self._joint.inner.outline
-        return marks[marks <= amounts[chances > 1e-6 * chances[0]].max(initial=amounts[0])]
+        reach = amounts[chances > 1e-6 * chances[0]].max(initial=amounts[0])
+        return np.asarray(marks[marks <= reach])
 
     def atoms(self, grid: Grid) -> Array:
         return self._joint.inner.atoms(grid)

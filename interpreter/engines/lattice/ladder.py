@@ -1,5 +1,7 @@
 """Reads tail probabilities and limited moments off a lattice, between its points too."""
 
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,17 @@ STENCIL = 6
 _POWERS = np.arange(STENCIL)
 _CENTRE = (STENCIL - 1) / 2
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_POWERS - _CENTRE, increasing=True))
+
+
+class Point(NamedTuple):
+    """What a sum S does at one point x."""
+
+    beyond: float
+    mass: float
+    limited: float
+    """E[min(S, x)]"""
+    rounding: float
+    blur: float
 
 
 class Rung(NamedTuple):
@@ -47,16 +60,18 @@ class Ladder:
     """`tails[row, j]` is P[S > (offset + j) step]. Each row has `whole` above the first point."""
 
     def __init__(self, tails: Array, step: float, offset: int, whole: Array | float) -> None:
-        self._tails, self._step, self._offset = np.atleast_2d(tails), step, offset
-        self._whole = np.broadcast_to(whole, len(self._tails))
+        self._tails, self._step, self._offset = tails.reshape(-1, tails.shape[-1]), step, offset
+        self._whole = np.zeros(len(self._tails)) + whole
         self._limited: list[Array] = []
 
     def _limited_moments(self, degree: int) -> list[Array]:
-        points = self._offset + np.arange(self._tails.shape[1] + 1.0)
         for order in range(len(self._limited) + 1, degree + 1):
-            rises = np.diff(points**order) * self._step**order
-            start = self._whole[:, None] * (self._offset * self._step) ** order
-            self._limited.append(np.cumsum(np.hstack([start, self._tails * rises]), axis=1))
+            rows, size = self._tails.shape
+            rises = np.diff((self._offset + np.arange(size + 1.0)) ** order) if order > 1 else 1
+            terms = np.empty((rows, size + 1))
+            terms[:, 0] = self._whole * (self._offset * self._step) ** order
+            np.multiply(self._tails, rises * self._step**order, out=terms[:, 1:])
+            self._limited.append(terms.cumsum(axis=1))
         return self._limited[:degree]
 
     def on_points(self, x: Array, row: Array | int, degree: int) -> Rung:
@@ -99,6 +114,35 @@ class Ladder:
         tails = sum(self._tails[rows, columns[:, :-1] + k] for k in range(stride))
         rises = np.cumsum(tails, axis=1) * self._step
         return Rung((rises * slopes[:, 1:]).sum(axis=1), np.zeros(len(x)), limited)
+
+    def on_point(self, x: float) -> tuple[float, float, float]:
+        """`on_points` for one point of the first row, with the first limited moment alone."""
+        j = math.floor(x / self._step * (1 + EQUALITY))
+        past, j = x - j * self._step, j - self._offset
+        beyond = self._tails.item(j)
+        before = self._tails.item(j - 1) if j else self._whole.item(0)
+        mass = before - beyond if past <= EQUALITY * x else 0.0
+        return beyond, mass, self._limited_moments(1)[0].item(j) + beyond * past
+
+    def between_pairs(self, x: float, unit: float | None) -> tuple[float, float]:
+        """`between_points` likewise, with a stride of two: the tail, and the limited mean."""
+        width = 2 * self._step
+        place = x / width - self._offset // 2
+        first = math.floor(place) - (STENCIL // 2 - 1)
+        if unit is not None:
+            cells = round(unit / width)
+            left = (math.ceil(x / unit * (1 - EQUALITY)) - 1) * cells - self._offset // 2
+            first = min(max(first, left), left + cells - (STENCIL - 1))
+        first = max(first, 0)
+        tails = self._tails[0, 2 * first : 2 * (first + STENCIL - 1)].tolist()
+        rises = [a + b for a, b in zip(tails[::2], tails[1::2], strict=True)]
+        # Newton's forward differences, and their derivative.
+        value, slope, term, change, s = 0.0, 0.0, 1.0, 0.0, place - first
+        for k in range(STENCIL - 1):
+            term, change = term * (s - k) / (k + 1), (change * (s - k) + term) / (k + 1)
+            value, slope = value + term * rises[0], slope + change * rises[0]
+            rises = [b - a for a, b in pairwise(rises)]
+        return slope / 2, self._limited_moments(1)[0].item(2 * first) + value * self._step
 
     def near(self, x: Array, row: Array | int) -> Array:
         """The mass within a few steps of each point."""

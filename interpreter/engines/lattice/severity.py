@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import comb, inf
 
 import numpy as np
@@ -10,9 +10,9 @@ import numpy as np
 from ...distributions.base import Law
 from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import Node
+from ...graph.node import Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse
-from ...graph.walk import substitute_all
+from ...graph.walk import is_random, substitute_all
 from ..direct.driver import LawDriver
 from ..direct.table import Rows, weighed
 from ..question import DeclinedError
@@ -56,8 +56,27 @@ class Stretch:
     def moments(self, edges: Array, degree: int) -> Array:
         """E[X^k] between consecutive edges, which may rise or fall: a row for each interval."""
         way = 1 if edges[0] <= edges[-1] else -1
-        moments = LawDriver(self.law).intervals(edges[None, ::way], degree, _EXACT).moments
-        return self.weight * moments[0, ::way]
+        law, x = self.law, edges[::way]
+        if law.atoms()[0].size:
+            return self.weight * LawDriver(law).intervals(x[None], degree, _EXACT).moments[0, ::way]
+        # Each interval is read from the nearer tail, where the terms are small.
+        middle = min(max(int(x.searchsorted(_median(law))) - 1, 0), len(x) - 1)
+        moments = np.empty((len(x) - 1, degree + 1))
+        for k in range(degree + 1):
+            turn = middle if k < law.tail_index else len(x) - 1
+            if turn:
+                below = law.below(x[: turn + 1], k)
+                with np.errstate(invalid="ignore"):
+                    moments[:turn, k] = below[1:] - below[:-1]
+            if turn < len(x) - 1:
+                above = law.above(x[turn:], k)
+                moments[turn:, k] = above[:-1] - above[1:]
+        return self.weight * moments[::way]
+
+
+@lru_cache(maxsize=64)
+def _median(law: Law) -> float:
+    return float(law.quantile(0.5))
 
 
 def shifted(moments: Array, intercept: Array | float, slope: float, order: int) -> Array:
@@ -85,7 +104,12 @@ class Severity:
 
     @cached_property
     def _whole(self) -> list[Array]:
-        return [s.moments(np.array([s.low, s.high]), 3)[0] for s in self.stretches]
+        return [
+            s.weight * np.array([1.0, *map(s.law.moment, (1, 2, 3))])
+            if (s.low, s.high) == (s.law.low, s.law.high) and not s.law.atoms()[0].size
+            else s.moments(np.array([s.low, s.high]), 3)[0]
+            for s in self.stretches
+        ]
 
     def moment(self, order: int, axis: int = 0) -> float:
         parts = zip(self.stretches, self._whole, strict=True)
@@ -140,6 +164,11 @@ class Severity:
 
 def severity_of(amounts: Sequence[Node]) -> Severity:
     """The joint law of amounts that are functions of one year's draws, as a claim's are made."""
+    if len(amounts) == 1 and amounts[0].op is Op.DRAW and not is_random(*amounts[0].args):
+        law = law_of(amounts[0])
+        if not law.is_discrete and not law.atoms()[0].size:
+            plain = Stretch(law, 1.0, law.low, law.high, np.zeros(1), np.ones(1))
+            return Severity(np.empty((0, 1)), np.empty(0), [plain])
     values, weights, stretches = [], [], []
     for points, masses, straight in _parts(list(amounts), build.ONE, 1):
         values.append(points[masses != 0])

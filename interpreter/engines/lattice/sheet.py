@@ -11,8 +11,8 @@ from ...graph.arrays import Array
 from ..figure import Method
 from ..question import DeclinedError
 from ..refinement import Grid
-from .book import Book, lattice_tails
-from .ladder import STENCIL, Ladder, Rung
+from .book import Book, lattice_tails, paired_cells
+from .ladder import STENCIL, Ladder, Point, Rung
 from .panjer import panjer_tails
 from .severity import Severity
 from .spacing import best_unit, common_unit, corners, on_multiples
@@ -33,7 +33,8 @@ class Sheet:
     def __init__(self, books: Sequence[Book], low: float, high: float, method: Method) -> None:
         self._books, self._low, self._high, self._method = books, low, high, method
         self._exact = [book.claim.exact for book in books if book.claim.exact]
-        self._ladders: dict[int, tuple[Ladder, float]] = {}
+        self._levels: dict[int, tuple[Ladder | None, Ladder | None, float]] = {}
+        self._costs: dict[int, int] = {}
         self.unit, self.is_exact = self._choose_unit()
 
     def _choose_unit(self) -> tuple[float | None, bool]:
@@ -47,7 +48,10 @@ class Sheet:
             most = _MOST_EXACT_STEPS >> (4 if self._method is Method.PANJER else 0)
             if unit := common_unit(candidates, width / most) if candidates.size else 2 * width:
                 return unit, True
-        if self._chance_of_none([s.spread_chance for s in self._exact]) < _NEGLIGIBLE:
+        if (
+            not candidates.size
+            or self._chance_of_none([s.spread_chance for s in self._exact]) < _NEGLIGIBLE
+        ):
             return None, False
         return best_unit(candidates, width / _MOST_UNITS), False
 
@@ -56,25 +60,40 @@ class Sheet:
 
     def read(self, x: Array, degree: int, grid: Grid) -> tuple[Rung, float, Array]:
         """Also bounds the rounding of a probability, and any point mass hidden near each x."""
-        if self.unit is None:
-            rung, noise = self._only_zero(x, degree), 0.0
-        else:
-            grid.use(self._method, self, self._work(*self._extent(self.unit)), approximate=False)
-            ladder, noise = self._atoms[1:]
-            rung = ladder.on_points(x, 0, degree)
-        if self.is_exact:
+        atoms, density, noise = self._at_level(grid)
+        rung = atoms.on_points(x, 0, degree) if atoms else self._only_zero(x, degree)
+        if density is None:
             return rung, noise, np.zeros(len(x))
-        step = self._first_step / (1 << grid.level)
-        grid.use(self._method, (self, step), self._work(*self._extent(step)))
-        if grid.level not in self._ladders:
-            self._ladders[grid.level] = self._density(step, grid)
-        ladder, rounding = self._ladders[grid.level]
-        rung = rung.plus(ladder.between_points(x, 0, degree, 2, self.unit))
-        blur = np.zeros(len(x))
-        if (hidden := self._hidden) is not None:
-            near = ladder.near(x, 0)
-            blur = np.minimum(near, hidden[0] + near * hidden[1] / step)
-        return rung, noise + rounding, blur
+        rung = rung.plus(density.between_points(x, 0, degree, 2, self.unit))
+        return rung, noise, self._blur(density, x, grid) if self._hidden else np.zeros(len(x))
+
+    def at(self, x: float, grid: Grid) -> Point:
+        atoms, density, noise = self._at_level(grid)
+        any_claim = 0.0 if atoms else self._chance_of_any
+        beyond, mass, limited = atoms.on_point(x) if atoms else (any_claim, 0.0, any_claim * x)
+        if density is None:
+            return Point(beyond, mass, limited, noise, 0.0)
+        tail, more = density.between_pairs(x, self.unit)
+        blur = float(self._blur(density, np.array([x]), grid)[0]) if self._hidden else 0.0
+        return Point(beyond + tail, mass, limited + more, noise, blur)
+
+    def _at_level(self, grid: Grid) -> tuple[Ladder | None, Ladder | None, float]:
+        """The point masses, the density, and their rounding."""
+        level = 0 if self.is_exact else grid.level
+        if level not in self._costs:
+            steps = [self.unit, None if self.is_exact else self._first_step / (1 << level)]
+            self._costs[level] = sum(self._work(*self._extent(step)) for step in steps if step)
+        grid.use(self._method, self, self._costs[level], approximate=not self.is_exact)
+        if level not in self._levels:
+            atoms, noise = self._atoms[1:] if self.unit else (None, 0.0)
+            density, rounding = (None, 0.0) if self.is_exact else self._density(grid)
+            self._levels[level] = atoms, density, noise + rounding
+        return self._levels[level]
+
+    def _blur(self, density: Ladder, x: Array, grid: Grid) -> Array:
+        assert self._hidden is not None
+        near, step = density.near(x, 0), self._first_step / (1 << grid.level)
+        return np.asarray(np.minimum(near, self._hidden[0] + near * self._hidden[1] / step))
 
     def _only_zero(self, x: Array, degree: int) -> Rung:
         beyond = np.full(len(x), self._chance_of_any)
@@ -112,11 +131,14 @@ class Sheet:
             kept = on_multiples(severity.values[:, 0], self.unit)
             others = severity.spread_chance + severity.weights[~kept].sum()
             atoms = Severity(severity.values[kept], severity.weights[kept])
-            books.append((book.count, lattice_tails(atoms, self.unit, size) + others))
+            books.append(
+                (book.count, lattice_tails(paired_cells(atoms, self.unit, size), size) + others)
+            )
         tails, noise = self._tails(books, offset)
         return tails, Ladder(tails, self.unit, offset, 1.0), noise
 
-    def _density(self, step: float, grid: Grid) -> tuple[Ladder, float]:
+    def _density(self, grid: Grid) -> tuple[Ladder, float]:
+        step = self._first_step / (1 << grid.level)
         offset, size = self._extent(step)
         books = [(book.count, book.claim.tails(step, size, grid)) for book in self._books]
         tails, noise = self._tails(books, offset)
@@ -141,7 +163,7 @@ class Sheet:
 
         That is a chance, and the spacing of the finer lattice, if any, that they all lie on.
         """
-        if len(self._exact) < len(self._books):
+        if len(self._exact) < len(self._books) or not any(s.values.any() for s in self._exact):
             return None
         rates, values, chances = [], [], []
         for book, severity in zip(self._books, self._exact, strict=True):

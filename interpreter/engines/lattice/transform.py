@@ -9,6 +9,7 @@ from ...distributions.base import Count
 from ...graph.arrays import Array
 
 PADDING = 4
+_SILENT = -50.0
 _TILT = 28.0
 """What wraps around the padded lattice is damped by exp(-28); rounding grows by only exp(7)."""
 
@@ -19,7 +20,7 @@ def fast_size(least: float) -> int:
     return next(k * scale for k in (4, 5, 6, 8) if k * scale >= least)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def circle(length: int, tilt: float) -> tuple[Array, Array, Array]:
     """log z and z - 1 at the points where the transform reads, and |z|^j along the lattice."""
     logarithm = -(tilt + 2j * np.pi * np.arange(length // 2 + 1)) / length
@@ -35,10 +36,23 @@ def fourier_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Ar
     size = len(books[0][1])
     length = PADDING * size
     logarithm, change, damping = circle(length, _TILT)
-    exponent = -offset * logarithm
-    for count, tails in books:
-        exponent += count.log_pgf(change * np.fft.rfft(tails * damping[:size], length))
+    claims = [(n, change * np.fft.rfft(tails * damping[:size], length)) for n, tails in books]
+    heard = _audible(claims, offset * _TILT / length)
+    exponent = sum((count.log_pgf(u[heard]) for count, u in claims), -offset * logarithm[heard])
+    spectrum = np.full(len(change), -1.0 + 0j)
     with np.errstate(all="ignore"):
-        tails = np.fft.irfft(np.expm1(exponent) / change, length)[:size] / damping[:size]
+        spectrum[heard] = np.expm1(exponent)
+        tails = np.fft.irfft(spectrum / change, length)[:size] / damping[:size]
         typical = float(np.sqrt(tails @ tails / size))
     return tails, 1e-12 * (typical * (1 + offset / size) + abs(float(tails[-1])))
+
+
+def _audible(claims: Sequence[tuple[Count, Array]], boost: float) -> Array | slice:
+    """Many claims leave nothing at most frequencies, and those need not be worked out."""
+    count, u = max(claims, key=lambda pair: pair[0].mean)
+    if count.mean < -_SILENT or count.panjer is None or count.panjer[0] < 0:
+        return slice(None)
+    # For a Poisson count, mixed or not, the transform is at most its value at the real part.
+    trials = -np.geomspace(1e-12, 2, 80)
+    silent = trials[count.log_pgf(trials).real + boost < _SILENT]
+    return np.flatnonzero(u.real > silent[0]) if silent.size else slice(None)

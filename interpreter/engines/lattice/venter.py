@@ -13,7 +13,7 @@ from ..figure import FixedStep, Method, Rule
 from ..question import DeclinedError
 from ..refinement import Grid
 from .book import Book
-from .ladder import Ladder, Rung
+from .ladder import Ladder, Point, Rung
 from .panjer import panjer_tails
 from .severity import Severity
 
@@ -63,6 +63,10 @@ class FixedSheet:
         limited = below[:, 1:] * self._step**orders + x[:, None] ** orders * beyond[:, None]
         return Rung(beyond, np.zeros(len(x)), limited), 0.0, np.zeros(len(x))
 
+    def at(self, x: float, grid: Grid) -> Point:
+        beyond, mass, limited = (part.item() for part in self.read(np.array([x]), 1, grid)[0])
+        return Point(beyond, mass, limited, 0.0, 0.0)
+
     def _integral(self, y: Array) -> Array:
         """From 0 to each point but the last."""
         result = np.cumsum(y)[:-1] - (y[0] + y[:-1]) / 2
@@ -72,7 +76,7 @@ class FixedSheet:
 
 
 def matched_in_pairs(severity: Severity, step: float, size: int) -> Array:
-    """Points 1 and 2, 3 and 4 ... each keep the probability and the mean of the claims near them."""
+    """Points 1 and 2, 3 and 4 ... each keep the mass and the mean of the claims near them."""
     odd = np.arange(1, size + 2, 2)
     edges = np.append(0, odd[1:] - 0.5)
     mass, first, _ = severity.cells(step * edges, step).T
