@@ -35,9 +35,9 @@ def distorted_mean(
         return Estimate(mean)
     if not math.isfinite(mean):
         raise DeclinedError("its lower tail has no mean")
-    values, beyond = _table(plan, Grid(1, tolerance))
+    values, beyond, tail = _outline(plan, g, tolerance)
+    # A price near 0 is judged against the size of the gains that offset its losses.
     size = g.mean(values, beyond) - min(0.0, 2 * float(values[np.argmax(beyond <= 0.9)]))
-    tail = _Tail(plan, g, float(values[np.argmax(beyond <= 0.5)]), tolerance)
     if isinstance(plan, Enumerated):
         bottom, top, noise = values[0], values[-1], 0.0
         last = float(beyond[-2]) if len(values) > 1 else 1.0
@@ -58,6 +58,16 @@ def distorted_mean(
 
     body = refine(read, max(tolerance, outside.error / (4 * size or 1)), used)
     return Estimate(body.value + outside.value, body.error + outside.error, size)
+
+
+def _outline(plan: Plan, g: Distortion, tolerance: float) -> tuple[Array, Array, "_Tail"]:
+    """The coarsest table that shows where the tail lies. A book of many claims needs a fine one."""
+    for level in range(1, 8):
+        values, beyond = _table(plan, Grid(level, tolerance))
+        tail = _Tail(plan, g, float(values[np.argmax(beyond <= 0.5)]), level + 2, tolerance)
+        if beyond.min() > -1e-10 and tail.confirms(values, beyond, 1e-4):
+            break
+    return values, beyond, tail
 
 
 def _table(plan: Plan, grid: Grid) -> tuple[Array, Array]:
@@ -84,15 +94,22 @@ def _below(g: Distortion, shortfall: Estimate) -> Estimate:
 class _Tail:
     """Heights g(P[x > v]), taken as a power of the distance from the median between readings."""
 
-    def __init__(self, plan: Plan, g: Distortion, median: float, tolerance: float) -> None:
+    def __init__(
+        self, plan: Plan, g: Distortion, median: float, level: int, tolerance: float
+    ) -> None:
+        self._level = level
         self._plan, self._g, self._median, self._tolerance = plan, g, median, tolerance
         self._read = cache(self._reading)
 
     def _reading(self, value: float) -> tuple[float, float, float]:
         """The chance of exceeding the value, its error, and the part of that which is rounding."""
         event = build.less(value, OUTCOME)
-        fine = self._plan.means(event, grid := Grid(3, self._tolerance))
-        coarse = self._plan.means(event, Grid(2, self._tolerance)) if grid.approximate else fine
+        fine = self._plan.means(event, grid := Grid(self._level, self._tolerance))
+        coarse = (
+            self._plan.means(event, Grid(self._level - 1, self._tolerance))
+            if grid.approximate
+            else fine
+        )
         chance, noise = float(fine.value[0]), float(fine.noise[0])
         return chance, noise + abs(chance - float(coarse.value[0])), noise
 
@@ -106,15 +123,19 @@ class _Tail:
     def _point(self, value: float) -> tuple[float, float]:
         return value - self._median, float(self._g(self._read(value)[0]))
 
+    def confirms(self, values: Array, beyond: Array, chance: float) -> bool:
+        """Whether a table is about right at the value that it says is exceeded with this chance."""
+        at = int(np.argmax(beyond <= chance))
+        found = self._read(value := float(values[at]))[0]
+        return self._is_clear(value) and bool(found / 2 <= beyond[at] <= 2 * found + chance)
+
     def start(self, values: Array, beyond: Array) -> tuple[float, float]:
         """The furthest value that the table can be trusted to, and a first step beyond it."""
         top = before = self._median
-        for level in 10.0 ** -np.arange(1, 14):
-            at = int(np.argmax(beyond <= level))
-            chance = self._read(value := float(values[at]))[0]
-            agrees = chance / 2 <= beyond[at] <= 2 * chance + level
-            if top > self._median and not (self._is_clear(value) and agrees):
+        for chance in 10.0 ** -np.arange(1, 14):
+            if top > self._median and not self.confirms(values, beyond, chance):
                 break
+            value = float(values[np.argmax(beyond <= chance)])
             if value > top:
                 before, top = top, value
         return top, (top - before) / 2 or abs(top) or 1.0
@@ -135,10 +156,8 @@ class _Tail:
             raise DeclinedError("the distorted tail is still heavy where its chances fade out")
         marks, error = self._halved(marks[1:], goal)
         for near, far in pairwise(marks):
-            chance, doubt, _ = self._read(near)
-            blur = max(doubt / chance if chance else 0.0, self._blur(far))
-            error += blur * self._cell(near, far)
-            if chance and not self._read(far)[0]:
+            error += max(self._blur(near), self._blur(far)) * self._cell(near, far)
+            if (chance := self._read(near)[0]) and not self._read(far)[0]:
                 error += self.cut_short(far, chance)
         return Estimate(sum(self._cell(*cell) for cell in pairwise(marks)) + rest, error + rest)
 
@@ -168,9 +187,8 @@ class _Tail:
             del changes[cell := max(changes, key=changes.__getitem__)]
             parts = pairwise((cell[0], middle(*cell), cell[1]))
             changes |= {part: change(*part) for part in parts}
-        return sorted({*marks, *(middle(*cell) for cell in changes), *sum(changes, ())}), sum(
-            changes.values()
-        )
+        ends = {end for cell in changes for end in (*cell, middle(*cell))}
+        return sorted(ends), sum(changes.values())
 
     def _cell(self, near: float, far: float) -> float:
         (a, high), (b, low) = self._point(near), self._point(far)

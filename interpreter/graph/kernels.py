@@ -35,7 +35,7 @@ def _normal_quantile(rows: _Array, size: int) -> _Array:
 
 def _square(rows: _Array, size: int) -> tuple[_Array, _Array, _Array]:
     """The matrix that each row starts with, the rest of the row, and whether all is finite."""
-    usable = np.isfinite(rows).all(axis=-1, keepdims=True)
+    usable = np.asarray(np.isfinite(rows).all(axis=-1, keepdims=True))
     matrices = rows[..., : size * size].reshape(*rows.shape[:-1], size, size)
     return np.where(usable[..., None], matrices, 0.0), rows[..., size * size :], usable
 

@@ -11,7 +11,7 @@ from cedant.review.runner import run_test
 from cedant.review.verdict import Verdict
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = ("language.md", "market-clauses.md", "cash-flow.md")
+PAGES = ("language.md", "market-clauses.md", "cash-flow.md", "capital-and-rating.md")
 TEXT = "".join((DOCS / page).read_text(encoding="utf-8") for page in PAGES)
 EXAMPLES = re.findall(r"^```cedant\n(.*?)^```", TEXT, re.DOTALL | re.MULTILINE)
 

@@ -68,6 +68,18 @@ def test_a_sum_over_claims(priced):
     assert_exact(priced["wang(total, 1)"], bent[0], "lattice", oracle=1e-8)
 
 
+def test_a_book_of_many_claims(priced):
+    counts = np.arange(600, 1500)
+
+    def bent(x):
+        chance = stats.poisson(1000).pmf(counts) @ special.gammaincc(2 * counts, x)
+        return special.ndtr(special.ndtri(min(chance, 1)) + 1)
+
+    truth = 1400 + integrate.quad(bent, 1400, 2900)[0]
+    price = priced["wang(compound(poisson(1000), gamma(shape = 2, scale = 1)), 1)"]
+    assert_exact(price, truth, "lattice", oracle=1e-8)
+
+
 def test_a_tail_that_fades_into_rounding_widens_the_bound(priced):
     figure = priced["hazard(total, 4)"]
     assert abs(figure.value - 20 * 0.8**0.25) <= figure.error < 0.1
