@@ -37,7 +37,9 @@ class GuardedGroup(click.Group):
         except Exception as error:
             if os.environ.get("CEDANT_DEBUG") == "1":
                 raise
-            messenger.tell([_unexpected(error)])
+            if isinstance(error, OSError):
+                _discard_output()
+            messenger.tell([unexpected(error)])
         raise click.exceptions.Exit(BAD_INPUT)
 
 
@@ -47,12 +49,11 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _unexpected(error: Exception) -> Diagnostic:
+def unexpected(error: Exception) -> Diagnostic:
     if isinstance(error, MemoryError):
         hint = "Try fewer --trials or --years, or a larger --tolerance."
         return Diagnostic("There is not enough memory for this calculation", hint=hint)
     if isinstance(error, OSError) and error.strerror:
-        _discard_output()
         return Diagnostic(f"The system refused an operation: {error.strerror}")
     return Diagnostic(
         f"Internal error ({type(error).__name__}: {str(error)[:200]})",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 import click
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from ..compiler.records import Change
     from ..engines import Solver
     from ..engines.figure import Figure
+    from ..parallel import Pool
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -126,19 +128,19 @@ output_options = _together(
 )
 
 
-def make_solver(options: EngineOptions) -> Solver:
+def make_settings(options: EngineOptions) -> Settings:
+    plain = Settings(tolerance=options["tolerance"], trials=options["trials"], seed=options["seed"])
+    return plain.with_method(options["method"], options["step"])
+
+
+def make_solver(options: EngineOptions, cluster: Pool | None = None) -> Solver:
     from ..engines import Solver
     from ..output.progress import ProgressBar
 
     bar = ProgressBar(sys.stderr)
     click.get_current_context().call_on_close(bar.close)
-    settings = Settings(
-        tolerance=options["tolerance"],
-        trials=options["trials"],
-        seed=options["seed"],
-        progress=bar.update if sys.stderr.isatty() else None,
-    )
-    return Solver(settings.with_method(options["method"], options["step"]))
+    progress = bar.update if sys.stderr.isatty() else None
+    return Solver(replace(make_settings(options), progress=progress, cluster=cluster))
 
 
 def open_program(file: str | Path, changes: Iterable[Change], solver: Solver) -> Program:

@@ -39,6 +39,12 @@ class Outputs:
             title = f"{'--distribution' if amounts else '--transitions'} needs a file to go in"
             raise CedantError(Diagnostic(title, hint="Add `--output results.xlsx`, .csv or .html."))
 
+    def for_a_book(self) -> list[Path]:
+        if self._amounts or self._balances:
+            title = f"{'--distribution' if self._amounts else '--transitions'} takes a single file"
+            raise CedantError(Diagnostic(title, hint="Name one .cede file, and not a folder."))
+        return self._paths
+
     def check(self, program: Program, sweep_rows: int) -> None:
         for path in self._paths:
             check_target(path, program.compiled.files)

@@ -1,18 +1,25 @@
 """`cedant run`."""
 
 import math
+import os
 import sys
+from pathlib import Path
 from typing import Unpack
 
 import click
 
 from ..compiler.limits import YEARS_SHOWN
+from ..parallel import Pool, cores
 from . import options
+from .files import require_files
 from .messenger import Messenger
+
+MOST_JOBS = 60
+"""Windows can wait on no more processes at once."""
 
 
 @click.command()
-@click.argument("file", type=click.Path(readable=False))
+@click.argument("paths", nargs=-1, required=True, type=click.Path(readable=False))
 @options.change_options
 @click.option(
     "--sweep",
@@ -48,10 +55,22 @@ from .messenger import Messenger
     metavar="EXPR",
     help="Add the transition matrix of a balance, such as `reserve`, to the output.",
 )
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, MOST_JOBS),
+    metavar="N",
+    help="The files of a folder to price at once. By default, one for each core.",
+)
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run a folder's files, or a file's simulations, on this Dask cluster.",
+)
 @click.pass_obj
 def run(
     messenger: Messenger,
-    file: str,
+    paths: tuple[str, ...],
     withs: tuple[str, ...],
     givens: tuple[str, ...],
     sweeps: tuple[str, ...],
@@ -61,17 +80,33 @@ def run(
     names: tuple[str, ...],
     amounts: tuple[str, ...],
     balances: tuple[str, ...],
+    jobs: int | None,
+    scheduler: str | None,
     **engine: Unpack[options.EngineOptions],
 ) -> None:
-    """Print a file's reports, or a summary if it has none."""
+    """Print a file's reports, or a summary if it has none.
+
+    A folder, or several files, are priced in parallel into one table.
+    """
     from ..output import console, export, terminal
     from .changes import read_changes
     from .outputs import Outputs
     from .sweeps import read_sweeps
 
     outputs = Outputs(names, amounts, balances)
+    if len(paths) > 1 or os.path.isdir(paths[0]):  # noqa: PTH112 (never raises)
+        from ..parallel.processes import Processes
+        from .book import Order, run_book
+
+        files, targets = require_files(paths), outputs.for_a_book()
+        settings, cluster = options.make_settings(engine), _cluster(scheduler)
+        order = Order(Path.cwd() if cluster else Path(), withs, givens, sweeps, years, settings)
+        pool = cluster or Processes(jobs or min(cores(), MOST_JOBS))
+        run_book(files, order, pool, form, targets, messenger, verbose)
+        return
     changes = read_changes(withs, givens, sweeps)
-    program = options.open_program(file, changes, options.make_solver(engine))
+    solver = options.make_solver(engine, _cluster(scheduler))
+    program = options.open_program(paths[0], changes, solver)
     choices = read_sweeps(program.compiled, sweeps)
     outputs.check(program, math.prod(map(len, choices)))
     pricing = program.price(choices, years)
@@ -88,3 +123,11 @@ def run(
         click.echo(terminal.tables(pricing, console.paint_for(sys.stdout)))
     written = {"with": withs, "given": givens, "sweep": sweeps}
     outputs.write(program, pricing, [(k, x) for k, xs in written.items() for x in xs], messenger)
+
+
+def _cluster(address: str | None) -> Pool | None:
+    if address is None:
+        return None
+    from ..parallel.cluster import connected
+
+    return click.get_current_context().with_resource(connected(address))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from ..diagnostics import CedantError, Diagnostic
+from ..parallel import Pool
 
 
 class Method(StrEnum):
@@ -49,6 +50,21 @@ class Settings:
     fixed_step: FixedStep | None = None
     progress: Callable[[int, int], None] | None = None
     """Told the chunks done, and the chunks in all, as a simulation runs."""
+    cluster: Pool | None = None
+    """Takes a simulation's chunks, in place of this machine's cores."""
+
+    def provenance(self) -> list[tuple[str, str]]:
+        from importlib.metadata import version
+
+        step = self.fixed_step
+        return [
+            ("method", str(step.rule if step else self.method or "auto")),
+            *([("step", f"{step.step:g}")] if step else []),
+            ("tolerance", f"{self.tolerance:g}"),
+            *([("trials", str(self.trials))] if self.trials else []),
+            ("seed", str(self.seed)),
+            ("made by", f"Cedant {version('cedant')}"),
+        ]
 
     def with_method(self, name: str, step: float | None = None) -> "Settings":
         """`name` is one of METHOD_NAMES. Venter's recursions, and they alone, take a step."""

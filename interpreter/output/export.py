@@ -59,19 +59,23 @@ def finite(number: float) -> float | str:
     return float(number) + 0.0
 
 
-def _chosen(choice: Choice) -> object:
+def chosen(choice: Choice) -> object:
     return choice.text if choice.number is None else finite(choice.number)
 
 
 def pricing_json(pricing: Pricing) -> str:
+    return to_json(pricing_document(pricing))
+
+
+def pricing_document(pricing: Pricing) -> dict[str, object]:
     years = {"years": list(range(1, pricing.years + 1))} if pricing.years else {}
     if not pricing.swept:
-        return to_json(_row(pricing.rows[0]) | years)
+        return _row(pricing.rows[0]) | years
     rows = [
-        {"with": {choice.change.name: _chosen(choice) for choice in row.choices}} | _row(row)
+        {"with": {choice.change.name: chosen(choice) for choice in row.choices}} | _row(row)
         for row in pricing.rows
     ]
-    return to_json({"sweep": rows, **years})
+    return {"sweep": rows, **years}
 
 
 def _row(row: Row) -> dict[str, object]:
@@ -81,7 +85,7 @@ def _row(row: Row) -> dict[str, object]:
             {
                 "contract": summary.contract,
                 "year": _period(summary),
-                "accounts": {name: _records(figures) for name, figures in _accounts(summary)},
+                "accounts": {name: _records(figures) for name, figures in accounts_in(summary)},
                 "notes": summary.notes,
             }
             for summary in row.summaries
@@ -97,7 +101,7 @@ def _period(summary: Summary) -> int | str:
     return summary.year or "steady state"
 
 
-def _accounts(summary: Summary) -> Iterable[tuple[str, dict[str, Measured]]]:
+def accounts_in(summary: Summary) -> Iterable[tuple[str, dict[str, Measured]]]:
     if not summary.chances:
         return summary.rows.items()
     return (summary.rows | {"reserve": summary.rows.get("reserve", {}) | summary.chances}).items()
@@ -112,7 +116,7 @@ def pricing_rows(pricing: Pricing) -> Iterator[list[object]]:
     return _report_rows(pricing) if pricing.rows[0].reports else _summary_rows(pricing)
 
 
-def _cells(number: Measured | None) -> list[object]:
+def cells_of(number: Measured | None) -> list[object]:
     return ["", "", ""] if number is None else list(record(number).values())
 
 
@@ -120,20 +124,20 @@ def _report_rows(pricing: Pricing) -> Iterator[list[object]]:
     cases = report_cases(pricing)
     if not pricing.swept and not pricing.years:
         yield ["report", "value", "error", "method"]
-        yield from ([name, *_cells(number)] for name, number in cases[0].numbers.items())
+        yield from ([name, *cells_of(number)] for name, number in cases[0].numbers.items())
         return
     names = names_in(cases)
     titles = [name + part for name in names for part in ("", " error", " method")]
     yield [*pricing.swept, *(["year"] if pricing.years else []), *titles]
     for choices, year, numbers in cases:
-        cells = [cell for name in names for cell in _cells(numbers.get(name))]
-        yield [*map(_chosen, choices), *([year] if year else []), *cells]
+        cells = [cell for name in names for cell in cells_of(numbers.get(name))]
+        yield [*map(chosen, choices), *([year] if year else []), *cells]
 
 
 def _summary_rows(pricing: Pricing) -> Iterator[list[object]]:
     yield [*pricing.swept, "contract", "year", "account", "statistic", "value", "error", "method"]
     for row in pricing.rows:
         for summary in row.summaries:
-            keys = [*map(_chosen, row.choices), summary.contract, _period(summary)]
-            for account, figures in _accounts(summary):
-                yield from ([*keys, account, name, *_cells(f)] for name, f in figures.items())
+            keys = [*map(chosen, row.choices), summary.contract, _period(summary)]
+            for account, figures in accounts_in(summary):
+                yield from ([*keys, account, name, *cells_of(f)] for name, f in figures.items())

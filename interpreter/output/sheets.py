@@ -26,12 +26,17 @@ def sheets(dossier: Dossier) -> Iterator[tuple[str, Rows]]:
 
 
 def as_csv(dossier: Dossier) -> bytes:
-    """The one table asked for, or else the figures. The mark at the start tells Excel of UTF-8."""
+    """The one table asked for, or else the figures."""
     rows: Rows = pricing_rows(dossier.pricing)
     if dossier.distributions:
         rows = _distributions(dossier.distributions)
     for name, chain in dossier.chains.items():
         rows = _transitions(name, chain.matrix)
+    return csv_file(rows)
+
+
+def csv_file(rows: Rows) -> bytes:
+    """The mark at the start tells Excel of UTF-8."""
     return f"{to_csv(rows)}\n".encode("utf-8-sig", "replace")
 
 

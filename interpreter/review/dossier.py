@@ -1,7 +1,6 @@
 """All that a run hands on in a file: its figures, the tables asked for, and how they were made."""
 
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
 from typing import NamedTuple
 
 from ..compiler.program import Program
@@ -35,17 +34,11 @@ class Dossier(NamedTuple):
 
     def provenance(self) -> list[tuple[str, str]]:
         """What a reader needs to get the same figures again."""
-        settings, step = self.solver.settings, self.solver.settings.fixed_step
         return [
             ("file", self.name),
             *(("also read", path.name) for path in self.program.files[1:]),
             *self.options,
-            ("method", str(step.rule if step else settings.method or "auto")),
-            *([("step", f"{step.step:g}")] if step else []),
-            ("tolerance", f"{settings.tolerance:g}"),
-            *([("trials", str(settings.trials))] if settings.trials else []),
-            ("seed", str(settings.seed)),
-            ("made by", f"Cedant {version('cedant')}"),
+            *self.solver.settings.provenance(),
         ]
 
     def warnings(self) -> list[Diagnostic]:

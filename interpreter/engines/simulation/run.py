@@ -1,6 +1,7 @@
 """Follows many paths through a span of years, and collects what is asked of them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from threading import Event
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ import numpy as np
 from ...diagnostics import CedantError, Diagnostic, Span
 from ...graph.arrays import Array
 from ...graph.node import Node
+from ...graph.packing import Packed, pack, unpack
+from ...parallel import Lost, Pool
 from ..figure import Settings
 from .model import Model
 from .sizing import Sizing
@@ -17,6 +20,9 @@ from .workers import run_all
 
 MOST_OUTCOMES = 20_000_000
 """The most numbers kept from one run."""
+
+_CHUNKS_A_WORKER = 4
+"""So that a slow or lost worker of a cluster holds up only a small part."""
 
 
 class Checkpoint(NamedTuple):
@@ -37,7 +43,9 @@ class Run:
         reported: Sequence[int],
         start: Checkpoint | None = None,
         saved: Sequence[int] = (),
+        first_batch: int = 0,
     ) -> None:
+        self._first_batch = first_batch
         self._model, self._sizing, self._paths = model, sizing, paths
         self._columns = {year: column for column, year in enumerate(reported)}
         self._beginning = Checkpoint(model.start(reported[0]), {})
@@ -56,14 +64,40 @@ class Run:
                 self._follow(batch, settings.seed, span, abandoned, traceable=True)
 
         batches = -(-self._paths // self._sizing.batch)
-        run_all(task, batches, self._sizing.workers, settings.progress)
+        if settings.cluster is not None and batches > 1:
+            self._share_out(settings.cluster, batches, settings, span)
+        else:
+            run_all(task, batches, self._sizing.workers, settings.progress)
         return self
+
+    def _share_out(self, pool: Pool, batches: int, settings: Settings, span: Span | None) -> None:
+        """Whole batches keep their random streams, so it does not matter where they run."""
+        model, start, batch = self._model, self._start, self._sizing.batch
+        graph = pack([*model.roots, *model.states])
+        years = list(self._columns), start.year, list(self.checkpoints)
+        job = _Job(graph, len(model.roots), self._sizing, *years, settings.seed, span)
+        size = batch * -(-batches // (_CHUNKS_A_WORKER * pool.width))
+        parts = [slice(low, min(low + size, self._paths)) for low in range(0, self._paths, size)]
+        opening = [start.states[state] for state in model.states if start.states]
+        chunks = [(rows, [values[rows] for values in opening]) for rows in parts]
+        for done, found in enumerate(pool.map(_run_chunk, job, chunks)):
+            if isinstance(found, Lost):
+                title = f"Part of this simulation brought down its process, {found.cause}"
+                raise CedantError(Diagnostic(title, span, hint="Give the workers more memory."))
+            for values, part in zip(self._results(model.states), found, strict=True):
+                values[parts[done]] = part
+            if settings.progress is not None:
+                settings.progress(done + 1, len(parts))
+
+    def _results(self, states: Sequence[Node]) -> list[Array]:
+        saved = self.checkpoints.values()
+        return [*self.outcomes, *(each.states[state] for each in saved for state in states)]
 
     def _follow(
         self, batch: int, seed: int, span: Span | None, abandoned: Event, traceable: bool
     ) -> bool:
         """False if the batch meets a fault. Run again as `traceable`, it raises that fault."""
-        model, streams = self._model, Streams(seed, batch)
+        model, streams = self._model, Streams(seed, self._first_batch + batch)
         start = self._beginning if traceable else self._start
         end = min((batch + 1) * self._sizing.batch, self._paths)
         for low in range(batch * self._sizing.batch, end, self._sizing.slice):
@@ -85,6 +119,27 @@ class Run:
                 if year.number == self._last:
                     break
         return True
+
+
+class _Job(NamedTuple):
+    graph: Packed
+    """The roots, and then the states."""
+    roots: int
+    sizing: Sizing
+    reported: list[int]
+    first_year: int
+    saved: list[int]
+    seed: int
+    span: Span | None
+
+
+def _run_chunk(job: _Job, chunk: tuple[slice, list[Array]]) -> list[Array]:
+    (rows, opening), nodes = chunk, unpack(job.graph)
+    model, states = Model(nodes[: job.roots]), nodes[job.roots :]
+    start = Checkpoint(job.first_year, dict(zip(states, opening, strict=False)))
+    sizing, first = replace(job.sizing, workers=1), rows.start // job.sizing.batch
+    run = Run(model, sizing, rows.stop - rows.start, job.reported, start, job.saved, first)
+    return run.complete(Settings(seed=job.seed), job.span)._results(states)
 
 
 def check_trials(trials: int, numbers_each: int, span: Span | None) -> None:

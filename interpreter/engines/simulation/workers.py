@@ -1,16 +1,11 @@
 """Spreads tasks over the cores. numpy releases the interpreter's lock, so threads will do."""
 
-import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Event
 
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+from ...parallel import cores
 
 
 def run_all(

@@ -1,0 +1,152 @@
+"""`cedant run FOLDER`: every file on a process of a pool, and the figures in one table."""
+
+import hashlib
+import sys
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from threading import Lock
+from typing import NamedTuple
+
+import click
+
+from ..compiler.program import compile_program
+from ..compiler.records import Change
+from ..compiler.values import Kind, text_code, text_of
+from ..diagnostics import CedantError, Diagnostic, Source
+from ..engines.figure import Settings
+from ..output import book as layouts
+from ..output.console import paint_for
+from ..output.progress import ProgressBar
+from ..output.saving import check_target, save
+from ..parallel import Lost, Pool
+from ..review.book import Entry, without_shared_models
+from ..review.pricing import Pricing, price
+from ..syntax import parse, read_source, tree
+from .changes import read_changes
+from .guard import BAD_INPUT, unexpected
+from .messenger import Messenger
+from .options import comment_on
+from .sweeps import read_sweeps
+
+_ONE_AT_A_TIME = Lock()
+"""The compiler moves Python's recursion limit, which the threads of a cluster's worker share."""
+
+
+class Order(NamedTuple):
+    """What is asked of every file. Names are found from `folder`."""
+
+    folder: Path
+    withs: Sequence[str]
+    givens: Sequence[str]
+    sweeps: Sequence[str]
+    years: int | None
+    settings: Settings
+
+
+def run_book(
+    files: Sequence[Path],
+    order: Order,
+    pool: Pool,
+    form: str,
+    targets: Sequence[Path],
+    messenger: Messenger,
+    verbose: bool,
+) -> None:
+    read_changes(order.withs, order.givens, order.sweeps)  # A slip here is no file's fault.
+    for target in targets:
+        check_target(target, files)
+    entries = without_shared_models(files, _priced(files, order, pool))
+    for entry in entries:
+        messenger.tell(entry.diagnostics)
+        for row in entry.pricing.rows if entry.pricing else ():
+            figures = ((f"{entry.name}: {name}", number.figure) for name, number in row.numbers())
+            comment_on(figures, messenger, verbose)
+            for note in (note for summary in row.summaries for note in summary.notes):
+                messenger.remark(f"{entry.name}: {note}")
+    click.echo(layouts.as_form(entries, form, paint_for(sys.stdout)))
+    inputs = [*files, *(path for entry in entries for path in entry.read)]
+    for target in targets:
+        check_target(target, inputs)
+    for target in targets:
+        save(target, layouts.as_file(entries, target.suffix.lower(), _terms(order)), inputs)
+        messenger.remark(f"Wrote {target}")
+    if any(entry.pricing is None for entry in entries):
+        raise click.exceptions.Exit(BAD_INPUT)
+
+
+def _terms(order: Order) -> list[tuple[str, str]]:
+    written = {"with": order.withs, "given": order.givens, "sweep": order.sweeps}
+    return [*((k, x) for k, xs in written.items() for x in xs), *order.settings.provenance()]
+
+
+def _priced(files: Sequence[Path], order: Order, pool: Pool) -> list[Entry]:
+    entries: list[Entry] = []
+    digests: dict[Path, str] = {}
+    with closing(ProgressBar(sys.stderr, "Pricing")) as bar:
+        for file, entry in zip(files, pool.map(price_file, order, files), strict=True):
+            if isinstance(entry, Lost):
+                hint = "It may have run out of memory. Run the file alone, or with fewer --jobs."
+                title = f"The process that priced `{file}` died ({entry.cause})"
+                entry = Entry(str(file), None, [Diagnostic(title, hint=hint)], {})
+            digests |= {path: _digest(path) for path in entry.read if path not in digests}
+            if stale := [path for path, digest in entry.read.items() if digest != digests[path]]:
+                hint = "It changed during the run, or a worker of the cluster has another copy."
+                title = f"`{file}` was priced from a different `{stale[0]}` than is here"
+                entry = entry._replace(pricing=None, diagnostics=[Diagnostic(title, hint=hint)])
+            for text in entry.texts:
+                text_code(text)
+            entries.append(entry)
+            if sys.stderr.isatty():
+                bar.update(len(entries), len(files))
+    return entries
+
+
+def price_file(order: Order, file: Path) -> Entry:
+    """Runs on a worker, and raises nothing."""
+    from ..engines import Solver
+
+    is_model, program, pricing = False, None, None
+    errors: Sequence[Diagnostic] = ()
+    with _ONE_AT_A_TIME:
+        try:
+            source = replace(read_source(order.folder / file), name=str(file))
+            is_model = _is_model(source)
+            program = compile_program(source, read_changes(order.withs, order.givens))
+            sweeps = read_sweeps(program, order.sweeps)
+            pricing = _without_graphs(price(program, Solver(order.settings), sweeps, order.years))
+        except CedantError as error:
+            errors = error.diagnostics
+        except Exception as error:
+            errors = [unexpected(error)]
+    numbers = [n for row in (pricing.rows if pricing else ()) for _, n in row.numbers()]
+    texts = [text_of(figure.value) or "" for figure, kind in numbers if kind is Kind.TEXT]
+    read = {path: _digest(path) for path in (program.files if program else ())}
+    warnings = program.warnings if program else ()
+    return Entry(str(file), pricing, [*warnings, *errors], read, texts, is_model)
+
+
+def _is_model(source: Source) -> bool:
+    priced = (tree.Report, tree.Contract, tree.Clause)
+    return not any(isinstance(statement, priced) for statement in parse(source).statements)
+
+
+def _without_graphs(pricing: Pricing) -> Pricing:
+    """An item of a swept list is a compiled value. Its text is all that the table needs."""
+    for row in pricing.rows:
+        row.choices = tuple(
+            choice._replace(change=_as_text(choice.change, choice.text)) for choice in row.choices
+        )
+    return pricing
+
+
+def _as_text(change: Change, text: str) -> Change:
+    assert change.span is not None
+    return Change(change.name, tree.Text(change.span, text), change.given, change.span)
+
+
+def _digest(path: Path) -> str:
+    with suppress(OSError), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return ""
