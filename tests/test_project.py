@@ -1,0 +1,61 @@
+"""The shape of the code: what is packaged, and which way imports run."""
+
+import ast
+import graphlib
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+SOURCE = ROOT / "interpreter"
+
+LAYERS = [
+    ["diagnostics", "distributions"],
+    ["syntax", "graph", "parallel"],
+    ["data", "engines"],
+    ["compiler"],
+    ["review", "reference"],
+    ["output", "editor"],
+    ["api", "pytest_plugin"],
+    ["cli", "__init__"],
+    ["__main__"],
+]
+HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
+
+
+def imports(path, nodes):
+    """The parts of each name that a relative import among the nodes brings in."""
+    package = path.relative_to(SOURCE).parts[:-1]
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = (*package[: len(package) - node.level + 1], *(node.module or "").split("."))
+            yield from (tuple(filter(None, (*base, alias.name))) for alias in node.names)
+
+
+def modules():
+    return {path: ast.parse(path.read_text(encoding="utf-8")) for path in SOURCE.rglob("*.py")}
+
+
+def test_every_folder_is_packaged():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    folders = {path.parent.relative_to(SOURCE).parts for path in SOURCE.rglob("*.py")}
+    expected = {".".join(["cedant", *parts]) for parts in folders} | set(settings["package-dir"])
+    assert set(settings["packages"]) == expected
+
+
+def test_each_stage_imports_only_those_below_it():
+    for path, tree in modules().items():
+        own = path.relative_to(SOURCE).with_suffix("").parts[0]
+        for other, *_ in imports(path, ast.walk(tree)):
+            assert other == own or HEIGHT[other] < HEIGHT[own], f"{path} imports {other}"
+
+
+def test_no_module_needs_itself_to_load():
+    def module(parts):
+        found = (SOURCE.joinpath(*parts[:k]).with_suffix(".py") for k in range(len(parts), 0, -1))
+        return next((path for path in found if path.exists()), None)
+
+    needs = {
+        path: set(map(module, imports(path, tree.body))) - {None}
+        for path, tree in modules().items()
+    }
+    assert list(graphlib.TopologicalSorter(needs).static_order())
