@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
+from ..diagnostics import Source, Span
 from ..graph.walk import is_random
 from ..syntax import tree
 from . import definitions, streams, suffixes
 from .names import Declaration, Names, Role
 from .scope import Scope
 from .terms import Origin, Term
-from .values import Kind, Value, nodes_of
+from .values import Kind, Stream, Value, nodes_of
 
 T_co = TypeVar("T_co", covariant=True)
+_SUPPOSED = Origin(Span(Source("a scenario", ""), 0, 0))
 
 
 class Opening(NamedTuple, Generic[T_co]):
@@ -37,16 +39,15 @@ def opening(scope: Scope, compile_in: Callable[[Scope], T_co]) -> Opening[T_co]:
 
     def suppose(outcomes: Mapping[str, Value]) -> T_co:
         def work() -> T_co:
-            origin = Origin(names.statements[0].span)
             changes = [
-                suffixes.alteration(declared[name], Term(outcome, origin), True, scope)
+                suffixes.alteration(declared[name], Term(outcome, _SUPPOSED), True, scope)
                 for name, outcome in outcomes.items()
             ]
             return compile_in(scope.supposing(*changes))
 
         return session.finished(work)
 
-    subjects = _subjects(names)
+    subjects = _subjects(names, lambda name: isinstance(value(name), Stream))
     sources = {d for d in declared.values() if isinstance(d.statement, tree.Draw)}
     sources |= {d for d in names.subject.values() if d.statement is None}
     free = {}
@@ -71,10 +72,19 @@ def is_open(value: Value) -> bool:
     return nodes_of(value) in ([streams.OPEN_CLAIMS], [streams.OPEN_PREMIUM])
 
 
-def _subjects(names: Names) -> set[Declaration]:
-    contracts = (s for s in names.statements if isinstance(s, tree.Contract))
-    named = (names.meaning.get(c.subject) for c in contracts if isinstance(c.subject, tree.Name))
-    return {names.subject["claims"], *(d for d in named if d and d.role is Role.VALUE)}
+def _subjects(names: Names, is_stream: Callable[[Declaration], bool]) -> set[Declaration]:
+    """The top-level names that contracts stand on, or the streams their subjects are made of."""
+    found = {names.subject["claims"]}
+    for contract in (s for s in names.statements if isinstance(s, tree.Contract)):
+        own = (
+            s.value
+            for s in contract.body
+            if isinstance(s, tree.Definition) and s.name.name == "claims"
+        )
+        for subject in filter(None, (contract.subject, *own)):
+            used = (name for name in names.mentioned(subject) if name.role is Role.VALUE)
+            found.update(x for x in used if isinstance(subject, tree.Name) or is_stream(x))
+    return found
 
 
 def _fields(names: Names) -> dict[str, Kind]:

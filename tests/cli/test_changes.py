@@ -1,10 +1,12 @@
 """`cedant diff`, and the `--coverage` and `--mutate` of `cedant test`."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
 
+RENEWAL = Path(__file__).parents[2] / "examples" / "renewal"
 WORDING = """share = 50%
 premium = 100
 cede share of claims
@@ -99,3 +101,17 @@ def test_nothing_is_mutated_while_a_test_fails(cedant):
     result = cedant("test a.cede --mutate", WORDING + TEST.replace("== 20", "== 21"))
     assert result.exit_code == 1
     assert "Nothing is mutated" in result.stderr
+
+
+def test_the_renewal_guide_tells_the_truth(cedant):
+    for file in RENEWAL.glob("*.cede"):
+        Path(file.name).write_text(file.read_text())
+    guide = (RENEWAL / "README.md").read_text()
+    first, second = re.findall(r"```console\n\$ cedant (.*?)\n(.*?)```", guide, re.DOTALL)
+    for command, output in (first, second):
+        assert cedant(command).stdout == output
+    assert cedant("test proposed.cede --mutate").stdout.count("unnoticed:") == 3
+    closing = re.search(r"```\n(test .*?)```", guide, re.DOTALL)[1]
+    result = cedant("test a.cede --mutate", Path("proposed.cede").read_text() + closing)
+    assert result.exit_code == 0
+    assert "unnoticed" not in result.stdout

@@ -35,10 +35,13 @@ def check(wording, condition, setting=""):
         (SHARE + "deduct 1m in aggregate", "ceded_loss == claims within 1m"),
         (SHARE + PROFIT, "profit_commission <= 18% of premium"),
         (LAYER, "ceded_loss <= 15m and reinstatement_premium <= 2m"),
+        (SHARE + "cap loss_ratio at 120%;" + PROFIT, "reinsurer_result >= -1.8m"),
         (LAYER, "ceded_loss <= claims"),
+        (LAYER, "all([layer(c, 5m, 1m) <= c for c in claims])"),
         (MODEL + RESERVE + "cap reserve at 2*E[claims]", "reserve >= 0 and reserve <= 2*E[claims]"),
         ("cede 30% of claims; cap loss_ratio at 90%", "ceded_loss <= 27% of premium"),
         ("premium = 5 then 6; cede 50% of claims; cap loss_ratio at 1", "ceded_loss <= premium/2"),
+        (LAYER, "(ceded_loss given claims = [2m, 9m]) == 6m"),
         ("rate ~ uniform(1%, 5%)", "rate * 100m <= 5m"),
     ],
 )

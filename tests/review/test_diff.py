@@ -133,10 +133,25 @@ def test_a_later_difference_is_not_hidden_by_one_in_the_first_year():
             "motor = [1m]; contract A on motor { cede 6m xs 2m each claim }",
             "given motor",
         ),
+        (
+            "fire = stream([1m]); contract A { claims = 2*fire; cede 5m xs 2m each claim }",
+            "fire = stream([1m]); contract A { claims = 2*fire; cede 6m xs 2m each claim }",
+            "given fire",
+        ),
     ],
 )
 def test_the_witness_states_the_facts_that_matter(old, new, mention):
     assert mention in diff(old, new).witnesses[0].given[0]
+
+
+def test_says_so_where_a_subject_cannot_be_varied():
+    wording = "contract A on [1m, 2m] {{ cede {} xs 1m each claim }}"
+    (note,) = diff(wording.format("5m"), wording.format("6m")).notes
+    assert note.startswith("A stands on fixed claims")
+
+
+def test_against_an_empty_file():
+    assert diff("", LAYER).found
 
 
 def test_a_wording_that_fails_where_the_other_pays():

@@ -42,6 +42,9 @@ def compare(
     if costs and (later := [w.year for w in shown if w.year > period[-1]]):
         pricer.notes.append(f"Later years differ further: `--years {max(later)}` prices them.")
 
+    fixed = (
+        f"{name} stands on fixed claims, and is compared on those alone." for name in wordings.fixed
+    )
     accounts = [pair for pair in wordings.pairs if pair.account not in NET]
     return Difference(
         old=old.module.source.name,
@@ -57,7 +60,7 @@ def compare(
         remodelled=remodelled,
         costs=costs,
         reports=reports,
-        notes=tuple(dict.fromkeys(pricer.notes)),
+        notes=tuple(dict.fromkeys([*pricer.notes, *fixed])),
         found=bool(found or remodelled) or any(shift.has_moved for shift in reports),
     )
 

@@ -9,13 +9,14 @@ import numpy as np
 from ...compiler.accounts import DERIVED, OPENING, RESERVE, YEARLY
 from ...compiler.program import Program
 from ...compiler.records import Contract
+from ...compiler.values import nodes_of
 from ...engines import Solver
 from ...graph import build
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...graph.scalar import CANCELLATION, EQUALITY
-from ...graph.walk import walk
+from ...graph.walk import is_figure, walk
 from ..scenarios.inputs import Scenario, domains, leaf
 from ..scenarios.prover import always_equal
 from ..scenarios.search import Effort, Search
@@ -87,6 +88,11 @@ def _is_defined(contract: Contract | None, account: str) -> bool:
     return contract is not None and not any(node.op is Op.MISSING for node in nodes)
 
 
+def _is_fixed(contract: Contract) -> bool:
+    nodes = walk(*nodes_of(contract.subject), stop=is_figure)
+    return not any(node.op in (Op.PARAMETER, Op.DRAW) for node in nodes)
+
+
 class Wordings:
     def __init__(self, old: Program, new: Program, solver: Solver) -> None:
         pairs: list[Pair] = []
@@ -100,7 +106,9 @@ class Wordings:
             return [node for pair in pairs for node in (pair.old, pair.new)]
 
         opened = open_up([old.opening(), new.opening()], roots_of, solver)
-        self.space, self.models, self.renamed, _ = opened
+        self.space, self.models, self.renamed, compiled = opened
+        self.fixed = [c.name or "The contract" for c in compiled[1] if _is_fixed(c)]
+        """The contracts whose subject no scenario can vary."""
         roots = self.space.roots
         self.pairs = [
             pair._replace(old=a, new=b)

@@ -79,7 +79,8 @@ def decide_always(expectation: Expectation, solver: Solver, within: float | None
 
     search = Search(space, [holds])
     found = search.counterexamples([broken])
-    proved = not found and space.is_firm and always_holds(holds, domains(space.inputs))
+    proved = not found and space.is_firm
+    proved = proved and (space.is_single or always_holds(holds, domains(space.inputs)))
     if not found and not proved:
         found = search.counterexamples([broken], Effort.FURTHER)
     if not found:

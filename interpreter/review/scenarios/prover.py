@@ -21,6 +21,7 @@ from .ranges import FALSE, INF, TRUE, Range
 
 _MOST_CASES = 48
 """How many ways an inequality is split at its `min`s and `max`es before it is given up."""
+_JOINS = frozenset(arrays.ELEMENTWISE)
 _MOST_CANDIDATES = 3
 
 
@@ -54,7 +55,9 @@ class Prover:
         found = ranges.of_operation(node, [self._ranges[arg] for arg in node.args])
         if (exact := self._as_function(node)) is not None:
             driver, function = self._functions[node] = exact
-            return ranges.meet(found, ranges.image(function, self._ranges[driver]))
+            found = ranges.meet(found, ranges.image(function, self._ranges[driver]))
+            if driver.op not in _JOINS:
+                return found
         if node.op is Op.LESS and found == Range(0, 1) and self.is_at_least(*node.args):
             return FALSE
         if node.op is Op.EQUAL and found == Range(0, 1) and self.are_equal(*node.args):
@@ -94,7 +97,7 @@ class Prover:
             return (form.terms[term] > 0) == (term.op is Op.MIN)
 
         # A kink that joins several drivers hides the most.
-        kink = max(kinks, key=lambda term: (term not in self._functions, needs_both(term)))
+        kink = max(kinks, key=lambda term: (self._driver(term).op in _JOINS, needs_both(term)))
         branches = (node + form.terms[kink] * (arg - kink) for arg in kink.args)
         return (all if needs_both(kink) else any)(map(self._never_negative, branches))
 

@@ -55,6 +55,11 @@ class Space:
         draws = (node for node in self.nodes if node.op is Op.DRAW)
         return tuple(dict.fromkeys(node.data.name.partition("/")[0] for node in draws))
 
+    @property
+    def is_single(self) -> bool:
+        """Whether nothing varies, so that one scenario is all there are."""
+        return self.is_firm and not self.inputs and self.horizons == (1,) and not self.unstated
+
     def run(self, scenarios: Sequence[Scenario]) -> Iterator[Year]:
         """Each year on all the scenarios. One that has ended repeats its last year."""
         states = [node for node in self.nodes if node.op is Op.CARRIED]
