@@ -41,7 +41,8 @@ def find_example(name: str) -> Path:
 
 def copy_example(example: Path, target: Path) -> list[Path]:
     """Into a folder, or to a .cede file with what it reads beside it. All of it or nothing."""
-    files = _with_what_they_read(sorted(example.rglob("*.cede")) if example.is_dir() else [example])
+    in_folder = [*sorted(example.rglob("*.cede")), *sorted(example.rglob("*.md"))]
+    files = _with_what_they_read(in_folder or [example])
     base = Path(os.path.commonpath([file.parent for file in files]))
     if target.suffix.lower() != ".cede":
         copies = [target / file.relative_to(base) for file in files]

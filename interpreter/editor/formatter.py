@@ -85,7 +85,7 @@ def _with_comments(rows: list[tuple[str, Line]]) -> Iterator[str]:
     for beside_code, group in groupby(rows, lambda row: bool(row[1].words and row[1].comment)):
         run = [(code, line.comment) for code, line in group]
         if not beside_code:
-            yield from ((code + comment).rstrip() for code, comment in run)
+            yield from ((code + comment).rstrip(" ") for code, comment in run)
             continue
         column = max(len(code) for code, _ in run)
         if column + 2 + max(len(comment) for _, comment in run) > WIDTH:

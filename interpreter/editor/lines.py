@@ -48,12 +48,17 @@ def _as_written(text: str, terminals: dict[Token, str]) -> list[Line]:
             in_statement = False
             continue
         beside, *below = text[position : token.start].split("\n")
-        lines[-1].comment = beside.strip()
-        lines += [Line([], row.strip(), in_statement) for row in below]
+        lines[-1].comment = _comment(beside)
+        lines += [Line([], _comment(row), in_statement) for row in below]
         if token.kind != "EOF":
             lines[-1].words.append(Word(_plain(token), terminal))
         position, in_statement = token.end, token.kind not in (";", "{")
     return lines
+
+
+def _comment(row: str) -> str:
+    """What looks like a no-break space at its end may be half a letter in another code page."""
+    return row.lstrip().rstrip(" \t")
 
 
 def _plain(token: Token) -> str:

@@ -24,6 +24,8 @@ _DOCUMENTS = {
 }
 # Whatever an editor may show as a new line must end a comment, or it would hide a clause.
 _LINE_END = re.compile("\r+\n|[\r\v\f\x85\u2028\u2029]")
+# Read as Windows-1252 because of one stray byte, a file would have all of these garbled.
+_PLAINLY_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _SAVE_AS_TEXT = "Cedant reads plain text files. Save the contract as text, in UTF-8."
 
 
@@ -88,14 +90,21 @@ def _decode(data: bytes, path: Path) -> tuple[str, str]:
     for signature, kind in _DOCUMENTS.items():
         if data.startswith(signature):
             raise _refusal(f"`{path}` is {kind}", _SAVE_AS_TEXT)
+    problem = ""
     for encoding in likely_encodings(data):
+        if encoding == "cp1252" and _PLAINLY_UTF8.search(data):
+            break
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            line = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
+            problem = problem or f"line {line} has a character in another encoding"
             continue
         if "\0" not in text:
             return text, encoding
-    raise _refusal(f"`{path}` is not a text file, or is damaged", _SAVE_AS_TEXT)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        problem = f"line {line} has a NUL character"
+    raise _refusal(f"`{path}` is not a text file, or is damaged: {problem}", _SAVE_AS_TEXT)
 
 
 def likely_encodings(data: bytes) -> tuple[str, ...]:

@@ -35,6 +35,13 @@ def test_the_encoding_and_line_ends_are_kept(cedant, mark, encoding, line_end):
     assert file.read_bytes() == mark + TIDY.replace("\n", line_end).encode(encoding)
 
 
+def test_a_comment_in_a_code_page_that_is_not_read_keeps_its_bytes(cedant):
+    comment = "# \u518d\u4fdd\u76c3".encode("gbk")  # Its last byte is A0.
+    Path("a.cede").write_bytes(b"x=1 " + comment)
+    assert cedant("fmt a.cede").exit_code == 0
+    assert Path("a.cede").read_bytes() == b"x = 1  " + comment + b"\n"
+
+
 def test_a_faulty_file_is_left_alone_and_the_others_are_formatted(cedant):
     Path("b.cede").write_text("x=1")
     result = cedant("fmt .", "y=2\nz=(")

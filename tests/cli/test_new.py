@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def files():
-    return sorted(path.as_posix() for path in Path().rglob("*") if path.is_file())
+    return sorted(path.as_posix() for path in Path().rglob("*.*") if path.suffix != ".md")
 
 
 def test_the_copy_passes_its_tests(cedant):
@@ -32,6 +32,11 @@ def test_imports_and_data_come_along(cedant, arguments, expected):
     assert cedant(f"new {arguments}").exit_code == 0
     assert files() == expected
     assert cedant("check .").exit_code == 0
+
+
+def test_a_folder_comes_with_its_notes(cedant):
+    cedant("new a --example renewal")
+    assert Path("a/README.md").read_bytes() == (ROOT / "examples/renewal/README.md").read_bytes()
 
 
 def test_nothing_is_overwritten_and_nothing_is_left_half_done(cedant):

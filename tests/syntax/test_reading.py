@@ -57,3 +57,17 @@ def test_a_missing_file_points_to_its_neighbour(tmp_path: Path) -> None:
     with pytest.raises(CedantError, match="no file") as caught:
         read_source(tmp_path / "x.cede")
     assert not caught.value.diagnostics[0].hint
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ('x = "Zürich"\n# '.encode() + b"\xfc", "line 2 has a character in another encoding"),
+        (b"x = 1\n\n# \x81", "line 3 has a character in another encoding"),
+        (b"x = 1\ny = 1_000_000\0", "line 2 has a NUL character"),
+    ],
+)
+def test_a_damaged_file_is_refused_with_the_line(tmp_path: Path, data: bytes, cause: str) -> None:
+    (tmp_path / "a.cede").write_bytes(data)
+    with pytest.raises(CedantError, match=cause):
+        read_source(tmp_path / "a.cede")
