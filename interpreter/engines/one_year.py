@@ -7,6 +7,7 @@ from ..graph import build
 from ..graph.arrays import Array
 from ..graph.node import Node, Op
 from ..graph.walk import substitute_all, walk
+from .contagion import without_factor
 from .direct.driver import Driver, LawDriver
 from .direct.integral import Integral
 from .direct.table import Driven, Enumerated, Rows
@@ -65,6 +66,9 @@ class OneYear:
         return self._choose(sources, plans)
 
     def _choose(self, sources: Sources, plans: int) -> Plan:
+        for parent in sources.parents:
+            if simpler := without_factor(sources.roots, parent):
+                return self._choose(sources_of(simpler), plans)
         if sources.parents:
             return self._fixing(min(sources.parents, key=outcome_count), sources, plans)
         roots, sums = self.sums.of(sources.roots, sources.totals)

@@ -71,6 +71,24 @@ def test_a_gamma_frequency_is_a_negative_binomial():
     assert_exact(priced["P[s > 12]"], GammaSum(stats.nbinom(4, 0.4)).above(12), "lattice")
 
 
+def test_classes_that_share_a_gamma_frequency():
+    model = """
+        level ~ gamma(mean = 1, cv = 0.5)
+        a ~ compound(count = poisson(2 * level), severity = exponential(1))
+        b ~ compound(count = poisson(4 * level), severity = exponential(3))
+    """
+    priced = Priced(model)
+    assert_exact(priced["P[a + b / 3 > 12]"], GammaSum(stats.nbinom(4, 0.4)).above(12), "lattice")
+    assert priced["Cov[a, b]"].value == pytest.approx(2 * 12 * 0.25)
+    assert priced["E[level * a]"].value == pytest.approx(2 * 1.25)
+
+
+def test_any_other_random_frequency():
+    model = "level ~ uniform(2, 4); s ~ compound(count = poisson(level), severity = exponential(1))"
+    truth = integrate.quad(lambda rate: GammaSum(stats.poisson(rate)).above(6) / 2, 2, 4)[0]
+    assert_exact(Priced(model, tolerance=1e-5)["P[s > 6]"], truth, "lattice", 1e-5)
+
+
 def test_one_random_scale_on_two_classes():
     priced = Priced("""
         shock ~ uniform(0.5, 1.5)

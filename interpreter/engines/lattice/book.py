@@ -88,7 +88,9 @@ class Claim:
             return self.exact
         if grid.level not in self._tabulated:
             values, weights = self._plan(self.amount).points(grid)
-            self._tabulated[grid.level] = Severity(values.reshape(-1, 1), weights.ravel())
+            self._tabulated[grid.level] = Severity(
+                values[weights != 0, None], weights[weights != 0]
+            )
         grid.use(Method.DIRECT, self, len(self._tabulated[grid.level].weights))
         return self._tabulated[grid.level]
 

@@ -143,12 +143,19 @@ class Compound(Driver):
 
     def guess(self, chance: float) -> float | None:
         mean, variance = self.central_moment(1), self.central_moment(2)
-        if not 0 < variance < math.inf or mean <= 0 or chance > self._chance_of_any / 2:
+        if self.can_be_negative or variance <= 0:
             return None
+        if math.isinf(variance) or chance > self._chance_of_any / 2:
+            return self.roughly(chance)
         # A lognormal with the same two moments is near enough to start from.
         sigma = math.sqrt(math.log1p(variance / mean**2))
         score = max(math.sqrt(-2 * math.log(chance)) - 0.75, 0)
         return mean * math.exp(sigma * (score - sigma / 2))
+
+    def roughly(self, chance: float) -> float:
+        """The amount that is exceeded with this chance, to a digit or two."""
+        amounts, chances = self.outline
+        return float(np.interp(-chance, -chances, amounts))
 
     def landmarks(self, grid: Grid) -> Array:
         amounts, chances = self.outline

@@ -23,6 +23,7 @@ from .spacing import best_unit, common_unit, corners, typical_claim
 from .transform import circle, fast_size
 
 _FIRST_STEPS = 32
+_MANY_CLAIMS = 30
 _MOST_EXACT_STEPS = 1024
 _PADDING, _TILT = 2, 22.0
 """Half the padding that one sum gets: nine digits are plenty here."""
@@ -63,6 +64,10 @@ class Joint:
         widest = reach / _FIRST_STEPS
         if axis == 0:
             widest = min(widest, _widest_step(self.outer))
+        elif sum(count.mean for count, _ in self.books) > _MANY_CLAIMS:
+            # The total of many claims is narrow beside its distance from zero.
+            low, high = self.inner.roughly(0.84), self.inner.roughly(0.16)
+            widest = min(widest, max((high - low) / 6, widest * reach / (8 * high or reach)))
         unit = best_unit(candidates, widest / 2) or 2.0 ** math.floor(math.log2(widest))
         return unit / 2.0 ** (max(math.ceil(math.log2(unit / widest)), 0) + level), False
 
@@ -114,7 +119,7 @@ class Given(Driver):
             row, column, at = (part[reaches == reach] for part in (rows, columns, points))
             step, exact = self._joint.step(1, reach, grid.level)
             size = fast_size(reach / step + STENCIL + 2)
-            work = _PADDING * size * len(self.amounts)
+            work = size * len(self.amounts)
             grid.use(Method.LATTICE, (self, reach), work, approximate=not exact)
             if reach not in self._ladders:
                 self._ladders[reach] = self._ladder(step, size)

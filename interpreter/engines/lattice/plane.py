@@ -15,19 +15,24 @@ def plane_masses(severity: Severity, steps: tuple[float, float], shape: tuple[in
             stretch, [step * np.arange(size + 1) for step, size in zip(steps, shape, strict=True)]
         )
         moments = stretch.moments(edges, 2)
-        # A corner's share is quadratic across a cell, so two points give it exactly.
-        x, shares = two_points(edges, moments)
+        x, masses = two_points(edges, moments)
         values.append(stretch.intercept + stretch.slope * x[:, None])
-        weights.append(shares)
+        weights.append(masses)
     weight = np.concatenate(weights)
     rows, columns = np.concatenate(values).T
     row, up = _split(rows / steps[0], shape[0] - 1)
     column, across = _split(columns / steps[1], shape[1])
-    width, masses = shape[1] + 1, np.zeros(shape[0] * (shape[1] + 1))
-    for i, share in ((row, 1 - up), (row + 1, up)):
-        for j, part in ((column, 1 - across), (column + 1, across)):
-            masses += np.bincount(i * width + j, weight * share * part, len(masses))
-    return masses.reshape(-1, width)[:, :-1]
+    # Sharing a claim between two columns adds variance, which many small claims would show.
+    # Second differences on either side take it back, or on the one side that the first column has.
+    added = across * (1 - across) / 2
+    left = np.where(column > 0, added / 2, 0.0)
+    right = added - left
+    parts = (-left, 1 - across + 2 * left - right, across - left + 2 * right, -right)
+    width = shape[1] + 3
+    places = [(row + i) * width + column + j for i in (0, 1) for j in range(4)]
+    shares = [weight * share * part for share in (1 - up, up) for part in parts]
+    masses = np.bincount(np.concatenate(places), np.concatenate(shares), shape[0] * width)
+    return masses.reshape(-1, width)[:, 1:-2]
 
 
 def inner_moments(severity: Severity, step: float, size: int, degree: int) -> Array:
