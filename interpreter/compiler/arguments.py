@@ -1,6 +1,7 @@
 """Matches the arguments of a call to the parameters of a function, wording or built-in."""
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..diagnostics import did_you_mean
@@ -19,6 +20,7 @@ class Signature(NamedTuple):
     takes_fields: bool = False
 
     @staticmethod
+    @lru_cache(maxsize=256)
     def of(statement: tree.Function | tree.Wording) -> "Signature":
         name, parameters = statement.name.name, statement.parameters
         shown = ", ".join(" ".join(parameter.span.text.split()) for parameter in parameters)

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from ..graph import build
 from ..graph.build import ONE, ZERO
 from ..graph.node import Node, Op, Search
+from ..graph.walk import dependants, walk
 from ..syntax import tree
-from . import arithmetic, definitions, kinds, suffixes
+from . import arithmetic, definitions, kinds, limits, suffixes
 from .laws import yearly
 from .records import Comparison, Condition, Junction, Shown, Truth
 from .scope import Alteration, Scope
@@ -101,6 +102,13 @@ def find(search: tree.Find, scope: Scope) -> Number:
         objective = yearly(inner.term(search.objective)).number().node
         least = search.goal == "minimizing"
         terms = Search(unknown, shown, "minimum" if least else "maximum", origin.blamed)
+    resting = dependants(walk(objective), lambda node: node is unknown)
+    depth = 1 + max((node.data.depth for node in resting if node.op is Op.FIND), default=0)
+    if depth > limits.SEARCH_DEPTH:
+        title = f"`find` is nested deeper than the limit of {limits.SEARCH_DEPTH}"
+        hint = "Each search runs again for every value that the one around it tries."
+        raise limits.TooLarge(origin.diagnostic(title, hint=hint))
+    terms = terms._replace(depth=depth)
     nodes = [*(end.number().node for end in ends), objective]
     hint = "Use a statistic of it, such as `E[...]`, or fix the outcome with `given`."
     scope.session.check_later(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..graph import build
 from ..graph.build import ZERO
 from ..graph.node import Family, Key, Node, Op
-from . import kinds, streams
+from . import kinds, limits, streams
 from .figures import in_year
 from .terms import Origin, Term, sound
 from .values import NO_FACTS, Claim, Kind, Number, Opaque, Part, Stream, Value, varies_by_claim
@@ -22,9 +23,15 @@ class Occasion(NamedTuple):
     key: Key
     origin: Origin
     claims: Node | None = None
+    counter: Iterator[int] | None = None
+    """Shared by all the parts within one part."""
 
     def part(self, name: str) -> Occasion:
-        return self._replace(key=self.key._replace(name=f"{self.key.name}/{name}"))
+        counter = self.counter or itertools.count()
+        if next(counter) > limits.LAW_PARTS:
+            title = f"this distribution has more than the limit of {limits.LAW_PARTS:,} parts"
+            raise limits.TooLarge(self.origin.diagnostic(title))
+        return self._replace(key=self.key._replace(name=f"{self.key.name}/{name}"), counter=counter)
 
     def fixed(self, node: Node) -> Node:
         """A parameter. What is drawn once has the parameters of that year for good."""

@@ -12,6 +12,8 @@ SORTED_LENGTH = 1_000
 """The items of a list to be sorted, unless all are constants."""
 STREAM_PARTS = 200
 """The models or stated lists merged into one stream."""
+LAW_PARTS = 20_000
+"""The distributions inside one, with every mixture and field written out."""
 YEARS_KEPT = 1_000
 """The length of a `history`."""
 YEARS_CARRIED = 100
@@ -22,10 +24,16 @@ STATEMENTS = 20_000
 """In one contract, with every wording put in place."""
 STEPS = 600_000
 """Operations in one statement, with every function call and loop written out."""
+CHANGE_STEPS = 50
+"""What one `with` or `given` counts for, as it makes a world of its own."""
+SEARCH_DEPTH = 3
+"""A `find` is solved again for each value that one around it tries."""
 DEPTH = 3_000
 """Operations, calls and definitions that wait on one another."""
 WORDING_DEPTH = 30
 IMPORT_DEPTH = 30
+ERRORS = 50
+"""Shown for one program. Only these get a search for the name that was meant."""
 
 
 class TooLarge(CedantError):

@@ -45,7 +45,10 @@ def compile_module(
     except CedantError as error:
         errors += error.diagnostics
     if errors:
-        raise CedantError(*in_order(errors))
+        errors = in_order(errors)
+        if len(errors) > limits.ERRORS:
+            errors[limits.ERRORS :] = [Diagnostic(f"Stopped after {limits.ERRORS} errors")]
+        raise CedantError(*errors)
     return program
 
 

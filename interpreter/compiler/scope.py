@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from copy import copy
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from ..diagnostics import Diagnostic, Span
@@ -119,8 +118,8 @@ class Scope:
 
     def but(self, **changes: Any) -> Scope:
         """A copy, for use within a step of `derive`."""
-        scope = copy(self)
-        scope.__dict__.update(changes, _model=None)
+        scope = object.__new__(Scope)  # Several times as quick as `copy`, and done at every call.
+        scope.__dict__.update(self.__dict__, **changes, _model=None)
         return scope
 
     def binding(self, values: dict[Declaration, Value]) -> Scope:

@@ -12,11 +12,21 @@ from .arithmetic import each_item, select
 from .names import Declaration
 from .scope import Scope
 from .terms import Origin, Term, sound
-from .values import Claim, Kind, List, Number, Part, Stream, Value, fault_in, leaves
+from .values import Claim, Kind, List, Number, Part, Stream, Value, fault_in
 
 
 def size(value: Value) -> int:
-    return sum(1 for _ in leaves(value)) if isinstance(value, List) else 0
+    """The numbers in a list at every depth. An empty list inside it takes room like one."""
+    if not isinstance(value, List):
+        return 0
+    pending, count = [value], 0
+    while pending:
+        for item in pending.pop().items:
+            if isinstance(item, List) and item.items:
+                pending.append(item)
+            else:
+                count += 1
+    return count
 
 
 def listed(items: Sequence[Value], origin: Origin, present: Sequence[Node] | None = None) -> List:

@@ -11,6 +11,7 @@ from ..graph.node import Node, State
 from ..syntax import tree
 from . import contracts, expressions, limits
 from .errors import each_of
+from .foresight import Foresight
 from .layout import Layout
 from .ledger import Ledger
 from .names import Declaration, Names
@@ -28,6 +29,7 @@ class Compilation:
     def __init__(self, names: Names) -> None:
         self.names = names
         self.own = Layout(names.own, names.statements, names)
+        self._foresight = Foresight(names)
         self.states: dict[Hashable, State] = {}
         self.data: dict[Hashable, DataSource] = {}
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
@@ -55,7 +57,9 @@ class Compilation:
         return results[0]
 
     def evaluate(self, expression: tree.Expression, scope: Scope) -> Value:
-        self.spend(1, scope.caller or expression.span)
+        self._steps += 1
+        if self._steps + self._foresight.steps(expression) > limits.STEPS:
+            raise _too_many_steps(scope.caller or expression.span)
         if self._depth > limits.DEPTH:
             title = f"definitions and calls wait on one another more than {limits.DEPTH:,} deep"
             raise limits.TooLarge(Diagnostic(title, scope.caller or expression.span))
@@ -125,12 +129,16 @@ class Compilation:
     def spend(self, steps: int, span: Span) -> None:
         self._steps += steps
         if self._steps > limits.STEPS:
-            title = f"this takes more than the limit of {limits.STEPS:,} steps to write out"
-            hint = "Every loop and call is written out in full. Use shorter lists or fewer loops."
-            raise limits.TooLarge(Diagnostic(title, span, hint=hint))
+            raise _too_many_steps(span)
 
     def warn(self, warning: Diagnostic) -> None:
         self.warnings.setdefault((warning.title, warning.span), warning)
+
+
+def _too_many_steps(span: Span) -> limits.TooLarge:
+    title = f"this takes more than the limit of {limits.STEPS:,} steps to write out"
+    hint = "Every loop and call is written out in full. Use shorter lists or fewer loops."
+    return limits.TooLarge(Diagnostic(title, span, hint=hint))
 
 
 def _close(state: State, closing: Callable[[], Node]) -> None:

@@ -21,6 +21,7 @@ from .values import List, Stream, Value, nodes_of
 
 def changed(suffix: tree.With | tree.Given, scope: Scope) -> Scope:
     name, given = target(suffix.name, scope), isinstance(suffix, tree.Given)
+    scope.session.spend(limits.CHANGE_STEPS, scope.origin(suffix).blamed)
     return scope.derive(
         lambda outer: outer.altered(alteration(name, outer.term(suffix.value), given, outer))
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..diagnostics import Diagnostic, Note, did_you_mean
 from ..syntax import tree
+from . import limits
 from .accounts import ACCOUNTS, SUBJECT
 from .names import Declaration, Names, Namespace, Role
 
@@ -141,7 +142,8 @@ class Uses:
             self.errors.append(_too_early(name, later, view))
         elif not self.incomplete:
             title = f"`{name.name}` is not defined"
-            self.errors.append(Diagnostic(title, name.span, hint=self._suggestion(name.name, view)))
+            hint = self._suggestion(name.name, view) if len(self.errors) < limits.ERRORS else ""
+            self.errors.append(Diagnostic(title, name.span, hint=hint))
 
     def _suggestion(self, word: str, view: View) -> str:
         if word in ("claim", "event"):

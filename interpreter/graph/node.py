@@ -245,3 +245,5 @@ class Search(NamedTuple):
     name: str
     goal: Literal["root", "minimum", "maximum"]
     span: Span
+    depth: int = 1
+    """This search, and those one inside another that rest on its unknown."""

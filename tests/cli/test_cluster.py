@@ -75,7 +75,7 @@ def test_figures_are_identical_though_workers_are_killed(cedant, cluster):
 
     with ours.connected(cluster.scheduler_address) as pool:
         pool._versions = "cedant 0.0"
-        with pytest.raises(CedantError, match="this machine has cedant 0.0"):
+        with pytest.raises(CedantError, match="this machine has cedant 0"):
             list(pool.map(max, 1, [2]))
 
 
