@@ -1,5 +1,8 @@
 """The `cedant` command. Each command imports what it needs when it runs, so that help is quick."""
 
+import atexit
+import gc
+
 import click
 
 from .check import check
@@ -26,3 +29,13 @@ def main() -> None:
 
     Exit status: 0 for success, 1 for a failed test or a difference, 2 for bad input or usage.
     """
+
+
+def start() -> None:
+    """Runs the command as a whole process, with less time spent looking for garbage.
+
+    Imports and the compiler make many lasting objects, and at the end none need be looked at.
+    """
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    main(prog_name="cedant")
