@@ -4,7 +4,7 @@ import numpy as np
 
 from ..compiler.streams import masked
 from ..compiler.values import Part, Stream
-from ..diagnostics import Span
+from ..diagnostics import CedantError, Diagnostic, Span
 from ..engines import Solver
 from ..engines.curves.curve import Curve
 from ..engines.curves.sampled import sampled_curve
@@ -16,12 +16,12 @@ from ..graph.evaluate import Year
 from ..graph.node import Node, Op
 from ..graph.walk import is_random
 
-_CLAIMS = 200_000
+_CLAIMS, _FEWEST = 200_000, 500
 _PILOT_YEARS, _MOST_YEARS = 8, 200_000
 
 
 def claim_sizes(solver: Solver, stream: Stream, by_event: bool, span: Span) -> Curve | None:
-    """In year 1. None if no claim is met."""
+    """In year 1. None if the claims are stated, and there is none."""
     roots = [node for part in stream.parts for node in _size_and_weight(part, by_event)]
     roots = unrolled(solver.filled(roots, 1, span)[0], 1)
     refuse_missing(roots)
@@ -44,6 +44,8 @@ def claim_sizes(solver: Solver, stream: Stream, by_event: bool, span: Span) -> C
         pilot = [Year(_PILOT_YEARS, sampler=Streams(seed, 0))[claims] for claims in roots[::3]]
         a_year = (sum(map(len, pilot)) + 1) / _PILOT_YEARS
         sizes, noun = sample(min(int(_CLAIMS / a_year) + 1, _MOST_YEARS)), f"simulated {noun}"
+        if len(sizes) < _FEWEST:
+            raise CedantError(Diagnostic(f"Fewer than {_FEWEST} {noun} are too few to draw"))
     else:
         sizes = sample(1)
     return sampled_curve(sizes[:, None], f"{len(sizes):,} {noun}") if len(sizes) else None

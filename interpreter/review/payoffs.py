@@ -151,7 +151,7 @@ class Payoffs:
         """Past the last kink, with a point on either side of each so that a jump stands upright."""
         if loss.basis != "result":
             kinks = kinks[kinks > 0]
-        reach = 1.3 * np.abs(kinks).max(initial=0)
+        reach = (1.3 if len(np.unique(kinks)) > 1 else 2.5) * np.abs(kinks).max(initial=0)
         if not reach:
             span = self._contract.span
             with suppress(CedantError):

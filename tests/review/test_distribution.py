@@ -76,6 +76,12 @@ def test_functions_of_continuous_draws(amount, truth, error):
     assert_bounded(found, truth(found.amounts), error)
 
 
+def test_a_very_skewed_law_is_still_tabulated_where_its_weight_lies():
+    found = ask(distribution, "x ~ pareto(0.05, 1)", "x")
+    assert_bounded(found, np.maximum(found.amounts, 1) ** -0.05, 1e-11)
+    assert found.probabilities.max() < 0.1
+
+
 def test_a_compound_total_reaches_far_into_its_tail():
     found = ask(distribution, EXPONENTIAL_CLAIMS, "claims")
     assert found.method is Method.LATTICE

@@ -49,7 +49,7 @@ def chosen(values: Array, weights: Array, atoms: Array) -> Array:
     further = quantiles(np.r_[_TAILS, np.linspace(0.25, 0.75, 11), 1 - _TAILS])
     cells = np.floor(further / step)
     crowded = np.array([np.count_nonzero(cells == cell) > 2 for cell in cells])
-    inner = [_rounded(x, step / 1e4, low) for x in further[crowded]]
+    inner = [_rounded(x, 1e-6 * (abs(x) or step), low) for x in further[crowded]]
     outer = [_rounded(x, step, low) for x in further if not even[0] <= x <= even[-1]]
     amounts = np.unique([*even, *inner, *outer])
     amounts = amounts[~arrays.close(amounts[:, None], atoms[np.isfinite(atoms)]).any(axis=1)]

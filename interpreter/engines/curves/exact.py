@@ -99,6 +99,7 @@ def _tidied(amounts: Array, found: Chances, method: Method, reason: str) -> Curv
     exactly = np.where(exactly > _ROUNDING, exactly, 0.0)
     first = max(int(np.count_nonzero(beyond + exactly > 1 - _ROUNDING)) - 1, 0)
     first = min(first, int(np.argmax(exactly > 0))) if exactly.any() else first
-    kept = slice(first, max(int(np.count_nonzero(beyond > 1e-15)), first) + 1)
+    last = max(int(np.count_nonzero(beyond > 1e-15)), first)
     complete = bool(exactly.sum() > 1 - 1e-9)
+    kept = np.flatnonzero(exactly) if complete else slice(first, last + 1)
     return Curve(amounts[kept], beyond[kept], exactly[kept], errors[kept], method, reason, complete)

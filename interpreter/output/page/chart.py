@@ -75,7 +75,7 @@ def styled() -> Iterator[None]:
 def short(number: float, kind: Kind = Kind.PLAIN, currency: str = "", digits: int = 6) -> str:
     """As in a contract: 250k, 5.4m, 60%."""
     if kind is Kind.RATIO:
-        return f"{100 * number + 0.0:.{digits}g}%"
+        return f"{float(f'{100 * number + 0.0:.{digits}g}'):,.12g}%"
     size, unit = next(((s, u) for s, u in _UNITS if abs(number) >= s), (1, ""))
     scaled = float(f"{abs(number) / (1e3 if unit == 'k' else size):.{digits}g}")
     return f"{'-' * int(number < 0)}{currency * (kind is Kind.AMOUNT)}{scaled:,.12g}{unit}"

@@ -64,7 +64,10 @@ class Pictures:
         try:
             return work()
         except CedantError as error:
-            self._notes.append(f"Not drawn: {what}. {warning_text(error.diagnostics[0])}")
+            cause = error.diagnostics[0]
+            if cause.span == self._program.module.span:
+                cause = replace(cause, span=None)
+            self._notes.append(f"Not drawn: {what}. {warning_text(cause)}")
             return None
 
     def _law(self, name: str, value: Value, year: Period = 1) -> Distribution | None:
@@ -168,7 +171,9 @@ class Pictures:
             return {}
 
         def each_year(solver: Solver) -> Iterator[tuple[int, Distribution]]:
-            return ((t, distribution(solver, reserve, span, t, _FAN_ACCURACY)) for t in years)
+            # With one graph for all the years, each is worked out from the one before.
+            filled = reserve._replace(node=self._solver.filled([reserve.node], last, span)[0][0])
+            return ((t, distribution(solver, filled, span, t, _FAN_ACCURACY)) for t in years)
 
         def work() -> dict[int, Distribution]:
             listed = dict(takewhile(lambda found: found[1].complete, each_year(self._solver)))

@@ -123,7 +123,7 @@ def lee_diagram(
     bounds = [end for _, layer in layers for end in layer[:2] if 0 < end < np.inf]
     top = 1.25 * max(bounds)
     if any(layer.high == np.inf for _, layer in layers):
-        top = max(top, min(law.quantile(0.995), 4 * top))
+        top = max(top, min(law.quantile(0.99), 12 * top))
     # High layers are thin slivers at the far right, so the picture starts where they do.
     reached = float(np.interp(min(bounds), amounts, beyond))
     if min(layer.low for _, layer in layers) > 0 and 0 < reached < 0.1:
