@@ -119,6 +119,9 @@ class Planner:
             except DeclinedError as error:
                 refusals.append(error)
                 continue
+            except (OverflowError, FloatingPointError):
+                refusals.append(DeclinedError("its numbers are too large or small for a grid"))
+                continue
             if found[-1][1].meets(tolerance):
                 break
         if not found:
@@ -198,7 +201,7 @@ class Planner:
             return question
         from .simulation import probe
 
-        for root in question.args:
+        for root in question.args[: 1 if question.measure is Measure.DISTORTED else None]:
             if (root, question.year) not in self._probed:
                 probe(root, question.year, question.span)
                 self._probed.add((root, question.year))

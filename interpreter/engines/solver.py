@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -80,7 +81,8 @@ class Solver:
     def figure(self, node: Node, span: Span | None = None) -> Figure:
         """The node's value in year 1. `span` places any error that has no place of its own."""
         try:
-            return self._figure(node, 1, span)
+            with _within_range(span):
+                return self._figure(node, 1, span)
         except CedantError as error:
             placed = (d if d.span else replace(d, span=span) for d in error.diagnostics)
             raise CedantError(*placed) from None
@@ -97,7 +99,8 @@ class Solver:
         roots, inner = self.filled(roots, horizon, span)
         median = Question(Measure.VAR, tuple(roots), 0.5, horizon, span)
         accuracy = accuracy or self.settings.tolerance
-        return curve_of(self._planner, self.settings, median, accuracy), inner
+        with _within_range(span):
+            return curve_of(self._planner, self.settings, median, accuracy), inner
 
     def filled(
         self, roots: Sequence[Node], year: int | None, span: Span
@@ -191,7 +194,7 @@ class Solver:
         inputs = {}
         for k, group in enumerate(resolved.figures):
             for placeholder, inner in group.items():
-                inputs[placeholder] = np.full(size, inner.value)
+                inputs[placeholder] = np.full(size, inner.value, dtype=float)
                 inputs[placeholder][2 * k + 1 : 2 * k + 3] += (inner.error, -inner.error)
         root = resolved.roots[0]
         if not any(n.op is Op.CARRIED for n in walk(root)):
@@ -239,6 +242,18 @@ class Solver:
         placeholder = build.parameter((node, year))
         group[placeholder] = figure
         return placeholder
+
+
+@contextmanager
+def _within_range(span: Span | None) -> Iterator[None]:
+    """An overflow that an engine did not expect must stop it, and not run on into a figure."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            yield
+    except (OverflowError, FloatingPointError) as error:
+        hint = "Look for an amount or a parameter that is far too large, or very near 0."
+        title = "The numbers in this calculation go beyond what can be worked with"
+        raise CedantError(Diagnostic(title, span, hint=hint)) from error
 
 
 def _doubt(group: dict[Node, Figure]) -> float:
