@@ -1,0 +1,72 @@
+"""Puts a generated program to the command line. Anything but a result or a refusal is raised."""
+
+import json
+import signal
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from random import Random
+
+from click.testing import CliRunner
+
+from cedant.cli import main
+
+from . import damaged, derived, plausible
+
+MAKERS = {
+    "plausible": plausible.program,
+    "derived": derived.program,
+    "call": derived.call,
+    "damaged": damaged.program,
+}
+_QUICK = "--trials 200 --tolerance 1e-3"
+_COMMANDS = ("run a.cede", "run a.cede --years 2 --format json", "run a.cede --method simulation")
+_FURTHER = ("test a.cede", "explain a.cede --sample --years 2")
+
+
+class Hang(BaseException):
+    """Not an Exception, so that nothing under test can catch it."""
+
+
+def text_of(maker: str, seed: int) -> str:
+    return MAKERS[maker](Random(f"{maker} {seed}"))
+
+
+def commands_for(seed: int) -> list[str]:
+    return [f"{each[seed % len(each)]} {_QUICK}" for each in (_COMMANDS, _FURTHER)]
+
+
+def attempt(text: str, command: str, patience: float = 120) -> int:
+    """The exit status, in the current folder."""
+    Path("a.cede").write_text(text, encoding="utf-8")
+    with _ended_after(patience), warnings.catch_warnings(action="error"):
+        runner = CliRunner(env={"CEDANT_DEBUG": "1"})
+        result = runner.invoke(main, command.split(), catch_exceptions=False)
+    assert result.exit_code in (0, 1, 2)
+    if result.exit_code == 2:
+        assert "error" in result.stderr + result.stdout
+    elif "json" in command:
+        assert "reports" in json.loads(result.stdout)
+    else:
+        assert "nan" not in result.stdout.split()
+    return result.exit_code
+
+
+@contextmanager
+def _ended_after(seconds: float) -> Iterator[None]:
+    """Seconds of the processor, so that a busy machine is not taken for a hang."""
+    if not hasattr(signal, "setitimer"):
+        yield
+        return
+
+    def give_up(*_: object) -> None:
+        raise Hang
+
+    before = signal.signal(signal.SIGPROF, give_up)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, before)

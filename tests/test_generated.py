@@ -1,0 +1,39 @@
+"""Whatever the program, the outcome is figures or a refusal: never a traceback or a hang."""
+
+import pytest
+from generated.trial import attempt, commands_for, text_of
+
+SEEDS = {"plausible": 20, "derived": 30, "call": 40, "damaged": 30}
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("maker", SEEDS)
+def test_every_program_ends_well(maker):
+    statuses = set()
+    for seed in range(SEEDS[maker]):
+        text = text_of(maker, seed)
+        for command in commands_for(seed):
+            try:
+                statuses.add(attempt(text, command))
+            except BaseException as error:
+                error.add_note(f"{maker} {seed}: cedant {command}\n{text}")
+                raise
+    assert statuses >= {0, 2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "report x = SD[empirical([1e300, 20])]",
+        "t = 5; z ~ normal(0, 1); report x = Cov[E[z], z] / Var[t]",
+        "c ~ compound(poisson(2), generalized_pareto(1, 7.5)); report x = VaR[-c, 90%]",
+        "c ~ compound(poisson(2), exponential(1)); def g(p) = sqrt(p)\n"
+        "report x = distorted_mean(mean(cumulative(c)), g)",
+    ],
+)
+def test_programs_of_kinds_that_longer_searches_met(text):
+    assert attempt(text, "run a.cede --trials 200") in (0, 2)
