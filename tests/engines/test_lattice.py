@@ -227,3 +227,14 @@ def test_reading_a_point_at_a_time_matches_reading_arrays(amount):
     alone, in_rows = priced[f"E[{amount}]"], priced[f"E[({amount}) * one / 2]"]
     assert alone.value == pytest.approx(in_rows.value, rel=1e-7)
     assert_agree(alone, in_rows)
+
+
+def test_a_point_mass_at_the_end_of_a_stretch_counts_once():
+    model = """
+        damage ~ compound(count = poisson(3), severity = mbbefd(c = 2))
+        claims = 60 * damage
+        cede 16 xs 4 each claim
+    """
+    exact, simulated = Priced(model), Priced(model, "simulation", trials=40_000)
+    for x in (10, 39, 50):
+        assert_agree(exact[f"P[net_claims > {x}]"], simulated[f"P[net_claims > {x}]"])

@@ -84,12 +84,7 @@ def _crossings(closing: Piecewise, axis: Array) -> Array:
 
 def _cells(driver: Driver, edges: Array, degree: int, grid: Grid) -> tuple[Array, Array]:
     """Each cell's mass at its mean, or at two points that keep its variance; then the atoms."""
-    with np.errstate(invalid="ignore"):
-        for column in np.flatnonzero(_repeats(edges).any(axis=0)):
-            same = _repeats(edges[:, column : column + 2])[:, 0]
-            edges[same, column + 1] = edges[same, column]
     moments, _, mass, _, _ = driver.intervals(edges, degree, grid)
-    mass[:, 1:][edges[:, 1:] == edges[:, :-1]] = 0
     edges = np.clip(edges, driver.low, driver.high)
     low, high, chances = edges[:, :-1], edges[:, 1:], moments[..., 0]
     if degree == 2:
@@ -99,9 +94,3 @@ def _cells(driver: Driver, edges: Array, degree: int, grid: Grid) -> tuple[Array
             x = moments[..., 1] / chances
             x = np.where((x > low) & (x < high), x, inside(low, high))
     return np.concatenate([x, edges], axis=1), np.concatenate([chances, mass], axis=1)
-
-
-def _repeats(edges: Array) -> Array:
-    """Edges so near the one before that a point mass would be counted at both."""
-    gaps = np.diff(edges, axis=1)
-    return np.asarray((gaps > 0) & (gaps < 2e-9 * np.abs(edges[:, 1:])))

@@ -104,10 +104,8 @@ def _plain(roots: Sequence[Node], one_year: OneYear) -> Shock:
     if tables_in(roots):
         raise DeclinedError("a table's years move its balances by several amounts")
     sources = sources_of(roots)
-    if sources.parents or _reads_balance(*sources.totals, *sources.continuous):
+    if sources.parents or _reads_balance(*sources.totals):
         raise DeclinedError("the law of a year's claims is itself random, or follows a balance")
-    if _reads_balance(*(d for d in sources.discrete if d.args[0].data.name != "categorical")):
-        raise DeclinedError("the law of a year's claims follows a balance")
     roots, sums = one_year.sums.of(sources.roots, sources.totals)
     drivers = [(d, LawDriver(law_of(d))) for d in sources.continuous] + [(FIRST, s) for s in sums]
     most = _MOST_DRIVEN_ROWS if drivers else _MOST_ROWS

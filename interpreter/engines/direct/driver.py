@@ -9,6 +9,7 @@ from ...distributions.base import Law
 from ...graph import arrays
 from ...graph.arrays import Array
 from ...graph.piecewise import Piecewise, inside, polynomial
+from ...graph.scalar import EQUALITY
 from ..refinement import Grid, Reading
 
 
@@ -80,7 +81,11 @@ class Driver(ABC):
             lower = np.abs(below[:, 1:]) <= np.abs(above[:, :-1])
             whole = np.where(lower, below[:, 1:], above[:, :-1])
             part = np.where(lower, below[:, :-1] + on[:, :-1], above[:, 1:] + on[:, 1:])
-            empty = (edges[:, :-1] >= edges[:, 1:])[..., None]
+            # Edges that rounding alone tells apart both find a point mass, which counts once.
+            again = (mass[:, :-1] != 0) & arrays.close(edges[:, :-1], edges[:, 1:], 2 * EQUALITY)
+            again &= mass[:, 1:] != 0
+            mass[:, 1:][again] = 0
+            empty = (again | (edges[:, :-1] >= edges[:, 1:]))[..., None]
             moments = np.where(empty, 0.0, whole - part)
             error = noise[:, :-1] + noise[:, 1:] + self.accuracy * np.abs(whole)
             error = np.where(empty | np.isinf(moments), 0.0, error)

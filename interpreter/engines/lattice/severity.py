@@ -151,7 +151,8 @@ class Severity:
             moments[len(edges) - 1 - first :, 1:] = 0
             start = (stretch.intercept[0] - edges[first:last]) / step
             slope = stretch.slope[0] / step
-            a, b = (np.clip(start + slope * x, 0, 1) for x in (cuts[:-1], cuts[1:]))
+            width = np.diff(edges, append=edges[-1])[first:last] / step
+            a, b = (np.clip(start + slope * x, 0, width) for x in (cuts[:-1], cuts[1:]))
             inner = moments[:, 0] * (np.arange(first, last) < len(edges) - 1)
             level = moments[:, 0], inner * (a + b) / 2, inner * (a * a + a * b + b * b) / 3
             for order in range(3):
