@@ -3,6 +3,8 @@
 import pytest
 from generated.trial import attempt, commands_for, text_of
 
+import cedant
+
 SEEDS = {"plausible": 20, "derived": 30, "call": 40, "damaged": 30}
 
 
@@ -29,6 +31,7 @@ def test_every_program_ends_well(maker):
     "text",
     [
         "report x = SD[empirical([1e300, 20])]",
+        "report x = E[loglogistic(1e-9, 1e300)]",
         "t = 5; z ~ normal(0, 1); report x = Cov[E[z], z] / Var[t]",
         "c ~ compound(poisson(2), generalized_pareto(1, 7.5)); report x = VaR[-c, 90%]",
         "c ~ compound(poisson(2), exponential(1)); def g(p) = sqrt(p)\n"
@@ -37,3 +40,9 @@ def test_every_program_ends_well(maker):
 )
 def test_programs_of_kinds_that_longer_searches_met(text):
     assert attempt(text, "run a.cede --trials 200") in (0, 2)
+
+
+def test_a_law_that_follows_last_year():
+    walk = cedant.loads("x ~ normal(previous(x, 0), 2)").using(trials=20_000)
+    figure = walk.evaluate("Var[x] in year 3")
+    assert abs(figure.value - 3 * 2**2) <= figure.error

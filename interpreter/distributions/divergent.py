@@ -11,6 +11,8 @@ import numpy as np
 from .base import Floats
 from .special import expm1_over, polynomial
 
+_MOST_TERMS = 100_000
+
 
 def upper_gamma(a: float, z: Floats) -> Floats:
     """The integral of t^(a-1) exp(-t) from z to infinity, for -4 <= a <= 0."""
@@ -31,6 +33,8 @@ def lower_beta(a: float, b: float, log_odds: Floats) -> Floats:
     near = log_rest < log(split)
 
     count = ceil((42 - 3 * min(b, 0)) / split)
+    if count > _MOST_TERMS:
+        raise OverflowError("the series is too long")
     from_zero = _binomial_series(b - 1, count) / (a + np.arange(count))
     result[~near] = np.exp(a * log_u[~near]) * polynomial(from_zero, np.exp(log_u[~near]))
 

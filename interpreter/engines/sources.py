@@ -61,6 +61,8 @@ def sources_of(roots: Sequence[Node]) -> Sources:
     parents = [n for n in within if n.op is Op.DRAW and n.claims is None and n not in own_counts]
     if parents:
         return Sources(list(roots), [], [], totals, list(filter(_can_be_fixed, parents)))
+    if any(node.op is Op.PARAMETER for node in walk(*laws)):
+        raise DeclinedError("the law of a draw follows a balance")
     discrete = [draw for draw in draws if outcome_count(draw) <= _MOST_ATOMS]
     return Sources(list(roots), discrete, [d for d in draws if d not in discrete], totals, [])
 

@@ -26,9 +26,10 @@ _FORMS = {
         | discrete([<size>, <size>, <size>], [50%, 30%, 20%]) | empirical([<size>, <size>])
         | limited(<law>, <size>) | mixture([<law>, <law>], [25%, 75%]) | <count>""",
     "book": """compound(<count>, <law>) | compound(<count>, <law>) | compound(<count>, <law>)
-        | compound(<count>, <law>) | compound(<count>, <law>) | compound(poisson(2), <law>)
-        | compound(<count>, compound(<count>, <law>)) | compound(poisson(abs(other)), <law>)
-        | compound(<count>, exponential(1 + abs(other)))""",
+        | compound(<count>, <law>) | compound(poisson(<shape> * year), <law> * 1.1 ^ year)
+        | compound(poisson(1 + min(previous(count(claims), 0), 3)), <law>)
+        | compound(<count>, compound(<count>, <law>)) | compound(poisson(if other > 2 then 1 else 2), <law>)
+        | compound(<count>, <law> * (1 + abs(other)))""",
     "stream": """claims | claims | [min(c, <size>) for c in claims] | (2 * claims)
         | [c for c in claims if c > <size>] | sort(claims, descending = true)[1..<whole>]
         | [c * c.time for c in claims] | cumulative(claims)""",
@@ -72,7 +73,8 @@ _FORMS = {
         | given claims = <stated>; given other = (<size>); expect <amount> == <size>""",
     "model": """claims ~ <book> | claims ~ <book> | claims ~ <book> | claims ~ <book>
         | claims ~ <law> | claims = <stated>""",
-    "once": " | | once",
+    "draw": """<law> | <law> | <law> once | <law> once | poisson(1 + previous(other, <size>) / 2)
+        | normal(previous(other, 0) / 2, <size>) | bernoulli(1 / (1 + year))""",
     "more": " | <clause> | <clause>; <clause>",
 }
 _CHOICES = {
@@ -85,7 +87,7 @@ _SLOT = re.compile(r"<([a-z]+)>")
 MODEL = """def root(p) = sqrt(p)
 term = <size>
 premium = <size>
-other ~ <law> <once>
+other ~ <draw>
 <model>
 """
 _PROGRAM = MODEL + '<cession>\n<more>\nreport figure = <figure>\ntest "a" { <check> }\n'
