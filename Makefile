@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reference demo test lint
+.PHONY: bench reference demo test lint
 
 demo: .venv/installed
 	$(BIN)/cedant run examples/halmstad.cede
@@ -16,6 +16,9 @@ lint: .venv/installed
 
 reference: .venv/installed
 	$(BIN)/python -m cedant.reference.pages docs/library
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -10,23 +10,24 @@ figures are an independent program's means and deviations over 20,000 paths, in 
 
 import argparse
 import csv
+import json
 import sys
-import time
-from collections.abc import Callable
-from pathlib import Path
+import warnings
+from functools import partial
 
 import numpy as np
+from timing import HERE, call, duration, in_turns, print_table
 
 import cedant
 
-HERE = Path(__file__).parent
-STUDY = HERE.parent / "examples" / "reserves" / "german_study.cede"
+EXAMPLE = HERE.parent / "examples" / "reserves" / "german_study.cede"
+STUDY = EXAMPLE.read_text(encoding="utf-8").partition("\ntest ")[0]
 STATISTICS = ("uplift", "sd", "highest", "empty")
 PATHS, WINDOW, TURNS = 20_000, 15, 5
 
 
 def in_cedant(**terms: object) -> np.ndarray:
-    program = cedant.load(STUDY, with_=terms)
+    program = cedant.loads(STUDY, with_=terms)
     return np.array(program.evaluate("at_the_end(in_points)").value)
 
 
@@ -60,27 +61,20 @@ def by_hand(years: int, mean: float = 0.65, sd: float = 0.10, growth: float = 0.
     return np.array([100 * uplift / years, 100 * spread, 100 * highest, empty]).mean(axis=1)
 
 
-def least_times(*works: Callable[[], object]) -> list[float]:
-    """The works take turns, so that a busy spell of the machine falls on them all."""
-    times = np.empty((TURNS, len(works)))
-    for turn, at in np.ndindex(times.shape):
-        start = time.process_time()
-        works[at]()
-        times[turn, at] = time.process_time() - start
-    return list(times.min(axis=0))
-
-
 def compare_speeds() -> None:
-    print("uplift, SD, highest reserve and empty years")
-    print("  Cedant ", in_cedant(growth=0.10).round(2))
-    print("  by hand", by_hand(100).round(2))
-    hand, ours, longer = least_times(
-        lambda: by_hand(100),
-        lambda: in_cedant(growth=0.10),
-        lambda: in_cedant(growth=0.10, years=1150 - WINDOW),
-    )
-    print(f"115 years:   {ours:.2f} s, {ours / hand:.1f} times numpy's {hand:.2f} s (goal: 3)")
-    print(f"1,150 years: {longer:.2f} s, {longer / ours:.1f} times as long (goal: about 10)")
+    works = {
+        "numpy by hand, 115 years": partial(by_hand, 100),
+        "Cedant, 115 years": partial(in_cedant, growth=0.10),
+        "Cedant, 1,150 years": partial(in_cedant, growth=0.10, years=1150 - WINDOW),
+    }
+    timings = in_turns(TURNS, *(partial(call, work) for work in works.values()))
+    times = [timing.processor for timing in timings]
+    rows = [
+        (name, *work().round(2), duration(time), f"{time / above:.1f}")
+        for (name, work), time, above in zip(works.items(), times, [times[0], *times], strict=False)
+    ]
+    heads = "Uplift", "SD", "Highest reserve", "Empty years", "Processor", "Against the row above"
+    print_table("A cell of the German study", ("", *heads), rows)
 
 
 def check_table() -> int:
@@ -88,9 +82,11 @@ def check_table() -> int:
     with (HERE / "german_study.csv").open() as file:
         cells = list(csv.DictReader(file))
     misses = 0
+    # A class that never qualifies has the same reserve on every path.
+    warnings.filterwarnings("ignore", "Every trial gave the same outcome")
     for cell in cells:
         terms = {name: float(cell[name]) / 100 for name in ("growth", "deviation", "average")}
-        ours = in_cedant(losses=cell["losses"], **terms)
+        ours = in_cedant(losses=json.dumps(cell["losses"]), **terms)
         expected = np.array([float(cell[name]) for name in STATISTICS])
         deviations = np.array([float(cell[f"{name}_between_paths"]) for name in STATISTICS])
         used = (np.abs(ours - expected) / (0.1 * deviations + 0.06)).max()

@@ -1,14 +1,10 @@
-"""Times `cedant diff` and `cedant test --mutate` as a user meets them: whole commands.
+"""Times `cedant diff` and `cedant test --mutate` as a user meets them: whole commands."""
 
-Run it from the project's folder: python benchmarks/review.py
-"""
-
-import resource
-import subprocess
-import sys
 import tempfile
+from functools import partial
 from pathlib import Path
-from time import perf_counter
+
+from timing import CEDANT, Timing, command, duration, in_turns, print_table
 
 RENEWAL = Path(__file__).parents[1] / "examples" / "renewal"
 REPEATS = 3
@@ -33,18 +29,8 @@ contract Second {
 """
 
 
-def timed(*arguments: object, status: int = 0) -> tuple[float, float]:
-    """The least time on the clock, and on the processor, over a few runs."""
-    runs = []
-    for _ in range(REPEATS):
-        before, began = resource.getrusage(resource.RUSAGE_CHILDREN), perf_counter()
-        command = [sys.executable, "-m", "cedant", *map(str, arguments)]
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
-        clock, after = perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
-        if result.returncode != status:
-            sys.exit(result.stdout + result.stderr)
-        runs.append((clock, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime))
-    return min(clock for clock, _ in runs), min(processor for _, processor in runs)
+def timed(*arguments: object, status: int = 0) -> Timing:
+    return in_turns(REPEATS, partial(command, *CEDANT, *arguments, status=status))[0]
 
 
 def main() -> None:
@@ -63,10 +49,17 @@ def main() -> None:
             "diff, two layers reworded": timed("diff", old, reworded),
             "test --mutate, renewal": timed("test", RENEWAL, "--mutate"),
         }
-    print(f"{'command':28}{'clock':>9}{'processor':>11}{'against run':>13}")
-    for name, (clock, processor) in times.items():
-        ratio = processor / times["run, renewal"][1]
-        print(f"{name:28}{clock:8.2f}s{processor:10.2f}s{ratio:12.1f}x")
+    run = times["run, renewal"].processor
+    rows = [
+        (
+            name,
+            duration(timing.seconds),
+            duration(timing.processor),
+            f"{timing.processor / run:.1f}",
+        )
+        for name, timing in times.items()
+    ]
+    print_table("Comparing and mutating", ("Command", "Clock", "Processor", "Against run"), rows)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,23 @@
+"""Times one library on one case, in a process: `python -m peers LIBRARY CASE SETTINGS`."""
+
+import json
+import resource
+import sys
+import time
+import warnings
+from functools import partial
+from importlib import import_module
+
+from timing import call, least, peak_bytes
+
+LEAST_TURNS, SECONDS = 3, 1.5
+
+library, case, settings = sys.argv[1:]
+warnings.simplefilter("ignore")
+work = partial(getattr(import_module(f"peers.in_{library}"), case), *json.loads(settings))
+figures = list(map(float, work()))  # Whatever is imported late is imported here, and not timed.
+timings, end = [], time.perf_counter() + SECONDS
+while len(timings) < LEAST_TURNS or time.perf_counter() < end:
+    timings.append(call(work))
+peak = peak_bytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(json.dumps([*least(timings)[:2], peak, figures]))

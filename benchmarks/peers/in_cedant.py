@@ -1,0 +1,25 @@
+"""Cedant, from the text of a file to its figures, on default settings."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import cedant
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def _figures(text: str, **settings: object) -> list[float]:
+    return [figure.value for figure in cedant.loads(text).using(**settings).reports().values()]
+
+
+def _case(name: str) -> Callable[..., list[float]]:
+    return partial(_figures, (CASES / f"{name}.cede").read_text())
+
+
+small_book, large_book = _case("small_book"), _case("large_book")
+reinstated_layer, net_cost = _case("reinstated_layer"), _case("net_cost")
+
+
+def simulated(trials: int) -> list[float]:
+    return small_book(method="simulation", trials=trials)
