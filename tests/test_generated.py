@@ -1,5 +1,7 @@
 """Whatever the program, the outcome is figures or a refusal: never a traceback or a hang."""
 
+import math
+
 import pytest
 from generated.trial import attempt, commands_for, text_of
 
@@ -46,3 +48,12 @@ def test_a_law_that_follows_last_year():
     walk = cedant.loads("x ~ normal(previous(x, 0), 2)").using(trials=20_000)
     figure = walk.evaluate("Var[x] in year 3")
     assert abs(figure.value - 3 * 2**2) <= figure.error
+
+
+@pytest.mark.parametrize("year", [1, 2])
+def test_rounding_at_random_an_amount_that_rests_on_a_sum_of_claims(year):
+    text = "claims ~ compound(poisson(1), uniform(2.9, 3.1)); add claims - reserve / 2 to reserve"
+    program = cedant.loads(f"{text}; round reserve to 10 at random; draw 0 from reserve")
+    rounded_down = (1 + 0.7 + 0.4 / 2 + 0.1 / 6) / math.e
+    figure = program.evaluate(f"P[reserve == 0 and previous(reserve, 0) == 0] in year {year}")
+    assert abs(figure.value - rounded_down**year) <= figure.error + 1e-12

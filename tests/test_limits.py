@@ -134,3 +134,9 @@ def test_the_manual_states_every_limit_on_a_program():
     stated = set(re.findall(r"\d+(?:,\d{3})*", page))
     values = [v for module in (limits, text_limits) for v in vars(module).values()]
     assert {f"{value:,}" for value in values if isinstance(value, int)} <= stated
+
+
+def test_a_ledger_of_too_many_claims():
+    program = cedant.loads("claims ~ compound(poisson(300k), 1); cede 1 xs 0 each claim")
+    with pytest.raises(cedant.CedantError, match="200,000 that a ledger"):
+        program.explain(sample=True)

@@ -25,6 +25,7 @@ from .sources import (
     Sources,
     combination_count,
     combinations_of,
+    discrete_in,
     law_of,
     outcome_count,
     outcomes_of,
@@ -81,7 +82,7 @@ class OneYear:
             if sources.discrete:
                 return self._fixing(sources.discrete[0], sources, plans)
             return Pair(roots[0], roots[1], self._joint(*sums), sums[0])
-        return _tabulated(roots, sources.discrete, sources.continuous, sums)
+        return _tabulated(roots, discrete_in(roots, sources), sources.continuous, sums)
 
     def _fixing(self, draw: Node, sources: Sources, plans: int) -> Plan:
         """A plan of its own for each value of one draw."""

@@ -67,6 +67,11 @@ def sources_of(roots: Sequence[Node]) -> Sources:
     return Sources(list(roots), discrete, [d for d in draws if d not in discrete], totals, [])
 
 
+def discrete_in(roots: Sequence[Node], before: Sources) -> list[Node]:
+    """The discrete draws once the totals are replaced: one whose chances read a total is new."""
+    return sources_of(roots).discrete if before.totals and before.discrete else before.discrete
+
+
 def _refuse_shared_streams(nodes: Sequence[Node]) -> None:
     keys = Counter((n.op, n.data) for n in nodes if n.op in (Op.DRAW, Op.CLAIMS) and is_random(n))
     for (_, key), times in keys.items():

@@ -46,6 +46,9 @@ class OnePath:
     def figure(self, root: Node, year: int) -> Figure:
         return self.figures(root, None, year)[0]
 
+    def count(self, claims: Node, year: int) -> int:
+        return self._run[year - 1].claim_sets[self._rewritten[claims]].size
+
     def figures(self, root: Node, claims: Node | None, year: int) -> list[Figure]:
         """One for each claim of the set, which must be a root too. A fault is raised."""
         node, ledger = self._rewritten[root], self._run[year - 1]

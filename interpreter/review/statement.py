@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..compiler.accounts import OPENING, YEARLY
 from ..compiler.records import Contract, Step
 from ..compiler.values import Kind, Part, Stream
-from ..diagnostics import CedantError, Span
+from ..diagnostics import CedantError, Diagnostic, Span
 from ..engines import Solver
 from ..engines.figure import Figure, least_exact
 from ..graph.build import ZERO, choose
@@ -22,6 +22,8 @@ from .summary import accounts_of
 
 DEFICIT = "deficit carried"
 """The account under which a clause shows its `carrying deficit`. A credit is negative."""
+MOST_CLAIMS = 200_000
+"""Of one model, in one year."""
 
 
 class Movement(NamedTuple):
@@ -216,6 +218,9 @@ class _Claims(NamedTuple):
         def read(node: Node) -> list[Figure]:
             return path.figures(node, part.claims, year)
 
+        if path.count(part.claims, year) > MOST_CLAIMS:
+            title = f"Year {year} has more claims than the {MOST_CLAIMS:,} that a ledger can list"
+            raise CedantError(Diagnostic(title, hint="State fewer with `--given`."))
         present = [k for k, there in enumerate(read(part.present)) if there.value]
         if not present:
             return

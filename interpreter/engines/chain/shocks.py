@@ -21,7 +21,7 @@ from ..one_year import OneYear
 from ..plan import Plan
 from ..question import DeclinedError
 from ..refinement import Grid
-from ..sources import combination_count, combinations_of, law_of, sources_of
+from ..sources import combination_count, combinations_of, discrete_in, law_of, sources_of
 from ..tables.engine import tables_in
 
 _MOST_ROWS = 100_000
@@ -111,7 +111,8 @@ def _plain(roots: Sequence[Node], one_year: OneYear) -> Shock:
     most = _MOST_DRIVEN_ROWS if drivers else _MOST_ROWS
     if len(drivers) > 1 or combination_count(sources.discrete) > most:
         raise DeclinedError("a year moves its balances by several random amounts")
-    return Shock(roots, *combinations_of(sources.discrete), *(drivers[0] if drivers else ()))
+    rows, chance = combinations_of(discrete_in(roots, sources))
+    return Shock(roots, rows, chance, *(drivers[0] if drivers else ()))
 
 
 def _reads_balance(*nodes: Node) -> bool:
