@@ -21,6 +21,11 @@ class Question:
     trials: int | None = None
     """What the file asks of a simulation. The settings come first."""
 
+    @property
+    def amounts(self) -> tuple[Node, ...]:
+        """The arguments that have an outcome, which a distortion has not."""
+        return self.args[:1] if self.measure is Measure.DISTORTED else self.args
+
 
 class DeclinedError(Exception):
     """An engine cannot serve a question. The message completes "It cannot, because ..."."""

@@ -6,6 +6,7 @@ from statistics import NormalDist
 import pytest
 from simulated import ask, balance, covers, draw, warned
 
+import cedant
 from cedant.diagnostics import CedantError
 from cedant.graph import build
 from cedant.graph.node import Measure
@@ -71,3 +72,19 @@ def test_a_growing_balance_is_named(memory, mean):
 def test_a_cycle_does_not_pass_for_rest():
     with pytest.raises(CedantError, match="not settled"):
         ask(Measure.MEAN, balance("switch", lambda opening: 1 - opening), year=None)
+
+
+@pytest.mark.parametrize("amount", ["x", "min(x + previous(x, 0), 9)"])
+@pytest.mark.parametrize("mean", ["2 * year", "1.03 ^ year", "1.0001 ^ year", "log(1 + year)"])
+def test_a_trend_has_no_steady_state(mean, amount):
+    program = cedant.loads(f"x ~ poisson({mean})")
+    with pytest.raises(cedant.CedantError, match="grows with `year`"):
+        program.evaluate(f"E[{amount}] in steady state")
+
+
+@pytest.mark.filterwarnings("ignore:This was still drifting")
+@pytest.mark.parametrize("term", ["5 * 0.97 ^ year", "5 / year", "5 * x / year"])
+def test_a_term_that_fades_leaves_its_limit(term):
+    program = cedant.loads("x ~ poisson(2)").using(method="simulation", trials=500)
+    figure = program.evaluate(f"E[x + {term}] in steady state")
+    assert abs(figure.value - 2) <= figure.error < 0.5

@@ -12,6 +12,7 @@ from ...graph.node import Measure, Node, Op
 from ..distortion import Distortion
 from ..figure import Figure, Method, Settings
 from ..question import Question
+from .calendar import last_dated_year
 from .distorted import distorted_mean
 from .estimate import Doubt, Estimate, UndefinedError
 from .growth import Growth, Tails, heavy_draws
@@ -20,7 +21,7 @@ from .model import Model
 from .outlook import Outlook
 from .samples import Samples
 from .sizing import TRIALS, size_up
-from .steady import last_dated_year, steady_state
+from .steady import steady_state
 from .stress import reach
 from .tails import lacks_standard_error
 
@@ -66,7 +67,8 @@ class Simulator:
         """
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
-            question = replace(question, year=last_dated_year(model) + 1)
+            last = last_dated_year(model, question.span)
+            question = replace(question, year=None if last is None else last + 1)
         try:
             found, extent = self._simulate(question, model, [] if kept is None else kept, enough)
         except UndefinedError as error:

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...diagnostics import CedantError, Diagnostic, Note, Span
-from ...graph import arrays, build
 from ...graph.arrays import Array
-from ...graph.evaluate import Year
-from ...graph.node import Node, Op, State
+from ...graph.node import Node, State
 from ...graph.scalar import EQUALITY
 from ..figure import Settings
 from ..years import no_steady_state
+from .calendar import last_dated_year
 from .drift import Drift, drift
 from .estimate import Doubt, Estimate, UndefinedError
 from .model import Model
@@ -27,7 +26,6 @@ _AFFORDED_YEARS = 1300
 """Paths are few enough that the usual effort takes them at least this far."""
 _PATHS = 25_000
 _MOST_OBSERVED = 80
-_CALENDAR = 100_000
 
 _GROWING, _EXPLODING, _FADING = 1.2, 1e12, 0.75
 
@@ -61,7 +59,7 @@ def steady_state(
 
     stages: list[_Stage] = []
     start: Checkpoint | None = None
-    end = last_dated_year(model)
+    end = last_dated_year(model, span) or 0
     for length in _SPANS:
         if len(stages) > _FEWEST_SPANS and end + length > affordable:
             break
@@ -77,24 +75,6 @@ def steady_state(
             return Steady(found, paths, years)
     _refuse_growth(stages[-2:], _GROWING, span)
     return Steady(_unsettled(stages, end, span), paths, years)
-
-
-def last_dated_year(model: Model) -> int:
-    """The last year whose terms differ from the next one's, as in `if year <= 200`; or 0."""
-    dated: set[Node] = {build.YEAR}
-    for node in model.nodes:
-        if node.op is Op.CONSTANT or (node.op in arrays.ELEMENTWISE and dated >= set(node.args)):
-            dated.add(node)
-    read = {arg for node in model.nodes if node not in dated for arg in node.args}
-    read |= {*model.roots, *(state.data.closing for state in model.states)}
-    calendar = Year(_CALENDAR, {build.YEAR: np.arange(1.0, _CALENDAR + 1)})
-    last = 0
-    for term in (read & dated) - model.lasting:
-        values = np.nan_to_num(calendar[term])
-        changes = np.flatnonzero(values[1:] != values[:-1])
-        if changes.size and changes[-1] < _CALENDAR // 2:
-            last = max(last, int(changes[-1]) + 1)
-    return last
 
 
 def _spread_over(years: range, most: int) -> list[int]:
