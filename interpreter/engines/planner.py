@@ -10,7 +10,7 @@ from ..diagnostics import CedantError, Diagnostic
 from ..graph import build
 from ..graph.linear import LinearForm, linear_form
 from ..graph.node import Measure, Node, Op
-from ..graph.walk import is_random, rewrite, walk
+from ..graph.walk import is_random, nodes_of, rewrite, walk
 from .direct.table import Driven
 from .figure import Figure, Method, Settings, least_exact
 from .measures import Measurer
@@ -154,7 +154,7 @@ class Planner:
         if year and year * len(walk(*question.args)) <= _MOST_NODES_UNROLLED:
             written = self._written_out(question, year)
             # A running total over several years is just one larger sum, and needs no grid.
-            easy = forced is None and all(map(self._is_one_driver, written[0].args))
+            easy = forced is None and all(map(self._is_one_driver, written[0].amounts))
             yield from [written, *ways] if easy else [*ways, written]
         else:
             yield from ways or [(question, _carries_a_balance)]
@@ -197,11 +197,11 @@ class Planner:
                 return False
             return any(n.claims is not None for n in walk(node.args[1], past_years=False))
 
-        if not any(map(follows_claims, walk(*question.args))):
+        if not any(map(follows_claims, nodes_of((Op.REQUIRE,), *question.args))):
             return question
         from .simulation import probe
 
-        for root in question.args[: 1 if question.measure is Measure.DISTORTED else None]:
+        for root in question.amounts:
             if (root, question.year) not in self._probed:
                 probe(root, question.year, question.span)
                 self._probed.add((root, question.year))

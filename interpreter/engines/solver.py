@@ -13,19 +13,30 @@ from ..diagnostics import CedantError, Diagnostic, Span
 from ..graph import build
 from ..graph.evaluate import Year, run_years
 from ..graph.node import Measure, Node, Op
-from ..graph.walk import is_draw, is_figure, is_random, is_toss, substitute, substitute_all, walk
+from ..graph.walk import (
+    FIGURES,
+    is_figure,
+    is_random,
+    is_toss,
+    nodes_of,
+    open_draws,
+    substitute,
+    substitute_all,
+    walk,
+)
 from .figure import Figure, Method, Settings, least_exact
 from .means import is_straight, with_unknown_outside
 from .planner import Planner
 from .question import Question
 from .search import search
-from .years import along_one_path, refuse_missing, varies_by_year
+from .years import along_one_path, refuse_missing, states_of, varies_by_year
 
 if TYPE_CHECKING:
     from .curves.curve import Curve
 
 _NEGLIGIBLE = 1e-11
 """An inner figure this accurate is not worth a second run to see what its error does."""
+_KNOWN_OR_CARRIED = *FIGURES, Op.IN_YEAR, Op.CARRIED
 
 
 @dataclass
@@ -130,7 +141,7 @@ class Solver:
                 return self._statistic(measure, node.args, year, span, trials)
             case Op.FIND:
                 return self._find(node, year)
-        if draws := list(filter(is_draw, walk(node, stop=is_figure))):
+        if draws := open_draws(node):
             if all(map(is_toss, draws)):
                 spread = self._statistic(Measure.SD, (node,), year, span)
                 mean = self._statistic(Measure.MEAN, (node,), year, span)
@@ -197,7 +208,7 @@ class Solver:
                 inputs[placeholder] = np.full(size, inner.value, dtype=float)
                 inputs[placeholder][2 * k + 1 : 2 * k + 3] += (inner.error, -inner.error)
         root = resolved.roots[0]
-        if not any(n.op is Op.CARRIED for n in walk(root)):
+        if not states_of(root):
             ledger = Year(size, inputs, year or 1)
         else:
             if not (resolved.for_all_years and node in self._ledgers):
@@ -211,11 +222,11 @@ class Solver:
             raise CedantError(ledger.fault(root, 0))
         if np.isinf(values[0]):
             return resolved.backing(Figure(float(values[0])))
-        moves = np.nan_to_num(np.abs(values[1:] - values[0]), posinf=np.inf).reshape(-1, 2)
+        moves = np.fmax(np.abs(values[1:] - values[0]), 0).reshape(-1, 2)
         return resolved.backing(Figure(float(values[0]), float(moves.max(axis=1).sum())))
 
     def _resolve(self, roots: Sequence[Node], year: int | None, span: Span | None) -> _Resolved:
-        nodes = walk(*roots, stop=_is_known)
+        nodes = nodes_of(_KNOWN_OR_CARRIED, *roots, stop=_is_known)
         closings = [node.data.closing for node in nodes if node.op is Op.CARRIED]
         read_in_past_years = set(walk(*closings, stop=_is_known))
         resolved, values = _Resolved([]), {}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..diagnostics import CedantError, Diagnostic, Note, Span
 from ..graph import build
 from ..graph.node import Key, Node, Op, State
-from ..graph.walk import Test, rebuild, rewrite, substitute_all, walk
+from ..graph.walk import Test, nodes_of, rebuild, rewrite, substitute_all, walk
 
 
 def no_steady_state(state: State, span: Span | None) -> Diagnostic:
@@ -20,20 +20,19 @@ def no_steady_state(state: State, span: Span | None) -> Diagnostic:
 
 
 def refuse_missing(roots: Sequence[Node]) -> None:
-    for node in walk(*roots):
-        if node.op is Op.MISSING:
-            raise CedantError(node.data)
+    for node in nodes_of((Op.MISSING,), *roots):
+        raise CedantError(node.data)
 
 
 def varies_by_year(node: Node, stop: Test | None = None) -> bool:
     def fixed(n: Node) -> bool:
         return n.op in (Op.IN_YEAR, Op.STEADY) or (stop is not None and stop(n))
 
-    return any(n.op in (Op.YEAR, Op.CARRIED) for n in walk(node, stop=fixed, past_years=False))
+    return bool(nodes_of((Op.YEAR, Op.CARRIED), node, stop=fixed, past_years=False))
 
 
 def states_of(*roots: Node) -> list[Node]:
-    return [node for node in walk(*roots) if node.op is Op.CARRIED]
+    return nodes_of((Op.CARRIED,), *roots)
 
 
 def along_one_path(
@@ -47,7 +46,7 @@ def along_one_path(
     def dated(node: Node) -> bool:
         return node.op is Op.IN_YEAR and not known(node)
 
-    if not any(map(dated, walk(*roots, stop=known))):
+    if not any(map(dated, nodes_of((Op.IN_YEAR,), *roots, stop=known))):
         return list(roots), year
     if year is not None:
         roots = [_dates_innermost(root, year, dated, known) for root in roots]
@@ -92,6 +91,8 @@ def _held(node: Node, args: list[Node]) -> Node:
 
 def unrolled(roots: Sequence[Node], year: int) -> list[Node]:
     """The roots in a year, with every earlier year written out and its draws told apart."""
+    if not nodes_of((Op.YEAR, Op.CARRIED), *roots):
+        return list(roots)
     states = states_of(*roots)
     opening = dict.fromkeys(states, build.ZERO)
 

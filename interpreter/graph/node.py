@@ -66,13 +66,15 @@ class Node:
     Make nodes with the functions of `build`, which fold constants.
     """
 
-    __slots__ = ("__weakref__", "args", "claims", "data", "op")
+    __slots__ = ("__weakref__", "args", "claims", "data", "holds", "op")
 
     op: Op
     args: tuple[Node, ...]
     data: Any
     claims: Node | None
     """The claim set for each of whose claims this has a value; None for one value a year."""
+    holds: int
+    """The `bits` of each operation that it may rest on, so that most searches need not start."""
 
     @staticmethod
     def of(op: Op, args: tuple[Node, ...] = (), data: Hashable = None) -> Node:
@@ -83,6 +85,10 @@ class Node:
             node = Node()
             node.op, node.args, node.data = op, args, data
             node.claims = _claim_set(node)
+            # A state is closed after its node is made, and may then rest on anything.
+            node.holds = -1 if op is Op.CARRIED else _BITS[op]
+            for arg in args:
+                node.holds |= arg.holds
             node = _NODES.setdefault(key, node)
         return node
 
@@ -124,6 +130,11 @@ Operand = Node | float
 
 _NODES: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
 _YEARLY = frozenset({Op.TOTAL, Op.LARGEST, Op.STATISTIC, Op.FIND})
+_BITS = {op: 1 << op.value for op in Op}
+
+
+def bits(*ops: Op) -> int:
+    return sum(map(_BITS.__getitem__, set(ops)))
 
 
 def _arithmetic(op: Op, left: Operand, right: Operand) -> Node:

@@ -10,14 +10,14 @@ from functools import reduce
 
 import numpy as np
 
-from . import arrays
+from . import arrays, polyline
 from .arrays import Array
 from .evaluate import Year
 from .node import Node, Op
+from .polyline import SAME_POINT, Polyline
 from .walk import dependants, walk
 
 HIGHEST_DEGREE = 4
-_SAME_POINT = 1e-12
 
 
 class NotPiecewiseError(Exception):
@@ -41,7 +41,12 @@ class Piecewise:
     @staticmethod
     def identity(rows: int) -> "Piecewise":
         none = np.empty((rows, 0))
-        return Piecewise(none, np.tile([0.0, 1.0], (rows, 1, 1)), none)
+        return Piecewise(none, np.full((rows, 1, 2), [0.0, 1.0]), none)
+
+    @staticmethod
+    def of(line: Polyline) -> "Piecewise":
+        terms = np.array([line.lines])[:, :, : 1 + any(slope for _, slope in line.lines)]
+        return Piecewise(np.array([line.ends[:-1]]), terms, np.array([line.at_kinks()]))
 
     @property
     def degree(self) -> int:
@@ -129,7 +134,7 @@ def _merged(sets: Sequence[Array]) -> list[Array]:
     points = joined[rows, order]
     keep = np.isfinite(points)
     with np.errstate(invalid="ignore"):  # Rows are padded with infinity.
-        keep[:, :-1] &= ~arrays.close(points[:, :-1], points[:, 1:], _SAME_POINT)
+        keep[:, :-1] &= ~arrays.close(points[:, :-1], points[:, 1:], SAME_POINT)
     breaks, kept = _compacted(points, keep)
     origin = np.repeat(np.arange(len(sets)), [s.shape[1] for s in sets])[order]
     result = [breaks]
@@ -148,7 +153,7 @@ def _compacted(points: Array, keep: Array) -> tuple[Array, Array]:
 
 
 def _same(a: Array, b: Array) -> Array:
-    same: Array = arrays.close(a, b, _SAME_POINT) | (np.isnan(a) & np.isnan(b))
+    same: Array = arrays.close(a, b, SAME_POINT) | (np.isnan(a) & np.isnan(b))
     return same
 
 
@@ -156,6 +161,8 @@ def analyse(roots: Sequence[Node], known: Mapping[Node, Piecewise], rows: Year) 
     """The roots as functions of the driver. `rows` supplies whatever does not rest on `known`."""
     nodes = walk(*roots, stop=lambda n: n in known or n in rows.values, past_years=False)
     varying = dependants(nodes, known.__contains__)
+    if rows.size == 1 and (found := _as_polylines(roots, nodes, varying, known, rows)):
+        return found
     functions = dict(known)
 
     def function(node: Node) -> Piecewise:
@@ -170,6 +177,35 @@ def analyse(roots: Sequence[Node], known: Mapping[Node, Piecewise], rows: Year) 
                 crowded = result.breaks.shape[1] > 8 or result.degree > 1
                 functions[node] = result.simplified() if crowded else result
         return [function(root).simplified() for root in roots]
+
+
+def _as_polylines(
+    roots: Sequence[Node],
+    nodes: Sequence[Node],
+    varying: set[Node],
+    known: Mapping[Node, Piecewise],
+    row: Year,
+) -> list[Piecewise] | None:
+    """The quick way to the same result, if all is made of straight lines that join."""
+    found: dict[Node, Polyline] = {}
+
+    def function(node: Node) -> Polyline:
+        if node in varying:
+            return found[node]
+        return Polyline.straight(node.data if node.op is Op.CONSTANT else row[node].item())
+
+    for node in filter(varying.__contains__, nodes):
+        result = None
+        if node in known:
+            if not known[node].breaks.size and known[node].degree <= 1:
+                result = Polyline.straight(*known[node].coefficients[0, 0].tolist())
+        elif len(node.args) == 2 and node.claims is node.args[0].claims is None:
+            a, b = map(function, node.args)
+            result = polyline.apply(node.op, a, b) if a.is_finite and b.is_finite else None
+        if result is None or not result.is_finite:
+            return None
+        found[node] = result
+    return [Piecewise.of(function(root)) for root in roots]
 
 
 def _apply(node: Node, args: list[Piecewise]) -> Piecewise:

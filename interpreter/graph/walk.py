@@ -1,20 +1,20 @@
 """Visits and rewrites graphs. Nothing here recurses: a graph may be very deep."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from .build import carried, make
-from .node import Node, Op, State
+from .node import Node, Op, State, bits
 
 Test = Callable[[Node], bool]
 
-_FIGURES = frozenset({Op.STATISTIC, Op.STEADY, Op.FIND})
-_RANDOM = frozenset({Op.DRAW, Op.TIME})
+FIGURES = frozenset({Op.STATISTIC, Op.STEADY, Op.FIND})
+_RANDOM = Op.DRAW, Op.TIME
 
 
 def is_figure(node: Node) -> bool:
     """Whether this is a number that an engine works out, however random its arguments."""
-    return node.op in _FIGURES
+    return node.op in FIGURES
 
 
 def walk(*roots: Node, stop: Test | None = None, past_years: bool = True) -> list[Node]:
@@ -23,20 +23,41 @@ def walk(*roots: Node, stop: Test | None = None, past_years: bool = True) -> lis
     seen: set[Node] = set()
     pending = list(reversed(roots))
     while pending:
-        stack = [(pending.pop(), False)]
-        while stack:
-            node, finished = stack.pop()
-            if finished:
-                order.append(node)
-            elif node not in seen:
-                seen.add(node)
-                stack.append((node, True))
-                if stop is not None and stop(node):
+        rest: Iterator[Node] = iter((pending.pop(),))
+        above: list[tuple[Node, Iterator[Node]]] = []
+        while True:
+            for node in rest:
+                if node in seen:
                     continue
-                if node.op is Op.CARRIED and past_years:
-                    pending.append(node.data.closing)
-                stack.extend([(arg, False) for arg in reversed(node.args) if arg not in seen])
+                seen.add(node)
+                if stop is None or not stop(node):
+                    if node.args:
+                        above.append((node, rest))
+                        rest = iter(node.args)
+                        break
+                    if past_years and node.op is Op.CARRIED:
+                        pending.append(node.data.closing)
+                order.append(node)
+            else:
+                if not above:
+                    break
+                node, rest = above.pop()
+                order.append(node)
     return order
+
+
+def nodes_of(
+    ops: tuple[Op, ...], *roots: Node, stop: Test | None = None, past_years: bool = True
+) -> list[Node]:
+    """Those of a walk's nodes that have one of these operations."""
+    wanted = bits(*ops)
+    if not (holding := [root for root in roots if root.holds & wanted]):
+        return []
+
+    def halts(node: Node) -> bool:
+        return not node.holds & wanted or (stop is not None and stop(node))
+
+    return [node for node in walk(*holding, stop=halts, past_years=past_years) if node.op in ops]
 
 
 def dependants(nodes: Iterable[Node], test: Test) -> set[Node]:
@@ -68,8 +89,13 @@ def is_toss(node: Node) -> bool:
     return any(chance.op is not Op.CONSTANT for chance in node.args[0].args)
 
 
+def open_draws(*roots: Node) -> list[Node]:
+    """Those that no figure has taken up."""
+    return nodes_of(_RANDOM, *roots, stop=is_figure)
+
+
 def is_random(*roots: Node) -> bool:
-    return any(map(is_draw, walk(*roots, stop=is_figure)))
+    return bool(open_draws(*roots))
 
 
 def rebuild(node: Node, args: Iterable[Node]) -> Node:
@@ -124,7 +150,9 @@ def substitute_all(
     stop: Test | None = None,
     past_years: bool = True,
 ) -> list[Node]:
+    wanted = bits(*{node.op for node in values})
+
     def halts(node: Node) -> bool:
-        return node in values or (stop is not None and stop(node))
+        return node in values or not node.holds & wanted or (stop is not None and stop(node))
 
     return rewrite(roots, values.__contains__, lambda node, _: values[node], halts, past_years)

@@ -24,19 +24,28 @@ class Machine:
         self.final_state = self.tables.ends[start]
         self.end = 0
 
-    def after(self, terminal: str, states: list[int] | None = None) -> list[int] | None:
+    def after(
+        self, terminal: str, states: list[int] | None = None, reductions: list[Rule] | None = None
+    ) -> list[int] | None:
         """The states after taking `terminal`, or None if it cannot be taken. Nothing is built.
 
         A row of an LALR table is not enough to tell: it serves several contexts at once.
+        The rules that would build something on the way are added to `reductions`.
         """
         actions, gotos, rules, _, _ = self.tables
         states = list(states or self.states)
         while (action := actions[states[-1]].get(terminal)) is not None:
             if action >= 0:
-                return [*states, action]
+                states.append(action)
+                return states
             rule = rules[~action]
-            del states[len(states) - rule.size :]
-            states.append(gotos[states[-1]][rule.origin])
+            if rule.size == 1:
+                states[-1] = gotos[states[-2]][rule.origin]
+            else:
+                del states[len(states) - rule.size :]
+                states.append(gotos[states[-1]][rule.origin])
+            if reductions is not None and not (rule.transparent and rule.size == 1):
+                reductions.append(rule)
             if terminal == "$END" and states[-1] == self.final_state:
                 return states
         return None
@@ -44,21 +53,18 @@ class Machine:
     def expected(self) -> set[str]:
         return {t for t in self.tables.actions[self.states[-1]] if self.after(t)}
 
-    def take(self, terminal: str, token: Token) -> None:
-        """Takes a terminal that `after` has allowed."""
-        actions, gotos, rules, _, _ = self.tables
-        states = self.states
-        while (action := actions[states[-1]][terminal]) < 0:
-            rule = rules[~action]
-            if not (rule.transparent and rule.size == 1):
-                self._reduce(rule)
-            del states[len(states) - rule.size :]
-            states.append(gotos[states[-1]][rule.origin])
-            if terminal == "$END" and states[-1] == self.final_state:
-                return
-        states.append(action)
-        self.entries.append((token, token.start, 0))
-        self.end = token.end
+    def take(self, terminal: str, token: Token) -> bool:
+        """False, with nothing changed, if the terminal cannot be taken."""
+        reductions: list[Rule] = []
+        if (states := self.after(terminal, None, reductions)) is None:
+            return False
+        for rule in reductions:
+            self._reduce(rule)
+        self.states = states
+        if terminal != "$END":
+            self.entries.append((token, token.start, 0))
+            self.end = token.end
+        return True
 
     def _reduce(self, rule: Rule) -> None:
         first = len(self.entries) - rule.size

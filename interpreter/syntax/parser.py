@@ -8,7 +8,7 @@ from . import layout, tree
 from .lexer import Token, tokenize
 from .limits import MAX_BRACKETS, MAX_ERRORS, MAX_FILE_SIZE
 from .machine import Machine, Snapshot
-from .numbers import ambiguous_commas, read_number
+from .numbers import ambiguous_commas, decimal_comma, read_number
 
 _TERMINALS = {"NEWLINE": "_END", ";": "_END", "EOF": "$END"}
 _CURRENCIES = "$£€"
@@ -90,11 +90,15 @@ class _Parser:
             self.at += 1
             return
         terminal = self._word() if token.kind == "NAME" else _TERMINALS.get(token.kind, token.kind)
-        if self.machine.after(terminal) is None:
-            raise CedantError(*self._explain())
-        if terminal == "NUMBER" and self.brackets and "," in token.text and token.text[0].isdigit():
+        grouped = terminal == "NUMBER" and "," in token.text and token.text[0].isdigit()
+        if grouped and self.brackets and self.machine.after(terminal):
             raise CedantError(ambiguous_commas(self._span(token)))
-        self.machine.take(terminal, token)
+        if terminal == "NUMBER" and self.brackets and self.tokens[self.at - 1].kind == ",":
+            pair = Span(self.source, self.tokens[self.at - 2].start, token.end)
+            if unclear := decimal_comma(pair):
+                raise CedantError(unclear)
+        if not self.machine.take(terminal, token):
+            raise CedantError(*self._explain())
         self.taken.append((terminal, token))
         self.terminals[token] = terminal
         if terminal in layout.OPENERS:

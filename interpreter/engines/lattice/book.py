@@ -22,8 +22,6 @@ from .severity import CurvedError, Severity, severity_of
 
 _UNIFORM = build.make(Op.LAW, 0, 1, data=Family("uniform", ("low", "high"), None))
 _LEVELS_AT_ONCE = 4
-_MATCHING = np.array([[3, -1], [-1, 1]]) / 2
-_MERGING = np.array([[4, 0, 0], [0, 2, 0], [0, 0, 1], [4, 4, 4], [0, 2, 4], [0, 0, 1]]) / 4
 
 
 def count_of(claims: Node) -> Count:
@@ -136,8 +134,11 @@ def paired_cells(severity: Severity, step: float, size: int) -> Array:
 def _merged(cells: Array) -> Array:
     """The same for a step twice as long."""
     pairs = (len(cells) - 1) // 2
-    merged = np.zeros((pairs + 1, 3))
-    merged[:-1] = cells[: 2 * pairs].reshape(pairs, 6) @ _MERGING
+    merged = np.zeros((3, pairs + 1)).T
+    (mass, first, second), (mass2, first2, second2) = (cells[k : 2 * pairs : 2].T for k in (0, 1))
+    merged[:-1, 0] = mass + mass2
+    merged[:-1, 1] = (first + first2) / 2 + mass2
+    merged[:-1, 2] = (second + second2) / 4 + first2 + mass2
     merged[-1, 0] = cells[2 * pairs :, 0].sum()
     return merged
 
@@ -150,7 +151,11 @@ def lattice_tails(cells: Array, size: int) -> Array:
     """
     pairs = (size + 1) // 2
     beyond = cells[::-1, 0].cumsum()[-2::-1]
-    return np.asarray(beyond[:pairs, None] + cells[:pairs, 1:] @ _MATCHING).ravel()[:size]
+    first, second = cells[:pairs, 1], cells[:pairs, 2]
+    tails = np.empty(2 * pairs)
+    np.add(beyond[:pairs], (3 * first - second) / 2, out=tails[::2])
+    np.add(beyond[:pairs], (second - first) / 2, out=tails[1::2])
+    return tails[:size]
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ..refinement import Grid
 from .book import Book
 from .ladder import Point, Rung
 from .sheet import Sheet, chance_of_any
-from .spacing import Bulk, bulk_of, typical_claim
+from .spacing import Bulk, bulk_of
 from .venter import FixedSheet
 
 _REMOTE = 1e-12
@@ -124,7 +124,7 @@ class Compound(Driver):
         """Rising amounts from where the law starts to where it has all but ended, and the chance
         of exceeding each, roughly."""
         floor, width = self.bulk
-        reach = width or max(typical_claim(book.claim.outline) for book in self.books) / 16
+        reach = width or max(book.claim.outline.typical for book in self.books) / 16
         amounts, chances = [np.array([floor])], [np.array([self._chance_of_any])]
         while chances[-1][-1] > _REMOTE * chances[0][0] and reach < 1e100:
             x = np.linspace(amounts[-1][-1], floor + reach, 49)[1:]

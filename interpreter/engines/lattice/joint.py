@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from .forms import Sum
 from .ladder import STENCIL, Ladder, Rung
 from .plane import inner_moments, plane_masses
 from .severity import Severity, severity_of
-from .spacing import best_unit, common_unit, corners, typical_claim
+from .spacing import best_unit, common_unit, corners
 from .transform import circle, fast_size
 
 _FIRST_STEPS = 32
@@ -33,6 +33,7 @@ class Joint:
     def __init__(self, first: Sum, second: Sum) -> None:
         self._sums = first, second
         self._given: dict[int, Given] = {}
+        self.step = cache(self._step)
 
     @cached_property
     def outer(self) -> Sum:
@@ -53,7 +54,7 @@ class Joint:
             for claims in amounts[0] | amounts[1]
         ]
 
-    def step(self, axis: int, reach: float, level: int) -> tuple[float, bool]:
+    def _step(self, axis: int, reach: float, level: int) -> tuple[float, bool]:
         """The step along one axis, and whether every claim lies on it."""
         candidates = corners([(count.mean, severity) for count, severity in self.books], axis)
         candidates = candidates[candidates <= 2 * reach]
@@ -87,7 +88,7 @@ def _top(one: Sum) -> float:
 def _widest_step(one: Sum) -> float:
     """Any wider, and the lattice would not see the shape of the law at all."""
     claims = [book for book in one.books if book.claim.moment(1) > 0]
-    sizes = [typical_claim(book.claim.outline) for book in claims]
+    sizes = [book.claim.outline.typical for book in claims]
     return 2 * max(sizes, default=1.0)
 
 

@@ -22,6 +22,7 @@ from .steps import in_steps
 
 _MOST_STRETCHES = 5_000
 _MOST_POINTS = 2_000_000
+_LOST = 1e15
 _EXACT = Grid(0, 0.0)
 
 
@@ -61,7 +62,7 @@ class Stretch:
             return self.weight * LawDriver(law).intervals(x[None], degree, _EXACT).moments[0, ::way]
         # Each interval is read from the nearer tail, where the terms are small.
         middle = min(max(int(x.searchsorted(_median(law))) - 1, 0), len(x) - 1)
-        moments = np.empty((len(x) - 1, degree + 1))
+        moments = np.empty((degree + 1, len(x) - 1)).T
         for k in range(degree + 1):
             turn = middle if k < law.tail_index else len(x) - 1
             if turn:
@@ -81,13 +82,14 @@ def _median(law: Law) -> float:
 
 def shifted(moments: Array, intercept: Array | float, slope: float, order: int) -> Array:
     """E[(intercept + slope X)^order], from the moments of X on the last axis."""
+    if not order:
+        return moments[..., 0]
     if np.isinf(moments[..., order]).any() and slope:
         return np.asarray(slope**order * moments[..., order])
-    terms = (
-        comb(order, k) * intercept ** (order - k) * slope**k * moments[..., k]
-        for k in range(order + 1 if slope else 1)
-    )
-    return np.asarray(sum(terms))
+    total = moments[..., 0]
+    for k in range(1, order + 1):
+        total = total * intercept + (comb(order, k) * slope**k * moments[..., k] if slope else 0)
+    return np.asarray(total)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +112,13 @@ class Severity:
             else s.moments(np.array([s.low, s.high]), 3)[0]
             for s in self.stretches
         ]
+
+    @cached_property
+    def typical(self) -> float:
+        """The median of the claims that add anything, within a factor of two."""
+        edges = np.append(0, 2.0 ** np.arange(-100, 200))
+        mass = np.cumsum(self.cells(edges, 1.0)[:, 0])
+        return float(edges[max(int(np.searchsorted(mass, mass[-1] / 2)), 1)])
 
     def moment(self, order: int, axis: int = 0) -> float:
         parts = zip(self.stretches, self._whole, strict=True)
@@ -135,7 +144,7 @@ class Severity:
 
         The edges start at 0. The last cell has no upper end, and only its mass counts.
         """
-        result = np.zeros((len(edges), 3))
+        result = np.zeros((3, len(edges))).T
         if (positive := self.values[:, 0] > 0).any():
             values, weights = self.values[positive, 0], self.weights[positive]
             cell = np.searchsorted(edges, values * (1 + 1e-12), side="right") - 1
@@ -151,15 +160,18 @@ class Severity:
             moments[len(edges) - 1 - first :, 1:] = 0
             start = (stretch.intercept[0] - edges[first:last]) / step
             slope = stretch.slope[0] / step
-            width = np.diff(edges, append=edges[-1])[first:last] / step
-            a, b = (np.clip(start + slope * x, 0, width) for x in (cuts[:-1], cuts[1:]))
-            inner = moments[:, 0] * (np.arange(first, last) < len(edges) - 1)
-            level = moments[:, 0], inner * (a + b) / 2, inner * (a * a + a * b + b * b) / 3
-            for order in range(3):
+            found = [shifted(moments, start, slope, order) for order in range(3)]
+            if np.abs(start).max() ** 3 > _LOST:
                 # A cell that is narrow beside its retention would lose its moments to rounding.
-                narrow = np.abs(start) ** (order + 1) > 1e15
-                exact = shifted(moments, start, slope, order)
-                result[first:last, order] += np.where(narrow, level[order], exact)
+                width = np.diff(edges, append=edges[-1])[first:last] / step
+                a, b = (np.clip(start + slope * x, 0, width) for x in (cuts[:-1], cuts[1:]))
+                inner = moments[:, 0] * (np.arange(first, last) < len(edges) - 1)
+                level = inner * (a + b) / 2, inner * (a * a + a * b + b * b) / 3
+                for order in (1, 2):
+                    narrow = np.abs(start) ** (order + 1) > _LOST
+                    found[order] = np.where(narrow, level[order - 1], found[order])
+            for order in range(3):
+                result[first:last, order] += found[order]
         return result
 
 

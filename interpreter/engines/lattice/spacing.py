@@ -65,7 +65,7 @@ def bulk_of(books: Sequence[Book]) -> Bulk:
     """Chernoff's bound, from limited moments, so that it needs no moment to exist."""
     if sum(book.count.mean for book in books) < _MANY_CLAIMS:
         return Bulk()
-    scale = max(typical_claim(book.claim.outline) for book in books)
+    scale = max(book.claim.outline.typical for book in books)
     caps = scale * 2.0 ** np.arange(-16, 40)
     edges = np.append(0, caps)
     exponent, centre = np.zeros(len(caps)), np.zeros(len(caps))
@@ -81,10 +81,3 @@ def bulk_of(books: Sequence[Book]) -> Bulk:
     best = int(floors.argmax())
     floor, width = float(floors[best]), 2 * float(centre[best] - floors[best])
     return Bulk(floor, width) if floor > width > 0 else Bulk()
-
-
-def typical_claim(severity: Severity) -> float:
-    """The median of the claims that add anything, within a factor of two."""
-    edges = np.append(0, 2.0 ** np.arange(-100, 200))
-    mass = np.cumsum(severity.cells(edges, 1.0)[:, 0])
-    return float(edges[max(int(np.searchsorted(mass, mass[-1] / 2)), 1)])

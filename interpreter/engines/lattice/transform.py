@@ -43,7 +43,7 @@ def fourier_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Ar
     with np.errstate(all="ignore"):
         spectrum[heard] = np.expm1(exponent)
         tails = np.fft.irfft(spectrum / change, length)[:size] / damping[:size]
-        typical = float(np.sqrt(tails @ tails / size))
+        typical = float(np.sqrt(np.square(tails).sum() / size))
     return tails, 1e-12 * (typical * (1 + offset / size) + abs(float(tails[-1])))
 
 
