@@ -1,5 +1,6 @@
 """Element-by-element operations on arrays. They agree with `scalar`; NaN marks a fault."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,6 +13,8 @@ from .scalar import CANCELLATION, EQUALITY
 
 Array = NDArray[Any]
 
+_WORTH_A_SCREEN = 2_000
+
 
 def add(a: Array, b: Array) -> Array:
     return _without_noise(a + b, a, b)
@@ -23,8 +26,13 @@ def subtract(a: Array, b: Array) -> Array:
 
 def _without_noise(result: Array, a: Array, b: Array) -> Array:
     # Where a sum cancels its terms are of one size, so the cheaper one to measure will do.
-    noise = np.abs(result) < CANCELLATION * np.abs(a if a.size < b.size else b)
-    return np.where(noise, 0.0, result) if noise.any() else result
+    size, term = np.abs(result), a if a.size < b.size else b
+    # Extremes are quick to find, and settle the usual case in which no outcome comes near.
+    least = size.min() if term.size > _WORTH_A_SCREEN else 0.0
+    if least and least > CANCELLATION * max(term.max(), -term.min()):
+        return result
+    noise = size < CANCELLATION * np.abs(term)
+    return np.where(noise, 0.0, result) if _any(noise) else result
 
 
 def divide(a: Array, b: Array) -> Array:
@@ -32,7 +40,9 @@ def divide(a: Array, b: Array) -> Array:
 
 
 def power(a: Array, b: Array) -> Array:
-    return _faulting(a**b, np.isnan(a) | np.isnan(b) | ((a == 0) & (b < 0)))
+    if b.ndim == 0 and b > 0:
+        return np.asarray(a ** float(b))
+    return _faulting(a**b, _either_faulty(a, b) | ((a == 0) & (b < 0)))
 
 
 def log(a: Array) -> Array:
@@ -50,16 +60,23 @@ def close(a: Array, b: Array, tolerance: float = EQUALITY) -> Array:
 
 
 def equal(a: Array, b: Array) -> Array:
-    return _faulting(close(a, b).astype(float), np.isnan(a) | np.isnan(b))
+    return _faulting(close(a, b).astype(float), _either_faulty(a, b))
 
 
 def less(a: Array, b: Array) -> Array:
-    return _faulting(((a < b) & ~close(a, b)).astype(float), np.isnan(a) | np.isnan(b))
+    # Numbers that are nearly equal are of one size, so a fixed one can stand for both.
+    if b.ndim == 0 and math.isfinite(fixed := float(b)):
+        below = a < fixed - EQUALITY * abs(fixed)
+    elif a.ndim == 0 and math.isfinite(fixed := float(a)):
+        below = fixed + EQUALITY * abs(fixed) < b
+    else:
+        below = (a < b) & (b - a >= EQUALITY * np.minimum(np.abs(a), np.abs(b)))
+    return _faulting(below.astype(float), _either_faulty(a, b))
 
 
 def choose(condition: Array, then: Array, otherwise: Array) -> Array:
-    if condition.ndim == 0 and not np.isnan(condition):
-        return then if condition else otherwise
+    if condition.ndim == 0 and not math.isnan(holds := float(condition)):
+        return then if holds else otherwise
     return _faulting(np.where(condition != 0, then, otherwise), np.isnan(condition))
 
 
@@ -95,8 +112,21 @@ def ranked(rank: int, *items: Array) -> Array:
     return _faulting(ordered[rank - 1], np.isnan(ordered[-1]))
 
 
+def _either_faulty(a: Array, b: Array) -> Array:
+    first, second = np.isnan(a), np.isnan(b)
+    # numpy is many times slower to join a single truth value to an array than to join two arrays.
+    if not _any(first):
+        return second
+    return first | second if _any(second) else first
+
+
 def _faulting(result: Array, faulty: Array) -> Array:
-    return np.where(faulty, np.nan, result) if faulty.any() else result
+    return np.where(faulty, np.nan, result) if _any(faulty) else result
+
+
+def _any(flags: Array) -> bool:
+    """Several times as quick as `flags.any()` on one value, and quicker on many."""
+    return bool(np.count_nonzero(flags) if flags.ndim else flags)
 
 
 ELEMENTWISE: dict[Op, Callable[..., Array]] = {

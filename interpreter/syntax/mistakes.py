@@ -12,7 +12,7 @@ _INNER_WORDS = frozenset(
     ["xs", "each", "in", "at", "from", "after", "plus", "pro", "on", "net", "for", "including"]
 ).union(["without", "as", "once", "times", "expenses"], JOINING_WORDS)
 # What may follow nearly any value, and so says nothing about what is missing.
-_CONTINUATIONS = OPERATORS | WORD_OPERATORS | {".", "(", "[", "with", "given", "|"}
+_CONTINUATIONS = OPERATORS | WORD_OPERATORS | {".", "(", "[", "with", "given", "over", "|"}
 _DESCRIPTIONS = {
     "NAME": "a name",
     "STRING": "text in double quotes",
