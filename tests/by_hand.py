@@ -159,5 +159,7 @@ def settle_programme(first, second, years, premium):
         for claim, payment in zip(claims, paid, strict=True):
             counted = claim["alae"] * inuring.shares_alae
             amount = claim["amount"] + counted - payment
-            net.append({**claim, "amount": amount, "alae": claim["alae"] - counted})
+            # A treaty that shares the expenses again must still tell them from the claim.
+            left = amount * counted / (claim["amount"] + counted or 1) * later.shares_alae
+            net.append({**claim, "amount": amount - left, "alae": claim["alae"] - counted + left})
         yield accounts, later.settle(net, premium - accounts["ceded_premium"])[0]

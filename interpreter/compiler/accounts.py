@@ -2,14 +2,8 @@
 
 from .values import Kind
 
-YEARLY = (
-    "ceded_loss",
-    "ceded_premium",
-    "reinstatement_premium",
-    "commission",
-    "profit_commission",
-    "brokerage",
-)
+WORKED_OUT = ("reinstatement_premium", "commission", "profit_commission", "brokerage")
+YEARLY = ("ceded_loss", "ceded_premium", *WORKED_OUT)
 DERIVED = (
     "loss_ratio",
     "reinsurer_result",

@@ -113,11 +113,12 @@ def percentage(term: Term, written: tree.Expression) -> Number:
     size = number.node.constant
     if number.bare and size is not None and (isinstance(written, tree.Number) or size > 1):
         percent = f"{size:g}%" if 1 < size < math.inf else f"{100 * size:g}%"
-        raise term.origin.error(
-            "`of` needs a percentage on its left",
-            f"this is the plain number {size:g}",
-            f"Write `{percent} of`, or multiply with `*`. `of` binds more tightly than `/`.",
-        )
+        hint = f"Write `{percent} of`, or multiply with `*`. `of` binds more tightly than `/`."
+        span = term.origin.span
+        if span.source.text[: span.start].rstrip().endswith("/"):
+            hint = "`of` binds more tightly than `/`. Use `*`, or brackets as in `(1/3) of`."
+        label = f"this is the plain number {size:g}"
+        raise term.origin.error("`of` needs a percentage on its left", label, hint)
     return Number(term.ratio("what stands before `of`"), Kind.RATIO)
 
 

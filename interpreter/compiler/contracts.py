@@ -8,7 +8,7 @@ from ..graph.build import ONE, ZERO
 from ..graph.node import Node, State
 from ..syntax import tree
 from . import definitions, limits, payments, streams
-from .accounts import DERIVED, OPENING, RESERVE, SUBJECT, YEARLY
+from .accounts import DERIVED, OPENING, RESERVE, SUBJECT, WORKED_OUT, YEARLY
 from .calls import requirement
 from .clauses import acts_on_reserve, lower
 from .layout import Entry, Layout
@@ -115,6 +115,7 @@ def _enter(entry: Entry, scope: Scope, before: Ledger, ledger: Ledger) -> None:
             lower(statement, scope, ledger)
             posted = tuple(n for n, by in ledger.touched.items() if by is not before.touched.get(n))
             _check_changes(statement, scope, posted, before, ledger)
+            _note_basis(statement, scope, ledger)
             balances = before.balances, ledger.balances
             step = Step(
                 statement, statement.label, *balances, block.applied_at, ledger.carried, posted
@@ -150,6 +151,17 @@ def _check_changes(
                 [Note(earlier.blamed, "worked out here")],
             )
         )
+
+
+def _note_basis(clause: tree.Clause, scope: Scope, ledger: Ledger) -> None:
+    """A commission written with `add` or `set` rests on the accounts that it reads."""
+    if isinstance(clause, tree.Add | tree.Set) and clause.account.name in WORKED_OUT:
+        account = clause.account.name
+        read = {x.name for x in scope.names.mentioned(clause.amount) if x.role is Role.ACCOUNT}
+        if "loss_ratio" in read:
+            read |= {"ceded_loss", "ceded_premium"}
+        basis = [name for name in YEARLY if name in read and name != account]
+        ledger.rely_on(basis, f"the {account.replace('_', ' ')}", scope.origin(clause))
 
 
 def _warn_if_never_drawn(ledger: Ledger, session: Session) -> None:

@@ -29,6 +29,7 @@ class Cession(NamedTuple):
     """Where it is known in fixed numbers."""
     expense: str | None = None
     """The field that it shares pro rata."""
+    share: Node = ZERO
 
 
 class Ledger:

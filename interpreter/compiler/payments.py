@@ -3,7 +3,7 @@
 What falls on the k-th claim is the amount on the first k claims less that on the first k - 1.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from ..graph import build
@@ -21,19 +21,41 @@ def shared_out(amount: Node, stream: Stream) -> list[Node]:
     return on_parts(by_claim_set(amount, stream), stream)
 
 
+class _Dependence:
+    """How an amount rests on the sums over a stream's claims."""
+
+    def __init__(self, amount: Node, stream: Stream) -> None:
+        # A factor that scales every claim belongs to the whole year, even if it rests on their sum.
+        sizes = walk(*(p.amount for p in stream.parts), stop=lambda n: n.claims is None)
+        self._factors = {node for node in sizes if node.claims is None and node.op not in _SUMS}
+        nodes = walk(amount, stop=self._is_whole, past_years=False)
+        sets = {part.claims for part in stream.parts}
+        self.sums = [node for node in nodes if node.op in _SUMS and node.args[0] in sets]
+        of_this_year = [node for node in nodes if node.op is not Op.CARRIED]
+        self.moving = dependants(of_this_year, self.sums.__contains__) - self._factors
+
+    def _is_whole(self, node: Node) -> bool:
+        return node in self._factors or is_figure(node) or node.op in (Op.IN_YEAR, Op.DRAW, *_SUMS)
+
+    def cut_short(self, node: Node, sums: dict[Node, Node]) -> Node:
+        return substitute(node, sums, self._is_whole, False)
+
+
+def with_no_claim(amount: Node, stream: Stream) -> Node:
+    """The part of the amount that falls on no claim."""
+    dependence = _Dependence(amount, stream)
+    return dependence.cut_short(amount, {total: _of_none(total) for total in dependence.sums})
+
+
+def _of_none(total: Node) -> Node:
+    return -INFINITY if total.op is Op.LARGEST else ZERO
+
+
 def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
     orders = {part.claims: part.order for part in reversed(stream.parts)}
     orders = {part.claims: orders[part.claims] for part in stream.parts}
-    # A factor that scales every claim belongs to the whole year, even if it rests on their total.
-    sizes = walk(*(p.amount for p in stream.parts), stop=lambda n: n.claims is None)
-    factors = {node for node in sizes if node.claims is None and node.op not in _SUMS}
-
-    def whole(node: Node) -> bool:
-        return node in factors or is_figure(node) or node.op in (Op.IN_YEAR, Op.DRAW, *_SUMS)
-
-    nodes = walk(amount, stop=whole, past_years=False)
-    sums = [node for node in nodes if node.op in _SUMS and node.args[0] in orders]
-    moving = dependants([n for n in nodes if n.op is not Op.CARRIED], sums.__contains__) - factors
+    dependence = _Dependence(amount, stream)
+    sums, moving = dependence.sums, dependence.moving
 
     def on(claims: Node) -> Node:
         before = {total: _before(total, claims, orders) for total in sums}
@@ -56,7 +78,7 @@ def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
                     return build.make(node.op, step(a), b, data=node.data)
                 case Op.IF | Op.PICK, (which, *options) if still[0]:
                     return build.make(node.op, which, *map(step, options), data=node.data)
-            with_it, without = (substitute(node, cut, whole, False) for cut in (through, before))
+            with_it, without = (dependence.cut_short(node, cut) for cut in (through, before))
             return with_it - without
 
         return step(amount)
@@ -65,8 +87,7 @@ def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
 
 
 def _before(total: Node, claims: Node, orders: Mapping[Node, Node]) -> Node:
-    largest = total.op is Op.LARGEST
-    nothing = -INFINITY if largest else ZERO
+    largest, nothing = total.op is Op.LARGEST, _of_none(total)
     parts = [
         (c, order, total.args[1] if c is total.args[0] else nothing) for c, order in orders.items()
     ]
@@ -90,3 +111,9 @@ def on_parts(amounts: Mapping[Node, Node], stream: Stream) -> list[Node]:
         return amount * streams.fraction(part.amount, build.combine(Op.ADD, alike))
 
     return [share(part) for part in stream.parts]
+
+
+def together(payments: Iterable[Mapping[Node, Node]], stream: Stream) -> list[Node]:
+    """For each part of the stream, what several contracts pay on each of its claims."""
+    each = zip(*(on_parts(amounts, stream) for amounts in payments), strict=True)
+    return [build.combine(Op.ADD, amounts) for amounts in each]

@@ -5,7 +5,7 @@ from ..graph.build import INFINITY, ONE, YEAR, ZERO
 from ..graph.node import Op
 from ..syntax import tree
 from . import definitions, kinds, streams
-from .accounts import ACCOUNTS, SUBJECT
+from .accounts import ACCOUNTS, SUBJECT, YEARLY
 from .arithmetic import each_item
 from .built_ins import BUILT_INS
 from .calls import Function, guarded
@@ -116,7 +116,27 @@ def _account(declared: Declaration, origin: Origin, scope: Scope) -> Number:
             )
         block = own.root
     key = block.balance(declared.name) if declared.role is Role.BALANCE else declared.name
-    return _ledger_at_hand(scope).read(key, origin)
+    ledger = _ledger_at_hand(scope)
+    if declared.role is Role.ACCOUNT and origin.caller is None:
+        _warn_if_empty(key, ledger, origin, scope)
+    return ledger.read(key, origin)
+
+
+def _warn_if_empty(account: str, ledger: Ledger, origin: Origin, scope: Scope) -> None:
+    """An account read above the clauses that fill it, or without the name of its contract."""
+    layout = scope.block.layout
+    if layout is scope.session.own and not layout.clauses:
+        named = (x.name for x in scope.names.top.values() if x.role is Role.CONTRACT)
+        if contract := next(named, None):
+            title = f"`{account}` here is before any reinsurance"
+            label = "no clause stands outside a contract"
+            hint = f"For a contract's account, name the contract: `{contract}.{account}`."
+            scope.session.warn(origin.warning(title, label, hint))
+    is_early = scope.position < layout.clauses.stop and not (scope.closing or ledger.errors)
+    if is_early and account in YEARLY and account not in ledger.touched:
+        label = "no clause above has added to it"
+        hint = "Clauses apply from top to bottom. Move this below those that it should see."
+        scope.session.warn(origin.warning(f"`{account}` is always 0 here", label, hint))
 
 
 def _ledger_at_hand(scope: Scope) -> Ledger:
@@ -144,7 +164,8 @@ def _member(holder: Declaration, word: tree.Name) -> Declaration:
 
 def _of_block(block: Block, word: tree.Name, origin: Origin, scope: Scope) -> Value:
     layout, session = block.layout, scope.session
-    if block.apply is not None and layout is scope.block.layout:
+    at_close = scope.closing and scope.inside_contract
+    if layout is scope.block.layout and (block.apply is not None or at_close):
         ledger = _ledger_at_hand(scope)
     else:
         ledger = session.ledger(layout, scope.world, layout.end)

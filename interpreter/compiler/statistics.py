@@ -8,6 +8,7 @@ from ..syntax import tree
 from . import figures, streams
 from .arithmetic import each_item
 from .laws import Distribution, Occasion, yearly
+from .names import Names
 from .scope import Scope
 from .terms import Origin, Term
 from .values import Kind, Number, Reference, Value
@@ -62,7 +63,11 @@ def statistic(named: StatisticName, expression: tree.Index, scope: Scope) -> Val
         kind = named.kind or (Kind.RATIO if kind is Kind.TRUTH else kind)
         if measure is Measure.MEAN and nodes[0].op is Op.CONSTANT:
             return Number(nodes[0], kind)
-        if measure in _TAILS and (nodes[1].constant or 0) > 0.5 and _is_gain(written[0]):
+        if (
+            measure in _TAILS
+            and (nodes[1].constant or 0) > 0.5
+            and _is_gain(written[0], scope.names)
+        ):
             scope.session.warn(_upper_tail(measure, terms[0].origin, origin))
         return Number(asked(measure, nodes, origin, scope), kind)
 
@@ -97,22 +102,41 @@ def _arguments(measure: Measure, terms: list[Term]) -> list[Node]:
     return [terms[0].number().node, terms[1].meeting(level, inside, title)]
 
 
-def _is_gain(expression: tree.Expression) -> bool:
-    match expression:
-        case tree.Name(name=word) | tree.Field(name=tree.Name(name=word)):
-            return word.endswith(("result", "profit"))
-        case tree.Parenthesised(inner=inner) | tree.Binary(operator="/", left=inner):
-            return _is_gain(inner)
-        case tree.InYear() | tree.InSteadyState() | tree.With() | tree.Given():
-            return _is_gain(expression.operand)
-    return False
+def _is_gain(expression: tree.Expression, names: Names) -> bool:
+    """Whether it is a result or a profit: by its name, or by what that name stands for."""
+    while True:
+        match expression:
+            case tree.Name(name=word) | tree.Field(name=tree.Name(name=word)) if word.endswith(
+                ("result", "profit")
+            ):
+                return True
+            case tree.Name() if expression in names.meaning:
+                statement = names.meaning[expression].statement
+                if not isinstance(statement, tree.Definition):
+                    return False
+                expression = statement.value
+            case tree.Binary(operator="-", left=tree.Name(name="premium")):
+                return True
+            case (
+                tree.Parenthesised(inner=inner)
+                | tree.Binary(operator="of", right=inner)
+                | tree.Binary(operator="*", left=tree.Number(), right=inner)
+                | tree.Binary(operator="/", left=inner)
+                | tree.Binary(operator="*", left=inner, right=tree.Number())
+            ):
+                expression = inner
+            case tree.InYear() | tree.InSteadyState() | tree.With() | tree.Given():
+                expression = expression.operand
+            case _:
+                return False
 
 
 def _upper_tail(measure: Measure, argument: Origin, origin: Origin) -> Diagnostic:
+    gain = f"({argument.text})" if "-" in argument.text else argument.text
     return origin.warning(
         f"`{measure.value}` looks at the upper tail, which here is the best years",
         f"`{argument.text}` is good when it is high",
-        f"For the worst years, turn it into a loss: `{measure.value}[-{argument.text}, ...]`.",
+        f"For the worst years, turn it into a loss: `{measure.value}[-{gain}, ...]`.",
     )
 
 

@@ -7,7 +7,7 @@ from ..graph import build
 from ..graph.build import INFINITY, ONE, ZERO, choose
 from ..graph.node import Key, Node, Op, Running
 from . import kinds, limits
-from .terms import Origin
+from .terms import Origin, Term
 from .values import NO_FACTS, Claim, Kind, Number, Part, Stream
 
 STATED = "stated claims "
@@ -117,7 +117,14 @@ def fact(claim: Claim, name: str, origin: Origin) -> Number:
 def expenses(part: Part, fields: Mapping[str, Origin]) -> Node:
     """The sum of the fields that are shared pro rata."""
     claim = claim_of(part)
-    return build.combine(Op.ADD, [fact(claim, *field).node for field in fields.items()])
+    shared = [Term(fact(claim, name, origin), origin) for name, origin in fields.items()]
+    for term in shared:
+        if term.number().kind is Kind.RATIO:
+            hint = (
+                "Make it one in the subject, as in `[claim(c, alae = 10% of c) for c in claims]`."
+            )
+            raise term.origin.error("what is shared must be an amount", "this is a ratio", hint)
+    return build.combine(Op.ADD, [term.number().node for term in shared])
 
 
 def lacking(name: str, known: Iterable[str], origin: Origin) -> Node:

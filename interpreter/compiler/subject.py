@@ -16,7 +16,7 @@ from .layout import Layout
 from .names import Declaration, Role
 from .scope import Scope, Session
 from .stated import as_claims
-from .terms import Origin, Term
+from .terms import Origin, Term, sound
 from .values import Kind, Number, Part, Stream, Value
 from .world import World
 
@@ -150,17 +150,29 @@ class Subject:
 
         if isinstance(gross, Number):
             return Number(less(gross.node, build.combine(Op.ADD, losses)), Kind.AMOUNT)
+        paid = []
+        for ledger, loss, origin in zip(ledgers, losses, self.inuring.values(), strict=True):
+            if ledger.bands is None:
+                loss = sound(_all_on_claims(loss, ledger, origin))
+            paid.append(payments.by_claim_set(loss, ledger.stream))
         whole = _with_expenses(gross, ledgers)
-        paid = [ZERO] * len(whole.parts)
-        for ledger, loss in zip(ledgers, losses, strict=True):
-            assert isinstance(ledger.subject.claims, Stream)
-            each = payments.on_parts(payments.by_claim_set(loss, ledger.subject.claims), gross)
-            paid = [a + b for a, b in zip(paid, each, strict=True)]
-        net = streams.with_amounts(
-            whole, [less(part.amount, x) for part, x in zip(whole.parts, paid, strict=True)]
-        )
+        each = zip(whole.parts, payments.together(paid, gross), strict=True)
+        net = streams.with_amounts(whole, [less(part.amount, x) for part, x in each])
         # The payments add up to the ceded losses, and that form needs no order of claims.
-        return net._replace(total=whole.total - build.combine(Op.ADD, losses)) if safe else net
+        if safe:
+            net = net._replace(total=whole.total - build.combine(Op.ADD, losses))
+        for name, origin in self._expenses().items():
+            if any(name in ledger.expenses for ledger in ledgers):
+                net = _expense_apart(net, gross, {name: origin}, ledgers, paid)
+        return net
+
+    def _expenses(self) -> dict[str, Origin]:
+        """The fields that this contract will share pro rata."""
+        return {
+            clause.pro_rata.name.name: Origin(clause.pro_rata.span)
+            for clause, _ in self.layout.entries
+            if isinstance(clause, tree.Cede) and isinstance(clause.pro_rata, tree.Field)
+        }
 
     def _check(self, other: Subject, origin: Origin) -> None:
         name, own = other.layout.contract.name, self.layout.contract.name
@@ -178,6 +190,17 @@ class Subject:
                     f"To take off both, write `net of {earlier.name}, {name}`.",
                 )
             )
+
+
+def _all_on_claims(loss: Node, ledger: Ledger, origin: Origin) -> Node:
+    """The loss, unless some of it falls on no claim and so would never be taken off."""
+    return origin.require(
+        loss,
+        build.equal(payments.with_no_claim(loss, ledger.stream), 0),
+        f"`{origin.text}` can pay even with no claim",
+        "that part cannot be taken from any claim",
+        f"To be net of its total, write `on {origin.text}.net_claims` in place of `net of`.",
+    )
 
 
 def _lies_within(part: Number | Stream, whole: Number | Stream) -> bool:
@@ -218,3 +241,33 @@ def _with_expenses(gross: Stream, ledgers: Sequence[Ledger]) -> Stream:
 
     parts = [moved(part) for part in gross.parts]
     return gross if tuple(parts) == gross.parts else streams.stream_of(parts)
+
+
+def _expense_apart(
+    net: Stream,
+    gross: Stream,
+    field: dict[str, Origin],
+    ledgers: Sequence[Ledger],
+    paid: Sequence[dict[Node, Node]],
+) -> Stream:
+    """Moves what is left of a field back out of the claim, to be shared pro rata again."""
+
+    def of_field(ledger: Ledger, claims: Node) -> Node:
+        alike = [part for part in ledger.stream.parts if part.claims is claims]
+        expense = [streams.masked(p, streams.expenses(p, field)) for p in alike]
+        cost = [streams.masked(p, p.amount + streams.expenses(p, ledger.expenses)) for p in alike]
+        return streams.fraction(build.combine(Op.ADD, expense), build.combine(Op.ADD, cost))
+
+    (name,) = field
+    recovered = [
+        {claims: amount * of_field(ledger, claims) for claims, amount in amounts.items()}
+        for ledger, amounts in zip(ledgers, paid, strict=True)
+        if name in ledger.expenses
+    ]
+    parts = list(net.parts)
+    for at, taken in enumerate(payments.together(recovered, gross)):
+        if (part := parts[at]).facts.get(name) != gross.parts[at].facts.get(name):
+            left = streams.expenses(gross.parts[at], field) - taken
+            facts = {**part.facts, name: Number(left, Kind.AMOUNT)}
+            parts[at] = part._replace(amount=part.amount - left, facts=facts)
+    return streams.stream_of(parts)

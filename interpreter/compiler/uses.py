@@ -148,6 +148,8 @@ class Uses:
     def _suggestion(self, word: str, view: View) -> str:
         if word in ("claim", "event"):
             return f"`{word}` has a meaning only in a clause that ends `each {word}`."
+        if any(isinstance(x, tree.Report) and x.name.name == word for x in self.names.statements):
+            return f"A report defines no name. Write `{word} = ...`, then `report {word} = {word}`."
         known = {key: value for level in view.levels for key, value in level.visible.items()}
         for holder in known.values():
             if word in holder.members and holder.role is not Role.WORDING:
@@ -228,6 +230,8 @@ def _too_early(name: tree.Name, later: Declaration, view: View) -> Diagnostic:
     if later not in view.users:
         notes = [Note(later.span, "it is defined here")] if later.span else []
         hint = f"Move the definition up. For last year's value, write `previous({name.name}, 0)`."
+        if later.role not in (Role.VALUE, Role.MEMBER) or name.name in SUBJECT:
+            hint = "Move the definition up."
         title = f"`{name.name}` is used before it is defined"
         return Diagnostic(title, name.span, hint=hint, notes=tuple(notes))
     if later.role in (Role.FUNCTION, Role.WORDING):

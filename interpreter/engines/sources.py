@@ -42,7 +42,7 @@ def sources_of(roots: Sequence[Node]) -> Sources:
         return node.op in (Op.TOTAL, Op.LARGEST) and is_modelled(node.args[0])
 
     counts = {
-        node: node.args[0].args[0]
+        node: _count_of(node.args[0])
         for node in nodes
         if node.op is Op.TOTAL and node.args[1] is build.ONE and not is_sum(node)
     }
@@ -70,6 +70,12 @@ def sources_of(roots: Sequence[Node]) -> Sources:
 def discrete_in(roots: Sequence[Node], before: Sources) -> list[Node]:
     """The discrete draws once the totals are replaced: one whose chances read a total is new."""
     return sources_of(roots).discrete if before.totals and before.discrete else before.discrete
+
+
+def _count_of(claims: Node) -> Node:
+    """The claims of events are counted for each event."""
+    events = events_of(claims)
+    return claims.args[0] if events is None else _count_of(events) * claims.args[0]
 
 
 def _refuse_shared_streams(nodes: Sequence[Node]) -> None:

@@ -84,6 +84,7 @@ _BUILDERS: dict[str, Builder] = {
     "cap": _flagged(tree.Cap),
     "round": _flagged(tree.Round),
     "reinstate": _flagged(tree.Reinstate),
+    "reinstate_none": lambda span, times: tree.Reinstate(span, None, times, None, None, False),
     "carry": lambda span, credit, years: tree.Carry(span, bool(credit), years),
     "draw": lambda span, name, value, once: tree.Draw(span, name, value, bool(once)),
     "require": lambda span, condition, message: tree.Require(span, condition, message.value),

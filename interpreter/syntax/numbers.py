@@ -13,6 +13,8 @@ _NUMBER = re.compile(
         (?P<ending> .* )""",
     re.VERBOSE,
 )
+_POINTED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+_DECIMAL_COMMA = re.compile(r"[$£€]?[0-9]+,[0-9]{1,2}(?:%|k|m|bn)", re.IGNORECASE)
 _POWERS = {"": 0, "%": -2, "k": 3, "m": 6, "bn": 9}
 GROUPING_HINT = "Write a million as `1_000_000` or `1m`, and one and a half as `1.5`."
 
@@ -27,6 +29,13 @@ def read_number(span: Span) -> Number:
     if currency and ending == "%":
         title = f"`{spelling}` is both an amount and a percentage"
         raise CedantError(Diagnostic(title, span, hint=f"Remove the `{currency}` or the `%`."))
+    if currency and not parts["exponent"] and not ending and _POINTED.fullmatch(digits):
+        hint = (
+            f"For thousands, write `{spelling.replace('.', ',')}`.\n"
+            f"For decimals, write `{spelling}0`, or fewer of them."
+        )
+        label = "is the full stop a decimal point, or does it mark the thousands?"
+        raise CedantError(Diagnostic(f"`{spelling}` has two readings", span, label, hint))
     if digits[0] == "0" and digits[1:2].isdigit():
         title = f"`{spelling}` looks like a piece of a longer number"
         raise CedantError(Diagnostic(title, span, "a number has no leading zeros", GROUPING_HINT))
@@ -57,11 +66,24 @@ def _bad_ending(span: Span, ending: str) -> Diagnostic:
 
 def ambiguous_commas(span: Span) -> Diagnostic:
     """For `1,000` inside brackets, where a comma also separates values."""
+    return _one_or_several(span, span.text.replace(",", "_"))
+
+
+def decimal_comma(span: Span) -> Diagnostic | None:
+    """For the `1,5m` of `[1,5m, 2m]`: it has no space after its comma, though its neighbour has."""
+    text = span.source.text
+    beside = text.startswith(", ", span.end) or text.endswith(", ", 0, span.start)
+    if not (beside and _DECIMAL_COMMA.fullmatch(span.text)):
+        return None
+    return _one_or_several(span, span.text.replace(",", "."))
+
+
+def _one_or_several(span: Span, as_one: str) -> Diagnostic:
     pieces = [re.sub(r"^0+(?=[0-9])", "", piece) for piece in span.text.split(",")]
     return Diagnostic(
         f"`{span.text}` has two readings inside brackets",
         span,
         f"one number, or {len(pieces)}?",
-        f"For one number, write `{span.text.replace(',', '_')}`.\n"
+        f"For one number, write `{as_one}`.\n"
         f"For {len(pieces)} numbers, write `{', '.join(pieces)}`.",
     )

@@ -206,7 +206,7 @@ class Reinstate(Clause):
     """`reinstate [times times] at rates [on a limit of limit] [pro rata to time]`."""
 
     times: Expression | None
-    rates: Expression
+    rates: Expression | None
     limit: Expression | None
     pro_rata_to_time: bool
 

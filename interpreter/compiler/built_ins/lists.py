@@ -7,6 +7,7 @@ from operator import add
 from ...graph import build
 from ...graph.build import INFINITY, ONE, ZERO, choose
 from ...graph.node import Node, Op
+from ...syntax import tree
 from .. import limits, streams
 from ..arithmetic import common_kind, each_item
 from ..laws import Described, Distribution, claim_time
@@ -97,9 +98,27 @@ def _max(call: Call) -> Value:
 def _sum(call: Call) -> Value:
     term = call["xs"]
     if isinstance(term.value, Number) and term.value.kind is Kind.AMOUNT:
+        _refuse_total_for_claims(call)
         return term.value
     items = _Items(term)
     return Number(items.sum(), items.kind)
+
+
+def _refuse_total_for_claims(call: Call) -> None:
+    """`sum(min(claims, 1m))` looks like a limit on each claim, and is one on their total."""
+    written, scope = call.matched.given["xs"].value, call.scope
+    if not isinstance(written, tree.Call) or scope.caller is not None:
+        return
+    for argument in written.arguments:
+        if isinstance(scope.value(argument.value), Stream):
+            claims, whole = scope.origin(argument.value), scope.origin(written)
+            each = whole.text.replace(claims.text, "c")
+            raise whole.error(
+                "this has two readings",
+                "each claim, or their total?",
+                f"For each claim, write `sum([{each} for c in {claims.text}])`.\n"
+                "For the total, leave out `sum`.",
+            )
 
 
 @built_in("count(xs)", "The number of items in a list, or of claims in a stream.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 
+from ...diagnostics import CedantError
 from ...graph import build
 from ...graph.build import YEAR, ZERO
 from ...graph.node import Node, State
@@ -13,7 +14,7 @@ from ..laws import yearly
 from ..names import Declaration, Role
 from ..scope import Scope
 from ..terms import Term
-from ..values import Kind, List, Number, Value
+from ..values import Kind, List, Number, Stream, Value
 from .registry import Call, built_in
 
 
@@ -49,10 +50,20 @@ def _of_fixed_shape(term: Term) -> Term:
     return term
 
 
+def _not_claim_by_claim(claims: Term) -> CedantError:
+    return claims.origin.error(
+        "claims cannot be carried to the next year one by one",
+        "only their total would be",
+        "Carry a figure of them, as in `previous(max(claims), 0)` or `previous(claims, 0)`.",
+    )
+
+
 def _last_year(call: Call, start: Term) -> Value:
     scope, written = call.scope, call.matched.given["x"].value
     if not _lies_ahead(written, scope):
         now = _of_fixed_shape(call["x"])
+        if isinstance(now.value, Stream) and isinstance(start.value, List):
+            raise _not_claim_by_claim(now)
         return each_item(lambda x, first: _delayed(call, x, first), call.origin, now, start)
     at_close = scope.derive(lambda outer: outer.but(closing=True))
     key = (_identity(written, scope), scope.world, scope.inside_contract)
@@ -72,6 +83,8 @@ def _last_year(call: Call, start: Term) -> Value:
 
     def closing(first: Term, path: tuple[tuple[int, int], ...]) -> Node:
         term = at_close.term(written)
+        if path and isinstance(term.value, Stream):
+            raise _not_claim_by_claim(term)
         for at, length in path:
             if len(items := term.items()) != length:
                 label = f"this has {len(items)} items, and its start has {length}"

@@ -75,6 +75,18 @@ def _carried(target: _Target, words: str) -> _Target:
     return target
 
 
+def _require_posted(target: _Target, ledger: Ledger) -> _Target:
+    """For a clause that can only take from a yearly account."""
+    if not target.is_carried and target.key not in ledger.touched:
+        title, label = (
+            f"nothing has been added to `{target.key}` yet",
+            "so this would have no effect",
+        )
+        hint = "Clauses apply from top to bottom. Move this below the clause that adds to it."
+        raise ledger.refusal(target.origin.diagnostic(title, label, hint))
+    return target
+
+
 def cap(clause: tree.Cap, scope: Scope, ledger: Ledger) -> None:
     target, term = _target(clause, clause.account, scope, ledger), scope.term(clause.amount)
     most = target.amount(term, "the cap")
@@ -89,7 +101,7 @@ def cap(clause: tree.Cap, scope: Scope, ledger: Ledger) -> None:
         require_loss(clause, scope, ledger)
         ledger.reduce_loss(capped, [most], target.origin)
     else:
-        target.post(capped, ledger)
+        _require_posted(target, ledger).post(capped, ledger)
 
 
 def floor(clause: tree.Floor, scope: Scope, ledger: Ledger) -> None:
@@ -113,7 +125,7 @@ def set_to(clause: tree.Set, scope: Scope, ledger: Ledger) -> None:
 
 
 def draw(clause: tree.DrawFrom, scope: Scope, ledger: Ledger) -> None:
-    target = _target(clause, clause.account, scope, ledger)
+    target = _require_posted(_target(clause, clause.account, scope, ledger), ledger)
     term = scope.term(clause.amount)
     amount = term.not_negative(target.amount(term, "what is drawn"), "what is drawn")
     balance = ledger[target.key]
@@ -144,7 +156,8 @@ def account(clause: tree.Account, scope: Scope, ledger: Ledger) -> None:
 
 
 def round_to(clause: tree.Round, scope: Scope, ledger: Ledger) -> None:
-    target, term = _target(clause, clause.account, scope, ledger), scope.term(clause.unit)
+    target = _require_posted(_target(clause, clause.account, scope, ledger), ledger)
+    term = scope.term(clause.unit)
     unit, balance = sound(shapes.unit_of(term, target.amount(term, "the unit"))), ledger[target.key]
     if not clause.at_random:
         target.post(shapes.nearest(balance, unit), ledger)

@@ -1,13 +1,13 @@
 """`cede`: quota shares, layers of each claim or event, stop losses and profit set aside."""
 
-from ...diagnostics import Note
+from ...diagnostics import CedantError, Note
 from ...graph import build
 from ...graph.node import Node, Op
 from ...syntax import tree
 from .. import streams
 from ..accounts import RESERVE
 from ..arithmetic import percentage
-from ..bands import Band, fit_together
+from ..bands import Band
 from ..ledger import Cession, Ledger
 from ..names import Declaration
 from ..scope import Scope
@@ -93,17 +93,8 @@ def _check_form(clause: tree.Cede, scope: Scope) -> None:
     if clause.pro_rata is not None and clause.basis not in ("claim", "event"):
         raise origin.error("`pro rata` needs a cover of `each claim` or `each event`")
     if clause.retention is not None:
-        last = clause.amount
-        while isinstance(last, tree.Binary) and last.operator in "+-":
-            last = last.right
-        if isinstance(last, tree.Binary) and last.operator in ("of", "*"):
-            share, limit = scope.origin(last.left).text, scope.origin(last.right).text
-            raise amount.error(
-                "this has two readings",
-                "a share of the layer, or a smaller limit?",
-                f"For a share, cede `{limit} xs ...` and end the contract with `place {share}`.\n"
-                f"For the limit, use brackets: `({amount.text}) xs ...`.",
-            )
+        if product := _bare_product(clause.amount):
+            raise _share_or_limit(product, amount, scope)
         if clause.basis is None:
             hint = "End it with `each claim`, `each event` or `in aggregate`."
             raise origin.error("a layer of what?", "each claim, or the year's total?", hint)
@@ -127,18 +118,50 @@ def _check_form(clause: tree.Cede, scope: Scope) -> None:
             raise amount.error("`claims` is the whole year's", label, hint)
 
 
+def _bare_product(limit: tree.Expression) -> tree.Binary | None:
+    if not isinstance(limit, tree.Binary) or limit.operator not in ("of", "*", "+", "-"):
+        return None
+    if limit.operator in ("of", "*"):
+        return limit
+    return _bare_product(limit.right) or _bare_product(limit.left)
+
+
+def _share_or_limit(product: tree.Binary, whole: Origin, scope: Scope) -> CedantError:
+    sides = product.left, product.right
+    is_turned = isinstance(product.right, tree.Number) and product.right.span.text.endswith("%")
+    share, limit = (scope.origin(x).text for x in (sides[::-1] if is_turned else sides))
+    limit = whole.text.replace(scope.origin(product).text, limit)
+    return whole.error(
+        "this has two readings",
+        "a share of the layer, or a smaller limit?",
+        f"For a share, cede `{limit} xs ...` and end the contract with `place {share}`.\n"
+        f"For the limit, use brackets: `({whole.text}) xs ...`.",
+    )
+
+
 def _quota_share(clause: tree.Cede, scope: Scope, ledger: Ledger) -> Cession:
     origin = scope.origin(clause)
     _check_is_subject(clause.amount, scope)
     share = sound(share_of(clause.amount, scope).share("the share"))
     band = None if share.constant is None else Band("share", share=share.constant)
-    known = [cession.band for cession in ledger.cessions if cession.band]
-    if band is not None and not fit_together([[band, *known]]):
-        raise origin.error("the shares ceded come to more than 100%")
+    if ledger.cessions:
+        ceded = build.combine(Op.ADD, [share, *(cession.share for cession in ledger.cessions)])
+        title = "the shares ceded come to more than 100%"
+        share = sound(origin.require(share, build.at_most(ceded, 1), title))
     ledger.reduce_loss(ledger["ceded_loss"] + share * ledger.subject.total, [share], origin)
     if ledger.subject.premium.op is not Op.MISSING:
         ledger.add("ceded_premium", share * ledger.subject.premium, origin)
-    return Cession("share", origin, band=band)
+    else:
+        _warn_of_misnamed_premium(scope)
+    return Cession("share", origin, band=band, share=share)
+
+
+def _warn_of_misnamed_premium(scope: Scope) -> None:
+    for name, declared in (scope.names.top | scope.block.layout.contract.members).items():
+        is_alike = name != "premium" and name.lower() in ("premium", "premiums")
+        if is_alike and declared.span and scope.names.dependants(declared) == {declared}:
+            title, label = "the quota share cedes no premium", "it does not read this"
+            scope.session.warn(Origin(declared.span).warning(title, label, "Name it `premium`."))
 
 
 def _check_is_subject(written: tree.Expression, scope: Scope) -> None:
@@ -166,11 +189,14 @@ def _stop_loss(clause: tree.Cede, scope: Scope, ledger: Ledger) -> Cession:
 def _each(clause: tree.Cede, scope: Scope, ledger: Ledger) -> Cession:
     origin, stream, basis = scope.origin(clause), ledger.subject.claims, clause.basis or "claim"
     if not isinstance(stream, Stream):
-        raise origin.error(
-            f"`each {basis}` needs the individual claims",
-            "the subject is an annual total",
-            "List the claims, as in `[4m, 500k]`, or model them with `compound`.\n"
-            "For a layer of the total, write `in aggregate`.",
+        raise _needs_claims(basis, origin, scope)
+    if len({(part.claims, part.present) for part in stream.parts}) < len(stream.parts):
+        scope.session.warn(
+            origin.warning(
+                "the subject holds the same claims twice, as separate claims",
+                "`+` merges streams, and does not add claim to claim",
+                "To add a field to each claim, write `[c + c.alae for c in claims]`.",
+            )
         )
     expense = _expense(clause, scope)
     fields = {} if expense is None else {expense: scope.origin(clause.pro_rata or clause)}
@@ -182,7 +208,7 @@ def _each(clause: tree.Cede, scope: Scope, ledger: Ledger) -> Cession:
         claim = _event(part, stream, origin) if by_event else streams.claim_of(part)
         inner = at_claim(scope, clause, dict[Declaration, Value].fromkeys(words, claim))
         if clause.retention is None:
-            amount = sound(inner.term(clause.amount).amount("what is ceded"))
+            amount = sound(_ceded(inner.term(clause.amount)))
         else:
             limit, retention = _layer(clause, inner)
             layers.add((limit, retention))
@@ -198,6 +224,23 @@ def _each(clause: tree.Cede, scope: Scope, ledger: Ledger) -> Cession:
         return Cession(basis, origin, expense=expense)
     limit, retention = layers.pop()
     return Cession(basis, origin, limit, Band.of(basis, retention, retention + limit), expense)
+
+
+def _needs_claims(basis: str, origin: Origin, scope: Scope) -> CedantError:
+    hint = "List the claims, as in `[4m, 500k]`, or model them with `compound`."
+    match scope.block.layout.contract.statement:
+        case tree.Contract(subject=tree.Field(target=other, name=tree.Name(name="net_claims"))):
+            hint = f"For what is left of each claim, write `net of {other.span.text}` for `on ...`."
+    hint += "\nFor a layer of the total, write `in aggregate`."
+    title = f"`each {basis}` needs the individual claims"
+    return origin.error(title, "the subject is an annual total", hint)
+
+
+def _ceded(term: Term) -> Node:
+    if term.scalar().kind is Kind.TRUTH:
+        hint = f"Write `cede if {term.origin.text} then claim else 0 each claim`."
+        raise term.mismatch("an amount", hint)
+    return term.amount("what is ceded")
 
 
 def _expense(clause: tree.Cede, scope: Scope) -> str | None:

@@ -8,6 +8,7 @@ from .. import shapes
 from ..ledger import Ledger
 from ..scope import Scope
 from ..terms import Origin, sound
+from ..values import Kind
 from .carrying import CarryForward
 
 
@@ -24,7 +25,14 @@ def _pay(
     account: str, clause: tree.PayCommission | tree.PayBrokerage, scope: Scope, ledger: Ledger
 ) -> None:
     origin = scope.origin(clause)
-    rate = sound(scope.term(clause.rate).share(f"the {account}"))
+    term = scope.term(clause.rate)
+    if term.number().kind is Kind.AMOUNT:
+        hint = (
+            f"It is a share of `ceded_premium`, as in `pay {account} 25%`.\n"
+            f"For an amount, write `add {term.origin.text} to {account}`."
+        )
+        raise term.origin.error(f"the {account} must be a ratio", "this is an amount", hint)
+    rate = sound(term.share(f"the {account}"))
     ledger.add(account, rate * ledger.premium_for(account, origin), origin)
     ledger.rely_on(["ceded_premium"], f"the {account}", origin)
 
@@ -83,6 +91,8 @@ def pay_profit_commission(clause: tree.PayProfitCommission, scope: Scope, ledger
     ledger.add("profit_commission", rate * build.maximum(profit, 0), origin)
     carry.carry_on(build.maximum(-profit, 0), ledger)
     basis = ["ceded_loss", "ceded_premium", "reinstatement_premium", "commission"]
+    if clause.brokerage != "including":
+        basis.append("brokerage")
     ledger.rely_on(basis, "the profit commission", origin)
 
 

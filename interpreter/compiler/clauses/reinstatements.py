@@ -60,9 +60,14 @@ def _time(part: Part, origin: Origin) -> Node:
 
 def _tranches(clause: tree.Reinstate, scope: Scope) -> list[tuple[Node, Node]]:
     """How many reinstatements there are at each rate, in order."""
-    rates = scope.term(clause.rates)
     times = None if clause.times is None else scope.term(clause.times)
     what = "the number of reinstatements"
+    if clause.rates is None:
+        if times is None or times.number().node is not ZERO:
+            hint = "Go on `at 100%`, or `at 0%` if they are free."
+            raise scope.origin(clause).error("what do the reinstatements cost?", hint=hint)
+        return []
+    rates = scope.term(clause.rates)
     if isinstance(rates.value, List):
         items = rates.items()
         if times is not None and times.constant(what) != len(items):
