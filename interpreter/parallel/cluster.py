@@ -16,6 +16,7 @@ WORKERLESS_SECONDS = 60
 
 _DECISIVE = ("cedant", "numpy", "scipy")
 """Another release of these may draw other numbers, or round them otherwise."""
+_LOGS = ("distributed", "distributed.client")
 
 
 @contextmanager
@@ -27,9 +28,9 @@ def connected(address: str) -> Iterator["Cluster"]:
         raise CedantError(Diagnostic("--scheduler needs Dask distributed", hint=hint)) from None
     dask: Any = distributed
     # Whatever goes wrong comes back as an error of ours. Dask's own log would add tracebacks.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    levels = {log: log.level for log in map(logging.getLogger, _LOGS)}
+    for log in levels:
+        log.setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph|Mismatched versions")
@@ -42,7 +43,8 @@ def connected(address: str) -> Iterator["Cluster"]:
             with client:
                 yield Cluster(client)
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 class Cluster:
