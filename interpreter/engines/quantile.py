@@ -88,6 +88,11 @@ def _solve(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[
     low, high = _bracket(gap, earlier, guess)
     if math.isinf(high) or math.isinf(low):
         return (high if math.isinf(high) else low), 0.0
+    if low <= 0 <= high:
+        # No relative precision is ever reached at zero, where many a result has a point mass.
+        if gap(0.0) >= 0 > gap(-1 / _HUGE):
+            return 0.0, 0.0
+        low, high = (0.0, high) if gap(0.0) < 0 else (low, -1 / _HUGE)
     precision = min(gap.grid.tolerance * 1e-3, 5e-10)
     low, high = bracketed_root(gap, low, high, precision)
     if abs(high) < 1 / _HUGE:

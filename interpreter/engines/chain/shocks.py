@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from ..tables.engine import tables_in
 _MOST_ROWS = 100_000
 _MOST_DRIVEN_ROWS = 200
 _MOST_CANDIDATES = 400
+_TABLES: WeakKeyDictionary[Plan, dict[int, tuple[Driver, Grid]]] = WeakKeyDictionary()
 
 
 @dataclass(eq=False)
@@ -41,18 +43,16 @@ class Shock:
     tail_index: float = math.inf
     """Of the heaviest draw behind a plan."""
 
-    def __post_init__(self) -> None:
-        self._tables: dict[int, tuple[Driver, Grid]] = {}
-
     def driver(self, grid: Grid) -> Driver:
         """A year's result that is no simple driver is tabulated, more finely at each level."""
         assert self.law is not None
         if isinstance(self.law, Driver):
             return self.law
-        if grid.level not in self._tables:
+        tables = _TABLES.setdefault(self.law, {})
+        if grid.level not in tables:
             own = Grid(grid.level, grid.tolerance)
-            self._tables[grid.level] = _Table(Discrete(*self.law.points(own))), own
-        driver, own = self._tables[grid.level]
+            tables[grid.level] = _Table(Discrete(*self.law.points(own))), own
+        driver, own = tables[grid.level]
         grid.include(own)
         return driver
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...diagnostics import CedantError
-from ...graph import build
+from ...graph import arrays, build
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node
@@ -136,6 +136,30 @@ class Driven(Plan):
             weights = np.where(np.isnan(faults), 0.0, self.rows.weights)
             weighed(at_fault, weights, self.chance, self.outcome)
         return reading.mixed(self.rows.weights, self.rows.cases)
+
+    def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
+        if self._rising_lines is None:
+            return super().probability(value, above, grid)
+        start, slope = self._rising_lines
+        x = arrays.subtract(np.array(value), start) / slope
+        found = self.driver.partials(x[:, None], 0, grid)
+        chances = (found.above[..., 0] if above else found.below[..., 0] + found.mass)[:, 0]
+        noise = (2 * found.noise[..., 0] + found.blur)[:, 0] + self.driver.accuracy * abs(chances)
+        total = Reading(chances, noise, np.abs(chances)).mixed(self.rows.weights)
+        return float(total.value[0]), float(total.noise[0])
+
+    @cached_property
+    def lines(self) -> Array | None:
+        """Each row's intercept and slope, if all are straight lines that run the same way."""
+        if self.pieces is None or self.chance is not build.ONE:
+            return None
+        lines = self.pieces[0].coefficients
+        straight = lines.shape[1:] == (1, 2) and np.isfinite(lines).all()
+        return lines[:, 0].T if straight and (lines[..., 1] * lines[0, 0, 1]).min() > 0 else None
+
+    @property
+    def _rising_lines(self) -> Array | None:
+        return self.lines if self.lines is not None and self.lines[1, 0] > 0 else None
 
     def guess(self, chance: float) -> float | None:
         if (value := self.driver.guess(chance)) is None:

@@ -40,7 +40,9 @@ class Joint:
         """The sum that can be listed in fewer steps."""
         if any(one.can_be_negative for one in self._sums):
             raise DeclinedError("a claim can add a negative amount to it")
-        return min(self._sums, key=lambda one: _top(one) / _widest_step(one))
+        # A heavy tail takes long to follow to its end, and one claim is enough to show it up.
+        light, heavy = sorted(self._sums, key=_fewest_steps)
+        return light if _steps(light) < _fewest_steps(heavy) else min(self._sums, key=_steps)
 
     @cached_property
     def inner(self) -> Sum:
@@ -85,6 +87,15 @@ def _top(one: Sum) -> float:
     return float(one.outline[0][-1]) or 1.0
 
 
+def _steps(one: Sum) -> float:
+    return _top(one) / _widest_step(one)
+
+
+def _fewest_steps(one: Sum) -> float:
+    largest = (b.claim.outline.reached(1e-8 / b.count.mean) for b in one.books if b.count.mean)
+    return max(largest, default=0.0) / _widest_step(one)
+
+
 def _widest_step(one: Sum) -> float:
     """Any wider, and the lattice would not see the shape of the law at all."""
     claims = [book for book in one.books if book.claim.moment(1) > 0]
@@ -102,15 +113,16 @@ class Given(Driver):
         self._joint, self._step = joint, step
         self.amounts = step * np.arange(size)
         self._ladders: dict[float, Ladder] = {}
-        self._moments: dict[int, Array] = {}
+        self._moments = np.empty((size, 0))
 
     def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
-        whole = self._whole(degree)[:, None, :]
+        whole = self.whole(degree)[:, None, :]
         chance = np.broadcast_to(whole[..., 0], x.shape)
         beyond, mass, blur = np.where(x < math.inf, chance, 0.0), *np.zeros((2, *x.shape))
         limited, noise = np.zeros((*x.shape, degree)), np.zeros(x.shape)
-        beyond_zero = np.broadcast_to(whole[..., 0] - self._at_zero[:, None], x.shape)
-        beyond[x == 0], mass[x == 0] = beyond_zero[x == 0], (chance - beyond_zero)[x == 0]
+        if (zero := x == 0).any():
+            beyond_zero = chance - self.at_zero[:, None]
+            beyond[zero], mass[zero] = beyond_zero[zero], (chance - beyond_zero)[zero]
         rows, columns = np.nonzero((x > 0) & (x < math.inf))
         points = x[rows, columns]
         powers = np.ceil(np.log2(np.maximum(points, self._least_reach)))
@@ -148,7 +160,7 @@ class Given(Driver):
             mean = np.clip(np.nan_to_num(first / mass), edges[:, :-1], edges[:, 1:])
             second = np.where(last | (mass == 0), 0.0, mass * mean**2)
         on_edges = found.mass * np.where(found.mass == 0, 0.0, edges) ** 2
-        second[last] = self._whole(2)[:, 2] - second.sum(axis=1) - on_edges.sum(axis=1)
+        second[last] = self.whole(2)[:, 2] - second.sum(axis=1) - on_edges.sum(axis=1)
         return found._replace(moments=np.stack([mass, first, second], axis=-1))
 
     @cached_property
@@ -166,12 +178,12 @@ class Given(Driver):
             exponent += count.log_pgf(np.fft.fft(along, rows, axis=0) - 1)
         spectrum = np.fft.ifft(np.exp(exponent, out=exponent), axis=0)
         masses = np.fft.irfft(spectrum, length, axis=1)[:, :size] / damping
-        chance = self._whole(0)[:, 0]
+        chance = self.whole(0)[:, 0]
         return Ladder(chance[:, None] - np.cumsum(masses, axis=1), step, 0, chance)
 
-    def _whole(self, degree: int) -> Array:
+    def whole(self, degree: int) -> Array:
         """E[inner^k; outer = j steps], from the generating function as a power series."""
-        if degree not in self._moments:
+        if degree >= self._moments.shape[1]:
             exact = self._joint.inner.moments(degree)
             finite = int(np.isfinite(exact).sum()) - 1
             series = [np.ones(len(self.amounts)), *[np.zeros(1)] * finite]
@@ -181,18 +193,24 @@ class Given(Driver):
             found = np.full((len(self.amounts), degree + 1), np.inf)
             for k, term in enumerate(series):
                 found[:, k] = math.factorial(k) * np.fft.ifft(term).real
-            self._moments[degree] = found
-        return self._moments[degree]
+            self._moments = found
+        return self._moments[:, : degree + 1]
 
     @cached_property
-    def _at_zero(self) -> Array:
+    def at_zero(self) -> Array:
+        """In each row, the chance that the inner sum is 0."""
         return self._chance_that_all(lambda least, greatest: greatest <= 0)
+
+    @property
+    def has_atoms(self) -> bool:
+        """Whether the inner sum has point masses beside the one at 0."""
+        return bool(self._on_points.sum() > 1e-9)
 
     @cached_property
     def _on_points(self) -> Array:
         """The chance that the inner sum is made of point masses alone, and is not 0."""
         flat = self._chance_that_all(lambda least, greatest: least == greatest)
-        return np.asarray(np.abs(flat - self._at_zero))
+        return np.asarray(np.abs(flat - self.at_zero))
 
     def _chance_that_all(self, test: Callable[[Any, Any], Any]) -> Array:
         """In each row, the chance that the range of each claim's inner amount meets the test."""

@@ -14,6 +14,7 @@ from ..plan import Plan
 from ..question import DeclinedError
 from ..refinement import Grid, Reading
 from .forms import FIRST, SECOND, Sum
+from .histogram import histogram
 from .joint import Joint
 
 
@@ -30,8 +31,16 @@ class Pair(Plan):
             raise DeclinedError("a moment of one of its two sums is infinite")
         return reading
 
+    def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
+        return self.listed(grid).probability(value, above, grid)
+
     def points(self, grid: Grid) -> tuple[Array, Array]:
-        return self.listed(grid).points(grid)
+        plan, given = self.listed(grid), self._joint.given(grid)
+        if plan.lines is None or given.has_atoms or not np.isfinite(given.whole(1)).all():
+            return plan.points(grid)
+        way = np.sign(plan.lines[1, 0])
+        outcomes, weights = histogram(way * plan.lines[0], way * plan.lines[1], given, grid)
+        return way * outcomes[None], weights[None]
 
     def guess(self, chance: float) -> float | None:
         return self.listed(Grid(0, 1e-6)).guess(chance)

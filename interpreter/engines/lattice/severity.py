@@ -23,6 +23,7 @@ from .steps import in_steps
 _MOST_STRETCHES = 5_000
 _MOST_POINTS = 2_000_000
 _LOST = 1e15
+_OCTAVES = np.append(0, 2.0 ** np.arange(-100, 200))
 _EXACT = Grid(0, 0.0)
 
 
@@ -114,11 +115,19 @@ class Severity:
         ]
 
     @cached_property
+    def _by_octave(self) -> Array:
+        return self.cells(_OCTAVES, 1.0)[:, 0]
+
+    @cached_property
     def typical(self) -> float:
         """The median of the claims that add anything, within a factor of two."""
-        edges = np.append(0, 2.0 ** np.arange(-100, 200))
-        mass = np.cumsum(self.cells(edges, 1.0)[:, 0])
-        return float(edges[max(int(np.searchsorted(mass, mass[-1] / 2)), 1)])
+        mass = np.cumsum(self._by_octave)
+        return float(_OCTAVES[max(int(np.searchsorted(mass, mass[-1] / 2)), 1)])
+
+    def reached(self, chance: float) -> float:
+        """The largest power of two that a claim reaches with more than this chance, or else 0."""
+        beyond = np.cumsum(self._by_octave[::-1])[::-1]
+        return float(_OCTAVES[beyond > chance].max(initial=0))
 
     def moment(self, order: int, axis: int = 0) -> float:
         parts = zip(self.stretches, self._whole, strict=True)
