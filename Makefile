@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: bench reference demo test lint
+.PHONY: bench demo lint reference test
 
 demo: .venv/installed
 	$(BIN)/cedant run examples/halmstad.cede
@@ -13,6 +13,7 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict interpreter
+	$(BIN)/cedant fmt --check stdlib examples tests/stdlib
 
 reference: .venv/installed
 	$(BIN)/python -m cedant.reference.pages docs/library

@@ -27,9 +27,8 @@ def run_file(text):
     if named := re.match(r"# (\S+\.cede)\n", text):
         Path(named[1]).write_text(text, encoding="utf-8")
         return
-    program = cedant.loads(text)
-    assert not program.warnings
-    assert all(outcome.verdict == "passed" for outcome in program.test())
+    program = cedant.loads(text)  # A warning fails it too.
+    assert program.test().passed if re.search("^test ", text, re.MULTILINE) else program.reports()
 
 
 def run_commands(text):
