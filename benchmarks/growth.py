@@ -43,8 +43,16 @@ def stated_claims(n: int) -> Work:
     return priced(f"claims = [{claims}]\n{LAYER}report paid = ceded_loss")
 
 
-def years_priced(model: str, n: int, **settings: object) -> Work:
-    return priced(f"claims ~ {model}\n{CARRYING}report paid = E[profit_commission]", n, **settings)
+def deficit(n: int, **settings: object) -> Work:
+    return priced(
+        f"claims ~ poisson(70)\n{CARRYING}report paid = E[profit_commission]", n, **settings
+    )
+
+
+def reserve(n: int) -> Work:
+    model = "premium = 12\nclaims ~ lognormal(mean = 10, cv = 0.6)\n"
+    terms = "cede 50% of apparent_profit; draw apparent_loss from reserve; cap reserve at 20\n"
+    return priced(f"{model}{terms}report balance = E[reserve]", n)
 
 
 def ledger(n: int) -> Work:
@@ -92,11 +100,9 @@ def ways(folder: Path) -> dict[str, tuple[int, Callable[[int], Work]]]:
         "claims a year, exact": (1_000, expected_claims),
         "claims a year, simulated": (100, partial(expected_claims, **simulated)),
         "claims in a stated list": (5_000, stated_claims),
-        "years, exact": (10, partial(years_priced, "poisson(70)")),
-        "years, simulated": (
-            30,
-            partial(years_priced, "lognormal(mean = 70, cv = 0.3)", **simulated),
-        ),
+        "years, exact: a capped reserve": (10, reserve),
+        "years, exact: a deficit without limit": (4, deficit),
+        "years, simulated": (30, partial(deficit, **simulated)),
         "years of a ledger": (100, ledger),
         "trials": (200_000, trials),
         "contracts side by side": (20, contracts),

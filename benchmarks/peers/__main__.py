@@ -16,6 +16,8 @@ library, case, settings = sys.argv[1:]
 warnings.simplefilter("ignore")
 work = partial(getattr(import_module(f"peers.in_{library}"), case), *json.loads(settings))
 figures = list(map(float, work()))  # Whatever is imported late is imported here, and not timed.
+if library == "cedant":
+    import_module("peers.in_cedant").check_nothing_is_kept()
 timings, end = [], time.perf_counter() + SECONDS
 while len(timings) < LEAST_TURNS or time.perf_counter() < end:
     timings.append(call(work))

@@ -1,10 +1,14 @@
 """Cedant, from the text of a file to its figures, on default settings."""
 
+import gc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from timing import forget
+
 import cedant
+from cedant.graph.node import Node, Op
 
 CASES = Path(__file__).parents[1] / "cases"
 
@@ -19,6 +23,13 @@ def _case(name: str) -> Callable[..., list[float]]:
 
 small_book, large_book = _case("small_book"), _case("large_book")
 reinstated_layer, net_cost = _case("reinstated_layer"), _case("net_cost")
+
+
+def check_nothing_is_kept() -> None:
+    """Results are remembered under their nodes, so none outlives the nodes of its model."""
+    forget()
+    if any(isinstance(x, Node) and x.op is Op.DRAW for x in gc.get_objects()):
+        raise SystemExit("A model has outlived its run, and results may be kept with it.")
 
 
 def simulated(trials: int) -> list[float]:

@@ -1,6 +1,7 @@
 """The Burr law, with the loglogistic (shape 1) and Lomax (power 1) laws."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import comb, factorial
 
 import numpy as np
@@ -23,7 +24,7 @@ class Burr(LogMoments):
     power: float
     scale: float
 
-    @property
+    @cached_property
     def tail_index(self) -> float:
         return least_index(self.shape * self.power)
 
@@ -101,8 +102,8 @@ class Lomax(Burr):
             return super()._below(x, order)
         moment = self._moment(order)
         result = moment - self._above(x, order)
-        cancelled = result < moment / 16
-        result[cancelled] = super()._below(x[cancelled], order)
+        if (cancelled := result < moment / 16).any():
+            result[cancelled] = super()._below(x[cancelled], order)
         return result
 
     def _above(self, x: Floats, order: int) -> Floats:
