@@ -14,6 +14,7 @@ from .clauses import acts_on_reserve, lower
 from .layout import Entry, Layout
 from .ledger import Ledger
 from .names import Role
+from .oversights import unread
 from .records import Contract, Step
 from .scope import Scope, Session
 from .subject import Subject
@@ -110,6 +111,8 @@ def _enter(entry: Entry, scope: Scope, before: Ledger, ledger: Ledger) -> None:
             for declared in applied.declaration.members.values():
                 if declared.role is Role.TERM:
                     definitions.member(declared, applied, session, world)
+                    if applied.caller is None and declared not in applied.declaration.mentions:
+                        session.warn(unread(declared, "Use it in the wording, or leave it out."))
         case tree.Clause():
             ledger.carried = None
             lower(statement, scope, ledger)

@@ -5,6 +5,7 @@ from ..graph.build import ONE, YEAR, ZERO
 from ..syntax import tree
 from . import arithmetic, calls, reading, sequences, statistics, suffixes
 from .conditions import find
+from .oversights import warn_of_misspelling
 from .scope import Scope
 from .terms import sound
 from .values import Kind, Number, Value, text_code
@@ -31,6 +32,7 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
             return sequences.index(target, expression, scope)
         case tree.Compare():
             left, right = scope.term(expression.left), scope.term(expression.right)
+            warn_of_misspelling(expression, (left, right), scope)
             return arithmetic.compare_items(
                 expression.operator, left, right, scope.origin(expression)
             )

@@ -12,6 +12,7 @@ from .conditions import map_shown, numbers_of, shown
 from .errors import each_of, in_order
 from .names import Declaration, Names, Role
 from .outcomes import Opening, opening
+from .oversights import is_read, unread
 from .records import Change, Contract, DataSource, Report, Step, Test
 from .resolver import Resolver
 from .scope import Scope
@@ -21,6 +22,8 @@ from .terms import Origin, Term, sound
 from .uses import Level, Uses, View, unchangeable
 from .values import Value
 from .world import World, Worlds
+
+_FIGURES = (tree.Report, tree.Contract, tree.Clause)
 
 
 def compile_program(source: Source, changes: Iterable[Change] = ()) -> "Program":
@@ -90,12 +93,26 @@ class Program:
     def _changed(self, world: World, change: Change) -> World:
         span = change.span or Span(Source("a change", change.name), 0, len(change.name))
         name = self._declaration(tree.Name(span, change.name))
+        # A file of definitions alone is there to be read from outside.
+        has_figures = any(isinstance(s, _FIGURES) for s in self._names.statements)
+        if has_figures and not is_read(name, self._names):
+            self._session.warn(unread(name, "Change a term that a clause or a report reads."))
         if isinstance(change.value, tree.Expression):
+            self._check_currency(change.value)
             self._resolve(change.value, {})
             term = self._scope(self._base).term(change.value)
         else:
             term = Term(change.value, Origin(span))
         return world.changed(*suffixes.alteration(name, term, change.given, self._scope(world)))
+
+    def _check_currency(self, value: tree.Expression) -> None:
+        for number in value.walk() if self.currency else ():
+            if isinstance(number, tree.Number) and number.currency not in ("", self.currency):
+                raise Origin(number.span).error(
+                    "a program can have only one currency",
+                    f"the file is in {self.currency}",
+                    f"State this in {self.currency}.",
+                )
 
     def check(self) -> None:
         """Compiles every statement, and raises all the errors together."""

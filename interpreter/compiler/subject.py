@@ -102,7 +102,13 @@ class Subject:
         if premium.node.op is Op.MISSING:
             return premium.node
         ceded = [ledger.guard(ledger["ceded_premium"]) for ledger in self._ledgers()]
-        return premium.node - build.combine(Op.ADD, ceded)
+        taken = build.combine(Op.ADD, ceded)
+        if self.inuring and build.less(premium.node, taken) is build.ONE:
+            title = f"the premium of `{self.layout.contract.name}` is negative"
+            label = "more is taken off for this than the whole premium"
+            hint = "`premium` is the figure before the contracts of `net of` are taken off."
+            self._session.warn([*self.inuring.values()][-1].warning(title, label, hint))
+        return premium.node - taken
 
     def _no_premium(self, origin: Origin) -> Node:
         diagnostic = origin.diagnostic(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..diagnostics import CedantError, Note
+from ..diagnostics import CedantError
 from ..graph import build
 from ..graph.node import Node, Op
 from ..graph.walk import is_figure, is_random, substitute, walk
@@ -10,7 +10,8 @@ from ..syntax import tree
 from . import definitions, figures, limits, streams
 from .accounts import SUBJECT
 from .laws import Distribution, yearly
-from .names import Declaration, Role
+from .names import Declaration
+from .oversights import warn_if_hidden
 from .scope import Alteration, Scope
 from .sequences import listed
 from .stated import as_subject, stated
@@ -36,7 +37,7 @@ def target(name: tree.Name, scope: Scope) -> Declaration:
 def alteration(name: Declaration, term: Term, given: bool, scope: Scope) -> Alteration:
     session = scope.session
     yearly(term).raise_fault()
-    _warn_if_hidden(name, term, scope)
+    warn_if_hidden(name, term, scope)
     may_be_drawn = isinstance(name.statement, tree.Draw) or name.name in SUBJECT
     if isinstance(term.value, Distribution) and may_be_drawn:
         term = definitions.drawn(name, session.own.root, term, session)
@@ -46,25 +47,6 @@ def alteration(name: Declaration, term: Term, given: bool, scope: Scope) -> Alte
     elif isinstance(value, List) and isinstance(_modelled(name, scope), Stream):
         value = stated(term)
     return Alteration(name, value, given and _is_outcome(name, scope))
-
-
-def _warn_if_hidden(name: Declaration, value: Term, scope: Scope) -> None:
-    """A contract that defines the same name for itself does not see the change."""
-    for holder in scope.names.top.values():
-        own = holder.members.get(name.name) if holder.role is Role.CONTRACT else None
-        if (
-            own
-            and own.span
-            and name.name not in SUBJECT
-            and holder not in scope.names.dependants(name)
-        ):
-            scope.session.warn(
-                value.origin.warning(
-                    f"this change of `{name.name}` does not reach `{holder.name}`",
-                    hint="Only the top-level name is changed. Give the two different names.",
-                    notes=[Note(own.span, "it has its own")],
-                )
-            )
 
 
 def _modelled(name: Declaration, scope: Scope) -> Value:

@@ -98,6 +98,10 @@ def _bad_start(s: Situation) -> Diagnostic | None:
     hint = _suggestion(word, set(STATEMENTS)) or (
         f"To define a name, write `{word} = ...`. To show a figure, `report name = ...`."
     )
+    if word == "if":
+        hint = "Put the condition inside the clause: `cede (if ... then 30% else 0%) of claims`."
+    elif s.token.kind == "(" and hint.startswith("To define"):
+        hint = f"To put a wording in place, write `apply {word}(...)`.\n{hint}"
     if word.lower() in STATEMENTS:
         hint = f"Keywords are in lower case: write `{word.lower()}`."
     return s.error(f"`{word}` does not start a clause or any other statement", hint=hint, at=at)

@@ -84,6 +84,9 @@ def test_figure(text, expression, expected):
             "contract B on A.net_claims { cede 1m xs 1m each claim }",
             "`net of A`",
         ),
+        ("claims = [claim(4, alae = 1)]; cede claim + claims.alae each claim", "whole year's"),
+        ("claims = 5; if claims > 1 then cede claims", "inside the clause"),
+        ("wording terms() { charge 1 }; terms()", "apply terms"),
         ("report a = 1; report b = a", "A report defines no name"),
     ],
 )
@@ -114,6 +117,17 @@ def test_shares_that_vary_cannot_pass_the_whole():
             "always 0",
         ),
         ("claims = [5]; cede min(claim, 2 - ceded_loss) each claim", "always 0 here"),
+        ("wording w(limit, spare) { charge limit }; apply w(1, 2)", "nothing reads `spare`"),
+        (
+            'claims ~ compound(2, 5, peril = discrete(["wind", "fire"], [50%, 50%]))\n'
+            'cede if claim.peril == "Wind" then claim else 0 each claim',
+            'never "Wind"',
+        ),
+        (
+            "claims = 5; premium = 10; contract A { cede 50% of claims }\n"
+            "contract B net of A { premium = 2; cede 50% of claims }",
+            "is negative",
+        ),
         ("claims = 5; Premium = 10; cede 50% of claims", "cedes no premium"),
         (SHARE + "pay profit commission 50%; pay brokerage 10%", "`brokerage` changes after"),
         (

@@ -112,10 +112,19 @@ def _check_form(clause: tree.Cede, scope: Scope) -> None:
         )
     elif clause.basis is not None:
         words = {node.name for node in clause.amount.walk() if isinstance(node, tree.Name)}
-        if "claims" in words and not words & {"claim", "event"}:
+        if "claims" in words and (not words & {"claim", "event"} or _adds_total(clause.amount)):
             label = f"this would cede the year's figure once for each {clause.basis}"
             hint = "The one at hand is `claim`."
             raise amount.error("`claims` is the whole year's", label, hint)
+
+
+def _adds_total(amount: tree.Expression) -> bool:
+    """Whether it holds `claim + claims.alae`, one letter away from `claim + claim.alae`."""
+    for node in amount.walk():
+        match node:
+            case tree.Binary(operator="+", right=tree.Field(target=tree.Name(name="claims"))):
+                return True
+    return False
 
 
 def _bare_product(limit: tree.Expression) -> tree.Binary | None:

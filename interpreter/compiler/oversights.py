@@ -1,0 +1,62 @@
+"""Warnings for words that are allowed, but can have no effect on any figure."""
+
+from collections.abc import Iterable
+
+from ..diagnostics import Diagnostic, Note, did_you_mean
+from ..graph.node import Node, Op
+from ..syntax import tree
+from .accounts import SUBJECT
+from .names import Declaration, Names, Role
+from .scope import Scope
+from .terms import Term
+from .values import Number, text_of
+
+_MOST_ROWS = 100_000
+
+
+def warn_if_hidden(name: Declaration, value: Term, scope: Scope) -> None:
+    """A contract that defines the same name for itself does not see a change of it."""
+    names = scope.names
+    for holder in names.top.values() if name.name not in SUBJECT else ():
+        own = holder.members.get(name.name) if holder.role is Role.CONTRACT else None
+        if own and own.span and holder not in names.dependants(name):
+            title = f"this change of `{name.name}` does not reach `{holder.name}`"
+            hint = "Only the top-level name is changed. Give the two different names."
+            notes = [Note(own.span, "it has its own")]
+            scope.session.warn(value.origin.warning(title, "", hint, notes))
+
+
+def is_read(name: Declaration, names: Names) -> bool:
+    """Whether the name is written anywhere but where it is defined."""
+    uses = (word.span for word, meant in names.meaning.items() if meant is name)
+    return name.name in SUBJECT or any(use != name.span for use in uses)
+
+
+def unread(name: Declaration, hint: str) -> Diagnostic:
+    title, label = f"nothing reads `{name.name}`", "so its value has no effect"
+    return Diagnostic(title, name.span, label, hint, severity="warning")
+
+
+def warn_of_misspelling(comparison: tree.Compare, sides: tuple[Term, Term], scope: Scope) -> None:
+    """`claim.peril == "Wind"`, where the claims have "wind"."""
+    for written, term in zip((comparison.right, comparison.left), sides, strict=True):
+        other = term.value
+        if not (isinstance(written, tree.Text) and isinstance(other, Number)):
+            continue
+        known = set(filter(None, map(text_of, set(_possible(other.node)))))
+        alike = [text for text in known if text.casefold().strip() == written.value.casefold()]
+        if alike and written.value not in known:
+            title = f'`{term.origin.text}` is never "{written.value}"'
+            hint = f"Capitals and spaces count. {did_you_mean(written.value, alike)}"
+            scope.session.warn(scope.origin(written).warning(title, hint=hint))
+
+
+def _possible(node: Node) -> Iterable[float]:
+    """The values of a stated, read or drawn field, where they are quick to list."""
+    if node.op is Op.PICK:
+        return [item.data for item in node.args[1:] if item.op is Op.CONSTANT]
+    if node.op is Op.LOOKUP and len(node.data[0].values) <= _MOST_ROWS:
+        return list(node.data[0].values)
+    if node.op is Op.DRAW and node.args[0].data.name == "discrete":
+        return list(node.args[0].data.table[0].values)
+    return ()
