@@ -1,8 +1,8 @@
 """Two sums over the same claims: the law of the inner one at each point of the outer one."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -20,11 +20,12 @@ from .ladder import STENCIL, Ladder, Rung
 from .plane import inner_moments, plane_masses
 from .severity import Severity, severity_of
 from .spacing import best_unit, common_unit, corners
-from .transform import circle, fast_size
+from .transform import damping, fast_size
 
 _FIRST_STEPS = 32
 _MANY_CLAIMS = 30
 _MOST_EXACT_STEPS = 1024
+_BLOCK = 16_384
 _PADDING, _TILT = 2, 22.0
 """Half the padding that one sum gets: nine digits are plenty here."""
 
@@ -131,10 +132,13 @@ class Given(Driver):
         for reach in np.unique(reaches):
             row, column, at = (part[reaches == reach] for part in (rows, columns, points))
             step, exact = self._joint.step(1, reach, grid.level)
-            size = fast_size(reach / step + STENCIL + 2)
+            size, needed = (fast_size(end / step + STENCIL + 2) for end in (reach, at.max()))
             work = size * len(self.amounts)
             grid.use(Method.LATTICE, (self, reach), work, approximate=not exact)
+            # Later points tend to lie near the first, so the whole reach waits until it is needed.
             if reach not in self._ladders:
+                self._ladders[reach] = self._ladder(step, needed)
+            elif self._ladders[reach].size < needed:
                 self._ladders[reach] = self._ladder(step, size)
             ladder = self._ladders[reach]
             if exact:
@@ -169,17 +173,22 @@ class Given(Driver):
 
     def _ladder(self, step: float, size: int) -> Ladder:
         length, rows = _PADDING * size, len(self.amounts)
-        damping = circle(length, _TILT)[2][:size]
-        exponent = np.zeros((rows, length // 2 + 1), dtype=complex)
+        fading = damping(size, length, _TILT)
+        claims = []
         for count, severity in self._joint.books:
-            masses = plane_masses(severity, (self._step, step), (rows, size)) * damping
-            used = np.nonzero(masses)[0].max(initial=0) + 1
-            along = np.fft.rfft(masses[:used], length, axis=1)
-            exponent += count.log_pgf(np.fft.fft(along, rows, axis=0) - 1)
-        spectrum = np.fft.ifft(np.exp(exponent, out=exponent), axis=0)
-        masses = np.fft.irfft(spectrum, length, axis=1)[:, :size] / damping
-        chance = self.whole(0)[:, 0]
-        return Ladder(chance[:, None] - np.cumsum(masses, axis=1), step, 0, chance)
+            masses = plane_masses(severity, (self._step, step), (rows, size))
+            along = np.fft.rfft(masses * fading, length).T
+            along[:, 0] -= 1
+            claims.append((count, along))
+        spectrum = np.empty((rows, length // 2 + 1), dtype=complex)
+        for part in _blocks(length // 2 + 1, rows):
+            terms = (count.log_pgf(np.fft.fft(along[part], rows)) for count, along in claims)
+            spectrum[:, part] = np.fft.ifft(np.exp(reduce(np.add, terms))).T
+        tails, chance = np.empty((rows, size)), self.whole(0)[:, :1]
+        for part in _blocks(rows, length):
+            masses = np.fft.irfft(spectrum[part], length)[:, :size] / fading
+            tails[part] = chance[part] - masses.cumsum(axis=1)
+        return Ladder(tails, step, 0, chance[:, 0])
 
     def whole(self, degree: int) -> Array:
         """E[inner^k; outer = j steps], from the generating function as a power series."""
@@ -237,6 +246,12 @@ class Given(Driver):
 
     def atoms(self, grid: Grid) -> Array:
         return self._joint.inner.atoms(grid)
+
+
+def _blocks(lines: int, length: int) -> Iterator[slice]:
+    """So many lines at a time as stay in the processor's cache."""
+    step = max(_BLOCK // length, 1)
+    return (slice(start, start + step) for start in range(0, lines, step))
 
 
 def _composed(count: Count, moments: list[Array]) -> list[Array]:

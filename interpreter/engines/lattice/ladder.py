@@ -63,6 +63,7 @@ class Ladder:
         self._tails, self._step, self._offset = tails.reshape(-1, tails.shape[-1]), step, offset
         self._whole = np.zeros(len(self._tails)) + whole
         self._limited: list[Array] = []
+        self.size = tails.shape[-1]
 
     def _limited_moments(self, degree: int) -> list[Array]:
         for order in range(len(self._limited) + 1, degree + 1):

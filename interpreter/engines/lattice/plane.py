@@ -8,7 +8,10 @@ from .severity import Severity, Stretch, shifted
 
 
 def plane_masses(severity: Severity, steps: tuple[float, float], shape: tuple[int, int]) -> Array:
-    """Claims beyond the last column are left out, and those beyond the last row stay in it."""
+    """Claims beyond the last column are left out, and those beyond the last row stay in it.
+
+    The rows end where the largest claim does.
+    """
     values, weights = [severity.values], [severity.weights]
     for stretch in severity.stretches:
         edges = _edges(
@@ -28,10 +31,10 @@ def plane_masses(severity: Severity, steps: tuple[float, float], shape: tuple[in
     left = np.where(column > 0, added / 2, 0.0)
     right = added - left
     parts = (-left, 1 - across + 2 * left - right, across - left + 2 * right, -right)
-    width = shape[1] + 3
+    width, rows_reached = shape[1] + 3, row.max(initial=0) + 2
     places = [(row + i) * width + column + j for i in (0, 1) for j in range(4)]
     shares = [weight * share * part for share in (1 - up, up) for part in parts]
-    masses = np.bincount(np.concatenate(places), np.concatenate(shares), shape[0] * width)
+    masses = np.bincount(np.concatenate(places), np.concatenate(shares), rows_reached * width)
     return masses.reshape(-1, width)[:, 1:-2]
 
 

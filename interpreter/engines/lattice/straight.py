@@ -5,17 +5,23 @@ than to use.
 """
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...graph import build
 from ...graph.node import Node
+from ...graph.piecewise import Piecewise
 from ..direct.table import Driven, Rows
+from ..plan import OUTCOME
 from ..refinement import Grid, Reading
 from .compound import Compound
 
 _Kinks = list[tuple[float, float, float, float]]
 """At each: its place, the change of slope, and the jumps up to it and on from it."""
+
+_COMPOSED: WeakKeyDictionary[Node, dict[Node, Piecewise | None]] = WeakKeyDictionary()
+"""A payoff on each outcome. The cases of a random parameter differ in their sums alone."""
 
 
 class Straight(Driven):
@@ -38,6 +44,12 @@ class Straight(Driven):
             noise += rounding * 2 * abs(bend) * x + (abs(up) + abs(on)) * (rounding + blur)
         noise += self._sum.accuracy * size
         return Reading(np.array([value]), np.array([noise]), np.array([max(abs(value), floor)]))
+
+    def composed(self, payoff: Node) -> Piecewise | None:
+        shared = {} if payoff is OUTCOME else _COMPOSED.setdefault(payoff, {})
+        if self.outcome not in shared:
+            shared[self.outcome] = super().composed(payoff)
+        return shared[self.outcome]
 
     def _line(self, payoff: Node) -> tuple[float, float, float, _Kinks] | None:
         """The value at 0, the last slope, a size to judge a mean near 0 against, and the kinks."""

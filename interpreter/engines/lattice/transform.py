@@ -1,5 +1,6 @@
 """The law of a sum on a lattice, by the fast Fourier transform."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -10,21 +11,32 @@ from ...graph.arrays import Array
 
 PADDING = 4
 _SILENT = -50.0
+_TRIALS = -np.geomspace(1e-12, 2, 80)
 _TILT = 28.0
 """What wraps around the padded lattice is damped by exp(-28); rounding grows by only exp(7)."""
 
 
 def fast_size(least: float) -> int:
     """A length that is quick to transform."""
-    scale = 1 << max(int(np.ceil(least)).bit_length() - 3, 1)
+    scale = 1 << max(math.ceil(least).bit_length() - 3, 1)
     return next(k * scale for k in (4, 5, 6, 8) if k * scale >= least)
 
 
+def damping(size: int, length: int, tilt: float) -> Array:
+    """|z|^j along the lattice, for a transform of this length."""
+    return np.asarray(np.exp(-tilt / length * np.arange(size)))
+
+
 @lru_cache(maxsize=16)
-def circle(length: int, tilt: float) -> tuple[Array, Array, Array]:
-    """log z and z - 1 at the points where the transform reads, and |z|^j along the lattice."""
-    logarithm = -(tilt + 2j * np.pi * np.arange(length // 2 + 1)) / length
-    return logarithm, np.expm1(logarithm), np.exp(-tilt / length * np.arange(length))
+def _circle(size: int) -> tuple[Array, Array]:
+    """z - 1 at the points where the transform reads, and the damping."""
+    length = PADDING * size
+    # The sines of the half angles, read backwards, are their cosines.
+    sines = np.sin(np.pi / length * np.arange(length // 2 + 1))
+    scaled = -2 * math.exp(-_TILT / length) * sines
+    change = np.empty(len(sines), dtype=complex)
+    change.real, change.imag = math.expm1(-_TILT / length) + scaled * sines, scaled * sines[::-1]
+    return change, damping(size, length, _TILT)
 
 
 def fourier_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Array, float]:
@@ -35,14 +47,16 @@ def fourier_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Ar
     """
     size = len(books[0][1])
     length = PADDING * size
-    logarithm, change, damping = circle(length, _TILT)
-    claims = [(n, change * np.fft.rfft(tails * damping[:size], length)) for n, tails in books]
+    change, fading = _circle(size)
+    claims = [(n, change * np.fft.rfft(tails * fading, length)) for n, tails in books]
     heard = _audible(claims, offset * _TILT / length)
-    exponent = sum((count.log_pgf(u[heard]) for count, u in claims), -offset * logarithm[heard])
+    shift = offset and offset / length * (_TILT + 2j * np.pi * np.arange(len(change))[heard])
+    exponent = sum((count.log_pgf(u[heard]) for count, u in claims), shift)
     spectrum = np.full(len(change), -1.0 + 0j)
     with np.errstate(all="ignore"):
         spectrum[heard] = np.expm1(exponent)
-        tails = np.fft.irfft(spectrum / change, length)[:size] / damping[:size]
+        spectrum /= change
+        tails = np.fft.irfft(spectrum, length)[:size] / fading
         typical = float(np.sqrt(np.square(tails).sum() / size))
     return tails, 1e-12 * (typical * (1 + offset / size) + abs(float(tails[-1])))
 
@@ -53,6 +67,5 @@ def _audible(claims: Sequence[tuple[Count, Array]], boost: float) -> Array | sli
     if count.mean < -_SILENT or count.panjer is None or count.panjer[0] < 0:
         return slice(None)
     # For a Poisson count, mixed or not, the transform is at most its value at the real part.
-    trials = -np.geomspace(1e-12, 2, 80)
-    silent = trials[count.log_pgf(trials).real + boost < _SILENT]
+    silent = _TRIALS[count.log_pgf(_TRIALS).real + boost < _SILENT]
     return np.flatnonzero(u.real > silent[0]) if silent.size else slice(None)
