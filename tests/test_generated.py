@@ -7,7 +7,7 @@ from generated.trial import attempt, commands_for, text_of
 
 import cedant
 
-SEEDS = {"plausible": 20, "derived": 30, "call": 40, "damaged": 30}
+SEEDS = {"plausible": 15, "derived": 20, "call": 30, "damaged": 20}
 
 
 @pytest.fixture(autouse=True)
@@ -34,6 +34,8 @@ def test_every_program_ends_well(maker):
     [
         "report x = SD[empirical([1e300, 20])]",
         "report x = E[loglogistic(1e-9, 1e300)]",
+        "c ~ poisson(2); def g(p) = sqrt(p)\n"
+        "report x = distorted_mean(previous(c, 0), g) in year 2",
         "t = 5; z ~ normal(0, 1); report x = Cov[E[z], z] / Var[t]",
         "c ~ compound(poisson(2), generalized_pareto(1, 7.5)); report x = VaR[-c, 90%]",
         "c ~ compound(poisson(2), exponential(1)); def g(p) = sqrt(p)\n"

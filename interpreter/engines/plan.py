@@ -57,11 +57,14 @@ class Cases(Plan):
         self.description = plans[0].description
 
     def means(self, payoff: Node, grid: Grid) -> Reading:
-        readings = [plan.means(payoff, grid) for plan in self.plans]
+        # A parameter that only chooses between a few laws gives the same plan many times over.
+        distinct = {plan: plan.means(payoff, grid) for plan in dict.fromkeys(self.plans)}
+        readings = [distinct[plan] for plan in self.plans]
         return Reading(*map(np.concatenate, zip(*readings, strict=True)))
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
-        tables = [plan.points(grid) for plan in self.plans]
+        distinct = {plan: plan.points(grid) for plan in dict.fromkeys(self.plans)}
+        tables = [distinct[plan] for plan in self.plans]
         shape = len(tables), max(values.shape[1] for values, _ in tables)
         outcomes, weights = np.zeros(shape), np.zeros(shape)
         for row, (values, masses) in enumerate(tables):

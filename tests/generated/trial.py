@@ -22,7 +22,7 @@ MAKERS = {
 }
 _QUICK = "--trials 200 --tolerance 1e-3"
 _COMMANDS = ("run a.cede", "run a.cede --years 2 --format json", "run a.cede --method simulation")
-_FURTHER = ("test a.cede", "explain a.cede --sample --years 2")
+_FURTHER = ("test a.cede", "explain a.cede --sample --years 2", "diff a.cede b.cede")
 
 
 class Hang(BaseException):
@@ -34,12 +34,14 @@ def text_of(maker: str, seed: int) -> str:
 
 
 def commands_for(seed: int) -> list[str]:
-    return [f"{each[seed % len(each)]} {_QUICK}" for each in (_COMMANDS, _FURTHER)]
+    return [f"{command} {_QUICK}" for command in (_COMMANDS[seed % 3], _FURTHER[seed // 3 % 3])]
 
 
 def attempt(text: str, command: str, patience: float = 120) -> int:
     """The exit status, in the current folder."""
     Path("a.cede").write_text(text, encoding="utf-8")
+    edited = text.replace("term = ", "term = 1 + ", 1).replace("50%", "40%")
+    Path("b.cede").write_text(edited, encoding="utf-8")
     with _ended_after(patience), warnings.catch_warnings(action="error"):
         runner = CliRunner(env={"CEDANT_DEBUG": "1"})
         result = runner.invoke(main, command.split(), catch_exceptions=False)
