@@ -137,8 +137,8 @@ def _by_power(values: list[float]) -> tuple[float, float]:
             before, last = ((fall * b - a) / (fall - 1) for a, b in pairwise(steps))
             earliest = (fall * first - values[-4] + values[-5]) / (fall - 1) if values[4:] else 0
             # What is left is known to fall fast only once it has been seen to, twice running.
-            fast = last and before and earliest / before > 8 and before / last > 8
-            error = abs(last) / 3 if fast else 2 * max(abs(last), abs(before) / (2 * fall))
+            fast = last and before and earliest / before > 6 and before / last > 6
+            error = abs(last) / 2 if fast else 2 * max(abs(last), abs(before) / (2 * fall))
             return values[-1] + third / (fall - 1), error
     if all(ratio >= 5 for ratio in ratios):
         return values[-1], 2 * max(abs(third), abs(second) / 8)

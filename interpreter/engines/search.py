@@ -73,8 +73,11 @@ def _scan(low: float, high: float) -> list[float]:
 
 
 def _root(terms: Search, f: _Objective, scan: list[float], precision: float) -> tuple[float, float]:
-    scan = sorted({*scan, *_dips_towards_zero(f, scan)})
-    roots = [x for x in scan if abs(f(x)) <= f.error(x)]
+    dips = _dips_towards_zero(f, scan)
+    scan = sorted({*scan, *dips})
+    rounding = 1e-13 * max((abs(f(x)) for x in scan if math.isfinite(f(x))), default=0.0)
+    # A root that only touches zero is found as the bottom of a dip, and so never exactly.
+    roots = [x for x in scan if abs(f(x)) <= f.error(x) + rounding * (x in dips)]
     jumps: list[float] = []
     for a, b in pairwise(scan):
         if a not in roots and b not in roots and (f(a) < 0) != (f(b) < 0):
@@ -85,7 +88,7 @@ def _root(terms: Search, f: _Objective, scan: list[float], precision: float) -> 
     if len(roots) != 1:
         raise CedantError(_not_one_root(terms, f, scan, sorted(roots), jumps))
     x = roots[0]
-    return x, _doubt(x, scan, precision, lambda y: abs(f(y)) > f.error(y))
+    return x, _doubt(x, scan, precision, lambda y: abs(f(y)) > f.error(y) + 4 * abs(f(x)))
 
 
 def _dips_towards_zero(f: _Objective, scan: list[float]) -> list[float]:

@@ -69,10 +69,6 @@ def test_figure(text, expression, expected):
             "a ratio",
         ),
         (LAYER + "reinstate 2 times", "what do the reinstatements cost?"),
-        (LAYER + "cap ceded_premium at 1m; charge 2m", "no effect"),
-        (SHARE + "cap commission at 10; pay commission 25%", "no effect"),
-        (SHARE + "round brokerage to 1", "no effect"),
-        (SHARE + "draw 1 from profit_commission", "no effect"),
         (SHARE + "pay commission 25% of premium", "add 25% of premium to commission"),
         (
             "claims = [4m]; contract A { cede 25% of claims; floor ceded_loss at 2m }\n"
@@ -152,3 +148,17 @@ def test_shares_that_vary_cannot_pass_the_whole():
 def test_warning(text, words):
     (found,) = program(text).warnings
     assert words in found.title
+
+
+@pytest.mark.parametrize(
+    ("text", "account", "amount"),
+    [
+        ("claims = 10; deduct 1 in aggregate; cede 30% of claims", "ceded_loss", 3),
+        (LAYER + "cap ceded_premium at 1m; charge 2m", "ceded_premium", 2e6),
+        (SHARE + "round brokerage to 1", "brokerage", 0),
+        (SHARE + "draw 1 from profit_commission", "profit_commission", 0),
+    ],
+)
+def test_a_clause_above_what_it_would_take_from_is_allowed_with_a_warning(text, account, amount):
+    assert "nothing has been added" in program(text).warnings[0].title.lower()
+    assert value(text, account) == pytest.approx(amount)

@@ -81,3 +81,8 @@ def test_error_is_carried_through_arithmetic():
     priced = Priced("x ~ compound(count = poisson(3), severity = exponential(2))")
     one, scaled = priced["P[x > 9]"], priced["1000 * P[x > 9] + 1"]
     assert scaled.error == pytest.approx(1000 * one.error, rel=1e-2)
+
+
+def test_the_bound_covers_a_jump_in_a_curved_payoff():
+    figure = Priced("x ~ exponential(1)")["E[if x < 3 then 0 else exp(x / 2)]"]
+    assert_exact(figure, 2 * math.exp(-1.5), "direct", oracle=1e-15)

@@ -14,6 +14,7 @@ MODEL = "x ~ exponential(10); k = 1\n"
         ("k in 0..100 such that E[max(x - k, 0)] == 1", 10 * math.log(10)),
         ("k in 0..100 such that E[k + k * min(x, 10) / 10 - x] == 0", 10 / (2 - 1 / math.e)),
         ("k in 0..100 such that E[k ^ 2 * x] == 40", 2),
+        ("k in 0..3 such that (k - 1.1) ^ 2 == 0", 1.1),
         ("k in 1..100 such that E[x / k] == 2", 5),
         ("k in 0..100 minimizing E[abs(x - k)]", 10 * math.log(2)),
         ("k in 0..100 maximizing k * P[x > k]", 10),

@@ -238,3 +238,8 @@ def test_a_point_mass_at_the_end_of_a_stretch_counts_once():
     exact, simulated = Priced(model), Priced(model, "simulation", trials=40_000)
     for x in (10, 39, 50):
         assert_agree(exact[f"P[net_claims > {x}]"], simulated[f"P[net_claims > {x}]"])
+
+
+def test_a_limit_that_no_year_can_reach_needs_no_lattice():
+    priced = Priced("s ~ compound(count = poisson(3), severity = limited(exponential(2), 1))")
+    assert_exact(priced["E[min(s, 1bn)]"], -6 * math.expm1(-0.5), "direct")

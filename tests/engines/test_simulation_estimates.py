@@ -31,7 +31,7 @@ CLOSED_FORMS = {
 }
 
 
-@pytest.mark.parametrize("measure", Measure)
+@pytest.mark.parametrize("measure", CLOSED_FORMS)
 def test_the_error_is_three_standard_errors_and_covers_the_truth(measure):
     args, truth = CLOSED_FORMS[measure]
     figures = [ask(measure, *args, level=0.9, trials=10_000, seed=seed) for seed in range(150)]
@@ -125,7 +125,7 @@ def test_a_fault_where_the_condition_fails_is_no_fault():
     assert covers(ask(Measure.CONDITIONAL_MEAN, X / COIN, COIN), 1, 0.04)
 
 
-@pytest.mark.parametrize("measure", Measure)
+@pytest.mark.parametrize("measure", CLOSED_FORMS)
 @pytest.mark.parametrize("trials", [1, 2, 5])
 def test_a_tiny_sample_gives_a_warning_or_a_refusal(measure, trials):
     try:

@@ -15,7 +15,7 @@ from ..ledger import Ledger
 from ..names import Role
 from ..scope import Scope
 from ..terms import Origin, Term, sound
-from .terms import require_loss
+from .terms import warn_if_empty
 
 
 class _Target(NamedTuple):
@@ -75,18 +75,6 @@ def _carried(target: _Target, words: str) -> _Target:
     return target
 
 
-def _require_posted(target: _Target, ledger: Ledger) -> _Target:
-    """For a clause that can only take from a yearly account."""
-    if not target.is_carried and target.key not in ledger.touched:
-        title, label = (
-            f"nothing has been added to `{target.key}` yet",
-            "so this would have no effect",
-        )
-        hint = "Clauses apply from top to bottom. Move this below the clause that adds to it."
-        raise ledger.refusal(target.origin.diagnostic(title, label, hint))
-    return target
-
-
 def cap(clause: tree.Cap, scope: Scope, ledger: Ledger) -> None:
     target, term = _target(clause, clause.account, scope, ledger), scope.term(clause.amount)
     most = target.amount(term, "the cap")
@@ -98,10 +86,11 @@ def cap(clause: tree.Cap, scope: Scope, ledger: Ledger) -> None:
         most = build.maximum(most, ledger[OPENING + _carried(target, "without release").key])
     capped = build.minimum(ledger[target.key], most)
     if target.key == "ceded_loss":
-        require_loss(clause, scope, ledger)
+        warn_if_empty("ceded_loss", clause, scope, ledger)
         ledger.reduce_loss(capped, [most], target.origin)
     else:
-        _require_posted(target, ledger).post(capped, ledger)
+        warn_if_empty(target.key, clause, scope, ledger)
+        target.post(capped, ledger)
 
 
 def floor(clause: tree.Floor, scope: Scope, ledger: Ledger) -> None:
@@ -125,7 +114,8 @@ def set_to(clause: tree.Set, scope: Scope, ledger: Ledger) -> None:
 
 
 def draw(clause: tree.DrawFrom, scope: Scope, ledger: Ledger) -> None:
-    target = _require_posted(_target(clause, clause.account, scope, ledger), ledger)
+    target = _target(clause, clause.account, scope, ledger)
+    warn_if_empty(target.key, clause, scope, ledger)
     term = scope.term(clause.amount)
     amount = term.not_negative(target.amount(term, "what is drawn"), "what is drawn")
     balance = ledger[target.key]
@@ -156,7 +146,8 @@ def account(clause: tree.Account, scope: Scope, ledger: Ledger) -> None:
 
 
 def round_to(clause: tree.Round, scope: Scope, ledger: Ledger) -> None:
-    target = _require_posted(_target(clause, clause.account, scope, ledger), ledger)
+    target = _target(clause, clause.account, scope, ledger)
+    warn_if_empty(target.key, clause, scope, ledger)
     term = scope.term(clause.unit)
     unit, balance = sound(shapes.unit_of(term, target.amount(term, "the unit"))), ledger[target.key]
     if not clause.at_random:

@@ -21,19 +21,17 @@ def charge(clause: tree.Charge, scope: Scope, ledger: Ledger) -> None:
     ledger.add("ceded_premium", amount, scope.origin(clause))
 
 
-def require_loss(clause: tree.Clause, scope: Scope, ledger: Ledger) -> None:
-    if "ceded_loss" not in ledger.touched:
-        title, hint = (
-            "nothing has been ceded yet",
-            "Clauses apply from top to bottom. Put `cede` first.",
-        )
-        label = "so this would have no effect"
-        raise ledger.refusal(scope.origin(clause).diagnostic(title, label, hint))
+def warn_if_empty(account: str, clause: tree.Clause, scope: Scope, ledger: Ledger) -> None:
+    """For a clause that can only take from a yearly account."""
+    if account in YEARLY and account not in ledger.touched and not ledger.errors:
+        title = f"nothing has been added to `{account}` yet"
+        hint = "Clauses apply from top to bottom. Move this below the clause that adds to it."
+        scope.session.warn(scope.origin(clause).warning(title, "so this has no effect", hint))
 
 
 def deduct(clause: tree.Deduct, scope: Scope, ledger: Ledger) -> None:
     amount = sound(scope.term(clause.amount).size("the deductible"))
-    require_loss(clause, scope, ledger)
+    warn_if_empty("ceded_loss", clause, scope, ledger)
     loss = build.maximum(ledger["ceded_loss"] - amount, 0)
     ledger.reduce_loss(loss, [amount], scope.origin(clause))
 
@@ -52,7 +50,7 @@ def retain(clause: tree.Retain, scope: Scope, ledger: Ledger) -> None:
     low, high = (sound(x.rate("a loss ratio") if is_ratio else x.size("a bound")) for x in bounds)
     low = sound(bounds[0].finite(low, "the lower bound"))
     high = sound(shapes.in_order(low, high, bounds[1].origin))
-    require_loss(clause, scope, ledger)
+    warn_if_empty("ceded_loss", clause, scope, ledger)
     base = ledger.premium_for("a loss ratio", origin) if is_ratio else ONE
     loss, earlier = ledger.corridors or (ledger["ceded_loss"], [])
     band = Band.of(measure, low, high)

@@ -17,6 +17,7 @@ _MOST_STATES = 20_000
 _MOST_OPEN_ENDED = 2_000
 """Balances with no bound are followed this far, or until the long run has no use for more."""
 _MOST_ROWS = 2_000_000
+_NEVER = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,8 @@ def advanced(balances: Balances, move: Move) -> Balances:
         raise UnlistedError
     weights = np.bincount(state, balances.weights[origins] * chances)
     noise = balances.noise + 1e-15 + _blur(closing, closing[first][state])
-    return Balances(closing[first], weights, noise)
+    likely = weights > _NEVER
+    return Balances(closing[first[likely]], weights[likely], noise)
 
 
 def settled(start: Balances, move: Move) -> tuple[Balances, Transitions]:

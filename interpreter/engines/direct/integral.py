@@ -25,6 +25,8 @@ _FIRST_DEPTHS = (0.0, 1.0, 3.0, 8.0, 18.0, 36.0)
 _DEEPEST = 680.0
 _LARGEST_VALUE = 1e70
 _MOST_ROUNDS = 60
+_JUMP = 1e-6
+"""Only a jump makes the panels as narrow as this."""
 _SWITCHES = frozenset({Op.MIN, Op.MAX, Op.LESS, Op.EQUAL})
 
 
@@ -85,7 +87,7 @@ class Integral(Plan):
             return _exactly(rests)
         value = (panels[:, 2] - panels[:, 1]) @ (density @ _WEIGHTS) + rests.sum()
         error = 3 * errors.sum() + floor + sum(doubt for _, doubt, _ in tails) + 1e-13 * size
-        if self._has_jumps:
+        if (panels[:, 2] - panels[:, 1]).min() < _JUMP:
             error += 4 * EQUALITY * size  # A comparison's allowance for rounding moves each jump.
         return Reading(np.array([value]), np.array([error]), np.array([size]))
 
@@ -145,11 +147,6 @@ class Integral(Plan):
             return float(np.copysign(np.inf, final)), 0.0, further
         doubt = abs(final / late) * (min(abs(late / early - 1) * 10, 10) if early > 0 else 10)
         return final / late, doubt, further
-
-    @cached_property
-    def _has_jumps(self) -> bool:
-        own = dependants(walk(*self._roots), lambda node: node is self._draw)
-        return any(node.op in (Op.LESS, Op.EQUAL) for node in own)
 
     @cached_property
     def _deepest(self) -> dict[int, float]:

@@ -18,6 +18,7 @@ from .spacing import Bulk, bulk_of
 from .venter import FixedSheet
 
 _REMOTE = 1e-12
+_FAR = 1e6
 _MOST_ATOMS = 2_000
 
 
@@ -76,6 +77,10 @@ class Compound(Driver):
         return Partials(*(np.reshape(part, (*x.shape, *np.shape(part)[1:])) for part in found))
 
     @cached_property
+    def _mean(self) -> float:
+        return self.central_moment(1)
+
+    @cached_property
     def _chance_of_any(self) -> float:
         return chance_of_any(self.books)
 
@@ -114,6 +119,8 @@ class Compound(Driver):
         if x <= floor:
             beyond = 1.0 if floor or x else self._chance_of_any
             return Point(beyond, 1 - beyond, x, 0.0, 0.0)
+        if x > _FAR * self._mean and (chance := self.moments(3)[3] / x**3) * x < 1e-13 * self._mean:
+            return Point(0.0, 0.0, self._mean, float(chance), 0.0)  # By Markov's inequality.
         ratio = max((x - floor) / width, 1) if x < 2 * floor else x
         sheet, low = self._sheet(x < 2 * floor, math.ceil(math.log2(ratio) / 2))
         point = sheet.at(x, grid)
