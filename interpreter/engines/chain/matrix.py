@@ -42,7 +42,8 @@ def transition_matrix(amount: Node) -> TransitionMatrix:
         start = finite.advanced(start, process.move(earlier))
     balances, chain = finite.settled(start, move)
     states = balances.values
-    if len(states) > MOST_STATES or not _is_closed(states, finite.advanced(balances, move).values):
+    anywhere = finite.Balances(states, np.ones(len(states)))
+    if len(states) > MOST_STATES or not _is_closed(states, finite.advanced(anywhere, move).values):
         raise DeclinedError(f"its balances can take more than {MOST_STATES} values")
     order = np.lexsort(states.T[::-1])
     names = [process.state(number, year).name for number in range(states.shape[1])]
