@@ -28,7 +28,6 @@ _FORMS = {
     "book": """compound(<count>, <law>) | compound(<count>, <law>) | compound(<count>, <law>)
         | compound(<count>, <law>) | compound(poisson(<shape> * year), <law> * 1.1 ^ year)
         | compound(poisson(1 + min(previous(count(claims), 0), 3)), <law>)
-       
         | compound(<count>, compound(<count>, <law>))
         | compound(poisson(if other > 2 then 1 else 2), <law>)
         | compound(<count>, <law> * (1 + abs(other)))""",
