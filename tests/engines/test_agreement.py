@@ -122,3 +122,19 @@ def test_chain_against_simulated_paths(seed):
     for statistic in statistics(rng, amount)[:3]:
         asked = f"{statistic} in year {year}"
         assert_agree(chain[asked], simulation[asked], FOUR_AND_A_HALF_STANDARD_ERRORS)
+
+
+@pytest.mark.parametrize(
+    ("severity", "limit"),
+    [("lomax(shape = 2.5, scale = 10)", "unlimited"), ("limited(exponential(20), 100)", "40")],
+)
+def test_net_of_an_unlimited_layer_or_of_limited_claims_is_exact(severity, limit):
+    text = f"""
+        claims ~ compound(count = poisson(3), severity = {severity})
+        cede {limit} xs 10 each claim; deduct 5 in aggregate
+    """
+    lattice, simulation = Priced(text, tolerance=1e-3), Priced(text, "simulation")
+    figure = lattice["TVaR[net_claims, 99%]"]
+    assert figure.method == "lattice"
+    assert not figure.warnings
+    assert_agree(figure, simulation["TVaR[net_claims, 99%]"], FOUR_AND_A_HALF_STANDARD_ERRORS)

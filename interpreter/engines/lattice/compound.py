@@ -46,6 +46,11 @@ class Compound(Driver):
         rates = (book.count.mean * book.claim.outline.negative_chance() for book in self.books)
         return sum(rates) > 1e-15
 
+    @property
+    def is_limited(self) -> bool:
+        """Whether there is a most that one claim can add."""
+        return all(book.claim.outline.largest() < math.inf for book in self.books)
+
     def central_moment(self, order: int) -> float:
         return sum(book.cumulant(order) for book in self.books)
 

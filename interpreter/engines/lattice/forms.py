@@ -69,6 +69,11 @@ class Sums:
         others = [row for row in matrix if rank == 2 and _rank(np.vstack([forms, row])) == rank]
         choices = [self._oriented(row, terms) for row in _distinct([*forms, *others])]
         choices.sort(key=lambda choice: rank == 2 and choice[1].can_be_negative)
+        if rank == 2 and not any(found.is_limited for _, found in choices[:2]):
+            # Gross and an unlimited layer both have the heavy tail. What is left between has not.
+            between = self._oriented(choices[0][0] - choices[1][0], terms)
+            if between[1].is_limited and not between[1].can_be_negative:
+                choices[0] = between
         basis, sums = [row for row, _ in choices[:rank]], [s for _, s in choices[:rank]]
         weights = matrix @ _solution(np.reshape(basis, (rank, len(terms))))
         names = (FIRST, SECOND)[:rank]

@@ -75,6 +75,14 @@ class Joint:
         unit = best_unit(candidates, widest / 2) or 2.0 ** math.floor(math.log2(widest))
         return unit / 2.0 ** (max(math.ceil(math.log2(unit / widest)), 0) + level), False
 
+    def near_an_atom(self, x: Array, distance: float) -> Array:
+        """Whether a point mass of the inner sum, other than 0, may lie so near each point."""
+        sizes = [severity.values[:, 1] for _, severity in self.books]
+        sizes += [np.array(s.ends(1)) for _, y in self.books for s in y.stretches if not s.slope[1]]
+        atoms = np.concatenate(sizes)
+        unit = common_unit(atoms[atoms > 0], distance) or distance
+        return np.asarray(np.abs(x - np.maximum(np.rint(x / unit), 1) * unit) <= distance)
+
     def given(self, grid: Grid) -> "Given":
         step, exact = self.step(0, _top(self.outer), grid.level)
         size = fast_size(_top(self.outer) / step + 2)
@@ -145,7 +153,8 @@ class Given(Driver):
                 rung = ladder.on_points(at, row, degree)
             else:
                 rung = ladder.between_points(at, row, degree, 1, None)
-                blur[row, column] = np.minimum(ladder.near(at, row), self._on_points[row])
+                hidden = np.minimum(ladder.near(at, row), self._on_points[row])
+                blur[row, column] = hidden * self._joint.near_an_atom(at, STENCIL * step)
             beyond[row, column], mass[row, column], limited[row, column] = rung
             noise[row, column] = 1e-10 * (np.abs(chance[row, column]) + 1 / len(self.amounts))
         with np.errstate(all="ignore"):
