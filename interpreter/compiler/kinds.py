@@ -7,10 +7,6 @@ from .values import Kind, Number
 AMOUNT, RATIO, PLAIN = Kind.AMOUNT, Kind.RATIO, Kind.PLAIN
 
 
-def clash(a: Kind, b: Kind) -> bool:
-    return {a, b} == {AMOUNT, RATIO}
-
-
 def shared(kinds: Iterable[Kind]) -> Kind:
     """The kind of a sum of such numbers, or of a choice among them."""
     found = set(kinds)

@@ -6,7 +6,7 @@ nodes that exist at compile time alone, so the engines never meet them.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from enum import Enum
 from types import MappingProxyType
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
@@ -128,17 +128,6 @@ def describe(value: Value) -> str:
         case Claim():
             return "a claim"
     return value.noun
-
-
-def leaves(value: Value) -> Iterator[Value]:
-    """Whatever is not a list, at any depth."""
-    pending = [value]
-    while pending:
-        item = pending.pop()
-        if isinstance(item, List):
-            pending.extend(reversed(item.items))
-        else:
-            yield item
 
 
 def nodes_of(value: Value) -> list[Node]:

@@ -85,11 +85,10 @@ def cap(clause: tree.Cap, scope: Scope, ledger: Ledger) -> None:
     if clause.without_release:
         most = build.maximum(most, ledger[OPENING + _carried(target, "without release").key])
     capped = build.minimum(ledger[target.key], most)
+    warn_if_empty(target.key, clause, scope, ledger)
     if target.key == "ceded_loss":
-        warn_if_empty("ceded_loss", clause, scope, ledger)
         ledger.reduce_loss(capped, [most], target.origin)
     else:
-        warn_if_empty(target.key, clause, scope, ledger)
         target.post(capped, ledger)
 
 

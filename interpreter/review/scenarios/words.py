@@ -36,10 +36,10 @@ def _plain(number: Decimal) -> str:
     return f"{number:,f}".replace(",", "_") if abs(number) >= 10_000 else f"{number + 0:f}"
 
 
-def given_lines(space: Space, scenario: Scenario, side: int = -1) -> tuple[str, ...]:
-    """A line for each input, under the name that the program on this side has for it."""
+def given_lines(space: Space, scenario: Scenario) -> tuple[str, ...]:
+    """A line for each input, under the name that the newer program has for it."""
     return tuple(
-        f"given {each.names[side] or each.name} = {series(each, [y[at] for y in scenario.years])}"
+        f"given {each.names[-1] or each.name} = {series(each, [y[at] for y in scenario.years])}"
         for at, each in enumerate(space.inputs)
     )
 
