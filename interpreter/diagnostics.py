@@ -1,7 +1,7 @@
 """The one record for everything Cedant has to tell a user about their input."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Literal
@@ -15,6 +15,15 @@ class Source:
     text: str
     path: Path | None = None
 
+    @property
+    def identity(self) -> object:
+        """The same for a file however it was reached."""
+        return self.path.resolve() if self.path else self
+
+    @property
+    def file_name(self) -> str:
+        return self.path.name if self.path else self.name
+
 
 @dataclass(frozen=True, slots=True)
 class Span:
@@ -27,6 +36,11 @@ class Span:
     @property
     def text(self) -> str:
         return self.source.text[self.start : self.end]
+
+    @property
+    def words(self) -> str:
+        """The text on one line."""
+        return " ".join(self.text.split())
 
     @property
     def line(self) -> int:
@@ -66,6 +80,10 @@ class CedantError(Exception):
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)
         self.diagnostics = diagnostics
+
+    def placed(self, span: Span | None) -> "CedantError":
+        """The same, with `span` for each reason that has no place of its own."""
+        return CedantError(*(d if d.span else replace(d, span=span) for d in self.diagnostics))
 
     def __str__(self) -> str:
         return "\n".join(map(_in_brief, self.diagnostics))

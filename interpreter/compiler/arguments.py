@@ -23,7 +23,7 @@ class Signature(NamedTuple):
     @lru_cache(maxsize=256)
     def of(statement: tree.Function | tree.Wording) -> "Signature":
         name, parameters = statement.name.name, statement.parameters
-        shown = ", ".join(" ".join(parameter.span.text.split()) for parameter in parameters)
+        shown = ", ".join(parameter.span.words for parameter in parameters)
         optional = {p.name.name for p in parameters if p.default is not None}
         return Signature(name, [p.name.name for p in parameters], optional, f"{name}({shown})")
 

@@ -15,9 +15,9 @@ class Importer:
     """Reads each file once, and refuses circles and a second currency."""
 
     def __init__(self, main: tree.Module, parsed: Iterable[tree.Module] = ()) -> None:
-        self._parsed = {_identity(module.source): module for module in parsed}
+        self._parsed = {module.source.identity: module for module in parsed}
         self.currency = main.currency
-        self._open = [_identity(main.source)]
+        self._open = [main.source.identity]
         """The files whose imports are being followed."""
 
     def locate(self, target: tree.Text) -> Path:
@@ -74,10 +74,6 @@ class Importer:
                 (Note(first.span, f"this is in {first.currency}"),),
             )
         ]
-
-
-def _identity(source: Source) -> object:
-    return source.path.resolve() if source.path else source
 
 
 def library_modules() -> list[str]:

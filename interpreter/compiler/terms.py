@@ -29,8 +29,7 @@ class Origin(NamedTuple):
     @property
     def text(self) -> str:
         """The words, on one line, to quote in a message."""
-        words = " ".join(self.span.text.split())
-        return words if len(words) <= 40 else "..."
+        return self.span.words if len(self.span.words) <= 40 else "..."
 
     def diagnostic(
         self, title: str, label: str = "", hint: str = "", notes: Iterable[Note] = ()

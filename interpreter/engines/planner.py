@@ -64,10 +64,7 @@ class Planner:
             try:
                 self._answers[question] = self._answer(question)
             except CedantError as error:
-                placed = (
-                    d if d.span else replace(d, span=question.span) for d in error.diagnostics
-                )
-                raise CedantError(*placed) from None
+                raise error.placed(question.span) from None
         return self._answers[question]
 
     def _answer(self, question: Question) -> Figure:

@@ -95,8 +95,7 @@ class Solver:
             with _within_range(span):
                 return self._figure(node, 1, span)
         except CedantError as error:
-            placed = (d if d.span else replace(d, span=span) for d in error.diagnostics)
-            raise CedantError(*placed) from None
+            raise error.placed(span) from None
 
     def curve(
         self, amount: Node, year: int | None, span: Span, accuracy: float | None = None

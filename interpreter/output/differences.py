@@ -71,16 +71,12 @@ def _edit(edit: Edit, paint: Paint) -> Iterator[str]:
     place = f"line {span.line}" + (f", in {edit.contract}" if edit.contract else "")
     if edit.action == "moved" and edit.old:
         yield f"moved from line {edit.old.line} to {place}"
-        yield f"    {_words(span)}"
+        yield f"    {visible(span.words)}"
         return
     yield f"{edit.action} at {place}"
     for sign, side, colour in (("-", edit.old, "red"), ("+", edit.new, "green")):
         if side is not None:
-            yield f"  {paint(sign, colour)} {_words(side)}"
-
-
-def _words(span: Span) -> str:
-    return visible(" ".join(span.text.split()))
+            yield f"  {paint(sign, colour)} {visible(side.words)}"
 
 
 def heading(witness: Witness) -> str:

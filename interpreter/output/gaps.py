@@ -13,9 +13,7 @@ def coverage_text(coverage: Coverage, paint: Paint) -> str:
     lines = [f"{clauses - len(idle):,} of {clauses:,} clauses changed an amount in some test."]
     if idle:
         lines = [paint(lines[0], "yellow") + " These never did:"]
-    return "\n".join(
-        [*lines, *(visible(f"  {_at(span)}  {' '.join(span.text.split())}") for span in idle)]
-    )
+    return "\n".join([*lines, *(visible(f"  {_at(span)}  {span.words}") for span in idle)])
 
 
 def _at(span: Span) -> str:

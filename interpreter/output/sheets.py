@@ -73,8 +73,7 @@ def _transitions(name: str, matrix: TransitionMatrix) -> Rows:
 def _wording(dossier: Dossier) -> Rows:
     yield ["file", "line", "text"]
     for source in dossier.program.sources:
-        name = source.path.name if source.path else source.name
-        yield from ([name, *line] for line in enumerate(source.text.splitlines(), 1))
+        yield from ([source.file_name, *line] for line in enumerate(source.text.splitlines(), 1))
 
 
 def _about(dossier: Dossier) -> Rows:

@@ -60,7 +60,7 @@ def _usage(name: str, statement: tree.Statement) -> tuple[str, ...]:
     if not isinstance(statement, tree.Function | tree.Wording):
         return (name,)
     opening = f"apply {name}(" if isinstance(statement, tree.Wording) else f"{name}("
-    parameters = [" ".join(parameter.span.text.split()) for parameter in statement.parameters]
+    parameters = [parameter.span.words for parameter in statement.parameters]
     if len(line := f"{opening}{', '.join(parameters)})") <= _WIDTH:
         return (line,)
     return (opening, *(f"  {parameter}," for parameter in parameters), ")")

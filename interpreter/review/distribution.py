@@ -41,8 +41,7 @@ def distribution(
     try:
         curve, inner = solver.curve(amount.node, horizon, span, accuracy)
     except CedantError as error:
-        placed = (d if d.span else replace(d, span=span) for d in error.diagnostics)
-        raise CedantError(*placed) from None
+        raise error.placed(span) from None
     warnings = (*curve.warnings, *inner.warnings, *_taken_as_exact(solver, inner, span))
     curve = replace(curve, method=least_exact(curve.method, inner.method), warnings=warnings)
     return Distribution(**vars(curve), kind=amount.kind)

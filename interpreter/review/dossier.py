@@ -29,8 +29,7 @@ class Dossier(NamedTuple):
 
     @property
     def name(self) -> str:
-        source = self.program.module.source
-        return source.path.name if source.path else source.name
+        return self.program.module.source.file_name
 
     def provenance(self) -> list[tuple[str, str]]:
         """What a reader needs to get the same figures again."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -144,8 +144,7 @@ def _reader(name: str, own: list[str], description: str) -> Callable[[Read], Rea
                 reading = _Reading(call, given)
                 value = read(reading)
             except CedantError as error:
-                placed = (d if d.span else replace(d, span=span) for d in error.diagnostics)
-                raise CedantError(*placed) from None
+                raise error.placed(span) from None
             sources[key] = DataSource(reading.file.path, span, value, reading.years)
         return sources[key].value
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...compiler.records import Contract, Step
+from ...compiler.records import Contract
 from ...compiler.values import Kind, Number, Stream, Value
 from ...diagnostics import CedantError
 from ...engines import Method, Solver
@@ -129,7 +129,7 @@ class Pictures:
             (further, "for want of space"),
         ):
             if steps:
-                clauses = "; ".join(dict.fromkeys(map(_words, steps)))
+                clauses = "; ".join(dict.fromkeys(step.clause.span.words for step in steps))
                 self._notes.append(f"Not drawn, {why}: {clauses}.")
 
     def _payoff(self, payoff: Payoff) -> Html:
@@ -142,8 +142,10 @@ class Pictures:
         chart.measure(chart.axes.xaxis, Kind.AMOUNT)
         chart.measure(chart.axes.yaxis, Kind.AMOUNT)
         step, held = payoff.step, ", ".join(payoff.held)
-        title = joined([f"{step.label}: " if step.label else "", tag("code", _words(step))])
-        applied = f"From {' '.join(step.applied_at[0].text.split())}." if step.applied_at else ""
+        title = joined(
+            [f"{step.label}: " if step.label else "", tag("code", step.clause.span.words)]
+        )
+        applied = f"From {step.applied_at[0].words}." if step.applied_at else ""
         return chart.figure(title, applied, held and f"Held at the median: {held}.")
 
     def _losses(self, contract: Contract) -> Iterator[Html]:
@@ -235,7 +237,3 @@ class Pictures:
                 axes = f"share of {unit}s, from the smallest", name
                 title = f"Lee diagram: {name}"
                 yield laws.lee_diagram(title, law, layers, axes, self._currency, note)
-
-
-def _words(step: Step) -> str:
-    return " ".join(step.clause.span.text.split())

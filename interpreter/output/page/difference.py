@@ -48,7 +48,7 @@ def difference_page(difference: Difference, old: Program, new: Program, solver: 
 
 def _edits(edits: tuple[Edit, ...]) -> Html:
     def words(span: Span | None) -> str:
-        return f"line {span.line}: {' '.join(span.text.split())}" if span else ""
+        return f"line {span.line}: {span.words}" if span else ""
 
     rows = [
         [e.action + (f" in {e.contract}" if e.contract else ""), words(e.old), words(e.new)]

@@ -20,7 +20,7 @@ from ...graph.walk import is_figure, is_random, walk
 from ...syntax import tree
 from ..diff.edits import labelled
 from ..scenarios.figures import with_figures
-from .suite import Suite, identity
+from .suite import Suite
 
 _PATHS, _MOST_CLAIMS = 5000, 1_000_000
 _SETTLING_YEARS = 30
@@ -49,7 +49,7 @@ def coverage(suite: Suite, solver: Solver) -> Coverage:
 
 
 def _place(span: Span) -> tuple[object, int]:
-    return identity(span.source), span.start
+    return span.source.identity, span.start
 
 
 def _steps(program: Program, test: Test) -> Iterator[tuple[Step, int]]:

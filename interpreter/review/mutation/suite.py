@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from ...compiler.program import Program
 from ...compiler.records import Test
-from ...diagnostics import Source
 from ...syntax import parse, tree
 from ..selection import is_selected
 
@@ -24,13 +23,8 @@ class Suite(NamedTuple):
         found: dict[object, tuple[tree.Module, list[Program]]] = {}
         for program in filter(self.tests, self.programs):
             for source in dict.fromkeys(statement.span.source for statement in program.statements):
-                if identity(source) not in found:
+                if source.identity not in found:
                     is_main = source is program.module.source
-                    found[identity(source)] = program.module if is_main else parse(source), []
-                found[identity(source)][1].append(program)
+                    found[source.identity] = program.module if is_main else parse(source), []
+                found[source.identity][1].append(program)
         return list(found.values())
-
-
-def identity(source: Source) -> object:
-    """The same for a file however it was reached."""
-    return source.path.resolve() if source.path else source

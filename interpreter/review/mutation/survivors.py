@@ -19,7 +19,7 @@ from ..scenarios.shrink import shrunk
 from ..scenarios.words import literal
 from ..verdict import Verdict
 from .mutants import Mutant, mutants
-from .suite import Suite, identity
+from .suite import Suite
 
 
 class Survivor(NamedTuple):
@@ -72,7 +72,7 @@ def _fate(
     mutant: Mutant, programs: list[Program], suite: Suite, solver: Solver, changes: Sequence[Change]
 ) -> _Fate | Survivor:
     def mutated(program: Program) -> Program:
-        if identity(program.module.source) == identity(mutant.module.source):
+        if program.module.source.identity == mutant.module.source.identity:
             return compile_module(mutant.module, changes)
         return compile_module(program.module, changes, [mutant.module])
 
