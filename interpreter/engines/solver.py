@@ -15,7 +15,7 @@ from ..graph.evaluate import Year, run_years
 from ..graph.node import Measure, Node, Op
 from ..graph.walk import (
     FIGURES,
-    is_figure,
+    is_known,
     is_random,
     is_toss,
     nodes_of,
@@ -105,7 +105,7 @@ class Solver:
 
         if amount.op is Op.STEADY and is_random(*amount.args):
             amount, year = amount.args[0], None
-        roots, horizon = along_one_path([amount], year, _is_known)
+        roots, horizon = along_one_path([amount], year, is_known)
         roots, inner = self.filled(roots, horizon, span)
         median = Question(Measure.VAR, tuple(roots), 0.5, horizon, span)
         accuracy = accuracy or self.settings.tolerance
@@ -148,7 +148,7 @@ class Solver:
                     return mean
             hint = "Ask for a statistic of it, such as `E[...]`, or fix the outcome with `given`."
             raise CedantError(Diagnostic("This value is still random", span, hint=hint))
-        if year is None and varies_by_year(node, stop=_is_known):
+        if year is None and varies_by_year(node, stop=is_known):
             return self._statistic(Measure.MEAN, (node,), None, span)
         return self._arithmetic(node, year, span)
 
@@ -180,7 +180,7 @@ class Solver:
         if tail and not 0 < level < 1:
             hint = "Write the level as a percentage, such as 99.5%."
             raise CedantError(Diagnostic("A level lies between 0% and 100%", span, hint=hint))
-        roots, horizon = along_one_path(args[:1] if tail else args, year, _is_known)
+        roots, horizon = along_one_path(args[:1] if tail else args, year, is_known)
         resolved = self._for_terms._resolve(roots, horizon, span)
 
         def answer(moved: int | None = None, direction: int = 0) -> Figure:
@@ -225,11 +225,11 @@ class Solver:
         return resolved.backing(Figure(float(values[0]), float(moves.max(axis=1).sum())))
 
     def _resolve(self, roots: Sequence[Node], year: int | None, span: Span | None) -> _Resolved:
-        nodes = nodes_of(_KNOWN_OR_CARRIED, *roots, stop=_is_known)
+        nodes = nodes_of(_KNOWN_OR_CARRIED, *roots, stop=is_known)
         closings = [node.data.closing for node in nodes if node.op is Op.CARRIED]
-        read_in_past_years = set(walk(*closings, stop=_is_known))
+        read_in_past_years = set(walk(*closings, stop=is_known))
         resolved, values = _Resolved([]), {}
-        for node in filter(_is_known, nodes):
+        for node in filter(is_known, nodes):
             varies = varies_by_year(node)
             yearly = year is not None and varies and node in read_in_past_years
             years = range(1, (year or 0) + 1) if yearly else [year if varies else 1]
@@ -268,7 +268,3 @@ def _within_range(span: Span | None) -> Iterator[None]:
 
 def _doubt(group: dict[Node, Figure]) -> float:
     return max(f.error and f.error / (abs(f.value) + f.error) for f in group.values())
-
-
-def _is_known(node: Node) -> bool:
-    return is_figure(node) or (node.op is Op.IN_YEAR and not is_random(node))

@@ -188,6 +188,11 @@ class Key(NamedTuple):
     name: str
     year: int | None = None
 
+    @property
+    def drawn(self) -> str:
+        """The name that the file draws. The parts of its distribution follow a slash."""
+        return self.name.partition("/")[0]
+
 
 @dataclass(frozen=True, eq=False)
 class Column:

@@ -98,6 +98,16 @@ def is_random(*roots: Node) -> bool:
     return bool(open_draws(*roots))
 
 
+def is_known(node: Node) -> bool:
+    """Whether this is one number, the same for every outcome: a figure, or a dated fixed value."""
+    return is_figure(node) or (node.op is Op.IN_YEAR and not is_random(node))
+
+
+def lacks_input(*roots: Node) -> bool:
+    """Whether any rests on an input that the file leaves open."""
+    return bool(nodes_of((Op.MISSING,), *roots))
+
+
 def rebuild(node: Node, args: Iterable[Node]) -> Node:
     """The same operation on other arguments."""
     args = tuple(args)

@@ -79,7 +79,7 @@ def _lacks(books: Books, sampled: bool) -> Diagnostic | None:
             return missing
     if sampled or not inputs:
         return None
-    drawn = key_of(inputs[0]).name.partition("/")[0]
+    drawn = key_of(inputs[0]).drawn
     return Diagnostic(
         f"The outcome of `{drawn}` is still random",
         books.contract.span,

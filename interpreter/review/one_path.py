@@ -13,7 +13,7 @@ from ..graph import build
 from ..graph.arrays import Array
 from ..graph.evaluate import Year
 from ..graph.node import Node, Op
-from ..graph.walk import dependants, is_figure, is_random, substitute_all, walk
+from ..graph.walk import dependants, is_figure, is_known, substitute_all, walk
 
 
 class OnePath:
@@ -26,7 +26,7 @@ class OnePath:
     def __init__(self, roots: Iterable[Node], years: int, solver: Solver, span: Span) -> None:
         roots = list(dict.fromkeys(roots))
         self._solver, self._span, self._years = solver, span, range(1, years + 1)
-        known = [node for node in walk(*roots, stop=_is_known) if _is_known(node)]
+        known = [node for node in walk(*roots, stop=is_known) if is_known(node)]
         stand_ins = {node: build.parameter(object()) for node in known}
         self._rewritten = dict(zip(roots, substitute_all(roots, stand_ins), strict=True))
         self._nodes = walk(*self._rewritten.values())
@@ -97,10 +97,6 @@ def inputs_of(roots: Sequence[Node]) -> list[Node]:
     """The draws and the inputs left open that a path of these roots would need."""
     nodes = walk(*roots, stop=is_figure)
     return [node for node in nodes if node.op in (Op.DRAW, Op.TIME, Op.MISSING)]
-
-
-def _is_known(node: Node) -> bool:
-    return is_figure(node) or (node.op is Op.IN_YEAR and not is_random(node))
 
 
 def _read(ledger: Year, node: Node, claims: Node | None) -> Array:

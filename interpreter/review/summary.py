@@ -12,8 +12,8 @@ from ..compiler.records import Contract
 from ..compiler.values import Kind, List, Number, Stream, Value
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..graph.build import at_most
-from ..graph.node import Measure, Node, Op
-from ..graph.walk import is_random, walk
+from ..graph.node import Measure, Node
+from ..graph.walk import is_random, lacks_input
 from .measure import Measured
 
 if TYPE_CHECKING:
@@ -102,12 +102,9 @@ def accounts_of(contract: Contract) -> dict[str, Number]:
     return {
         name: known[name]
         for name in names
-        if name in known and (name in touched or (name in derived and _defined(known[name].node)))
+        if name in known
+        and (name in touched or (name in derived and not lacks_input(known[name].node)))
     }
-
-
-def _defined(node: Node) -> bool:
-    return not any(part.op is Op.MISSING for part in walk(node))
 
 
 def _questions(value: Number, span: Span, year: int | None) -> dict[str, Node]:

@@ -12,8 +12,7 @@ from ...compiler.records import Contract
 from ...compiler.values import Kind, Number, Stream, Value
 from ...diagnostics import CedantError
 from ...engines import Method, Solver
-from ...graph.node import Op
-from ...graph.walk import is_random, walk
+from ...graph.walk import is_random, lacks_input
 from ...review.claim_sizes import claim_sizes
 from ...review.distribution import STEADY_STATE, Distribution, Period, distribution
 from ...review.dossier import Dossier
@@ -72,7 +71,7 @@ class Pictures:
 
     def _law(self, name: str, value: Value, year: Period = 1) -> Distribution | None:
         node = value.total if isinstance(value, Stream) else getattr(value, "node", None)
-        if node is None or not is_random(node) or any(n.op is Op.MISSING for n in walk(node)):
+        if node is None or not is_random(node) or lacks_input(node):
             return None
         if (node, year) not in self._known:
             span = self._program.module.span

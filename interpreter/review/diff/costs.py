@@ -15,7 +15,7 @@ from ...graph import build
 from ...graph.linear import linear_form
 from ...graph.node import Measure, Node, Op
 from ...graph.scalar import equal
-from ...graph.walk import is_random, walk
+from ...graph.walk import is_random, lacks_input
 from ..measure import Measured
 from ..scenarios.alike import alike
 from .records import Cost, Shift
@@ -46,7 +46,7 @@ class Pricer:
         shown = [
             pair for pair in pairs if pair in (own or chosen) or _is_bottom_line(pair, own, pairs)
         ]
-        if any(node.op is Op.MISSING for pair in shown for node in walk(pair.old, pair.new)):
+        if any(lacks_input(pair.old, pair.new) for pair in shown):
             self.notes.append("The change is not priced, as that needs a model of the claims.")
             return
         for year in years if shown else ():

@@ -16,7 +16,7 @@ from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...graph.scalar import CANCELLATION, EQUALITY
-from ...graph.walk import is_figure, walk
+from ...graph.walk import is_figure, lacks_input, walk
 from ..scenarios.inputs import Scenario, domains, leaf
 from ..scenarios.prover import always_equal
 from ..scenarios.search import Effort, Search
@@ -84,8 +84,7 @@ def _node(contract: Contract | None, account: str | None) -> Node:
 
 
 def _is_defined(contract: Contract | None, account: str) -> bool:
-    nodes = walk(_node(contract, account))
-    return contract is not None and not any(node.op is Op.MISSING for node in nodes)
+    return contract is not None and not lacks_input(_node(contract, account))
 
 
 def _is_fixed(contract: Contract) -> bool:

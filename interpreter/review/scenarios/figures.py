@@ -39,10 +39,10 @@ def with_figures(roots: Sequence[Node], solver: Solver, years: int) -> tuple[lis
         is_firm = False
         return build.pick(build.YEAR, [number(node, year) for year in range(1, years + 1)])
 
-    return rewrite(roots, is_known, replace, stop=is_known), is_firm
+    return rewrite(roots, is_common, replace, stop=is_common), is_firm
 
 
-def is_known(node: Node) -> bool:
+def is_common(node: Node) -> bool:
     """Whether this is one number a year, whatever the scenario."""
     if node.op is Op.IN_YEAR:
         return not is_random(node) and not _rests_on_scenario(node)

@@ -21,7 +21,7 @@ from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...graph.walk import is_draw, walk
 from .alike import alike
-from .figures import is_known, with_figures
+from .figures import is_common, with_figures
 from .inputs import Input, Outcome, Quantity, Scenario
 from .models import Model, input_for, models_of, sampled
 
@@ -53,7 +53,7 @@ class Space:
     def unstated(self) -> tuple[str, ...]:
         """The draws that no `given` can state, such as those inside a contract."""
         draws = (node for node in self.nodes if node.op is Op.DRAW)
-        return tuple(dict.fromkeys(node.data.name.partition("/")[0] for node in draws))
+        return tuple(dict.fromkeys(node.data.drawn for node in draws))
 
     @property
     def is_single(self) -> bool:
@@ -119,8 +119,8 @@ def open_up(
     inputs = [input_for(model, fields, model.may_be_claims) for model in models]
     compiled, roots = attempt(inputs)
     # A draw that was read before it could be stated must keep the one outcome that it had there.
-    nodes = walk(*roots, stop=is_known)
-    drawn = {node.data.name.partition("/")[0] for node in nodes if node.op is Op.DRAW}
+    nodes = walk(*roots, stop=is_common)
+    drawn = {node.data.drawn for node in nodes if node.op is Op.DRAW}
     kept = [(m, x) for m, x in zip(models, inputs, strict=True) if drawn.isdisjoint(m.names)]
     simpler = [input_for(m, fields, False) if _only_total(x, nodes) else x for m, x in kept]
     if simpler != inputs:
@@ -148,8 +148,8 @@ def _space(
     year: int | None,
 ) -> Space:
     only_year = None
-    if any(n.op is Op.IN_YEAR and not is_known(n) for n in walk(*roots, stop=is_known)):
-        roots, only_year = along_one_path(roots, year, is_known)
+    if any(n.op is Op.IN_YEAR and not is_common(n) for n in walk(*roots, stop=is_common)):
+        roots, only_year = along_one_path(roots, year, is_common)
     roots = alike(roots, renamed)
     horizons = (only_year,) if only_year else _horizons(roots)
     roots, is_firm = with_figures(roots, solver, horizons[0])
