@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import click
 
-from ..compiler.program import compile_program
+from ..compiler.program import compile_program, has_figures
 from ..compiler.records import Change
 from ..compiler.values import Kind, text_code, text_of
-from ..diagnostics import CedantError, Diagnostic, Source
+from ..diagnostics import CedantError, Diagnostic
 from ..engines.figure import Settings
 from ..output import book as layouts
 from ..output.console import paint_for
@@ -112,7 +112,7 @@ def price_file(order: Order, file: Path) -> Entry:
     with _ONE_AT_A_TIME:
         try:
             source = replace(read_source(order.folder / file), name=str(file))
-            is_model = _is_model(source)
+            is_model = not has_figures(parse(source).statements)
             program = compile_program(source, read_changes(order.withs, order.givens))
             sweeps = read_sweeps(program, order.sweeps)
             pricing = _without_graphs(price(program, Solver(order.settings), sweeps, order.years))
@@ -125,11 +125,6 @@ def price_file(order: Order, file: Path) -> Entry:
     read = {path: _digest(path) for path in (program.files if program else ())}
     warnings = program.warnings if program else ()
     return Entry(str(file), pricing, [*warnings, *errors], read, texts, is_model)
-
-
-def _is_model(source: Source) -> bool:
-    priced = (tree.Report, tree.Contract, tree.Clause)
-    return not any(isinstance(statement, priced) for statement in parse(source).statements)
 
 
 def _without_graphs(pricing: Pricing) -> Pricing:

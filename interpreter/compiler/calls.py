@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 from ..diagnostics import Diagnostic, Note
@@ -17,7 +18,7 @@ from .laws import Distribution, Occasion, Outcome
 from .names import Declaration, Role
 from .scope import Scope
 from .statistics import StatisticName
-from .terms import Term
+from .terms import Term, required
 from .values import List, Number, Opaque, Value
 
 
@@ -120,12 +121,7 @@ def _all_of(term: Term) -> Node:
 
 def guarded(value: Value, requirements: list[tuple[Node, Diagnostic]]) -> Value:
     """The value, refused wherever a requirement fails."""
-
-    def guard(node: Node) -> Node:
-        for condition, otherwise in reversed(requirements):
-            node = node if condition is ONE else build.require(node, condition, otherwise)
-        return node
-
+    guard = partial(required, requirements=[x for x in requirements if x[0] is not ONE])
     if isinstance(value, Distribution) and any(holds is not ONE for holds, _ in requirements):
         return _Guarded(value, guard)
     return map_nodes(value, guard) if requirements else value

@@ -6,10 +6,10 @@ It never counts a step that may be skipped, so it refuses only what would be ref
 from ..syntax import tree
 from . import limits
 from .names import Names
+from .uses import LOOKING_BACK
 
 _FARTHEST = 400
 """How deep it looks, through calls too."""
-_LAZY = ("previous", "history")
 
 
 class Foresight:
@@ -54,7 +54,7 @@ class Foresight:
         callee = isinstance(call.function, tree.Name) and self._names.meaning.get(call.function)
         function = callee.statement if callee else None
         if not isinstance(function, tree.Function):
-            read = () if callee and callee.name in _LAZY else call.arguments[:1]
+            read = () if callee and callee.name in LOOKING_BACK else call.arguments[:1]
             return sum(self.steps(argument.value) for argument in read)
         arguments = sum(self.steps(argument.value) for argument in call.arguments)
         may_stop = any(isinstance(step, tree.Require) for step in function.body)

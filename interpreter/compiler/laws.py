@@ -12,7 +12,18 @@ from ..graph.node import Family, Key, Node, Op
 from . import kinds, limits, streams
 from .figures import in_year
 from .terms import Origin, Term, sound
-from .values import NO_FACTS, Claim, Kind, Number, Opaque, Part, Stream, Value, varies_by_claim
+from .values import (
+    NO_FACTS,
+    Claim,
+    Kind,
+    Number,
+    Opaque,
+    Part,
+    Stream,
+    Value,
+    total_of,
+    varies_by_claim,
+)
 
 Outcome = Number | Stream
 
@@ -151,7 +162,7 @@ class Mixture(Distribution):
             which = occasion.category(self.choice, self.origin)
         drawn = [c.draw(occasion.part(str(k))) for k, c in enumerate(self.components, 1)]
         kind = kinds.shared(outcome.kind for outcome in drawn)
-        amounts = [x.total if isinstance(x, Stream) else x.node for x in drawn]
+        amounts = list(map(total_of, drawn))
         totals = [x for x in drawn if isinstance(x, Number) and x.node is not ZERO]
         if all(isinstance(x, Number) for x in drawn) or (totals and occasion.claims is None):
             return Number(build.pick(which, amounts), kind)

@@ -15,7 +15,7 @@ from .accounts import OPENING, RESERVE, YEARLY, kind_of
 from .bands import Band
 from .records import Step
 from .subject import Subject
-from .terms import Origin
+from .terms import Origin, required
 from .values import Number, Stream
 
 
@@ -114,9 +114,7 @@ class Ledger:
         return Number(self.guard(node), kind_of(account))
 
     def guard(self, node: Node) -> Node:
-        for condition, otherwise in reversed(self.requirements):
-            node = build.require(node, condition, otherwise)
-        return node
+        return required(node, self.requirements)
 
     def premium_for(self, what: str, origin: Origin) -> Node:
         """The ceded premium, for something that means nothing without one."""

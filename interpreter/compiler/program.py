@@ -23,7 +23,10 @@ from .uses import Level, Uses, View, unchangeable
 from .values import Value
 from .world import World, Worlds
 
-_FIGURES = (tree.Report, tree.Contract, tree.Clause)
+
+def has_figures(statements: Iterable[tree.Statement]) -> bool:
+    """Without a report, contract or clause, a file is a model for others to read."""
+    return any(isinstance(s, tree.Report | tree.Contract | tree.Clause) for s in statements)
 
 
 def compile_program(source: Source, changes: Iterable[Change] = ()) -> "Program":
@@ -93,9 +96,7 @@ class Program:
     def _changed(self, world: World, change: Change) -> World:
         span = change.span or Span(Source("a change", change.name), 0, len(change.name))
         name = self._declaration(tree.Name(span, change.name))
-        # A file of definitions alone is there to be read from outside.
-        has_figures = any(isinstance(s, _FIGURES) for s in self._names.statements)
-        if has_figures and not is_read(name, self._names):
+        if has_figures(self._names.statements) and not is_read(name, self._names):
             self._session.warn(unread(name, "Change a term that a clause or a report reads."))
         if isinstance(change.value, tree.Expression):
             self._check_currency(change.value)

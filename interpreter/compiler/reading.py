@@ -2,7 +2,6 @@
 
 from ..diagnostics import CedantError
 from ..graph.build import INFINITY, ONE, YEAR, ZERO
-from ..graph.node import Op
 from ..syntax import tree
 from . import definitions, kinds, streams
 from .accounts import ACCOUNTS, SUBJECT, YEARLY
@@ -14,7 +13,7 @@ from .ledger import Ledger
 from .names import Declaration, Role
 from .scope import Frame, Scope
 from .statistics import STATISTICS
-from .terms import Origin, Term
+from .terms import Origin, Term, is_unknown
 from .uses import no_member
 from .values import NONE, Claim, Kind, Number, Record, Reference, Stream, Value, varies_by_claim
 
@@ -118,11 +117,11 @@ def _account(declared: Declaration, origin: Origin, scope: Scope) -> Number:
     key = block.balance(declared.name) if declared.role is Role.BALANCE else declared.name
     ledger = _ledger_at_hand(scope)
     if declared.role is Role.ACCOUNT and origin.caller is None:
-        _warn_if_empty(key, ledger, origin, scope)
+        _warn_if_read_early(key, ledger, origin, scope)
     return ledger.read(key, origin)
 
 
-def _warn_if_empty(account: str, ledger: Ledger, origin: Origin, scope: Scope) -> None:
+def _warn_if_read_early(account: str, ledger: Ledger, origin: Origin, scope: Scope) -> None:
     """An account read above the clauses that fill it, or without the name of its contract."""
     layout = scope.block.layout
     if layout is scope.session.own and not layout.clauses:
@@ -194,6 +193,6 @@ def _fact(term: Term, word: str, origin: Origin) -> Value:
             facts = [streams.fact(streams.claim_of(part), word, origin) for part in parts]
             kind = kinds.shared(fact.kind for fact in facts)
             return streams.with_amounts(term.value, [fact.node for fact in facts], kind)
-        case Number(node=node) if node.op in (Op.FAULT, Op.MISSING):
+        case Number(node=node) if is_unknown(node):
             return term.value
     raise term.mismatch("a claim, a table, a contract or a module", f"Only those have a `.{word}`.")

@@ -7,7 +7,8 @@ from ..syntax import tree
 from .accounts import ACCOUNTS, OPENING, SUBJECT
 from .imports import Importer, library_module, library_part
 from .names import Declaration, Names, Namespace, Role
-from .uses import STATISTICS, Level, Uses, View
+from .statistics import STATISTICS
+from .uses import Level, Uses, View
 
 _ROLES = {
     tree.Function: Role.FUNCTION,

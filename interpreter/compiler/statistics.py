@@ -1,7 +1,6 @@
 """`E[x]` and its kin, which become questions for the engines."""
 
 from ..diagnostics import CedantError, Diagnostic, Note
-from ..graph import build
 from ..graph.node import Key, Measure, Node, Op
 from ..graph.walk import dependants, is_draw, is_toss, walk
 from ..syntax import tree
@@ -96,10 +95,8 @@ def _arguments(measure: Measure, terms: list[Term]) -> list[Node]:
         return [terms[0].number().node, terms[1].truth()]
     if measure not in _TAILS:
         return [term.number().node for term in terms]
-    level = terms[1].ratio("the level")
-    inside = build.both(build.less(0, level), build.less(level, 1))
-    title = "the level must lie above 0% and below 100%"
-    return [terms[0].number().node, terms[1].meeting(level, inside, title)]
+    level = terms[1].level()
+    return [terms[0].number().node, level]
 
 
 def _is_gain(expression: tree.Expression, names: Names) -> bool:

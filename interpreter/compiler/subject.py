@@ -17,7 +17,7 @@ from .names import Declaration, Role
 from .scope import Scope, Session
 from .stated import as_claims
 from .terms import Origin, Term, sound
-from .values import Kind, Number, Part, Stream, Value
+from .values import Kind, Number, Part, Stream, Value, total_of
 from .world import World
 
 if TYPE_CHECKING:
@@ -56,8 +56,7 @@ class Subject:
 
     @property
     def total(self) -> Node:
-        claims = self.claims
-        return claims.total if isinstance(claims, Stream) else claims.node
+        return total_of(self.claims)
 
     @property
     def premium(self) -> Node:

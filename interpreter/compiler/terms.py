@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -174,6 +174,11 @@ class Term(NamedTuple):
         within = build.both(not_negative(node), build.at_most(node, 1))
         return self.meeting(node, within, f"{what} must lie between 0% and 100%")
 
+    def level(self) -> Node:
+        node = self.ratio("the level")
+        inside = build.both(build.less(0, node), build.less(node, 1))
+        return self.meeting(node, inside, "the level must lie above 0% and below 100%")
+
     def finite(self, node: Node, what: str) -> Node:
         # `unlimited` is a constant, and no draw is infinite, so other nodes need no check.
         bounded = build.constant(not math.isinf(node.constant or 0))
@@ -206,6 +211,13 @@ def sound(node: Node) -> Node:
     """The node, unless it has folded to a fault."""
     if node.op is Op.FAULT:
         raise CedantError(node.data)
+    return node
+
+
+def required(node: Node, requirements: Sequence[tuple[Node, Diagnostic]]) -> Node:
+    """The node, refused wherever a `require` fails. The first to fail speaks."""
+    for condition, otherwise in reversed(requirements):
+        node = build.require(node, condition, otherwise)
     return node
 
 

@@ -10,9 +10,9 @@ from ..syntax import tree
 from . import limits
 from .accounts import ACCOUNTS, SUBJECT
 from .names import Declaration, Names, Namespace, Role
+from .statistics import STATISTICS
 
 LOOKING_BACK = ("previous", "history")
-STATISTICS = ("E", "SD", "Var", "CV", "Skew", "Cov", "P", "VaR", "TVaR")
 CONSTANTS = ("true", "false", "unlimited", "none", "year")
 
 

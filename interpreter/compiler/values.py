@@ -146,6 +146,10 @@ def nodes_of(value: Value) -> list[Node]:
     return []
 
 
+def total_of(claims: Number | Stream) -> Node:
+    return claims.total if isinstance(claims, Stream) else claims.node
+
+
 def varies_by_claim(value: Value) -> bool:
     """Whether the value belongs to the claim at hand in some loop."""
     if isinstance(value, Claim) and value.part is not None:

@@ -9,7 +9,8 @@ from ..compiler.arguments import Signature
 from ..compiler.built_ins import BUILT_INS
 from ..compiler.imports import library_modules
 from ..compiler.names import Declaration, Namespace, Role
-from ..compiler.uses import CONSTANTS, STATISTICS
+from ..compiler.statistics import STATISTICS
+from ..compiler.uses import CONSTANTS
 from ..diagnostics import Source
 from ..syntax import layout, tree
 from ..syntax.lexer import Token, tokenize

@@ -9,7 +9,7 @@ import numpy as np
 from ..compiler.accounts import OPENING, RESERVE
 from ..compiler.figures import statistic
 from ..compiler.records import Contract, Step
-from ..compiler.values import Part, Stream
+from ..compiler.values import Part, Stream, total_of
 from ..diagnostics import CedantError
 from ..engines import Solver
 from ..engines.sources import law_of
@@ -90,8 +90,7 @@ class Payoffs:
                 self.drawn.append(Payoff(step, account, loss, amounts, before, after, layers, held))
 
     def _functions(self) -> Iterator[tuple[Step, str, _Function]]:
-        subject, cover = self._contract.subject, build.ZERO
-        total = subject.total if isinstance(subject, Stream) else subject.node
+        total, cover = total_of(self._contract.subject), build.ZERO
         for step in self._contract.steps:
             losses = [
                 Loss("subject", total),

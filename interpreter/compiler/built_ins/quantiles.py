@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from ...graph import build
 from ...graph.node import Key, Measure, Op
 from ...graph.walk import is_figure, walk
 from .. import figures
@@ -26,9 +25,7 @@ def _quantile(call: Call) -> Value:
 def _one(call: Call, law: Term, level: Term) -> Number:
     law.raise_fault()
     outcome = law.holding(as_distribution(law).draw(Occasion(_KEY, law.origin))).number()
-    chance = yearly(level).ratio("the level")
-    inside = build.both(build.less(0, chance), build.less(chance, 1))
-    chance = level.meeting(chance, inside, "the level must lie above 0% and below 100%")
+    chance = yearly(level).level()
 
     def refuse_random_parameters() -> None:
         draws = (n for n in walk(outcome.node, stop=is_figure) if n.op is Op.DRAW)
