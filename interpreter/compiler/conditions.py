@@ -4,16 +4,13 @@ from collections.abc import Callable
 
 from ..graph import build
 from ..graph.build import ONE, ZERO
-from ..graph.node import Node, Op, Search
-from ..graph.walk import dependants, walk
+from ..graph.node import Node, Op
 from ..syntax import tree
-from . import arithmetic, definitions, kinds, limits, suffixes
-from .laws import yearly
+from . import arithmetic, suffixes
 from .records import Comparison, Condition, Junction, Shown, Truth
-from .scope import Alteration, Scope
-from .statistics import acyclic, refuse_random
+from .scope import Scope
 from .terms import Term
-from .values import Kind, List, Number, Value, nodes_of
+from .values import List, Number, Value, nodes_of
 
 
 def shown(term: Term) -> Shown:
@@ -83,46 +80,3 @@ def map_condition(whole: Condition, change: Callable[[Node], Node]) -> Condition
         case Junction():
             whole = whole._replace(parts=tuple([map_condition(x, change) for x in whole.parts]))
     return whole._replace(node=change(whole.node))
-
-
-def find(search: tree.Find, scope: Scope) -> Number:
-    name, origin = suffixes.target(search.name, scope), scope.origin(search)
-    ends = [yearly(scope.term(end)) for end in (search.low, search.high)]
-    usual = Term(definitions.top_level(name, scope.session, scope.world), scope.origin(search.name))
-    kind = arithmetic.common_kind(origin, [*ends, usual], "sought as")
-    unknown, shown = build.parameter(object()), name.name.lstrip("_")
-    trial = Alteration(name, Number(unknown, kinds.numeric(kind)), outcome_only=False)
-    inner = scope.derive(lambda outer: outer.altered(trial))
-    if search.goal == "such that":
-        objective, terms = (
-            _gap(search.objective, inner),
-            Search(unknown, shown, "root", origin.blamed),
-        )
-    else:
-        objective = yearly(inner.term(search.objective)).number().node
-        least = search.goal == "minimizing"
-        terms = Search(unknown, shown, "minimum" if least else "maximum", origin.blamed)
-    resting = dependants(walk(objective), lambda node: node is unknown)
-    depth = 1 + max((node.data.depth for node in resting if node.op is Op.FIND), default=0)
-    if depth > limits.SEARCH_DEPTH:
-        title = f"`find` is nested deeper than the limit of {limits.SEARCH_DEPTH}"
-        hint = "Each search runs again for every value that the one around it tries."
-        raise limits.TooLarge(origin.diagnostic(title, hint=hint))
-    terms = terms._replace(depth=depth)
-    nodes = [*(end.number().node for end in ends), objective]
-    hint = "Use a statistic of it, such as `E[...]`, or fix the outcome with `given`."
-    scope.session.check_later(
-        lambda: refuse_random(nodes, origin, "`find` cannot work on a random value", hint)
-    )
-    return Number(acyclic(build.make(Op.FIND, *nodes, data=terms), origin, scope), kind)
-
-
-def _gap(equation: tree.Expression, scope: Scope) -> Node:
-    found = condition(equation, scope)
-    if isinstance(found, Comparison) and found.operator == "==":
-        left, right = found.left, found.right
-        if isinstance(left, Number) and isinstance(right, Number) and left.kind is not Kind.TEXT:
-            gap = Number(left.node - right.node)
-            return yearly(Term(gap, scope.origin(equation))).number().node
-    hint = "To find where an inequality starts to hold, set its two sides equal."
-    raise scope.origin(equation).error("`such that` needs one equation, `left == right`", hint=hint)

@@ -4,9 +4,9 @@ from ..graph import build
 from ..graph.build import ONE, YEAR, ZERO
 from ..syntax import tree
 from . import arithmetic, calls, reading, sequences, statistics, suffixes
-from .conditions import find
 from .oversights import warn_of_misspelling
 from .scope import Scope
+from .searches import find
 from .terms import sound
 from .values import Kind, Number, Value, text_code
 
