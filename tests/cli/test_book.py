@@ -132,9 +132,11 @@ def test_a_slip_in_an_option_stops_the_whole_book(cedant, quick, option):
 def test_ctrl_c_ends_every_process_quietly(folder):
     os.mkfifo("slow.cede")
     command = [sys.executable, "-m", "cedant", "run", "slow.cede", "slow.cede"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    # A shell's background job ignores Ctrl-C, and would hand that on to the command.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     # The named pipe opens once a worker reads it, and the output ends once no process holds it.
-    with subprocess.Popen(command, start_new_session=True, **pipes) as process:  # noqa: SIM117
+    with subprocess.Popen(command, start_new_session=True, **options) as process:  # noqa: SIM117
         with Path("slow.cede").open("w"):
             os.killpg(process.pid, signal.SIGINT)
             output = process.communicate()
