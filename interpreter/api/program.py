@@ -138,7 +138,7 @@ class Program:
         pricing = price(self.compiled, self.solver, sweeps, _years(years))
         self._tell_fresh(known)
         for row in pricing.rows:
-            self._tell(w for _, number in row.numbers() for w in number.figure.warnings)
+            self._tell(row.warnings)
         return pricing
 
     def evaluate(self, expression: str) -> Figure:

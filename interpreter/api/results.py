@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, overload
@@ -19,7 +19,7 @@ from ..output.numbers import bound, written
 from ..review import distribution as curves
 from ..review.diff.records import Difference
 from ..review.explain import Explanation
-from ..review.measure import Measured, Result, flattened
+from ..review.measure import Measured, Result, flattened, mapped
 from ..review.pricing import Pricing
 from ..review.runner import Outcome
 from ..review.statement import Statement
@@ -41,12 +41,12 @@ class Figure:
     @property
     def value(self) -> Any:
         """A float; for a condition a bool, for a text a str, and for a list a list."""
-        return _mapped(_value, self._result)
+        return mapped(_value, self._result)
 
     @property
     def error(self) -> Any:
         """In the shape of `value`. For a simulation, three standard errors."""
-        return _mapped(lambda number: float(number.figure.error), self._result)
+        return mapped(lambda number: float(number.figure.error), self._result)
 
     @property
     def method(self) -> str:
@@ -80,10 +80,6 @@ class Figure:
             text, error = written(number, self._currency)
             limit = bound(error, number.kind, self._currency)
             yield [name + place, text, limit, number.figure.method]
-
-
-def _mapped(read: Callable[[Measured], object], result: Result) -> object:
-    return read(result) if isinstance(result, Measured) else [_mapped(read, r) for r in result]
 
 
 def _value(number: Measured) -> object:
@@ -252,9 +248,7 @@ class Comparison:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        shifts = [*(x for cost in self.details.costs for x in cost.accounts), *self.details.reports]
-        figures = (x.figure for shift in shifts for x in (shift.old, shift.new, shift.change) if x)
-        return tuple(dict.fromkeys(w for figure in figures for w in figure.warnings))
+        return self.details.warnings
 
     def __bool__(self) -> bool:
         return self.differs

@@ -63,7 +63,7 @@ def run_book(
         for row in entry.pricing.rows if entry.pricing else ():
             figures = ((f"{entry.name}: {name}", number.figure) for name, number in row.numbers())
             comment_on(figures, messenger, verbose)
-            for note in (note for summary in row.summaries for note in summary.notes):
+            for note in row.notes:
                 messenger.remark(f"{entry.name}: {note}")
     click.echo(layouts.as_form(entries, form, paint_for(sys.stdout)))
     inputs = [*files, *(path for entry in entries for path in entry.read)]

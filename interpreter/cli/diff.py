@@ -86,7 +86,7 @@ def diff(
     difference = compare(before, after, solver, years, not no_prices)
     if new is None:
         difference = difference._replace(new=f"{difference.new} with {', '.join(withs)}")
-    shifts = [*(shift for cost in difference.costs for shift in cost.accounts), *difference.reports]
+    shifts = difference.shifts
     figures = [(f"{s.statistic} {s.name}".strip(), x.figure) for s in shifts for x in s[2:4] if x]
     options.comment_on(figures, messenger, verbose)
     if form == "table":

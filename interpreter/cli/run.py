@@ -116,7 +116,7 @@ def run(
     if form == "json":
         click.echo(export.pricing_json(pricing))
     elif form == "csv":
-        for note in (note for row in pricing.rows for s in row.summaries for note in s.notes):
+        for note in (note for row in pricing.rows for note in row.notes):
             messenger.remark(note)
         click.echo(export.pricing_csv(pricing))
     else:

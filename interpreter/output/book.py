@@ -51,8 +51,8 @@ def as_file(entries: Sequence[Entry], ending: str, terms: Sequence[tuple[str, st
 
 def _remarks(entry: Entry) -> list[str]:
     rows = entry.pricing.rows if entry.pricing else []
-    warnings = (w for row in rows for _, number in row.numbers() for w in number.figure.warnings)
-    notes = (note for row in rows for summary in row.summaries for note in summary.notes)
+    warnings = (w for row in rows for w in row.warnings)
+    notes = (note for row in rows for note in row.notes)
     return list(dict.fromkeys([*map(warning_text, (*entry.diagnostics, *warnings)), *notes]))
 
 
@@ -95,8 +95,7 @@ def _cases(
 def _rows(entries: Sequence[Entry]) -> Iterator[list[object]]:
     lines = list(_lines(entries, brief=False))
     keys, names = _keys(lines), _names(lines)
-    titles = [name + part for name in names for part in ("", " error", " method")]
-    yield [*keys, *titles, "problem"]
+    yield [*keys, *export.titles_of(names), "problem"]
     for line in lines:
         cells = [cell for name in names for cell in export.cells_of(line.numbers.get(name))]
         yield [*(line.keys.get(key, ("", ""))[1] for key in keys), *cells, line.problem]

@@ -11,7 +11,7 @@ from ..review.measure import Measured
 from ..review.scenarios.words import literal
 from .blocks import Table, as_text
 from .console import Paint, visible
-from .export import record, to_csv, to_json
+from .export import finite, record, to_csv, to_json
 from .numbers import bound, written
 
 _DIGITS = 7
@@ -185,7 +185,7 @@ def _plain(value: object) -> object:
         items = list(map(_plain, value))
         return dict(zip(value._fields, items, strict=True)) if hasattr(value, "_fields") else items
     if isinstance(value, float) and math.isinf(value):
-        return "Infinity" if value > 0 else "-Infinity"
+        return finite(value)
     return value
 
 

@@ -5,11 +5,11 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..compiler.values import Kind, text_of
 from ..engines.figure import least_exact
-from ..review.measure import Measured, Result, flattened
+from ..review.measure import Measured, Result, flattened, mapped
 from ..review.pricing import Choice, Pricing, Row
 from ..review.summary import Summary
 from .cases import names_in, report_cases
@@ -37,14 +37,10 @@ def _inert(cell: object) -> object:
 def record(result: Result) -> dict[str, object]:
     methods = (number.figure.method for _, number in flattened("", result))
     return {
-        "value": _mapped(_value, result),
-        "error": _mapped(lambda number: finite(number.figure.error), result),
+        "value": mapped(_value, result),
+        "error": mapped(lambda number: finite(number.figure.error), result),
         "method": least_exact(*methods).value,
     }
-
-
-def _mapped(read: Callable[[Measured], object], result: Result) -> object:
-    return read(result) if isinstance(result, Measured) else [_mapped(read, r) for r in result]
 
 
 def _value(number: Measured) -> object:
@@ -116,6 +112,10 @@ def pricing_rows(pricing: Pricing) -> Iterator[list[object]]:
     return _report_rows(pricing) if pricing.rows[0].reports else _summary_rows(pricing)
 
 
+def titles_of(names: Iterable[str]) -> list[str]:
+    return [name + part for name in names for part in ("", " error", " method")]
+
+
 def cells_of(number: Measured | None) -> list[object]:
     return ["", "", ""] if number is None else list(record(number).values())
 
@@ -127,8 +127,7 @@ def _report_rows(pricing: Pricing) -> Iterator[list[object]]:
         yield from ([name, *cells_of(number)] for name, number in cases[0].numbers.items())
         return
     names = names_in(cases)
-    titles = [name + part for name in names for part in ("", " error", " method")]
-    yield [*pricing.swept, *(["year"] if pricing.years else []), *titles]
+    yield [*pricing.swept, *(["year"] if pricing.years else []), *titles_of(names)]
     for choices, year, numbers in cases:
         cells = [cell for name in names for cell in cells_of(numbers.get(name))]
         yield [*map(chosen, choices), *([year] if year else []), *cells]

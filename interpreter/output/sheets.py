@@ -81,5 +81,5 @@ def _about(dossier: Dossier) -> Rows:
     yield from dossier.provenance()
     yield from ([name, f"{d.method}: {d.reason}"] for name, d in dossier.distributions.items())
     yield from (["warning", warning_text(warning)] for warning in dossier.warnings())
-    summaries = (summary for row in dossier.pricing.rows for summary in row.summaries)
-    yield from (["note", note] for note in dict.fromkeys(n for s in summaries for n in s.notes))
+    notes = dict.fromkeys(note for row in dossier.pricing.rows for note in row.notes)
+    yield from (["note", note] for note in notes)

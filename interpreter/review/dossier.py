@@ -46,7 +46,7 @@ class Dossier(NamedTuple):
     def _warnings(self) -> Iterator[Diagnostic]:
         yield from self.program.warnings
         for row in self.pricing.rows:
-            yield from (w for _, number in row.numbers() for w in number.figure.warnings)
+            yield from row.warnings
         yield from (w for each in self.distributions.values() for w in each.warnings)
         yield from (w for chain in self.chains.values() for w in chain.backing.warnings)
 

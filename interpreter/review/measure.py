@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from ..compiler.conditions import numbers_of
@@ -44,3 +44,8 @@ def flattened(name: str, result: Result) -> Iterator[tuple[str, Measured]]:
     else:
         for position, item in enumerate(result, 1):
             yield from flattened(f"{name}[{position}]", item)
+
+
+def mapped(read: Callable[[Measured], object], result: Result) -> object:
+    """What is read of each number, in the shape of the result."""
+    return read(result) if isinstance(result, Measured) else [mapped(read, r) for r in result]

@@ -37,6 +37,14 @@ class Row:
     def setting(self) -> str:
         return ", ".join(f"{choice.change.name} = {choice.text}" for choice in self.choices)
 
+    @property
+    def notes(self) -> list[str]:
+        return [note for summary in self.summaries for note in summary.notes]
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return [warning for _, number in self.numbers() for warning in number.figure.warnings]
+
     def numbers(self) -> Iterator[tuple[str, Measured]]:
         for name, result in self.reports.items():
             yield from flattened(name, result)

@@ -28,9 +28,9 @@ def difference_page(difference: Difference, old: Program, new: Program, solver: 
         tails = _exceedances(costs[-1], old, new, solver) if costs else Html()
     priced = [_cost(cost, currency) for cost in costs]
     reports = block(shift_table(difference.reports, currency)) if difference.reports else ""
-    shifts = [*difference.reports, *(shift for cost in costs for shift in cost.accounts)]
-    doubts = (w for shift in shifts for side in shift[2:] if side for w in side.figure.warnings)
-    warnings = dict.fromkeys(map(warning_text, [*old.warnings, *new.warnings, *doubts]))
+    warnings = dict.fromkeys(
+        map(warning_text, [*old.warnings, *new.warnings, *difference.warnings])
+    )
     same_text = [s.text for s in old.sources] == [s.text for s in new.sources]
     sides = {"Wording": old} if same_text else {"Old wording": old, "New wording": new}
     return document(

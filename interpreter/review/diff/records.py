@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from ...compiler.values import Kind
-from ...diagnostics import Span
+from ...diagnostics import Diagnostic, Span
 from ..measure import Measured
 
 
@@ -121,3 +121,12 @@ class Difference(NamedTuple):
     notes: tuple[str, ...]
     found: bool
     """Whether there is any difference: a witness, another loss model, or a report that moved."""
+
+    @property
+    def shifts(self) -> list[Shift]:
+        return [*(shift for cost in self.costs for shift in cost.accounts), *self.reports]
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        sides = (x for shift in self.shifts for x in (shift.old, shift.new, shift.change) if x)
+        return tuple(dict.fromkeys(w for side in sides for w in side.figure.warnings))
