@@ -17,6 +17,7 @@ from ..compiler.records import Change
 from ..diagnostics import CedantError, Diagnostic, Source, did_you_mean
 from ..engines import Solver
 from ..engines.figure import METHOD_NAMES
+from ..output.console import counted
 from ..output.messages import render
 from ..review.distribution import STEADY_STATE, Period, distribution
 from ..review.evidence import run_with_evidence
@@ -184,7 +185,7 @@ class Program:
     def __repr__(self) -> str:
         compiled = self.compiled
         parts = {"contract": compiled.contracts, "report": compiled.reports, "test": compiled.tests}
-        counts = (f"{len(x)} {noun}{'s' * (len(x) != 1)}" for noun, x in parts.items())
+        counts = (counted(len(x), noun) for noun, x in parts.items())
         return f"<Program {compiled.module.source.name}: {', '.join(counts)}>"
 
     def _changed(self, changes: list[Change]) -> Program:

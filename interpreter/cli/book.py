@@ -24,7 +24,7 @@ from ..parallel import Lost, Pool
 from ..review.book import Entry, without_shared_models
 from ..review.pricing import Pricing, price
 from ..syntax import parse, read_source, tree
-from .changes import read_changes
+from .changes import as_written, read_changes
 from .guard import BAD_INPUT, unexpected
 from .messenger import Messenger
 from .options import comment_on
@@ -69,16 +69,12 @@ def run_book(
     inputs = [*files, *(path for entry in entries for path in entry.read)]
     for target in targets:
         check_target(target, inputs)
+    terms = [*as_written(order.withs, order.givens, order.sweeps), *order.settings.provenance()]
     for target in targets:
-        save(target, layouts.as_file(entries, target.suffix.lower(), _terms(order)), inputs)
+        save(target, layouts.as_file(entries, target.suffix.lower(), terms), inputs)
         messenger.remark(f"Wrote {target}")
     if any(entry.pricing is None for entry in entries):
         raise click.exceptions.Exit(BAD_INPUT)
-
-
-def _terms(order: Order) -> list[tuple[str, str]]:
-    written = {"with": order.withs, "given": order.givens, "sweep": order.sweeps}
-    return [*((k, x) for k, xs in written.items() for x in xs), *order.settings.provenance()]
 
 
 def _priced(files: Sequence[Path], order: Order, pool: Pool) -> list[Entry]:

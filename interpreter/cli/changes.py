@@ -39,3 +39,11 @@ def split_option(option: str, text: str) -> tuple[tree.Name, str]:
         raise CedantError(Diagnostic(title, Span(source, 0, len(text)), hint=hint))
     span = Span(source, 0, len(name.rstrip()))
     return tree.Name(span, unicodedata.normalize("NFC", name.strip())), value.strip()
+
+
+def as_written(
+    withs: Sequence[str], givens: Sequence[str], sweeps: Sequence[str]
+) -> list[tuple[str, str]]:
+    """For an output file, to say how its figures were made."""
+    options = {"with": withs, "given": givens, "sweep": sweeps}
+    return [(option, text) for option, texts in options.items() for text in texts]

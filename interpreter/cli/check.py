@@ -3,6 +3,7 @@
 import click
 
 from ..diagnostics import CedantError
+from ..output.console import counted
 from . import options
 from .files import require_files
 from .guard import BAD_INPUT
@@ -30,7 +31,7 @@ def check(
         except CedantError as error:
             messenger.tell(error.diagnostics)
             faulty += 1
-    count = "1 file" if len(files) == 1 else f"{len(files):,} files"
+    count = counted(len(files), "file")
     click.echo(f"Checked {count}: {f'{faulty:,} with errors' if faulty else 'no errors'}.")
     if faulty:
         raise click.exceptions.Exit(BAD_INPUT)

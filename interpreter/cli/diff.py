@@ -6,7 +6,6 @@ from typing import Unpack
 
 import click
 
-from ..compiler.limits import YEARS_SHOWN
 from . import options
 from .guard import FAILED
 from .messenger import Messenger
@@ -16,12 +15,7 @@ from .messenger import Messenger
 @click.argument("old", type=click.Path(readable=False))
 @click.argument("new", type=click.Path(readable=False), required=False)
 @options.change_options
-@click.option(
-    "--years",
-    type=click.IntRange(1, YEARS_SHOWN),
-    metavar="N",
-    help="Price years 1 to N. By default, the first year that can differ.",
-)
+@options.years_option("Price years 1 to N. By default, the first year that can differ.")
 @click.option("--no-prices", is_flag=True, help="Only say where the two differ.")
 @click.option(
     "--as",

@@ -5,7 +5,6 @@ from typing import Unpack
 
 import click
 
-from ..compiler.limits import YEARS_SHOWN
 from . import options
 from .messenger import Messenger
 
@@ -13,12 +12,7 @@ from .messenger import Messenger
 @click.command()
 @click.argument("file", type=click.Path(readable=False))
 @options.change_options
-@click.option(
-    "--years",
-    type=click.IntRange(1, YEARS_SHOWN),
-    metavar="N",
-    help="Show years 1 to N. By default, all that are stated or observed.",
-)
+@options.years_option("Show years 1 to N. By default, all that are stated or observed.")
 @click.option("--contract", "contracts", multiple=True, metavar="NAME", help="Show only this one.")
 @click.option("--brief", is_flag=True, help="Show only the table of years.")
 @click.option("--all-claims", is_flag=True, help="List every claim, however many there are.")

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from ..diagnostics import CedantError, Diagnostic
+from ..output.console import counted, visible
 from .files import require_files
 from .guard import BAD_INPUT, FAILED
 from .messenger import Messenger
@@ -17,8 +18,6 @@ from .messenger import Messenger
 @click.pass_obj
 def fmt(messenger: Messenger, paths: tuple[str, ...], check: bool) -> None:
     """Tidy the spacing and indentation of files or folders."""
-    from ..output.console import visible
-
     files = require_files(paths)
     changed = faulty = 0
     for file in files:
@@ -35,7 +34,7 @@ def fmt(messenger: Messenger, paths: tuple[str, ...], check: bool) -> None:
         "left alone because of errors": faulty,
     }
     said = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-    click.echo(f"{len(files):,} file{'s' * (len(files) > 1)}: {said}.")
+    click.echo(f"{counted(len(files), 'file')}: {said}.")
     if faulty or (check and changed):
         raise click.exceptions.Exit(BAD_INPUT if faulty else FAILED)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 import click
 
+from ..compiler.limits import YEARS_SHOWN
 from ..engines.figure import METHOD_NAMES, Settings
 from .messenger import Messenger
 
@@ -126,6 +127,12 @@ output_options = _together(
     ),
     click.option("-v", "--verbose", is_flag=True, help="Say which engine served, and why."),
 )
+
+
+def years_option(description: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--years", type=click.IntRange(1, YEARS_SHOWN), metavar="N", help=description
+    )
 
 
 def make_settings(options: EngineOptions) -> Settings:

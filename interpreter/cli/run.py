@@ -8,7 +8,6 @@ from typing import Unpack
 
 import click
 
-from ..compiler.limits import YEARS_SHOWN
 from ..parallel import Pool, cores
 from . import options
 from .files import require_files
@@ -28,9 +27,7 @@ MOST_JOBS = 60
     metavar="NAME=A,B,...",
     help="Print a row for each value. Several sweeps cross.",
 )
-@click.option(
-    "--years", type=click.IntRange(1, YEARS_SHOWN), metavar="N", help="Show years 1 to N."
-)
+@options.years_option("Show years 1 to N.")
 @options.engine_options
 @options.output_options
 @click.option(
@@ -89,7 +86,7 @@ def run(
     A folder, or several files, are priced in parallel into one table.
     """
     from ..output import console, export, terminal
-    from .changes import read_changes
+    from .changes import as_written, read_changes
     from .outputs import Outputs
     from .sweeps import read_sweeps
 
@@ -121,8 +118,7 @@ def run(
         click.echo(export.pricing_csv(pricing))
     else:
         click.echo(terminal.tables(pricing, console.paint_for(sys.stdout)))
-    written = {"with": withs, "given": givens, "sweep": sweeps}
-    outputs.write(program, pricing, [(k, x) for k, xs in written.items() for x in xs], messenger)
+    outputs.write(program, pricing, as_written(withs, givens, sweeps), messenger)
 
 
 def _cluster(address: str | None) -> Pool | None:

@@ -11,9 +11,10 @@ from ..review.summary import VALUE
 from . import export
 from .blocks import Block, Table, as_text
 from .cases import report_cases
-from .console import Paint
+from .console import Paint, counted
+from .messages import as_sentence
 from .numbers import bound, written
-from .sheets import csv_file, warning_text
+from .sheets import csv_file
 
 _DIGITS = 7
 _WIDTH = 100
@@ -53,12 +54,12 @@ def _remarks(entry: Entry) -> list[str]:
     rows = entry.pricing.rows if entry.pricing else []
     warnings = (w for row in rows for w in row.warnings)
     notes = (note for row in rows for note in row.notes)
-    return list(dict.fromkeys([*map(warning_text, (*entry.diagnostics, *warnings)), *notes]))
+    return list(dict.fromkeys([*map(as_sentence, (*entry.diagnostics, *warnings)), *notes]))
 
 
 def _document(entry: Entry) -> dict[str, object]:
     if entry.pricing is None:
-        return {"file": entry.name, "errors": list(map(warning_text, entry.errors))}
+        return {"file": entry.name, "errors": list(map(as_sentence, entry.errors))}
     return {"file": entry.name, **export.pricing_document(entry.pricing)}
 
 
@@ -66,7 +67,7 @@ def _lines(entries: Sequence[Entry], brief: bool) -> Iterator[_Line]:
     for entry in entries:
         file = {"file": (entry.name, entry.name)}
         if entry.pricing is None:
-            yield _Line({**file}, {}, problem=warning_text(entry.errors[0]))
+            yield _Line({**file}, {}, problem=as_sentence(entry.errors[0]))
             continue
         for choices, others, numbers in _cases(entry.pricing, brief):
             swept = {f"with {c.change.name}": (c.text, export.chosen(c)) for c in choices}
@@ -126,7 +127,7 @@ def _blocks(entries: Sequence[Entry]) -> Iterator[Block]:
         shown = [x for x in lines if x.numbers.keys() & names or (x.problem and names is groups[0])]
         yield _table(shown, names)
     failed = sum(entry.pricing is None for entry in entries)
-    count = "1 file" if len(entries) == 1 else f"{len(entries):,} files"
+    count = counted(len(entries), "file")
     yield f"Priced {len(entries) - failed:,} of {count}." if failed else f"Priced {count}."
 
 

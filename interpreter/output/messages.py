@@ -14,7 +14,7 @@ def render(
 ) -> str:
     """`heading` takes the place of the severity, and `facts` go above the hint."""
     colour = "red" if diagnostic.severity == "error" else "yellow"
-    words = diagnostic.title if heading else _sentence(diagnostic.title)
+    words = diagnostic.title if heading else _capitalised(diagnostic.title)
     title = paint(f": {visible(words)}", "bold")
     lines = [paint(heading or diagnostic.severity, colour) + title]
     places = [(note.span, note.text, "-", "blue") for note in diagnostic.notes]
@@ -41,7 +41,7 @@ def render(
     return "\n".join(lines)
 
 
-def _sentence(title: str) -> str:
+def _capitalised(title: str) -> str:
     """With a capital, unless it starts with a name such as `x` or `cost_ratio`."""
     first = title.partition(" ")[0]
     is_word = first == "a" or (len(first) > 1 and first.isalpha())
@@ -65,3 +65,11 @@ def _excerpt(span: Span) -> tuple[str, int, int]:
     inside = visible(text[span.start : stop])
     shown = before + inside + visible(text[stop:end]) + right
     return shown, columns(before), max(columns(inside), 1)
+
+
+def as_sentence(diagnostic: Diagnostic) -> str:
+    """For a page or a sheet, which has no room to show the source."""
+    span = diagnostic.span
+    place = f" ({span.source.path.name}, line {span.line})" if span and span.source.path else ""
+    text = ": ".join(filter(None, [diagnostic.title, diagnostic.label]))
+    return f"{text[0].upper()}{text[1:]}{place}."

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from ..diagnostics import Diagnostic
 from ..engines.chain.matrix import TransitionMatrix
 from ..review.distribution import Distribution
 from ..review.dossier import Dossier
 from .export import finite, pricing_rows, to_csv
+from .messages import as_sentence
 
 Rows: TypeAlias = Iterator[Sequence[object]]
 
@@ -44,13 +44,6 @@ def state_names(matrix: TransitionMatrix) -> list[str]:
     return [", ".join(f"{value + 0.0:.12g}" for value in state) for state in matrix.states]
 
 
-def warning_text(warning: Diagnostic) -> str:
-    span = warning.span
-    place = f" ({span.source.path.name}, line {span.line})" if span and span.source.path else ""
-    text = ": ".join(filter(None, [warning.title, warning.label]))
-    return f"{text[0].upper()}{text[1:]}{place}."
-
-
 def _numbered(name: str, number: int) -> str:
     return name if number == 1 else f"{name} {number}"
 
@@ -80,6 +73,6 @@ def _about(dossier: Dossier) -> Rows:
     yield ["item", "value"]
     yield from dossier.provenance()
     yield from ([name, f"{d.method}: {d.reason}"] for name, d in dossier.distributions.items())
-    yield from (["warning", warning_text(warning)] for warning in dossier.warnings())
+    yield from (["warning", as_sentence(warning)] for warning in dossier.warnings())
     notes = dict.fromkeys(note for row in dossier.pricing.rows for note in row.notes)
     yield from (["note", note] for note in notes)

@@ -18,7 +18,7 @@ from ...review.distribution import STEADY_STATE, Distribution, Period, distribut
 from ...review.dossier import Dossier
 from ...review.payoffs import Layer, Loss, Payoff, Payoffs
 from ...syntax import tree
-from ..sheets import warning_text
+from ..messages import as_sentence
 from . import laws
 from .chart import EARLIER, PENS, Chart, short
 from .markup import Html, gallery, joined, section, tag
@@ -66,7 +66,7 @@ class Pictures:
             cause = error.diagnostics[0]
             if cause.span == self._program.module.span:
                 cause = replace(cause, span=None)
-            self._notes.append(f"Not drawn: {what}. {warning_text(cause)}")
+            self._notes.append(f"Not drawn: {what}. {as_sentence(cause)}")
             return None
 
     def _law(self, name: str, value: Value, year: Period = 1) -> Distribution | None:

@@ -12,7 +12,7 @@ from ...review.diff.wordings import paired
 from ...review.distribution import distribution
 from ..blocks import Table
 from ..differences import chance_text, conclusion, heading, shift_table, witness_lines
-from ..sheets import warning_text
+from ..messages import as_sentence
 from . import laws
 from .chart import EARLIER, PENS, Chart, styled
 from .markup import Html, block, document, gallery, joined, section, tag, wording
@@ -28,9 +28,7 @@ def difference_page(difference: Difference, old: Program, new: Program, solver: 
         tails = _exceedances(costs[-1], old, new, solver) if costs else Html()
     priced = [_cost(cost, currency) for cost in costs]
     reports = block(shift_table(difference.reports, currency)) if difference.reports else ""
-    warnings = dict.fromkeys(
-        map(warning_text, [*old.warnings, *new.warnings, *difference.warnings])
-    )
+    warnings = dict.fromkeys(map(as_sentence, [*old.warnings, *new.warnings, *difference.warnings]))
     same_text = [s.text for s in old.sources] == [s.text for s in new.sources]
     sides = {"Wording": old} if same_text else {"Old wording": old, "New wording": new}
     return document(
@@ -103,7 +101,7 @@ def _exceedances(cost: Cost, old: Program, new: Program, solver: Solver) -> Html
                     for side, node in (("old", pair.old), ("new", pair.new))
                 }
             except CedantError as error:
-                notes.append(f"Not drawn: {pair.name}. {warning_text(error.diagnostics[0])}")
+                notes.append(f"Not drawn: {pair.name}. {as_sentence(error.diagnostics[0])}")
                 continue
             title = f"{pair.name} in year {cost.year}"
             is_result = pair.account.endswith(("_result", "_profit"))

@@ -7,7 +7,8 @@ import numpy as np
 from ...compiler.values import Kind
 from ...review.dossier import Chain, Dossier
 from ..blocks import Table
-from ..sheets import state_names, warning_text
+from ..messages import as_sentence
+from ..sheets import state_names
 from ..terminal import blocks
 from . import laws
 from .chart import PENS, Chart, label, short, styled
@@ -24,7 +25,7 @@ _MOST_STATES_IN_A_TABLE = 12
 
 def report_page(dossier: Dossier) -> bytes:
     tables = [block(item) for group in blocks(dossier.pricing) for item in group]
-    cautions = [tag("p", warning_text(w), kind="warning") for w in dossier.warnings()]
+    cautions = [tag("p", as_sentence(w), kind="warning") for w in dossier.warnings()]
     swept = ", ".join(dossier.pricing.swept)
     unswept = swept and f"The pictures below take {swept} as written in the file."
     with styled():
