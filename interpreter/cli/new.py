@@ -8,7 +8,7 @@ import click
 
 
 def _example_names(ctx: click.Context, option: click.Parameter, begun: str) -> list[str]:
-    from ..editor.examples import examples
+    from .examples import examples
 
     return [name for name in examples() if name.startswith(begun)]
 
@@ -16,7 +16,7 @@ def _example_names(ctx: click.Context, option: click.Parameter, begun: str) -> l
 def _list_examples(ctx: click.Context, option: click.Parameter, asked: bool) -> None:
     if not asked or ctx.resilient_parsing:
         return
-    from ..editor.examples import examples, subject_of
+    from .examples import examples, subject_of
 
     files = {name: path for name, path in examples().items() if path.is_file()}
     column = max(map(len, files)) + 2
@@ -49,8 +49,8 @@ def new(name: Path, example: str) -> None:
 
     NAME is the folder to copy it into, or a file name that ends in .cede. Nothing is overwritten.
     """
-    from ..editor.examples import copy_example, find_example
     from ..output.console import visible
+    from .examples import copy_example, find_example
 
     copies = copy_example(find_example(example), name)
     for copy in copies:

@@ -1,0 +1,1 @@
+"""Shows what `review` finds: as text, JSON, CSV, workbooks and pages."""

@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from cedant.cli import main
-from cedant.editor.examples import copy_example, examples
+from cedant.cli.examples import copy_example, examples
 
 ROOT = Path(__file__).parents[2]
 
