@@ -3,11 +3,10 @@
 import re
 from random import Random
 
-from cedant.compiler.program import compile_program
+from compiled import expression, program
+
 from cedant.compiler.records import Change
-from cedant.diagnostics import CedantError, Source
-from cedant.engines import Solver
-from cedant.syntax import parse_expression
+from cedant.diagnostics import CedantError
 
 ACCOUNTS = (
     *("ceded_loss", "ceded_premium", "reinstatement_premium"),
@@ -15,22 +14,13 @@ ACCOUNTS = (
 )
 
 
-def compiled(text, name="a.cede"):
-    return compile_program(Source(name, text))
-
-
-def under(program, lines):
+def under(compiled, lines):
     """The program under lines such as `given claims = 3 then 30`."""
     changes = []
     for line in lines:
         name, _, value = line.removeprefix("given ").partition(" = ")
-        changes.append(Change(name, parse_expression(Source("given", value)), given=True))
-    return program.changed(changes)
-
-
-def value(program, expression):
-    node = program.evaluate(parse_expression(Source("expression", expression))).node
-    return Solver().figure(node).value
+        changes.append(Change(name, expression(value), given=True))
+    return compiled.changed(changes)
 
 
 def random_clauses(random: Random) -> list[str]:
@@ -80,7 +70,7 @@ def random_pair(random: Random):
     while True:
         old = random_clauses(random)
         try:
-            return [compiled("\n".join(["premium = 100", *x])) for x in (old, altered(random, old))]
+            return [program("\n".join(["premium = 100", *x])) for x in (old, altered(random, old))]
         except CedantError:
             continue
 

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from priced import Priced, assert_exact
+from compiled import Priced, assert_exact
 from scipy import stats
 
 from cedant.compiler.program import compile_program

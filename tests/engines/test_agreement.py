@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from priced import Priced, assert_agree
+from compiled import Priced, assert_agree
 
 COUNTS = [
     "poisson({n})",

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from priced import Priced, assert_agree, assert_exact
+from compiled import Priced, assert_agree, assert_exact
 
 from cedant.diagnostics import CedantError
 

@@ -2,7 +2,7 @@ import math
 from itertools import pairwise
 
 import pytest
-from priced import Priced, assert_exact
+from compiled import Priced, assert_exact
 from scipy import integrate, stats
 
 from cedant.diagnostics import CedantError

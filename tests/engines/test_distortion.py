@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from priced import Priced, assert_agree, assert_exact
+from compiled import Priced, assert_agree, assert_exact
 from scipy import integrate, special, stats
 
 MODEL = """

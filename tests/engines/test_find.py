@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from priced import Priced, assert_exact
+from compiled import Priced, assert_exact
 
 from cedant.diagnostics import CedantError
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from priced import Priced, assert_agree, assert_exact
+from compiled import Priced, assert_agree, assert_exact
 from scipy import integrate, optimize, special, stats
 
 from cedant.diagnostics import CedantError

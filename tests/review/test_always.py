@@ -4,7 +4,8 @@ import os
 from random import Random
 
 import pytest
-from wordings import compiled, random_pair, under, value
+from compiled import program, value
+from wordings import random_pair, under
 
 from cedant.engines import Solver
 from cedant.graph import build
@@ -22,8 +23,8 @@ PROFIT = "pay profit commission 20% after 10% expenses carrying deficit"
 
 
 def check(wording, condition, setting=""):
-    program = compiled(f'{wording}\ntest "t" {{ {setting}\nexpect always {condition} }}')
-    return run_test(program.tests[0], Solver()).checks[0]
+    compiled = program(f'{wording}\ntest "t" {{ {setting}\nexpect always {condition} }}')
+    return run_test(compiled.tests[0], Solver()).checks[0]
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,7 @@ def test_refutes_with_lines_that_can_be_pasted(wording, condition, given, year):
     example = check(wording, condition).always.counterexample
     assert example.year == year
     assert given is None or example.given == (f"given claims = {given}",)
-    assert value(under(compiled(wording), example.given), f"({condition}) in year {year}") == 0
+    assert value(under(program(wording), example.given), f"({condition}) in year {year}") == 0
 
 
 def test_a_search_is_not_called_a_proof():
@@ -99,7 +100,7 @@ def test_stated_claims_are_varied():
 def test_years_named_in_the_condition_lie_on_one_path():
     condition = "(reserve in year 2) >= (reserve in year 1)"
     example = check(RESERVE, condition).always.counterexample
-    assert value(under(compiled(RESERVE), example.given), condition) == 0
+    assert value(under(program(RESERVE), example.given), condition) == 0
 
 
 def test_a_draw_inside_a_contract_keeps_to_its_law():

@@ -3,8 +3,8 @@
 import math
 
 import pytest
+from compiled import program
 from scipy import stats
-from wordings import compiled
 
 from cedant.output.differences import band_text
 from cedant.review.diff.compare import compare
@@ -19,7 +19,7 @@ STOP = "contract {} {{ cede 5m xs 9m in aggregate }}\n"
 
 
 def diff(old, new, **options):
-    return compare(compiled(old, "old.cede"), compiled(new, "new.cede"), **options)
+    return compare(program(old, "old.cede"), program(new, "new.cede"), **options)
 
 
 def bands(difference):

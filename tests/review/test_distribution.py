@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
+from compiled import expression, program
 from scipy import integrate, stats
 
-from cedant.compiler.program import compile_program
-from cedant.diagnostics import CedantError, Source
+from cedant.diagnostics import CedantError
 from cedant.engines import Method, Settings, Solver
 from cedant.review.distribution import distribution, transitions
-from cedant.syntax import parse_expression
 
 EXPONENTIAL_CLAIMS = "claims ~ compound(poisson(3), exponential(10))\n"
 WALK = """premium = 1; claims ~ discrete([0, 2], [60%, 40%])
@@ -17,9 +16,8 @@ cede 100% of apparent_profit; draw apparent_loss from reserve
 
 
 def ask(function, text, amount, settings=None, **options):
-    program = compile_program(Source("a", text))
-    written = parse_expression(Source("amount", amount))
-    return function(Solver(settings), program.evaluate(written), written.span, **options)
+    written = expression(amount)
+    return function(Solver(settings), program(text).evaluate(written), written.span, **options)
 
 
 def total_beyond(x):

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
+from compiled import program
 
-from cedant.compiler.program import compile_program
-from cedant.diagnostics import Source
 from cedant.engines import Solver
 from cedant.review.claim_sizes import claim_sizes
 from cedant.review.payoffs import Payoffs
@@ -13,7 +12,7 @@ CLAIMS = "claims ~ compound(poisson(2), exponential(100))\n"
 
 
 def contract_of(text):
-    return compile_program(Source("a", text)).contracts[-1]
+    return program(text).contracts[-1]
 
 
 def test_each_clause_of_a_reinstated_layer():
