@@ -40,6 +40,14 @@ def test_figures_share_a_run_and_come_out_as_they_would_alone(runs):
     assert together == [value(MODEL, f"{one} in year 9", **settings) for one in ASKED]
 
 
+def test_figures_on_one_year_of_claims_share_a_run_too(runs):
+    model = "claims ~ compound(poisson(10), exponential(50))\ncede 500 xs 800 in aggregate"
+    asked, settings = ["E[claims]", "E[ceded_loss]"], {"trials": 5_000, "method": "simulation"}
+    together = value(model, f"[{', '.join(asked)}]", **settings)
+    assert len(runs) == 1
+    assert together == [value(model, one, **settings) for one in asked]
+
+
 def test_a_fault_in_one_figure_spares_the_others():
     asked = "[SD[most], if SD[most] > 0 then 0 else E[faulty]] in year 9 over 500 trials"
     assert value(MODEL, asked) == [value(MODEL, "SD[most] in year 9 over 500 trials"), 0]

@@ -1,10 +1,10 @@
-"""The figures still to be asked for, so that one run through the years can serve several."""
+"""The figures still to be asked for, so that one run can serve several."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...graph.node import Node, Op
-from ...graph.walk import is_figure, walk
+from ...graph.walk import is_draw, is_figure, walk
 from .model import Model
 
 _MOST_GROWTH = 2
@@ -15,14 +15,15 @@ class Outlook:
     def __init__(self, foreseen: list[Node]) -> None:
         self._foreseen = foreseen
         self._amounts: dict[tuple[int, Node], dict[Node, set[Node]]] = defaultdict(dict)
-        """For a year and a carried state, the amounts that rest on it, each with its nodes."""
+        """For a year and a state or a draw, the amounts that rest on it, each with its nodes."""
+        self._asked: set[tuple[int, Node]] = set()
 
     def companions(self, model: Model, year: int) -> list[Node]:
         """Other amounts of that year, most of whose work is the model's own."""
         self._read()
         related: dict[Node, set[Node]] = {}
-        for state in model.states:
-            related |= self._amounts.get((year, state), {})
+        for source in model.states or filter(is_draw, model.nodes):
+            related |= self._amounts.get((year, source), {})
         chosen, nodes = [], set(model.nodes)
         for amount, needed in related.items():
             if amount not in model.roots and len(nodes | needed) <= _MOST_GROWTH * len(model.nodes):
@@ -31,21 +32,28 @@ class Outlook:
         return chosen
 
     def _read(self) -> None:
-        for year, amount in _asked_by_year(self._foreseen):
+        asked = list(_asked_by_year(self._foreseen))
+        self._foreseen.clear()
+        if self._asked.issuperset(asked):
+            return
+        # New figures are foreseen once the last are done, as with each row of a sweep.
+        self._asked = set(asked)
+        self._amounts.clear()
+        for year, amount in asked:
             nodes = set(walk(amount, stop=_is_worked_out_first))
             if not any(map(_is_worked_out_first, nodes)):
-                for state in (node for node in nodes if node.op is Op.CARRIED):
-                    self._amounts[year, state][amount] = nodes
-        self._foreseen.clear()
+                states = [node for node in nodes if node.op is Op.CARRIED]
+                for source in states or filter(is_draw, nodes):
+                    self._amounts[year, source][amount] = nodes
 
 
-def _asked_by_year(figures: list[Node]) -> Iterator[tuple[int, Node]]:
-    """The amount of each statistic that is asked for `in year`, with that year."""
-    for dated in walk(*figures, stop=_is_worked_out_first):
-        if dated.op is Op.IN_YEAR:
-            for node in walk(*dated.args, stop=_is_worked_out_first):
-                if node.op is Op.STATISTIC:
-                    yield dated.data[0], node.args[0]
+def _asked_by_year(figures: Sequence[Node], year: int = 1) -> Iterator[tuple[int, Node]]:
+    """The amount of each statistic, with the year that it is asked for."""
+    for node in walk(*figures, stop=_is_worked_out_first):
+        if node.op is Op.IN_YEAR:
+            yield from _asked_by_year(node.args, node.data[0])
+        elif node.op is Op.STATISTIC:
+            yield year, node.args[0]
 
 
 def _is_worked_out_first(node: Node) -> bool:
