@@ -14,9 +14,19 @@ from .messenger import Messenger
 FAILED, BAD_INPUT = 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141
 """What a shell reports for a program ended by SIGINT and by SIGPIPE."""
+_MEANT = {"help": "--help", "price": "run FILE", "compare": "diff OLD NEW", "format": "fmt FILE"}
 
 
 class GuardedGroup(click.Group):
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        word = args[0]
+        meant = f"run {word}" if word.lower().endswith(".cede") else _MEANT.get(word)
+        if meant and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {word!r}. Did you mean `cedant {meant}`?")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):

@@ -8,6 +8,7 @@ from .arguments import Matched, Signature, match
 from .laws import Occasion, as_distribution
 from .layout import Block
 from .names import Declaration, Role
+from .oversights import warn_if_ratio
 from .scope import Scope, Session
 from .stated import as_subject
 from .terms import Term
@@ -44,6 +45,7 @@ def _defined(name: Declaration, block: Block, session: Session, world: World) ->
             term = drawn(name, block, scope.term(statement.distribution), session)
         else:
             term = scope.term(statement.value)
+        warn_if_ratio(name, term, scope)
         return as_subject(name.name, term) if name.name in SUBJECT else term.value
 
     return session.remember(world, (block, name), name, work)

@@ -59,7 +59,7 @@ class Occasion(NamedTuple):
 
 class Distribution(Opaque):
     noun = "a distribution"
-    hint = "Draw from it first, as in `x ~ ...`, and use the name."
+    hint = "Draw from it first, with `~` and not `=`: write `x ~ ...`, and use the name."
 
     whole: bool | None = None
     """Whether every outcome is a whole number of 0 or more; None if only running can tell."""

@@ -1,4 +1,4 @@
-"""Warnings for words that are allowed, but can have no effect on any figure."""
+"""Warnings for words that are allowed, but have no effect or can hardly be meant."""
 
 from collections.abc import Iterable
 
@@ -9,9 +9,10 @@ from .accounts import SUBJECT
 from .names import Declaration, Names, Role
 from .scope import Scope
 from .terms import Term
-from .values import Number, text_of
+from .values import Kind, Number, text_of
 
 _MOST_ROWS = 100_000
+_LEAST_PREMIUM = 10
 
 
 def warn_if_hidden(name: Declaration, value: Term, scope: Scope) -> None:
@@ -24,6 +25,24 @@ def warn_if_hidden(name: Declaration, value: Term, scope: Scope) -> None:
             hint = "Only the top-level name is changed. Give the two different names."
             notes = [Note(own.span, "it has its own")]
             scope.session.warn(value.origin.warning(title, "", hint, notes))
+
+
+def warn_if_ratio(name: Declaration, value: Term, scope: Scope) -> None:
+    """`claims ~ normal(70%, 10%)` is a loss ratio only where the premium is 1."""
+    names, number = scope.names, value.value
+    if name.name != "claims" or not isinstance(number, Number) or number.kind is not Kind.RATIO:
+        return
+    # Read from the text, since the premium's value may rest on the claims.
+    sources = names.reach([names.subject["premium"]])
+    written = (node for source in sources if source.statement for node in source.statement.walk())
+    if name not in sources and any(_is_money(node) for node in written):
+        title = "`claims` is a percentage, but `premium` is an amount"
+        hint = "For a loss ratio, give it a name of its own and write `claims = ratio * premium`."
+        scope.session.warn(value.origin.warning(title, "100% counts as claims of just 1", hint))
+
+
+def _is_money(node: tree.Node) -> bool:
+    return isinstance(node, tree.Number) and not node.percent and node.value >= _LEAST_PREMIUM
 
 
 def is_read(name: Declaration, names: Names) -> bool:

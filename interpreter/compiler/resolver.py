@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..diagnostics import CedantError, Diagnostic, Note
-from ..syntax import tree
+from ..syntax import glossary, tree
 from .accounts import ACCOUNTS, OPENING, SUBJECT
 from .imports import Importer, library_module, library_part
 from .names import Declaration, Names, Namespace, Role
 from .statistics import STATISTICS
 from .uses import Level, Uses, View
 
+_PAID = ("commission", "profit_commission", "brokerage")
 _ROLES = {
     tree.Function: Role.FUNCTION,
     tree.Wording: Role.WORDING,
@@ -276,4 +277,8 @@ def _reserved(name: tree.Name, declaration: Declaration) -> Diagnostic:
         label = "this is an account of every contract"
         if isinstance(declaration.statement, tree.Definition):
             hint = "Give it another name. To change an account, write a clause: `set NAME to ...`."
+        if word == "loss_ratio":
+            hint = "Give it another name, such as `ratio`, and write `claims = ratio * premium`."
+        elif word in _PAID:
+            hint = f"Give it another name. {glossary.translation(word)}"
     return Diagnostic(f"`{word}` cannot be redefined", name.span, label, hint)

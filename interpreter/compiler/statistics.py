@@ -44,7 +44,9 @@ _ANY_OUTCOME = Key("a distribution's outcome")
 def statistic(named: StatisticName, expression: tree.Index, scope: Scope) -> Value:
     origin, measure = scope.origin(expression), named.measure
     if len(expression.items) != named.usage.count(",") + 1:
-        raise origin.error(f"this statistic is written `{named.usage}`")
+        confused = named.usage.lower().startswith("var[")
+        hint = "`Var[x]` is the variance, and `VaR[x, 99%]` the value at risk." if confused else ""
+        raise origin.error(f"this statistic is written `{named.usage}`", hint=hint)
     written = list(expression.items)
     if expression.condition is not None:
         if measure is not Measure.MEAN:

@@ -11,7 +11,7 @@ from . import definitions, figures, limits, streams
 from .accounts import SUBJECT
 from .laws import Distribution, yearly
 from .names import Declaration
-from .oversights import warn_if_hidden
+from .oversights import warn_if_hidden, warn_if_ratio
 from .scope import Alteration, Scope
 from .sequences import listed
 from .stated import as_subject, stated
@@ -41,6 +41,7 @@ def alteration(name: Declaration, term: Term, given: bool, scope: Scope) -> Alte
     may_be_drawn = isinstance(name.statement, tree.Draw) or name.name in SUBJECT
     if isinstance(term.value, Distribution) and may_be_drawn:
         term = definitions.drawn(name, session.own.root, term, session)
+    warn_if_ratio(name, term, scope)
     value = term.value
     if name.name in SUBJECT:
         value = as_subject(name.name, term)

@@ -141,7 +141,8 @@ class Term(NamedTuple):
             hint = "Write a percentage, or divide one amount by another."
             raise self.origin.error(f"{what} must be a ratio", "this is an amount", hint)
         if number.bare and 1 < (size := number.node.constant or 0) < math.inf:
-            hint = f"Write `{size:g}%`, or `{100 * size:g}%` if that is meant."
+            as_factor = f", or `{100 * size:g}%` if that is meant" if size < 10 else ""
+            hint = f"Write `{size:g}%`{as_factor}."
             raise self.origin.error(f"{what} needs a percent sign", f"this is {size:g}", hint)
         return number.node
 

@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from ..diagnostics import Diagnostic, Note, did_you_mean
-from ..syntax import tree
+from ..syntax import glossary, tree
+from ..syntax.forms import form_of
 from . import limits
 from .accounts import ACCOUNTS, SUBJECT
+from .imports import library_modules
 from .names import Declaration, Names, Namespace, Role
 from .statistics import STATISTICS
 
@@ -159,7 +161,15 @@ class Uses:
                     f"It is private to the wording `{holder.name}`. "
                     f"After `apply {holder.name}(...) as terms`, it is `terms.{word}`."
                 )
-        return did_you_mean(word, [*self._fixed, *ACCOUNTS, *SUBJECT, *known])
+        if word in library_modules():
+            return f"Write `import {word}` above."
+        if word.lower() == "if":
+            return form_of("if")
+        if glossary.is_value(word):
+            return did_you_mean(word, known) or glossary.translation(word)
+        return did_you_mean(word, [*self._fixed, *ACCOUNTS, *SUBJECT, *known]) or (
+            "Define it above this line. `cedant doc` lists the names that are built in."
+        )
 
     def _call(self, call: tree.Call, view: View) -> None:
         function = None

@@ -3,7 +3,7 @@
 from ..diagnostics import Diagnostic
 from .forms import CLAUSES, form_of
 from .layout import OPERATORS, WORD_OPERATORS
-from .numbers import GROUPING_HINT
+from .numbers import GROUPING_HINT, SCALES
 from .situation import Situation
 
 _COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
@@ -17,12 +17,6 @@ _FOREIGN = {
     "===": "Write `==`.",
     "||": "Write `or`.",
     "...": "A range is written with two full stops: `1..10`.",
-}
-_SCALES = {
-    **dict.fromkeys(["k", "thousand"], "k"),
-    **dict.fromkeys(["m", "mn", "mio", "million"], "m"),
-    **dict.fromkeys(["bn", "billion"], "bn"),
-    **dict.fromkeys(["percent", "pct"], "%"),
 }
 
 
@@ -50,7 +44,7 @@ def _split_number(s: Situation) -> Diagnostic | None:
     if token.kind == "NUMBER" and len(token.text) >= 3 and token.text[:3].isdigit():
         hint = GROUPING_HINT + ("\nPut a comma between two numbers." if s.brackets else "")
         return s.error("A number cannot hold a space", hint=hint, at=s.span(before, token))
-    if scale := _SCALES.get(token.text.lower()):
+    if scale := SCALES.get(token.text.lower()):
         at = s.span(before, token)
         return s.error(f"`{at.text}` is not a number", hint=f"Write `{before.text}{scale}`.", at=at)
     return None

@@ -25,7 +25,11 @@ CLAUSES = {
         "  [carrying deficit [for 3 years]]",
     ),
     "place": ("place 80%",),
-    "cap": ("cap loss_ratio at 90%", "cap reserve at 20m [without release]"),
+    "cap": (
+        "cap ceded_loss at 12m",
+        "cap loss_ratio at 90%",
+        "cap reserve at 20m [without release]",
+    ),
     "floor": ("floor ceded_premium at 1m",),
     "add": ("add 10% of premium to reserve",),
     "set": ("set commission to 1m",),
@@ -44,7 +48,7 @@ TOP_LEVEL = {
     "test": ('test "title" [with share = 50%] { ... }',),
 }
 CHECKS = {
-    "given": ("given claims = 3 then 30",),
+    "given": ("given claims = [4m, 500k]", "given claims = 3 then 30"),
     "expect": ("expect reserve == 12 in year 2 [within 0.01]",),
 }
 STATEMENTS = {

@@ -1,10 +1,12 @@
 """Turns a token that the parser could not take into a message: the first rule that fits speaks."""
 
 from ..diagnostics import Diagnostic, Note, did_you_mean
-from . import expression_mistakes
+from . import expression_mistakes, slip_mistakes
 from .characters import stray_character
 from .forms import CHECKS, CLAUSES, EXPRESSIONS, STATEMENTS, TOP_LEVEL, form_of
+from .glossary import translation_at
 from .layout import CLOSERS, JOINING_WORDS, OPENERS, OPERATORS, WORD_OPERATORS
+from .lexer import Token
 from .situation import Situation
 
 _BLOCKS = {"contract": "contract", "wording": "wording", "test": "test", "def": "function"}
@@ -37,13 +39,16 @@ _SYNONYMS = {
     "treaty": "contract",
     "function": "def",
     "limit": "cap",
+    "is": "==",
+    "equals": "==",
 }
 
 
 def explain(s: Situation) -> Diagnostic:
     if s.token.kind == "STRAY":
         return stray_character(s.span(s.token))
-    for rule in (_unclosed, _bad_start, *expression_mistakes.RULES, _bad_closer, _word_as_name):
+    in_expressions = (*expression_mistakes.RULES, _bad_closer, _word_as_name)
+    for rule in (_unclosed, *slip_mistakes.RULES, _bad_start, *in_expressions):
         if diagnostic := rule(s):
             return diagnostic
     return _unexpected(s)
@@ -92,19 +97,33 @@ def _bad_start(s: Situation) -> Diagnostic | None:
             hint = form_of("test")
         return s.error(f"A statement cannot start with `{word}`", hint=hint, at=at)
     two_words = s.token.kind == "NAME" and s.following.kind in ("=", "~")
-    if two_words and not _suggestion(word, {"report", "given", "expect"}):
-        hint = f"Write `{word}_{s.token.text}`."
-        return s.error("A name cannot hold a space", hint=hint, at=s.span(s.previous, s.token))
-    hint = _suggestion(word, set(STATEMENTS)) or (
-        f"To define a name, write `{word} = ...`. To show a figure, `report name = ...`."
-    )
-    if word == "if":
-        hint = "Put the condition inside the clause: `cede (if ... then 30% else 0%) of claims`."
-    elif s.token.kind == "(" and hint.startswith("To define"):
-        hint = f"To put a wording in place, write `apply {word}(...)`.\n{hint}"
+    keywords = {"report", "given"} | ({"expect"} if place == "test" else set())
+    if two_words and not _suggestion(word, keywords):
+        return s.two_words()
+    title = f"`{word}` does not start a clause or any other statement"
+    return s.error(title, hint=_better_start(s), at=at)
+
+
+def _better_start(s: Situation) -> str:
+    word = s.previous.text
     if word.lower() in STATEMENTS:
-        hint = f"Keywords are in lower case: write `{word.lower()}`."
-    return s.error(f"`{word}` does not start a clause or any other statement", hint=hint, at=at)
+        return f"Keywords are in lower case: write `{word.lower()}`."
+    if word == "if":
+        return "Put the condition inside the clause: `cede (if ... then 30% else 0%) of claims`."
+    if s.token.kind == "[":
+        return f"To show a figure, name it: `report name = {word}[...]`."
+    if s.token.kind == ".":
+        return f"To put a wording in place, write `apply {word}.{s.following.text}(...)`."
+    if hint := _translation(s, s.previous) or _suggestion(word, set(STATEMENTS)):
+        return hint
+    hint = f"To define a name, write `{word} = ...`. To show a figure, `report name = ...`."
+    if s.token.kind == "(":
+        return f"To put a wording in place, write `apply {word}(...)`.\n{hint}"
+    return f"{hint}\n`cedant doc clauses` lists the clauses."
+
+
+def _translation(s: Situation, token: Token) -> str:
+    return translation_at(s.source.text, token.start, token.end)
 
 
 def _bad_first_token(s: Situation) -> Diagnostic:
@@ -114,7 +133,9 @@ def _bad_first_token(s: Situation) -> Diagnostic:
         return s.error(f"This `{s.token.text}` closes nothing")
     if s.expected <= {"_END", "}"}:
         return s.error("Nothing can follow a function's `return`", "expected `}`")
-    hint = "A statement starts with a clause such as `cede`, or with a name and `=`."
+    hint = _translation(s, s.following) or (
+        "A statement starts with a clause such as `cede`, or with a name and `=`."
+    )
     if s.token.kind == "/":
         hint = "A comment starts with `#`."
     return s.error(f"A statement cannot start with `{s.token.text}`", hint=hint)
@@ -169,10 +190,13 @@ def _unexpected(s: Situation) -> Diagnostic:
         what = f"`{s.head}`" if s.head in STATEMENTS else "statement"
         return s.error(f"This {what} is not finished", f"expected {wanted}", form)
     word = s.token.text
-    hint = _suggestion(word, {t for t in s.expected if t.islower()}) if word.isalpha() else ""
+    known = {terminal for terminal in s.expected if terminal.islower() or terminal == "=="}
+    hint = _suggestion(word, known) if word.isalpha() else ""
     if word in STATEMENTS and "_END" in s.expected:
         hint, form = "Start a new line for it, or put `;` in front.", ""
-    elif s.previous.text.endswith("%") and s.token.kind == "NAME" and not hint:
+    elif s.head in CLAUSES and not s.brackets and (meant := _translation(s, s.token)):
+        hint = meant
+    elif s.previous.text.endswith("%") and _is_own_name(s.token) and not hint:
         hint = f"For a share of it, write `{s.previous.text} of {word}`."
     elif "," in s.expected and s.token.kind in ("NAME", "NUMBER", "STRING"):
         hint = hint or "Is a comma or an operator missing before it?"
@@ -181,6 +205,10 @@ def _unexpected(s: Situation) -> Diagnostic:
     hint = "\n".join(filter(None, [hint, form]))
     title = f"`{word}` cannot follow `{s.previous.text}` here"
     return s.error(title if s.taken else f"`{word}` is not a value", f"expected {wanted}", hint)
+
+
+def _is_own_name(token: Token) -> bool:
+    return token.kind == "NAME" and token.text not in _INNER_WORDS
 
 
 def _wanted(s: Situation) -> str:

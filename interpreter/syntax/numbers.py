@@ -16,6 +16,13 @@ _NUMBER = re.compile(
 _POINTED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _DECIMAL_COMMA = re.compile(r"[$£€]?[0-9]+,[0-9]{1,2}(?:%|k|m|bn)", re.IGNORECASE)
 _POWERS = {"": 0, "%": -2, "k": 3, "m": 6, "bn": 9}
+SCALES = {
+    **dict.fromkeys(["k", "thousand"], "k"),
+    **dict.fromkeys(["m", "mm", "mn", "mio", "million"], "m"),
+    **dict.fromkeys(["bn", "billion"], "bn"),
+    **dict.fromkeys(["percent", "pct"], "%"),
+}
+"""Other spellings of a number's ending."""
 GROUPING_HINT = "Write a million as `1_000_000` or `1m`, and one and a half as `1.5`."
 
 
@@ -55,6 +62,8 @@ def _bad_ending(span: Span, ending: str) -> Diagnostic:
     title = f"`{span.text}` is not a number"
     if not ending[0].isalpha():
         return Diagnostic(title, span, hint=GROUPING_HINT)
+    if scale := SCALES.get(ending.lower()):
+        return Diagnostic(title, span, hint=f"Write `{span.text.removesuffix(ending)}{scale}`.")
     return Diagnostic(
         title,
         span,

@@ -71,6 +71,11 @@ class Situation:
     def span(self, first: Token, last: Token | None = None) -> Span:
         return Span(self.source, first.start, (last or first).end)
 
+    def two_words(self) -> Diagnostic:
+        hint = f"Write `{self.previous.text}_{self.token.text}`."
+        at = self.span(self.previous, self.token)
+        return self.error("A name cannot hold a space", hint=hint, at=at)
+
     def error(
         self,
         title: str,

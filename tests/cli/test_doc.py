@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from cedant import loads
 from cedant.compiler.accounts import ACCOUNTS, SUBJECT
 from cedant.compiler.built_ins import BUILT_INS
 from cedant.compiler.statistics import STATISTICS
@@ -9,6 +10,7 @@ from cedant.compiler.uses import CONSTANTS
 from cedant.reference import Entry, lookup, topics
 from cedant.reference.pages import pages
 from cedant.syntax import forms
+from cedant.syntax.glossary import GLOSSARY
 
 LIBRARY = Path(__file__).parents[2] / "docs" / "library"
 
@@ -45,10 +47,24 @@ def test_everything_public_is_described_and_nothing_private_is_shown():
         ("VaR", ["statistic"]),
         ("var", ["statistic", "statistic"]),
         ("reserves._padded", []),
+        ("no claims bonus", ["wording"]),
+        ("AAD", ["term", "clause"]),
     ],
 )
 def test_lookup(name, kinds):
     assert [entry.kind for entry in lookup(name)] == kinds
+
+
+@pytest.mark.parametrize("written", GLOSSARY.values())
+def test_the_glossary_is_in_the_language(written):
+    model = "premium = 9m; claims ~ compound(poisson(2), 3m, alae = 1k); fees = E[claims.alae]\n"
+    if written.partition(" ")[0] not in forms.STATEMENTS:
+        written = f"x = {written}"
+    if written.startswith("contract"):
+        written = f"contract XL {{ cede 1m xs 1m each claim }}; {written}"
+    elif not written.startswith("cede"):
+        written = f"cede 1m xs 1m each claim; charge 1m; {written}"
+    loads(model + written)  # A warning fails it too.
 
 
 def test_a_summary_does_not_stop_at_an_initial():

@@ -20,6 +20,13 @@ def test_version(cedant: Cedant) -> None:
     assert cedant("--version").stdout.startswith("cedant 0.")
 
 
+@pytest.mark.parametrize(("typed", "meant"), [("a.cede", "run a.cede"), ("help", "--help")])
+def test_a_missing_command_is_named(cedant: Cedant, typed: str, meant: str) -> None:
+    result = cedant(typed)
+    assert result.exit_code == 2
+    assert f"Did you mean `cedant {meant}`?" in result.stderr
+
+
 def test_every_method_can_be_chosen(cedant: Cedant) -> None:
     for method in ("auto", *Method):
         assert cedant(f"run a.cede --method {method}", "report x = 1").exit_code == 0

@@ -56,7 +56,9 @@ class _Items:
 
 def _collection(term: Term) -> List | Stream:
     if not isinstance(term.value, List | Stream):
-        raise term.mismatch("a list or a claim stream", total_hint(term))
+        hint = total_hint(term)
+        statistics = "\nFor a figure over all outcomes, write a statistic: `E[...]`, `SD[...]`."
+        raise term.mismatch("a list or a claim stream", hint and hint + statistics)
     return term.value
 
 
