@@ -23,7 +23,7 @@ def machine() -> str:
 def record(name: str, tables: str) -> None:
     """Replaces what stands between the benchmark's two marks on the page."""
     between = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    PAGE.write_text(between.sub(lambda _: tables, PAGE.read_text()))
+    PAGE.write_text(between.sub(lambda _: tables, PAGE.read_text(), count=1))
 
 
 def main() -> None:

@@ -20,12 +20,12 @@ class Entry(NamedTuple):
     settings: tuple[float, ...] = ()
     """A grid's step and points, or the trials. With none, the library chooses."""
     by_trial: bool = False
-    """The grid was made as coarse as it can be for that error, which needs the answer."""
+    """The grid was made coarser while the error stayed small, which needs the answer."""
 
 
 class Case(NamedTuple):
     figures: tuple[float, ...]
-    """Worked out apart from all these libraries, to the digits given."""
+    """The true values, to the digits given."""
     target: float
     """How many times faster than the fastest other library Cedant is to be."""
     entries: list[Entry]
