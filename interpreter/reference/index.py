@@ -34,18 +34,18 @@ def lookup(name: str) -> list[Entry]:
     """What goes by this name: `floor` is both a clause and a function.
 
     Failing that, it may lack its module (`german`), be in another case, or be a clause's opening
-    words (`pay profit commission`). Last comes the glossary.
+    words (`pay profit commission`). A word of the glossary also brings what it stands for.
     """
     name = " ".join(name.split())
     if exact := [entry for entry in _everything() if entry.name == name]:
         return exact
-    if near := [entry for entry in _everything() if _is_near(entry, name.lower())]:
-        return near
+    near = [entry for entry in _everything() if _is_near(entry, name.lower())]
     key = key_of(name)
     if key is None:
-        return []
+        return near
     first_word = re.split(r"\W", GLOSSARY[key])[0]
-    return [_term(key), *(entry for entry in _everything() if entry.name == first_word)]
+    meant = [entry for entry in _everything() if entry.name == first_word and entry not in near]
+    return [_term(key), *meant, *near]
 
 
 def _is_near(entry: Entry, name: str) -> bool:

@@ -49,6 +49,7 @@ def test_everything_public_is_described_and_nothing_private_is_shown():
         ("reserves._padded", []),
         ("no claims bonus", ["wording"]),
         ("AAD", ["term", "clause"]),
+        ("profit commission", ["term", "clause", "account"]),
     ],
 )
 def test_lookup(name, kinds):
