@@ -44,6 +44,7 @@ def run_commands(text):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
     shutil.copytree(ROOT / "examples", "examples")
 
     def run(block):
