@@ -122,7 +122,8 @@ def _tabulated(
         return Straight(outcome, FIRST, sums[0])
     if sums:
         return _integrating(continuous, roots, partial(driven, FIRST, sums[0]))
-    for draw in reversed(continuous):
+    # The wider draw is best taken in closed form: it smooths what is left for the quadrature.
+    for draw in sorted(continuous, key=_spread, reverse=True) if continuous[1:] else continuous:
         plan = partial(driven, draw, LawDriver(law_of(draw)))
         others = [other for other in continuous if other is not draw]
         trial = plan(Rows.one_case_each({d: law_of(d).quantile([0.5]) for d in others}, 1))
@@ -131,6 +132,11 @@ def _tabulated(
     if any(law_of(draw).is_discrete for draw in continuous):
         raise DeclinedError("its discrete draws have too many combinations to list")
     return _integrating(continuous, roots, lambda c: Enumerated(outcome, chance, c.crossed(rows)))
+
+
+def _spread(draw: Node) -> float:
+    low, high = law_of(draw).quantile([0.1, 0.9])
+    return float(high - low)
 
 
 def _selector(sources: Sources) -> Node | None:

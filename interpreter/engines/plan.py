@@ -11,6 +11,9 @@ from ..graph.node import Node
 from .question import DeclinedError
 from .refinement import Grid, Reading
 
+_COST = 128
+"""Reading one case of many is as much work as this many points of a lattice."""
+
 OUTCOME = build.parameter("the outcome")
 """Stands for a plan's amount in a payoff, such as `maximum(OUTCOME - 5, 0)`."""
 
@@ -58,6 +61,7 @@ class Cases(Plan):
 
     def means(self, payoff: Node, grid: Grid) -> Reading:
         # A parameter that only chooses between a few laws gives the same plan many times over.
+        grid.spend(_COST * len(set(self.plans)))
         distinct = {plan: plan.means(payoff, grid) for plan in dict.fromkeys(self.plans)}
         readings = [distinct[plan] for plan in self.plans]
         return Reading(*map(np.concatenate, zip(*readings, strict=True)))

@@ -18,6 +18,7 @@ from .one_year import OneYear
 from .plan import Plan
 from .question import DeclinedError, Question, UnlistedError
 from .refinement import Estimate
+from .standard import standardised
 from .years import refuse_missing, states_of, unrolled
 
 if TYPE_CHECKING:
@@ -138,6 +139,7 @@ class Planner:
             yield partial(plan, asked.args[0])
 
     def _ways(self, question: Question) -> Iterator[tuple[Question, _Planning]]:
+        question = replace(question, args=tuple(standardised(question.args)))
         year, forced = question.year, self._settings.method
         if year == 1 or (year and not states_of(*question.args)):
             yield self._written_out(question, year)

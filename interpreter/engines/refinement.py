@@ -29,6 +29,8 @@ class Grid:
     tolerance: float
     methods: set[Method] = field(default_factory=set)
     approximate: bool = False
+    blurred: bool = False
+    """Whether its noise holds a point mass near a threshold, which a finer grid may leave clear."""
     remarks: set[str] = field(default_factory=set)
     """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)
@@ -40,9 +42,13 @@ class Grid:
         self.approximate |= approximate
         if what not in self._work:
             self._work[what] = points
-            self._total += points
-            if self._total > _MOST_WORK:
-                raise GridTooLargeError
+            self.spend(points)
+
+    def spend(self, points: int) -> None:
+        """Counts work that is done anew at each reading, in points of a lattice."""
+        self._total += points
+        if self._total > _MOST_WORK:
+            raise GridTooLargeError
 
     def include(self, other: "Grid") -> None:
         """Takes on the record of a grid whose work was kept. That work has had its own limit."""
@@ -104,7 +110,8 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
         if len(values) >= 4:
             value, error = extrapolate(values)
             best = Estimate(value, error + 2 * noise, scale)
-            if best.meets(tolerance) or (error <= noise and noise >= earlier_noise / 1.5):
+            stuck = error <= noise and noise >= earlier_noise / 1.5 and not grid.blurred
+            if best.meets(tolerance) or stuck:
                 break
         earlier_noise = noise
     assert best is not None
@@ -137,8 +144,9 @@ def _by_power(values: list[float]) -> tuple[float, float]:
             before, last = ((fall * b - a) / (fall - 1) for a, b in pairwise(steps))
             earliest = (fall * first - values[-4] + values[-5]) / (fall - 1) if values[4:] else 0
             # What is left is known to fall fast only once it has been seen to, twice running.
-            fast = last and before and earliest / before > 6 and before / last > 6
-            error = abs(last) / 2 if fast else 2 * max(abs(last), abs(before) / (2 * fall))
+            pace = min(earliest / before, before / last) if last and before else 0
+            error = 2 * max(abs(last), abs(before) / (2 * fall))
+            error = abs(last) / (3 if pace > 12 else 1) if pace > 6 else error
             return values[-1] + third / (fall - 1), error
     if all(ratio >= 5 for ratio in ratios):
         return values[-1], 2 * max(abs(third), abs(second) / 8)

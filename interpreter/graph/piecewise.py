@@ -18,6 +18,7 @@ from .polyline import SAME_POINT, Polyline
 from .walk import dependants, walk
 
 HIGHEST_DEGREE = 4
+_MOST_STEPS = 200_000
 
 
 class NotPiecewiseError(Exception):
@@ -157,8 +158,16 @@ def _same(a: Array, b: Array) -> Array:
     return same
 
 
-def analyse(roots: Sequence[Node], known: Mapping[Node, Piecewise], rows: Year) -> list[Piecewise]:
-    """The roots as functions of the driver. `rows` supplies whatever does not rest on `known`."""
+def analyse(
+    roots: Sequence[Node],
+    known: Mapping[Node, Piecewise],
+    rows: Year,
+    support: tuple[float, float] = (-np.inf, np.inf),
+) -> list[Piecewise]:
+    """The roots as functions of the driver. `rows` supplies whatever does not rest on `known`.
+
+    They need be right only within the driver's `support`.
+    """
     nodes = walk(*roots, stop=lambda n: n in known or n in rows.values, past_years=False)
     varying = dependants(nodes, known.__contains__)
     if rows.size == 1 and (found := _as_polylines(roots, nodes, varying, known, rows)):
@@ -173,7 +182,9 @@ def analyse(roots: Sequence[Node], known: Mapping[Node, Piecewise], rows: Year) 
             if node in varying and node not in known:
                 if node.claims is not None or node.op in (Op.TOTAL, Op.LARGEST, Op.DRAW, Op.LAW):
                     raise NotPiecewiseError
-                result = _apply(node, [function(arg) for arg in node.args])
+                args = [function(arg) for arg in node.args]
+                stepped = node.op is Op.FLOOR and args[0].degree == 1
+                result = _floored(args[0], support) if stepped else _apply(node, args)
                 crowded = result.breaks.shape[1] > 8 or result.degree > 1
                 functions[node] = result.simplified() if crowded else result
         return [function(root).simplified() for root in roots]
@@ -235,6 +246,25 @@ def _apply(node: Node, args: list[Piecewise]) -> Piecewise:
             raise NotPiecewiseError
     at = arrays.apply(node.op, node.data, [arg.at for arg in args])
     return Piecewise(args[0].breaks, coefficients, at)
+
+
+def _floored(a: Piecewise, support: tuple[float, float]) -> Piecewise:
+    """A staircase, if it has few enough steps."""
+    a = a.split(np.tile(support, (len(a.breaks), 1)))
+    edges, lines = np.clip(a.edges, *support), a.coefficients
+    sloped = (np.nan_to_num(lines[..., 1]) != 0) & (edges[:, :-1] < edges[:, 1:])
+    steps = [np.empty((len(edges), 0))]
+    for k in np.flatnonzero(sloped.any(axis=0)):
+        ends = np.where(sloped[:, k, None], polynomial(lines[:, k, None], edges[:, k : k + 2]), 0)
+        least, most = np.ceil(ends.min(axis=1)), ends.max(axis=1)
+        if not (count := (most - least).max() + 1) * len(edges) <= _MOST_STEPS:
+            raise NotPiecewiseError
+        whole = least[:, None] + np.arange(int(count))
+        x = (whole - lines[:, k, :1]) / lines[:, k, 1:]
+        steps.append(np.where(sloped[:, k, None] & (whole <= most[:, None]), x, np.inf))
+    a = a.split(np.concatenate(steps, axis=1))
+    middles = polynomial(a.coefficients, inside(a.edges[:, :-1], a.edges[:, 1:]))
+    return Piecewise(a.breaks, arrays.floor(middles)[..., None], arrays.floor(a.at))
 
 
 def _product(a: Array, b: Array) -> Array:

@@ -147,3 +147,19 @@ def test_a_fault_at_a_balance_that_cannot_arise_is_no_fault():
     )
     assert careful.method == "chain"
     assert_agree(careful, plain)
+
+
+def test_a_rounded_reserve_on_continuous_claims():
+    model = "premium = 4; claims ~ uniform(0, 8); cede 100% of apparent_profit\n"
+    model += "draw apparent_loss from reserve; round reserve to 1 {}; cap reserve at 3"
+    # Either way of rounding moves the balance by each of -3 to 3 one time in eight.
+    moves = np.array([0.5, 1, 1, 1, 1, 1, 1, 1, 0.5]) / 8
+    matrix = [np.bincount(np.clip(np.arange(-4, 5) + k, 0, 3), moves) for k in range(4)]
+    truth = np.linalg.matrix_power(matrix, 3)[0, 2]
+    for manner in ("", "at random"):
+        assert_exact(Priced(model.format(manner))["P[reserve == 2] in year 3"], truth, "chain")
+
+
+def test_a_mean_that_follows_last_year():
+    priced = Priced("x ~ normal(mean = previous(x, 0) / 2, sd = 3)", tolerance=1e-3)
+    assert_exact(priced["SD[x] in steady state"], 3 / math.sqrt(0.75), "chain", 1e-3)

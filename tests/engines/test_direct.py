@@ -86,3 +86,8 @@ def test_error_is_carried_through_arithmetic():
 def test_the_bound_covers_a_jump_in_a_curved_payoff():
     figure = Priced("x ~ exponential(1)")["E[if x < 3 then 0 else exp(x / 2)]"]
     assert_exact(figure, 2 * math.exp(-1.5), "direct", oracle=1e-15)
+
+
+def test_a_random_scale_that_can_be_negative_is_an_error():
+    with pytest.raises(CedantError, match="mean"):
+        Priced("level ~ normal(mean = 3, sd = 1); x ~ exponential(level)")["E[x]"]

@@ -243,3 +243,13 @@ def test_a_point_mass_at_the_end_of_a_stretch_counts_once():
 def test_a_limit_that_no_year_can_reach_needs_no_lattice():
     priced = Priced("s ~ compound(count = poisson(3), severity = limited(exponential(2), 1))")
     assert_exact(priced["E[min(s, 1bn)]"], -6 * math.expm1(-0.5), "direct")
+
+
+@pytest.mark.parametrize("event", ["net_claims >= 10", "net_claims > 10", "net_claims == 10"])
+def test_a_net_amount_of_exactly_two_retentions_is_not_smeared_unseen(event):
+    model = """
+        claims ~ compound(count = poisson(2), severity = uniform(0, 20))
+        cede 12 xs 5 each claim; cap ceded_loss at 24
+    """
+    simulated = Priced(model, "simulation", trials=40_000)[f"P[{event}]"]
+    assert_agree(Priced(model, "lattice", tolerance=1e-2)[f"P[{event}]"], simulated)

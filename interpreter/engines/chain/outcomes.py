@@ -45,7 +45,7 @@ def _points(
     driver, identity = shock.driver(grid), Piecewise.identity(len(rows))
     try:
         share, *pieces = analyse(
-            [shock.chance, *shock.roots], {shock.source: identity}, rows.year()
+            [shock.chance, *shock.roots], {shock.source: identity}, rows.year(), driver.support
         )
     except NotPiecewiseError:
         share, pieces = identity, []

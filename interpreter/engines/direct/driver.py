@@ -44,6 +44,10 @@ class Driver(ABC):
     high: float
 
     @property
+    def support(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
     def accuracy(self) -> float:
         """Bounds the relative error of its moments."""
         return 2e-13

@@ -25,6 +25,7 @@ _FIRST_DEPTHS = (0.0, 1.0, 3.0, 8.0, 18.0, 36.0)
 _DEEPEST = 680.0
 _LARGEST_VALUE = 1e70
 _MOST_ROUNDS = 60
+_COST = 4_000
 _JUMP = 1e-6
 """Only a jump makes the panels as narrow as this."""
 _SWITCHES = frozenset({Op.MIN, Op.MAX, Op.LESS, Op.EQUAL})
@@ -106,6 +107,7 @@ class Integral(Plan):
         return self._plan(panels), chances.ravel()
 
     def _read(self, panels: Array, payoff: Node, grid: Grid) -> list[Array]:
+        grid.spend(_COST)
         chances = np.exp(-_depths(panels)) / 2
         reading = self._plan(panels).means(payoff, grid)
         return [part.reshape(chances.shape) * chances for part in reading]

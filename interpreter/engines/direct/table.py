@@ -102,7 +102,7 @@ class Driven(Plan):
         if self.outcome is self.source and self.chance is build.ONE:
             return [known[self.source], Piecewise.flat(np.ones(len(self.rows)))]
         try:
-            return analyse([self.outcome, self.chance], known, self._year)
+            return analyse([self.outcome, self.chance], known, self._year, self.driver.support)
         except NotPiecewiseError:
             return None
 

@@ -47,6 +47,10 @@ class Compound(Driver):
         return sum(rates) > 1e-15
 
     @property
+    def support(self) -> tuple[float, float]:
+        return -math.inf if self.can_be_negative else 0.0, math.inf
+
+    @property
     def is_limited(self) -> bool:
         """Whether there is a most that one claim can add."""
         return all(book.claim.outline.largest() < math.inf for book in self.books)

@@ -1,9 +1,8 @@
 """Two sums over the same claims: the law of the inner one at each point of the outer one."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property, reduce
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from .book import count_of
 from .forms import Sum
 from .ladder import STENCIL, Ladder, Rung
 from .plane import inner_moments, plane_masses
+from .ridges import Ridges, chance_that_all, ridges_of
 from .severity import Severity, severity_of
 from .spacing import best_unit, common_unit, corners
 from .transform import damping, fast_size
@@ -74,14 +74,6 @@ class Joint:
             widest = min(widest, max((high - low) / 6, widest * reach / (8 * high or reach)))
         unit = best_unit(candidates, widest / 2) or 2.0 ** math.floor(math.log2(widest))
         return unit / 2.0 ** (max(math.ceil(math.log2(unit / widest)), 0) + level), False
-
-    def near_an_atom(self, x: Array, distance: float) -> Array:
-        """Whether a point mass of the inner sum, other than 0, may lie so near each point."""
-        sizes = [severity.values[:, 1] for _, severity in self.books]
-        sizes += [np.array(s.ends(1)) for _, y in self.books for s in y.stretches if not s.slope[1]]
-        atoms = np.concatenate(sizes)
-        unit = common_unit(atoms[atoms > 0], distance) or distance
-        return np.asarray(np.abs(x - np.maximum(np.rint(x / unit), 1) * unit) <= distance)
 
     def given(self, grid: Grid) -> "Given":
         step, exact = self.step(0, _top(self.outer), grid.level)
@@ -153,8 +145,9 @@ class Given(Driver):
                 rung = ladder.on_points(at, row, degree)
             else:
                 rung = ladder.between_points(at, row, degree, 1, None)
-                hidden = np.minimum(ladder.near(at, row), self._on_points[row])
-                blur[row, column] = hidden * self._joint.near_an_atom(at, STENCIL * step)
+                for ridges in self._ridges:
+                    most = ridges.met(x, self.amounts, step, STENCIL * step)[row, column]
+                    blur[row, column] += np.minimum(ladder.near(at, row), most)
             beyond[row, column], mass[row, column], limited[row, column] = rung
             noise[row, column] = 1e-10 * (np.abs(chance[row, column]) + 1 / len(self.amounts))
         with np.errstate(all="ignore"):
@@ -162,6 +155,7 @@ class Given(Driver):
         # What lies beyond the last row has wrapped around to the first.
         rounding = 2e-12 * np.nan_to_num(np.abs(whole).sum(axis=0), posinf=0.0) / len(self.amounts)
         found = Rung(beyond, mass, limited).partials(x, whole, noise[..., None] * powers + rounding)
+        grid.blurred |= bool(blur.sum() > 1e-9)
         return found._replace(blur=blur)
 
     def cells(self, edges: Array, grid: Grid) -> Intervals:
@@ -217,29 +211,20 @@ class Given(Driver):
     @cached_property
     def at_zero(self) -> Array:
         """In each row, the chance that the inner sum is 0."""
-        return self._chance_that_all(lambda least, greatest: greatest <= 0)
+        books, size = self._joint.books, len(self.amounts)
+        return chance_that_all(
+            books, self._step, size, lambda v: v <= 0, lambda s: s.ends(1)[1] <= 0
+        )
+
+    @cached_property
+    def _ridges(self) -> list[Ridges]:
+        found = ridges_of(self._joint.books, self._step, len(self.amounts), self.at_zero)
+        return [ridges for ridges in found if ridges.chances.sum() > 1e-10]
 
     @property
     def has_atoms(self) -> bool:
         """Whether the inner sum has point masses beside the one at 0."""
-        return bool(self._on_points.sum() > 1e-9)
-
-    @cached_property
-    def _on_points(self) -> Array:
-        """The chance that the inner sum is made of point masses alone, and is not 0."""
-        flat = self._chance_that_all(lambda least, greatest: least == greatest)
-        return np.asarray(np.abs(flat - self.at_zero))
-
-    def _chance_that_all(self, test: Callable[[Any, Any], Any]) -> Array:
-        """In each row, the chance that the range of each claim's inner amount meets the test."""
-        exponent = np.zeros(len(self.amounts), dtype=complex)
-        for count, severity in self._joint.books:
-            kept = test(severity.values[:, 1], severity.values[:, 1])
-            stretches = [s for s in severity.stretches if test(*s.ends(1))]
-            part = Severity(severity.values[kept], severity.weights[kept], stretches)
-            masses = inner_moments(part, self._step, len(self.amounts), 0)[0]
-            exponent += count.log_pgf(np.fft.fft(masses) - 1)
-        return np.asarray(np.fft.ifft(np.exp(exponent)).real)
+        return any(not ridges.slope for ridges in self._ridges)
 
     def central_moment(self, order: int) -> float:
         return self._joint.inner.central_moment(order)
