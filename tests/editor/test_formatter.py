@@ -1,10 +1,9 @@
 import re
 from itertools import pairwise
 from pathlib import Path
+from random import Random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from cedant.diagnostics import CedantError, Source
 from cedant.editor import formatter
@@ -101,9 +100,9 @@ def rewritten(text, rng, gaps):
     return "".join(pieces)
 
 
-@settings(max_examples=60, deadline=None, derandomize=True, database=None)
-@given(st.sampled_from(PROGRAMS), st.randoms(use_true_random=True))
-def test_any_layout_keeps_its_meaning_and_comments_and_settles_at_once(program, rng):
+@pytest.mark.parametrize("seed", range(max(60, len(PROGRAMS))))
+def test_any_layout_keeps_its_meaning_and_comments_and_settles_at_once(seed):
+    program, rng = PROGRAMS[seed % len(PROGRAMS)], Random(seed)
     gaps = [" ", " ", " ", "\n", "\n\n\n\t", f" # {rng.random()} {{ (\n", "\n   #; ] \n"]
     untidy = rewritten(program, rng, gaps)
     tidy = formatted(untidy)
@@ -112,7 +111,7 @@ def test_any_layout_keeps_its_meaning_and_comments_and_settles_at_once(program, 
     assert formatted(tidy) == tidy
 
 
-@settings(max_examples=20, deadline=None, derandomize=True, database=None)
-@given(st.sampled_from(PROGRAMS), st.randoms(use_true_random=True))
-def test_spacing_within_lines_leaves_no_trace(program, rng):
+@pytest.mark.parametrize("seed", range(max(20, len(PROGRAMS))))
+def test_spacing_within_lines_leaves_no_trace(seed):
+    program, rng = PROGRAMS[seed % len(PROGRAMS)], Random(seed)
     assert formatted(rewritten(program, rng, [" ", "\t\t"])) == formatted(program)
