@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import tomllib
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -31,6 +32,7 @@ def imports(path, nodes):
             yield from (tuple(filter(None, (*base, alias.name))) for alias in node.names)
 
 
+@cache
 def modules():
     return {path: ast.parse(path.read_text(encoding="utf-8")) for path in SOURCE.rglob("*.py")}
 
