@@ -89,6 +89,11 @@ class CedantError(Exception):
         return "\n".join(map(_in_brief, self.diagnostics))
 
 
+def refusal(title: str, hint: str = "") -> CedantError:
+    """An error with no place in a program, such as one about a file. See `CedantError.placed`."""
+    return CedantError(Diagnostic(title, hint=hint))
+
+
 def _in_brief(diagnostic: Diagnostic) -> str:
     span, title = diagnostic.span, diagnostic.title
     details = [line for line in (diagnostic.label, *diagnostic.hint.split("\n")) if line]

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .layout import DateOrder, refusal
+from ..diagnostics import refusal
+from .layout import DateOrder
 from .sheet import LEAVE_OUT, Cells, Floats, Integers, distinct, first
 
 Moments = NDArray[np.datetime64]

@@ -9,10 +9,11 @@ from itertools import islice
 
 import polars as pl
 
+from ..diagnostics import refusal
 from ..syntax.reading import likely_encodings
 from .files import DataFile
 from .header import SAMPLE, below_header, sorts_of
-from .layout import Layout, refusal
+from .layout import Layout
 from .sheet import Column, Sheet
 
 NO_SEPARATOR = "\x1f"

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..diagnostics import refusal
 from .fields import Fields
 from .files import DataFile
-from .layout import Layout, refusal
+from .layout import Layout
 from .numbers import amounts, complete, gaps_in, numbers
 from .opening import open_sheet
 from .selection import SELECTORS, Samples, SampleType, chosen_samples, one_set, sample_count_of

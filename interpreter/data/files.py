@@ -9,8 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from ..diagnostics import CedantError, Source, did_you_mean
-from .layout import refusal
+from ..diagnostics import CedantError, Source, did_you_mean, refusal
 
 _URL = re.compile(r"\s*[a-z][a-z0-9+.-]+://|[\\/]{2}", re.IGNORECASE)
 """Two slashes at the start name another computer on Windows."""

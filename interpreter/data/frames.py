@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 
 import polars as pl
 
+from ..diagnostics import refusal
 from .files import DataFile
-from .layout import refusal
 
 
 class FrameFile(DataFile):

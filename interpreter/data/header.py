@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from ..diagnostics import refusal
 from .dates import is_spelled_as_date
-from .layout import Layout, key_of, quoted, refusal
+from .layout import Layout, key_of, quoted
 from .numbers import Spelling
 from .sheet import Column, Sheet, first, holds
 

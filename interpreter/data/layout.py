@@ -5,8 +5,6 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
-from ..diagnostics import CedantError, Diagnostic
-
 DateOrder = Literal["day first", "month first", "year first"]
 
 
@@ -34,11 +32,6 @@ def field_name(heading: str) -> str:
 def key_of(name: str) -> str:
     """Equal for names that differ only in case, spacing and punctuation."""
     return field_name(name).replace("_", "")
-
-
-def refusal(title: str, hint: str = "") -> CedantError:
-    """An error about a file. The compiler adds the place in the program that names the file."""
-    return CedantError(Diagnostic(title, hint=hint))
 
 
 def quoted(text: str) -> str:

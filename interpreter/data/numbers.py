@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from .layout import refusal
+from ..diagnostics import refusal
 from .sheet import LEAVE_OUT, Cells, Floats, Integers, Mask, distinct, first, holds
 
 _PARTS = (

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from ..diagnostics import refusal
 from .dates import dates
 from .files import DataFile
-from .layout import Layout, refusal
+from .layout import Layout
 from .numbers import whole
 from .opening import open_sheet
 from .years import Years, amount_column, in_order, stated_times

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection
 
+from ..diagnostics import refusal
 from .bulk import read_large_text
 from .delimited import read_delimited
 from .files import DataFile
-from .layout import Layout, refusal
+from .layout import Layout
 from .parquet import read_large_parquet, read_parquet
 from .sheet import Sheet
 from .totals import without_totals

@@ -4,7 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .layout import listed, refusal
+from ..diagnostics import refusal
+from .layout import listed
 from .numbers import complete, whole
 from .sheet import Integers, Sheet
 

@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..diagnostics import CedantError, Diagnostic, did_you_mean
-from .layout import Layout, key_of, listed, quoted, refusal
+from ..diagnostics import CedantError, Diagnostic, did_you_mean, refusal
+from .layout import Layout, key_of, listed, quoted
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

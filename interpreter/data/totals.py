@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from ..diagnostics import refusal
 from .header import sorts_of
-from .layout import refusal
 from .numbers import Spelling
 from .sheet import Cells, Floats, Mask, Sheet, first, holds
 

@@ -5,7 +5,7 @@ A year with no loss has no row, so neither can be told from the rows alone.
 
 import numpy as np
 
-from .layout import refusal
+from ..diagnostics import refusal
 from .numbers import complete
 from .sheet import Cells, Floats, Integers, Sheet
 

@@ -13,10 +13,10 @@ from xml.etree import ElementTree
 import fastexcel
 import polars as pl
 
-from ..diagnostics import did_you_mean
+from ..diagnostics import did_you_mean, refusal
 from .files import DataFile
 from .header import below_header
-from .layout import Layout, key_of, listed, quoted, refusal
+from .layout import Layout, key_of, listed, quoted
 from .sheet import Column, Sheet
 
 _MOST_UNPACKED = 1_500_000_000

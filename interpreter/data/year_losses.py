@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..diagnostics import refusal
 from .dates import dates
 from .files import DataFile
-from .layout import Layout, refusal
+from .layout import Layout
 from .numbers import complete, whole
 from .opening import open_sheet
 from .selection import SELECTORS, Samples, SampleType, chosen_samples, one_set, sample_count_of

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ..diagnostics import refusal
 from .fields import Fields, text_field
-from .layout import refusal
 from .numbers import amounts, complete, gaps_in
 from .sheet import Cells, Floats, Integers, Sheet
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ..diagnostics import CedantError, Diagnostic, Source, did_you_mean
+from ..diagnostics import Source, did_you_mean, refusal
 from .limits import MAX_FILE_SIZE
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -70,16 +70,16 @@ def source_of(name: str, text: str, path: Path | None = None) -> Source:
 def _read(path: Path) -> bytes:
     try:
         if path.is_dir():
-            raise _refusal(f"`{path}` is a folder, not a file", "Name a .cede file in it.")
+            raise refusal(f"`{path}` is a folder, not a file", "Name a .cede file in it.")
         with path.open("rb") as file:
             data = file.read(MAX_FILE_SIZE + 1)
     except (FileNotFoundError, NotADirectoryError, ValueError):
         near = did_you_mean(path.stem, (file.stem for file in path.parent.glob("*.cede")))
-        raise _refusal(f"There is no file `{path}`", near.replace("`?", ".cede`?")) from None
+        raise refusal(f"There is no file `{path}`", near.replace("`?", ".cede`?")) from None
     except OSError as error:
-        raise _refusal(f"`{path}` cannot be read: {error.strerror}") from None
+        raise refusal(f"`{path}` cannot be read: {error.strerror}") from None
     if len(data) > MAX_FILE_SIZE:
-        raise _refusal(
+        raise refusal(
             f"`{path}` is larger than the limit of {MAX_FILE_SIZE:,} bytes",
             "Keep long lists of figures in a data file.",
         )
@@ -89,7 +89,7 @@ def _read(path: Path) -> bytes:
 def _decode(data: bytes, path: Path) -> tuple[str, str]:
     for signature, kind in _DOCUMENTS.items():
         if data.startswith(signature):
-            raise _refusal(f"`{path}` is {kind}", _SAVE_AS_TEXT)
+            raise refusal(f"`{path}` is {kind}", _SAVE_AS_TEXT)
     problem = ""
     for encoding in likely_encodings(data):
         if encoding == "cp1252" and _PLAINLY_UTF8.search(data):
@@ -104,7 +104,7 @@ def _decode(data: bytes, path: Path) -> tuple[str, str]:
             return text, encoding
         line = text.count("\n", 0, text.index("\0")) + 1
         problem = f"line {line} has a NUL character"
-    raise _refusal(f"`{path}` is not a text file, or is damaged: {problem}", _SAVE_AS_TEXT)
+    raise refusal(f"`{path}` is not a text file, or is damaged: {problem}", _SAVE_AS_TEXT)
 
 
 def likely_encodings(data: bytes) -> tuple[str, ...]:
@@ -116,7 +116,3 @@ def likely_encodings(data: bytes) -> tuple[str, ...]:
     if abs(even - odd) > len(data) / 8:
         return ("utf-16-be" if even > odd else "utf-16-le",)
     return ("utf-8", "cp1252")
-
-
-def _refusal(title: str, hint: str = "") -> CedantError:
-    return CedantError(Diagnostic(title, hint=hint))
