@@ -9,6 +9,7 @@ import scipy
 
 from .base import Floats
 from .divergent import lower_beta
+from .hazard import ByHazard
 from .moments import LogMoments, least_index
 from .special import beta_below, log_gamma_difference, log_rising, rising
 
@@ -17,7 +18,7 @@ _LONG_ODDS = 200.0
 
 
 @dataclass(frozen=True, eq=False)
-class Burr(LogMoments):
+class Burr(ByHazard, LogMoments):
     """Partial moments are incomplete beta integrals up to the odds (x/scale)^power."""
 
     shape: float
@@ -27,10 +28,6 @@ class Burr(LogMoments):
     @cached_property
     def tail_index(self) -> float:
         return least_index(self.shape * self.power)
-
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        with np.errstate(over="ignore"):
-            return self._at_hazard(rng.standard_exponential(size))
 
     def _at_hazard(self, hazard: Floats) -> Floats:
         t = hazard / self.shape
@@ -67,12 +64,6 @@ class Burr(LogMoments):
             self._moment(order) * beta_below(b, a, 1 / (1 + odds), 1 / (1 + 1 / odds)),
             self.shape * self.scale**order * np.exp(-b * log_odds) / b,
         )
-
-    def _quantile(self, p: Floats) -> Floats:
-        return self._at_hazard(-np.log1p(-p))
-
-    def _upper_quantile(self, q: Floats) -> Floats:
-        return self._at_hazard(-np.log(q))
 
     def _moment(self, order: int) -> float:
         if order == 0:

@@ -7,6 +7,7 @@ import scipy
 
 from .base import Continuous, Floats
 from .divergent import upper_gamma
+from .hazard import ByHazard
 from .moments import LogMoments, least_index
 from .special import (
     gamma_above,
@@ -87,13 +88,9 @@ class InverseGamma(Continuous):
 
 
 @dataclass(frozen=True, eq=False)
-class Weibull(LogMoments):
+class Weibull(ByHazard, LogMoments):
     shape: float
     scale: float
-
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        with np.errstate(over="ignore"):
-            return self._at_hazard(rng.standard_exponential(size))
 
     def _at_hazard(self, hazard: Floats) -> Floats:
         return self.scale * hazard ** (1 / self.shape)
@@ -109,12 +106,6 @@ class Weibull(LogMoments):
         if order == 0:
             return np.exp(-hazard)
         return self._moment(order) * gamma_above(1 + order / self.shape, hazard)
-
-    def _quantile(self, p: Floats) -> Floats:
-        return self._at_hazard(-np.log1p(-p))
-
-    def _upper_quantile(self, q: Floats) -> Floats:
-        return self._at_hazard(-np.log(q))
 
     def _moment(self, order: int) -> float:
         if order == 0:

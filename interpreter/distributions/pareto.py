@@ -7,10 +7,11 @@ from math import comb
 
 import numpy as np
 
-from .base import Continuous, Floats, Law, quiet
+from .base import Continuous, Floats, Law
 from .bounded import Beta
 from .burr import Lomax
 from .gamma import Gamma
+from .hazard import ByHazard
 from .moments import least_index
 from .special import expm1_over
 
@@ -56,7 +57,7 @@ class Pareto(Continuous):
 
 
 @dataclass(frozen=True, eq=False)
-class GeneralizedPareto(Continuous):
+class GeneralizedPareto(ByHazard):
     shape: float
     scale: float
     threshold: float
@@ -83,10 +84,6 @@ class GeneralizedPareto(Continuous):
         heaviest = float(np.max(self.shape, initial=0.0))
         return least_index(1 / heaviest) if heaviest > 0 else np.inf
 
-    @quiet
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return self._at_hazard(rng.standard_exponential(size))
-
     def _at_hazard(self, hazard: Floats) -> Floats:
         return self.threshold + self.scale * expm1_over(self.shape, hazard)
 
@@ -102,12 +99,6 @@ class GeneralizedPareto(Continuous):
 
     def _above(self, x: Floats, order: int) -> Floats:
         return self._shifted(lambda j: self._excess.above(x - self.threshold, j), order)
-
-    def _quantile(self, p: Floats) -> Floats:
-        return self._at_hazard(-np.log1p(-p))
-
-    def _upper_quantile(self, q: Floats) -> Floats:
-        return self._at_hazard(-np.log(q))
 
     def _moment(self, order: int) -> float:
         return float(self._shifted(self._excess.moment, order))
