@@ -28,15 +28,11 @@ def tail_mean(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimat
     solve = _Solver(plan, level)
 
     def read(grid: Grid) -> Reading:
-        value, doubt = solve(grid)
+        value, _ = solve(grid)
         if math.isinf(value):
             return _reading(value, 0.0)
-        excess, noise = plan.excess(value, grid)
-        if 0 < doubt < math.inf:
-            ends = (plan.probability(value + way * doubt, True, grid) for way in (-1, 1))
-            doubt *= max(abs(chance - 1 + level) + error for chance, error in ends) / (1 - level)
-        tail = excess / (1 - level)
-        return _reading(value + tail, doubt + noise / (1 - level), abs(value) + tail)
+        tail, noise = (part / (1 - level) for part in plan.excess(value, grid))
+        return _reading(value + tail, noise + 2 * EQUALITY * abs(value), abs(value) + tail)
 
     return refine(read, tolerance, used)
 

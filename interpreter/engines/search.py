@@ -88,7 +88,8 @@ def _root(terms: Search, f: _Objective, scan: list[float], precision: float) -> 
     if len(roots) != 1:
         raise CedantError(_not_one_root(terms, f, scan, sorted(roots), jumps))
     x = roots[0]
-    return x, _doubt(x, scan, precision, lambda y: abs(f(y)) > f.error(y) + 4 * abs(f(x)))
+    bottom = 4 * abs(f(x)) * (x in dips)
+    return x, _doubt(x, scan, precision, lambda y: abs(f(y)) > f.error(y) + bottom)
 
 
 def _dips_towards_zero(f: _Objective, scan: list[float]) -> list[float]:
