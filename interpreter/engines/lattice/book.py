@@ -18,10 +18,11 @@ from ..laws import fixed_law
 from ..plan import Plan
 from ..question import DeclinedError
 from ..refinement import Estimate, Grid
-from .severity import CurvedError, Severity, severity_of
+from .severity import CurvedError, Severity, severity_of, shifted
 
 _UNIFORM = build.make(Op.LAW, 0, 1, data=Family("uniform", ("low", "high"), None))
 _LEVELS_AT_ONCE = 4
+_SKEWED_PAIRS = 16
 
 
 def count_of(claims: Node) -> Count:
@@ -129,6 +130,21 @@ class Claim:
 def paired_cells(severity: Severity, step: float, size: int) -> Array:
     """The mass and two moments of each pair of steps, and last the mass beyond them."""
     return severity.cells(2 * step * np.arange((size + 1) // 2 + 1), step)
+
+
+def lost_skew(severity: Severity, step: float) -> float:
+    """The third moment, in steps, that the lattice takes from a claim. Small claims lose it all."""
+    starts = 2.0 * np.arange(_SKEWED_PAIRS + 1)
+    places = severity.values[:, 0] / step
+    s = np.where((places > 0) & (places < starts[-1]), places % 2, 0)
+    lost = float(severity.weights @ (s * (s - 1) * (s - 2)))
+    for stretch in severity.stretches:
+        if stretch.ends(0)[0] < step * starts[-1]:
+            moments = stretch.moments(stretch.cuts(0, step * starts), 3)
+            line = stretch.intercept[0] / step - starts[:-1], stretch.slope[0] / step
+            first, second, third = (shifted(moments, *line, k).sum() for k in (1, 2, 3))
+            lost += third - 3 * second + 2 * first
+    return lost
 
 
 def _merged(cells: Array) -> Array:

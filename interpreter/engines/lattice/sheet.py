@@ -11,7 +11,7 @@ from ...graph.arrays import Array
 from ..figure import Method
 from ..question import DeclinedError
 from ..refinement import Grid
-from .book import Book, lattice_tails, paired_cells
+from .book import Book, lattice_tails, lost_skew, paired_cells
 from .ladder import STENCIL, Ladder, Point, Rung
 from .panjer import panjer_tails
 from .severity import Severity
@@ -22,6 +22,7 @@ _FIRST_STEPS = 128
 _MOST_EXACT_STEPS = 1 << 18
 _MOST_UNITS = 1024
 _NEGLIGIBLE = 1e-14
+_CROWD = 200
 
 
 class Sheet:
@@ -114,9 +115,13 @@ class Sheet:
             return (offset + size) * max((offset + size) >> 11, PADDING)
         return PADDING * size
 
-    def _tails(self, books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Array, float]:
-        method = panjer_tails if self._method is Method.PANJER else fourier_tails
-        tails, noise = method(books, offset)
+    def _tails(
+        self, books: Sequence[tuple[Count, Array]], offset: int, skews: Sequence[float] = ()
+    ) -> tuple[Array, float]:
+        if self._method is Method.PANJER:
+            tails, noise = panjer_tails(books, offset)
+        else:
+            tails, noise = fourier_tails(books, offset, skews)
         if not np.isfinite(tails).all():
             raise DeclinedError("its lattice overflows")
         return tails, noise
@@ -141,11 +146,22 @@ class Sheet:
         step = self._first_step / (1 << grid.level)
         offset, size = self._extent(step)
         books = [(book.count, book.claim.tails(step, size, grid)) for book in self._books]
-        tails, noise = self._tails(books, offset)
+        skews = [lost_skew(severity, step) for severity in self._exact if self._is_crowded]
+        tails, noise = self._tails(books, offset, skews)
         if self.unit is None:
             return Ladder(tails - self._chance_of_any, step, offset, 0.0), noise
         atoms = self._atoms[0][np.arange(size) // round(self.unit / step)]
         return Ladder(tails - atoms, step, offset, 0.0), noise
+
+    @cached_property
+    def _is_crowded(self) -> bool:
+        """Whether claims are so many that their skewness tells, and the total is never near 0."""
+        if self.unit or len(self._exact) < len(self._books):
+            return False
+        claims = sum(
+            b.count.mean * s.spread_chance for b, s in zip(self._books, self._exact, strict=True)
+        )
+        return claims > _CROWD and 1 - self._chance_of_any < _NEGLIGIBLE
 
     @cached_property
     def _first_step(self) -> float:

@@ -39,11 +39,14 @@ def _circle(size: int) -> tuple[Array, Array]:
     return change, damping(size, length, _TILT)
 
 
-def fourier_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Array, float]:
+def fourier_tails(
+    books: Sequence[tuple[Count, Array]], offset: int, skews: Sequence[float] = ()
+) -> tuple[Array, float]:
     """P[S > offset + j], from each book's count and P[Y > j]; and a bound on the rounding.
 
     Tails are transformed, not masses, so that a rare claim keeps its digits beside the chance
     of none. Claims are cut off at the end of the lattice, which changes nothing before it.
+    `skews` are third moments to give back to each book's claims.
     """
     size = len(books[0][1])
     length = PADDING * size
@@ -51,7 +54,13 @@ def fourier_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Ar
     claims = [(n, change * np.fft.rfft(tails * fading, length)) for n, tails in books]
     heard = _audible(claims, offset * _TILT / length)
     shift = offset and offset / length * (_TILT + 2j * np.pi * np.arange(len(change))[heard])
-    exponent = sum((count.log_pgf(u[heard]) for count, u in claims), shift)
+    claims = [(count, u[heard]) for count, u in claims]
+    if skews:
+        # A central third difference only turns the phase, so it cannot make the transform grow.
+        z = 1 + change[heard]
+        turn = (z - 1 / z) ** 3 / 48
+        claims = [(count, u + skew * turn) for (count, u), skew in zip(claims, skews, strict=True)]
+    exponent = sum((count.log_pgf(u) for count, u in claims), shift)
     spectrum = np.full(len(change), -1.0 + 0j)
     with np.errstate(all="ignore"):
         spectrum[heard] = np.expm1(exponent)
