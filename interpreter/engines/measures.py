@@ -31,6 +31,8 @@ class Measurer:
     def measure(self, question: Question) -> Estimate:
         x, other = question.args[0], question.args[-1]
         match question.measure:
+            case Measure.MEAN if x.constant is None and self._is_easy(x):
+                result = self._expected(x, OUTCOME, self._whole_tolerance)
             case Measure.MEAN:
                 result = self.mean(x)
             case Measure.PROBABILITY:
@@ -86,10 +88,10 @@ class Measurer:
         except DeclinedError:
             return False
 
-    def _expected(self, x: Node, payoff: Node) -> Estimate:
+    def _expected(self, x: Node, payoff: Node, tolerance: float | None = None) -> Estimate:
         plan = self._plan(x)
         used = Grid(0, self._tolerance)
-        result = refine(lambda grid: plan.means(payoff, grid), self._tolerance, used)
+        result = refine(lambda grid: plan.means(payoff, grid), tolerance or self._tolerance, used)
         self.used.include(used)
         by_moments = isinstance(plan, Driven) and not used.methods
         self.descriptions["closed form" if by_moments else plan.description] = None

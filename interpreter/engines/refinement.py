@@ -132,7 +132,9 @@ def _by_ratio(values: list[float]) -> tuple[float, float]:
     if not (4.2 < earlier < 20 and 4.2 < later < 20 and 0.8 < earlier / later < 1.25):
         return values[-1], math.inf
     before, last = values[-2] + second / (earlier - 1), values[-1] + third / (later - 1)
-    return last, max(1.5 * abs(last - before), abs(third) / 10)
+    # A term in the square of the step may be all that is left at the next level.
+    slower = abs(third) * (0.6 - 1.5 / (later - 1))
+    return last, max(1.5 * abs(last - before), slower)
 
 
 def _by_power(values: list[float]) -> tuple[float, float]:

@@ -253,3 +253,12 @@ def test_a_net_amount_of_exactly_two_retentions_is_not_smeared_unseen(event):
     """
     simulated = Priced(model, "simulation", trials=40_000)[f"P[{event}]"]
     assert_agree(Priced(model, "lattice", tolerance=1e-2)[f"P[{event}]"], simulated)
+
+
+def test_a_fast_fall_in_the_error_is_not_trusted_to_last():
+    model = "s ~ compound(count = poisson(900), severity = gamma(shape = 4, scale = 2.5))"
+    truth = GammaSum(stats.poisson(900), 4, 2.5)
+    for level in (0.8, 0.93, 0.99):
+        quantile = truth.quantile(level)
+        tail = quantile + truth.excess(quantile) / (1 - level)
+        assert_exact(Priced(model)[f"TVaR[s, {level}]"], tail, "lattice")

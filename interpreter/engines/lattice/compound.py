@@ -122,15 +122,19 @@ class Compound(Driver):
                 self._sheets[windowed, power] = sheet, low
         return self._sheets[windowed, power]
 
-    def at(self, x: float, grid: Grid) -> Point:
-        """`partials` for one finite point, of a sum that cannot be negative."""
+    def at(self, x: float, grid: Grid, furthest: float = 0.0) -> Point:
+        """`partials` for one finite point, of a sum that cannot be negative.
+
+        It shares the lattice of the `furthest` point of the same payoff, if that is near.
+        """
         floor, width = self.bulk
         if x <= floor:
             beyond = 1.0 if floor or x else self._chance_of_any
             return Point(beyond, 1 - beyond, x, 0.0, 0.0)
         if x > _FAR * self._mean and (chance := self.moments(3)[3] / x**3) * x < 1e-13 * self._mean:
             return Point(0.0, 0.0, self._mean, float(chance), 0.0)  # By Markov's inequality.
-        ratio = max((x - floor) / width, 1) if x < 2 * floor else x
+        ratio = furthest if x < furthest <= 2 * x else x
+        ratio = max((x - floor) / width, 1) if x < 2 * floor else ratio
         sheet, low = self._sheet(x < 2 * floor, math.ceil(math.log2(ratio) / 2))
         point = sheet.at(x, grid)
         return point._replace(rounding=point.rounding * (1 - low / x)) if low else point

@@ -38,7 +38,7 @@ class Straight(Driven):
         start, slope, floor, kinks = line
         value, noise, size = start + slope * self._mean, 0.0, abs(start) + abs(slope) * self._mean
         for x, bend, up, on in kinks:
-            beyond, mass, limited, rounding, blur = self._sum.at(x, grid)
+            beyond, mass, limited, rounding, blur = self._sum.at(x, grid, kinks[-1][0])
             value += (up + on) * beyond + up * mass - bend * limited
             size += abs(bend) * limited + (abs(up) + abs(on)) * (beyond + mass)
             noise += rounding * 2 * abs(bend) * x + (abs(up) + abs(on)) * (rounding + blur)

@@ -18,8 +18,8 @@ _TILT = 28.0
 
 def fast_size(least: float) -> int:
     """A length that is quick to transform."""
-    scale = 1 << max(math.ceil(least).bit_length() - 3, 1)
-    return next(k * scale for k in (4, 5, 6, 8) if k * scale >= least)
+    scale = 1 << max(math.ceil(least).bit_length() - 4, 1)
+    return next(k * scale for k in (4, 5, 6, 8, 9, 10, 12, 15, 16) if k * scale >= least)
 
 
 def damping(size: int, length: int, tilt: float) -> Array:
