@@ -1,5 +1,6 @@
 """How time grows when a program is ten times the size, in each way that it can be large."""
 
+import gc
 import math
 import sys
 import tempfile
@@ -11,6 +12,7 @@ import numpy as np
 from timing import call, duration, in_turns, print_table, verdict
 
 import cedant
+from cedant.cli import COLLECT_AFTER
 
 MODEL = "claims ~ compound(count = poisson({}), severity = lognormal(mean = 50, cv = 2))\n"
 LAYER = "cede 200 xs 100 each claim; charge 90; reinstate 2 times at 100%\n"
@@ -19,8 +21,6 @@ CARRYING = (
     "pay profit commission 50% after 20% expenses carrying deficit\n"
 )
 TURNS = 3
-NOISE = 1.25
-"""Two timings of the same work can differ by this much."""
 
 Work = Callable[[], object]
 
@@ -113,6 +113,7 @@ def ways(folder: Path) -> dict[str, tuple[int, Callable[[int], Work]]]:
 
 
 def main(only: str = "") -> None:
+    gc.set_threshold(COLLECT_AFTER)
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for name, (size, make) in ways(Path(folder)).items():
@@ -120,7 +121,7 @@ def main(only: str = "") -> None:
                 usual, large = in_turns(TURNS, *(partial(call, make(n)) for n in (size, 10 * size)))
                 ratio, allowed = large.processor / usual.processor, 10 * math.log(10 * size, size)
                 times = duration(usual.processor), duration(large.processor)
-                judged = verdict(ratio <= NOISE * allowed)
+                judged = verdict(ratio <= allowed)
                 rows.append((name, f"{size:,}", *times, f"{ratio:.1f}", f"{allowed:.1f}", judged))
     heads = "What grows", "Usual size", "Processor", "At ten times", "Ratio", "n log n", "Target"
     print_table("Growth", heads, rows)

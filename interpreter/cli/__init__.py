@@ -16,6 +16,9 @@ from .new import new
 from .run import run
 from .test import test
 
+COLLECT_AFTER = 200_000
+"""New objects between one search for garbage and the next."""
+
 
 @click.group(
     "cedant",
@@ -36,6 +39,6 @@ def start() -> None:
 
     Imports and the compiler make many lasting objects, and at the end none need be looked at.
     """
-    gc.set_threshold(200_000)
+    gc.set_threshold(COLLECT_AFTER)
     atexit.register(gc.freeze)
     main(prog_name="cedant")

@@ -51,12 +51,19 @@ class _Solver:
     def __call__(self, grid: Grid) -> tuple[float, float]:
         listed = self._plan.listed(grid)
         if isinstance(listed, Enumerated):
-            law = Discrete(listed.outcomes, listed.weights)
-            return float(law.quantile(self._level * (1 - _SLACK))), 0.0
+            return _listed_quantile(listed, self._level * (1 - _SLACK)), 0.0
         guess = None if self._found else self._plan.guess(1 - self._level)
         value, noise = _solve(_Shortfall(self._plan, self._level, grid), self._found, guess)
         self._found.append(value)
         return value, noise
+
+
+def _listed_quantile(listed: Enumerated, level: float) -> float:
+    weights = listed.weights
+    if weights[0] > 0 and (weights == weights[0]).all():  # A million equal years need no sorting.
+        rank = min(math.ceil(level / weights[0]), len(weights)) - 1
+        return float(np.partition(listed.outcomes, rank)[rank])
+    return float(Discrete(listed.outcomes, weights).quantile(level))
 
 
 class _Shortfall:
@@ -109,9 +116,12 @@ def _bracket(
 ) -> tuple[float, float]:
     """Values either side of the quantile, starting from where coarser grids found it."""
     if earlier and math.isfinite(earlier[-1]) and earlier[-1] != 0:
-        start = earlier[-1]
-        moved = abs(start - earlier[-2]) / 2 if len(earlier) > 1 else 1e-3 * abs(start)
-        step = max(moved, 4 * EQUALITY * abs(start))
+        # Each grid tends to move it a quarter as far as the last did.
+        moved = earlier[-1] - earlier[-2] if earlier[1:] and math.isfinite(earlier[-2]) else None
+        start = earlier[-1] + (moved or 0) / 4
+        step = max(
+            1e-3 * abs(start) if moved is None else abs(moved) / 8, 4 * EQUALITY * abs(start)
+        )
     elif not (guess and guess > 0 and gap(0.7 * guess) < 0) and gap(0.0) >= 0 > gap(-1 / _HUGE):
         return 0.0, 0.0
     elif guess and math.isfinite(guess):

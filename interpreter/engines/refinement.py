@@ -140,7 +140,7 @@ def _by_ratio(values: list[float]) -> tuple[float, float]:
 def _by_power(values: list[float]) -> tuple[float, float]:
     first, second, third = steps = [b - a for a, b in pairwise(values[-4:])]
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(steps)]
-    for fall, least, most in ((4, 3.2, 5.0), (2, 1.8, 2.2)):
+    for fall, least, most in ((4, 3.2, 5.2), (2, 1.8, 2.2)):
         if all(least < ratio < most for ratio in ratios):
             # The error falls as a power of the step, so Richardson's rule takes out most of it.
             before, last = ((fall * b - a) / (fall - 1) for a, b in pairwise(steps))
@@ -148,7 +148,7 @@ def _by_power(values: list[float]) -> tuple[float, float]:
             # What is left is known to fall fast only once it has been seen to, twice running.
             pace = min(earliest / before, before / last) if last and before else 0
             error = 2 * max(abs(last), abs(before) / (2 * fall))
-            error = abs(last) / (3 if pace > 12 else 1) if pace > 6 else error
+            error = abs(last) / min(max(pace / 4 - 1, 1), 3) if pace > 6 else error
             return values[-1] + third / (fall - 1), error
     if all(ratio >= 5 for ratio in ratios):
         return values[-1], 2 * max(abs(third), abs(second) / 8)

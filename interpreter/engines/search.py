@@ -54,7 +54,9 @@ def search(
     f = _Objective(terms, objective)
     scan = [low, high] if straight else _scan(low, high)
     precision = min(tolerance * 1e-3, 1e-9)
-    if terms.goal == "root":
+    if terms.goal == "root" and straight and (found := _straight_root(f, low, high)):
+        x, error = found
+    elif terms.goal == "root":
         x, error = _root(terms, f, scan, precision)
     else:
         x, error = _minimum(terms, f, scan, precision)
@@ -70,6 +72,15 @@ def _scan(low: float, high: float) -> list[float]:
         step = (high - low) / _STEPS
         points |= {low + step / 4**k for k in range(1, 6)}
     return sorted(points)
+
+
+def _straight_root(f: _Objective, low: float, high: float) -> tuple[float, float] | None:
+    """Where a straight line crosses zero, if its ends are clearly on either side."""
+    rise, doubt = f(high) - f(low), f.error(low) + f.error(high)
+    if not (f(low) * f(high) < 0 and 2 * doubt < min(abs(f(low)), abs(f(high))) < math.inf):
+        return None
+    x = low - f(low) / rise * (high - low)
+    return x, (abs(f(x)) + f.error(x)) / (abs(rise) - doubt) * (high - low) + 1e-15 * abs(x)
 
 
 def _root(terms: Search, f: _Objective, scan: list[float], precision: float) -> tuple[float, float]:

@@ -146,8 +146,8 @@ class Given(Driver):
             else:
                 rung = ladder.between_points(at, row, degree, 1, None)
                 for ridges in self._ridges:
-                    most = ridges.met(x, self.amounts, step, STENCIL * step)[row, column]
-                    blur[row, column] += np.minimum(ladder.near(at, row), most)
+                    if (most := ridges.met(x, self.amounts, step, STENCIL * step)) is not None:
+                        blur[row, column] += np.minimum(ladder.near(at, row), most[row, column])
             beyond[row, column], mass[row, column], limited[row, column] = rung
             noise[row, column] = 1e-10 * (np.abs(chance[row, column]) + 1 / len(self.amounts))
         with np.errstate(all="ignore"):

@@ -29,12 +29,14 @@ class Ridges:
     each: float
     """The chance that one claim keeps to them."""
 
-    def met(self, x: Array, outer: Array, step: float, reach: float) -> Array:
+    def met(self, x: Array, outer: Array, step: float, reach: float) -> Array | None:
         """For a row of thresholds at each outer amount, the most chance that lies on a line
-        which runs along within `reach`."""
+        which runs along within `reach`; or None, if they all cross the lines."""
         with np.errstate(invalid="ignore"):
             offset = x - self.slope * outer[:, None]
             level = np.abs(np.diff(offset, axis=0)) < step / 32
+            if self.slope and not level.any():
+                return None
             unit = common_unit(self.offsets, reach) or (reach if self.offsets.size else np.inf)
             lines = np.rint(offset / unit) * unit if self.offsets.size else 0.0
             near = np.abs(offset - lines) <= reach
