@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from contextlib import suppress
 from typing import Any
@@ -34,6 +35,11 @@ class GuardedGroup(click.Group):
         ctx.obj = messenger = Messenger()
         try:
             return super().invoke(ctx)
+        except click.BadParameter as error:
+            kind = re.match(r"'(html|xlsx)' is not", error.message)
+            if kind and error.param and "--format" in error.param.opts:
+                error.message += f" To write such a file, use `--output report.{kind[1]}`."
+            raise
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except CedantError as error:
