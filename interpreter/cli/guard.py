@@ -38,7 +38,10 @@ class GuardedGroup(click.Group):
         except click.BadParameter as error:
             kind = re.match(r"'(html|xlsx)' is not", error.message)
             if kind and error.param and "--format" in error.param.opts:
-                error.message += f" To write such a file, use `--output report.{kind[1]}`."
+                hint = f"To write such a file, use `--output report.{kind[1]}`."
+                raise click.BadParameter(
+                    f"{error.message} {hint}", error.ctx, error.param
+                ) from None
             raise
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise

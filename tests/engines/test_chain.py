@@ -163,3 +163,15 @@ def test_a_rounded_reserve_on_continuous_claims():
 def test_a_mean_that_follows_last_year():
     priced = Priced("x ~ normal(mean = previous(x, 0) / 2, sd = 3)", tolerance=1e-3)
     assert_exact(priced["SD[x] in steady state"], 3 / math.sqrt(0.75), "chain", 1e-3)
+
+
+@pytest.mark.parametrize("drawn", ["max(net_claims - 20, 0)", "max(net_claims - 3, 0) / 10"])
+def test_a_result_of_exactly_one_retention_is_not_smeared_unseen(drawn):
+    model = f"""
+        premium = 30; claims ~ compound(count = poisson(1), severity = uniform(5, 25))
+        cede 12 xs 3 each claim; cap ceded_loss at 30
+        open reserve at 10; add 2 to reserve; draw {drawn} from reserve
+    """
+    # One claim within the layer leaves exactly 3, so the profit is exactly 30 - 3 - 2.
+    figure = Priced(model, "chain", tolerance=0.5)["P[realized_profit >= 25] in year 2"]
+    assert abs(figure.value - 1.5 / math.e) <= figure.error

@@ -5,16 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from ...distributions.base import Law
 from ...distributions.discrete import Discrete
 from ...graph import build
-from ...graph.arrays import Array
 from ...graph.linear import LinearForm, linear_form, summands
 from ...graph.node import Node, Op
 from ...graph.walk import dependants, is_draw, is_random, rewrite, walk
-from ..direct.driver import Driver, LawDriver, Partials
+from ..direct.driver import Driver, LawDriver
 from ..direct.table import Driven, Enumerated, Rows
 from ..figure import Method
 from ..lattice.forms import FIRST
@@ -24,6 +20,7 @@ from ..question import DeclinedError
 from ..refinement import Grid
 from ..sources import combination_count, combinations_of, discrete_in, law_of, sources_of
 from ..tables.engine import tables_in
+from .table import CheckedTable, Table
 
 _MOST_ROWS = 100_000
 _MOST_DRIVEN_ROWS = 200
@@ -51,7 +48,7 @@ class Shock:
         tables = _TABLES.setdefault(self.law, {})
         if grid.level not in tables:
             own = Grid(grid.level, grid.tolerance)
-            tables[grid.level] = _Table(Discrete(*self.law.points(own))), own
+            tables[grid.level] = Table(Discrete(*self.law.points(own))), own
         driver, own = tables[grid.level]
         grid.include(own)
         return driver
@@ -63,28 +60,9 @@ class Shock:
         if self.source is None:
             return Enumerated(self.roots[0], self.chance, rows)
         driver = self.driver(grid)
-        if isinstance(driver, _Table):
-            driver = _Table(driver.law, self.tail_index)
+        if isinstance(driver, Table) and isinstance(self.law, Plan):
+            driver = CheckedTable(driver.law, self.law, self.tail_index, rows.weights)
         return Driven(self.roots[0], self.chance, rows, self.source, driver)
-
-
-class _Table(LawDriver):
-    """Its points stand for a density, but for the few that are heavy."""
-
-    def __init__(self, law: Law, tail_index: float = math.inf) -> None:
-        super().__init__(law)
-        self._tail_index = tail_index
-
-    def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
-        # The last points keep the mean and variance of the far tail, where it has them.
-        if self._tail_index <= (degree if degree < 3 else 2 * degree):
-            values, weights = self.law.atoms()
-            if np.abs(values).max() > 100 * (np.abs(values) @ weights):
-                raise DeclinedError("the tail of a year's result is too heavy to tabulate")
-        return super().partials(x, degree, grid)
-
-    def atoms(self, grid: Grid) -> Array:
-        return super().atoms(grid)[:8]
 
 
 def shock_of(roots: Sequence[Node], one_year: OneYear) -> Shock:
