@@ -69,8 +69,8 @@ class Measurer:
     def mean(self, x: Node) -> Estimate:
         if x.op is Op.CONSTANT:
             return Estimate(x.data)
-        form = linear_form(x)
         if not self._is_easy(x):
+            form = linear_form(x)
             if list(form.terms) != [x]:
                 terms = (_product(self.mean(t), Estimate(w)) for t, w in form.terms.items())
                 if not math.isnan((result := _sum([Estimate(form.offset), *terms])).value):

@@ -1,5 +1,6 @@
 """Takes the cheapest engine that meets the tolerance, and says why."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -141,14 +142,13 @@ class Planner:
     def _ways(self, question: Question) -> Iterator[tuple[Question, _Planning]]:
         question = replace(question, args=tuple(standardised(question.args)))
         year, forced = question.year, self._settings.method
-        if year == 1 or (year and not states_of(*question.args)):
+        carries = year != 1 and bool(states_of(*question.args))
+        if year and not carries:
             yield self._written_out(question, year)
             return
-        chained = forced not in (Method.LATTICE, Method.PANJER) or not states_of(*question.args)
-        if chained:
-            yield question, partial(self._chains.plan, year=year, listed=True)
         ways: list[tuple[Question, _Planning]] = []
-        if chained:
+        if forced not in (Method.LATTICE, Method.PANJER) or not carries:
+            yield question, partial(self._chains.plan, year=year, listed=True)
             ways.append((question, partial(self._chains.plan, year=year, listed=False)))
         if year and year * len(walk(*question.args)) <= _MOST_NODES_UNROLLED:
             written = self._written_out(question, year)
@@ -182,7 +182,7 @@ class Planner:
     def _added_up(self, parts: list[Question]) -> tuple[Figure, Estimate]:
         figures, estimates = zip(*map(self._exact, parts), strict=True)
         total = Estimate(*map(sum, zip(*estimates, strict=True)))
-        if total.value != total.value:
+        if math.isnan(total.value):
             raise DeclinedError("it sets one infinite mean against another")
         method = least_exact(*(figure.method for figure in figures))
         reasons = (f"E: {method} (the sum of each year's mean)",)

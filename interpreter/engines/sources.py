@@ -10,7 +10,7 @@ import numpy as np
 from ..distributions.base import Law
 from ..graph import build
 from ..graph.node import Node, Op, events_of
-from ..graph.walk import is_draw, is_random, substitute_all, walk
+from ..graph.walk import is_categorical, is_draw, is_random, substitute_all, walk
 from .direct.table import Rows
 from .laws import fixed_law
 from .question import DeclinedError
@@ -52,7 +52,7 @@ def sources_of(roots: Sequence[Node]) -> Sources:
     outer = walk(*roots, stop=is_sum)
     totals = list(filter(is_sum, outer))
     draws = [node for node in outer if node.op is Op.DRAW]
-    laws = [draw.args[0] for draw in draws if not _is_categorical(draw)]
+    laws = [draw.args[0] for draw in draws if not is_categorical(draw)]
     within = walk(*laws, *(arg for total in totals for arg in total.args))
     if any(map(is_sum, within)):
         raise DeclinedError("a claim or a distribution depends on a total over claims")
@@ -85,12 +85,8 @@ def _refuse_shared_streams(nodes: Sequence[Node]) -> None:
             raise DeclinedError(f"it compares two versions of `{key.name}` on the same draws")
 
 
-def _is_categorical(draw: Node) -> bool:
-    return bool(draw.args[0].data.name == "categorical")
-
-
 def _can_be_fixed(draw: Node) -> bool:
-    return _is_categorical(draw) or not is_random(draw.args[0])
+    return is_categorical(draw) or not is_random(draw.args[0])
 
 
 def law_of(draw: Node) -> Law:
@@ -98,7 +94,7 @@ def law_of(draw: Node) -> Law:
 
 
 def outcome_count(draw: Node) -> int:
-    if _is_categorical(draw):
+    if is_categorical(draw):
         return len(draw.args[0].args)
     return int(getattr(law_of(draw), "atom_count", CONTINUUM))
 
@@ -109,7 +105,7 @@ def outcomes_of(draw: Node) -> tuple[Rows, Node]:
     The probabilities of a categorical draw may be random, so they stay in the graph.
     """
     probabilities = draw.args[0].args
-    if _is_categorical(draw) and any(p.op is not Op.CONSTANT for p in probabilities):
+    if is_categorical(draw) and any(p.op is not Op.CONSTANT for p in probabilities):
         size = len(probabilities)
         return Rows({draw: np.arange(1.0, size + 1)}, np.ones(size)), build.pick(
             draw, probabilities

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..diagnostics import CedantError, Diagnostic, Note, Span
-from ..graph import build
+from ..graph import arrays, build
 from ..graph.node import Key, Node, Op, State
 from ..graph.walk import Test, nodes_of, rebuild, rewrite, substitute_all, walk
 
@@ -29,6 +29,15 @@ def varies_by_year(node: Node, stop: Test | None = None) -> bool:
         return n.op in (Op.IN_YEAR, Op.STEADY) or (stop is not None and stop(n))
 
     return bool(nodes_of((Op.YEAR, Op.CARRIED), node, stop=fixed, past_years=False))
+
+
+def dated_among(nodes: Sequence[Node]) -> set[Node]:
+    """Those of a walk's nodes that the year alone decides, constants included."""
+    dated = {build.YEAR}
+    for node in nodes:
+        if node.op is Op.CONSTANT or (node.op in arrays.ELEMENTWISE and dated >= set(node.args)):
+            dated.add(node)
+    return dated
 
 
 def states_of(*roots: Node) -> list[Node]:

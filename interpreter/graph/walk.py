@@ -82,9 +82,13 @@ def is_draw(node: Node) -> bool:
     return node.op in _RANDOM
 
 
+def is_categorical(node: Node) -> bool:
+    return node.op is Op.DRAW and node.args[0].data.name == "categorical"
+
+
 def is_toss(node: Node) -> bool:
     """A choice whose chances are worked out, as in rounding at random. It may prove certain."""
-    if node.op is not Op.DRAW or node.claims or node.args[0].data.name != "categorical":
+    if node.claims or not is_categorical(node):
         return False
     return any(chance.op is not Op.CONSTANT for chance in node.args[0].args)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from ..compiler.conditions import numbers_of
 from ..compiler.figures import in_year
@@ -22,6 +22,7 @@ class Measured(NamedTuple):
 
 
 Result: TypeAlias = "Measured | list[Result]"
+Leaf = TypeVar("Leaf")
 
 
 def measure(solver: Solver, value: Shown, span: Span, year: int | None = None) -> Result:
@@ -38,12 +39,16 @@ def foresee(solver: Solver, value: Shown, span: Span, year: int | None = None) -
 
 
 def flattened(name: str, result: Result) -> Iterator[tuple[str, Measured]]:
-    """Each number of a result, under a name such as `name[2]`."""
-    if isinstance(result, Measured):
-        yield name, result
+    return named(name, result, Measured)
+
+
+def named(name: str, nested: Any, leaf: type[Leaf]) -> Iterator[tuple[str, Leaf]]:
+    """Each leaf of lists to any depth, under a name such as `name[2]`."""
+    if isinstance(nested, leaf):
+        yield name, nested
     else:
-        for position, item in enumerate(result, 1):
-            yield from flattened(f"{name}[{position}]", item)
+        for position, item in enumerate(nested, 1):
+            yield from named(f"{name}[{position}]", item, leaf)
 
 
 def mapped(read: Callable[[Measured], object], result: Result) -> object:

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...graph import arrays, build
+from ...graph import build
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op, State
 from ...graph.walk import substitute_all, walk
 from ..question import DeclinedError
-from ..years import states_of
+from ..years import dated_among, states_of
 
 _CALENDAR = 2_000
 """Terms that have stopped changing by half this year are taken to have stopped for good."""
@@ -77,10 +77,7 @@ class Process:
 def last_dated_year(roots: Sequence[Node]) -> int:
     """The last year whose terms differ from the next one's, as in `if year <= 5`; or 0."""
     nodes = walk(*roots)
-    dated = {build.YEAR}
-    for node in nodes:
-        if node.op is Op.CONSTANT or (node.op in arrays.ELEMENTWISE and dated >= set(node.args)):
-            dated.add(node)
+    dated = dated_among(nodes)
     read = {arg for node in nodes if node not in dated for arg in node.args}
     read |= {*roots, *(state.data.closing for state in states_of(*roots))}
     terms = [term for term in read & dated if term.op is not Op.CONSTANT]

@@ -9,7 +9,7 @@ from ...distributions.discrete import Discrete
 from ...graph import build
 from ...graph.linear import LinearForm, linear_form, summands
 from ...graph.node import Node, Op
-from ...graph.walk import dependants, is_draw, is_random, rewrite, walk
+from ...graph.walk import dependants, is_categorical, is_draw, is_random, rewrite, walk
 from ..direct.driver import Driver, LawDriver
 from ..direct.table import Driven, Enumerated, Rows
 from ..figure import Method
@@ -108,8 +108,7 @@ def _year_result(roots: Sequence[Node]) -> Node | None:
     for candidate in candidates[:_MOST_CANDIDATES]:
         within = set(filter(is_draw, walk(candidate)))
         others = set(filter(is_draw, walk(*_through(roots, candidate))))
-        few = all(d.op is Op.DRAW and d.args[0].data.name == "categorical" for d in others)
-        if few and others.isdisjoint(within):
+        if all(map(is_categorical, others)) and others.isdisjoint(within):
             return candidate
     return None
 

@@ -86,7 +86,7 @@ class Compound(Driver):
         return Partials(*(np.reshape(part, (*x.shape, *np.shape(part)[1:])) for part in found))
 
     @cached_property
-    def _mean(self) -> float:
+    def mean(self) -> float:
         return self.central_moment(1)
 
     @cached_property
@@ -131,8 +131,8 @@ class Compound(Driver):
         if x <= floor:
             beyond = 1.0 if floor or x else self._chance_of_any
             return Point(beyond, 1 - beyond, x, 0.0, 0.0)
-        if x > _FAR * self._mean and (chance := self.moments(3)[3] / x**3) * x < 1e-13 * self._mean:
-            return Point(0.0, 0.0, self._mean, float(chance), 0.0)  # By Markov's inequality.
+        if x > _FAR * self.mean and (chance := self.moments(3)[3] / x**3) * x < 1e-13 * self.mean:
+            return Point(0.0, 0.0, self.mean, float(chance), 0.0)  # By Markov's inequality.
         ratio = furthest if x < furthest <= 2 * x else x
         ratio = max((x - floor) / width, 1) if x < 2 * floor else ratio
         sheet, low = self._sheet(x < 2 * floor, math.ceil(math.log2(ratio) / 2))
@@ -162,7 +162,7 @@ class Compound(Driver):
         return np.concatenate(amounts)[: last + 1], falling[: last + 1]
 
     def guess(self, chance: float) -> float | None:
-        mean, variance = self.central_moment(1), self.central_moment(2)
+        mean, variance = self.mean, self.central_moment(2)
         if self.can_be_negative or variance <= 0:
             return None
         if math.isinf(variance) or chance > self._chance_of_any / 2:

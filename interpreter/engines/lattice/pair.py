@@ -15,11 +15,11 @@ from ..question import DeclinedError
 from ..refinement import Grid, Reading
 from .forms import FIRST, SECOND, Sum
 from .histogram import histogram
-from .joint import Joint
+from .joint import Given, Joint
 
 
 class Pair(Plan):
-    description = "Fourier transform of two sums over claims together"
+    description = Given.description
 
     def __init__(self, outcome: Node, chance: Node, joint: Joint, first: Sum) -> None:
         self._roots, self._joint, self._first = (outcome, chance), joint, first

@@ -106,6 +106,11 @@ class Severity:
         return float(sum(moments[0] for moments in self._whole))
 
     @cached_property
+    def chance_of_any(self) -> float:
+        """The chance that a claim adds anything to the first sum."""
+        return self.spread_chance + float(self.weights[self.values[:, 0] > 0].sum())
+
+    @cached_property
     def _whole(self) -> list[Array]:
         return [
             s.weight * np.array([1.0, *map(s.law.moment, (1, 2, 3))])

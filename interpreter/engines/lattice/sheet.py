@@ -1,7 +1,7 @@
 """One lattice for one sum, reaching as far as the points that are to be read from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -116,12 +116,12 @@ class Sheet:
         return PADDING * size
 
     def _tails(
-        self, books: Sequence[tuple[Count, Array]], offset: int, skews: Sequence[float] = ()
+        self, books: Sequence[tuple[Count, Array]], offset: int, skews: Iterable[float] = ()
     ) -> tuple[Array, float]:
         if self._method is Method.PANJER:
             tails, noise = panjer_tails(books, offset)
         else:
-            tails, noise = fourier_tails(books, offset, skews)
+            tails, noise = fourier_tails(books, offset, list(skews))
         if not np.isfinite(tails).all():
             raise DeclinedError("its lattice overflows")
         return tails, noise
@@ -146,7 +146,7 @@ class Sheet:
         step = self._first_step / (1 << grid.level)
         offset, size = self._extent(step)
         books = [(book.count, book.claim.tails(step, size, grid)) for book in self._books]
-        skews = [lost_skew(severity, step) for severity in self._exact if self._is_crowded]
+        skews = (lost_skew(severity, step) for severity in self._exact if self._is_crowded)
         tails, noise = self._tails(books, offset, skews)
         if self.unit is None:
             return Ladder(tails - self._chance_of_any, step, offset, 0.0), noise
@@ -203,16 +203,14 @@ class Sheet:
 
 def chance_of_any(books: Sequence[Book]) -> float:
     """P[S > 0]."""
-    outlines = (book.claim.outline for book in books)
-    chances = [s.spread_chance + s.weights[s.values[:, 0] > 0].sum() for s in outlines]
+    chances = [book.claim.outline.chance_of_any for book in books]
     return -math.expm1(sum(map(Book.log_chance_of_none, books, chances)))
 
 
 def _comb(book: Book, width: float) -> float:
     """Claims of nearly one size give the total a comb of peaks, which the step must resolve."""
     severity = book.claim.outline
-    chance = severity.spread_chance + severity.weights[severity.values[:, 0] > 0].sum()
-    first, second = severity.moment(1), severity.moment(2)
+    chance, first, second = severity.chance_of_any, severity.moment(1), severity.moment(2)
     if not (first > 0 and second < math.inf):
         return math.inf
     variation = second * chance / first**2 - 1

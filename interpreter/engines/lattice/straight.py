@@ -36,7 +36,8 @@ class Straight(Driven):
         if (line := self._lines[payoff]) is None:
             return super().means(payoff, grid)
         start, slope, floor, kinks = line
-        value, noise, size = start + slope * self._mean, 0.0, abs(start) + abs(slope) * self._mean
+        mean = self._sum.mean
+        value, noise, size = start + slope * mean, 0.0, abs(start) + abs(slope) * mean
         for x, bend, up, on in kinks:
             beyond, mass, limited, rounding, blur = self._sum.at(x, grid, kinks[-1][0])
             value += (up + on) * beyond + up * mass - bend * limited
@@ -54,7 +55,7 @@ class Straight(Driven):
     def _line(self, payoff: Node) -> tuple[float, float, float, _Kinks] | None:
         """The value at 0, the last slope, a size to judge a mean near 0 against, and the kinks."""
         function = self.composed(payoff)
-        if function is None or function.degree > 1 or not np.isfinite(self._mean):
+        if function is None or function.degree > 1 or not np.isfinite(self._sum.mean):
             return None
         lines, breaks = function.terms(1)[0].tolist(), function.breaks[0].tolist()
         first = sum(x < 0 for x in breaks)
@@ -68,14 +69,10 @@ class Straight(Driven):
             for x, on, before, after in zip(breaks, at, lines, lines[1:], strict=False)
         ]
         levels = [lines[0][0], *at, lines[-1][1]]
-        typical = lines[sum(x < self._mean for x in breaks)]
+        typical = lines[sum(x < self._sum.mean for x in breaks)]
         spread = abs(lines[0][0]) if min(levels) < 0 < max(levels) else 0.0
-        floor = min(spread, abs(typical[0]) + abs(typical[1]) * self._mean)
+        floor = min(spread, abs(typical[0]) + abs(typical[1]) * self._sum.mean)
         return lines[0][0], lines[-1][1], floor, kinks
-
-    @cached_property
-    def _mean(self) -> float:
-        return self._sum.central_moment(1)
 
     @cached_property
     def _rising(self) -> tuple[float, float] | None:
@@ -96,7 +93,7 @@ class Straight(Driven):
             return super().excess(value, grid)
         _, _, limited, rounding, _ = self._sum.at(x, grid)
         slope = self._rising[1]
-        return slope * (self._mean - limited), slope * 2 * (
+        return slope * (self._sum.mean - limited), slope * 2 * (
             rounding * x + self._sum.accuracy * limited
         )
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...diagnostics import CedantError, Diagnostic, Span
-from ...graph import arrays, build
+from ...graph import build
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
-from ...graph.node import Node, Op
+from ...graph.node import Op
+from ..years import dated_among
 from .model import Model
 
 _YEARS = 100_000
@@ -19,10 +20,7 @@ def last_dated_year(model: Model, span: Span | None) -> int | None:
 
     None if some go on changing. One that grows without end, such as a trend, is refused.
     """
-    dated: set[Node] = {build.YEAR}
-    for node in model.nodes:
-        if node.op is Op.CONSTANT or (node.op in arrays.ELEMENTWISE and dated >= set(node.args)):
-            dated.add(node)
+    dated = dated_among(model.nodes)
     users = [node for node in model.nodes if node not in dated]
     results = {*model.roots, *(state.data.closing for state in model.states)}
     read = results | {arg for node in users for arg in node.args}

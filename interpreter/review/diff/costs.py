@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from ...compiler.figures import in_year, statistic
 from ...compiler.program import Program
-from ...compiler.records import Shown
 from ...compiler.values import Kind, Number
 from ...diagnostics import CedantError, Span
 from ...engines import Figure, Method, Solver
@@ -16,7 +15,7 @@ from ...graph.linear import linear_form
 from ...graph.node import Measure, Node, Op
 from ...graph.scalar import equal
 from ...graph.walk import is_random, lacks_input
-from ..measure import Measured
+from ..measure import Measured, named
 from ..scenarios.alike import alike
 from .records import Cost, Shift
 from .wordings import NET, Pair, paired
@@ -58,7 +57,7 @@ class Pricer:
             {
                 name: number
                 for report in side.reports
-                for name, number in _numbers(report.name, report.value)
+                for name, number in named(report.name, report.value, Number)
             }
             for side in (self._old, self._new)
         )
@@ -141,14 +140,6 @@ def _is_bottom_line(pair: Pair, changed: Sequence[Pair], pairs: Sequence[Pair]) 
         return pair.account == "realized_profit"
     is_priced = any(p.account == "ceded_premium" and p.contract == pair.contract for p in pairs)
     return pair.account == "reinsurer_result" and is_priced and len(accounts) > 1
-
-
-def _numbers(name: str, value: Shown) -> Iterator[tuple[str, Number]]:
-    if isinstance(value, Number):
-        yield name, value
-    else:
-        for position, item in enumerate(value, 1):
-            yield from _numbers(f"{name}[{position}]", item)
 
 
 def _as_one_mean(gap: Node) -> Node | None:

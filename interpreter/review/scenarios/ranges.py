@@ -10,6 +10,7 @@ from ...engines.laws import fixed_law
 from ...graph import scalar
 from ...graph.node import Node, Op
 from ...graph.piecewise import Piecewise, polynomial
+from ...graph.walk import is_categorical
 
 INF = math.inf
 
@@ -126,8 +127,7 @@ def _counts(pick: Node) -> bool:
     index = pick.args[0]
     if index.op is Op.MIN and (index.args[1].constant or 0.5).is_integer():
         index = index.args[0]
-    is_category = index.op is Op.DRAW and index.args[0].data.name == "categorical"
-    return is_category or index.op in (Op.YEAR, Op.POSITION)
+    return is_categorical(index) or index.op in (Op.YEAR, Op.POSITION)
 
 
 def _below(a: float, b: float) -> bool:
