@@ -33,7 +33,7 @@ BOOKS = {
     "small": ("poisson(3)", stats.poisson(3), 9, 0.995),
     "contagious": ("negative_binomial(mean = 40, variance = 200)", stats.nbinom(10, 0.2), 90, 0.99),
     "binomial": ("binomial(30, 90%)", stats.binom(30, 0.9), 60, 0.99),
-    "no claims underflows": ("poisson(800)", stats.poisson(800), 1620, 0.995),
+    "no claims underflows": ("poisson(1500)", stats.poisson(1500), 3100, 0.995),
 }
 
 
