@@ -13,7 +13,7 @@ from typing import NamedTuple
 HERE = Path(__file__).parent
 CEDANT = (sys.executable, "-m", "cedant")
 
-_PROGRAM_TEXT = {"cedant.syntax", "cedant.compiler.imports"}
+_PROGRAM_TEXT = {"cedant.syntax", "cedant.compiler.names.imports"}
 """Their caches hold the parser's tables and the parsed standard library, which are no results."""
 
 

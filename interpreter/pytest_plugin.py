@@ -16,7 +16,7 @@ import pytest
 from .diagnostics import CedantError, Diagnostic
 
 if TYPE_CHECKING:
-    from .compiler.program import Program
+    from .compiler.program import CompiledProgram
     from .engines import Solver
 
 
@@ -52,7 +52,7 @@ class CedeFile(pytest.File):
             yield CedeTest.from_parent(self, name="check", index=None, line=1)
 
     @cached_property
-    def compiled(self) -> tuple[Program, Solver]:
+    def compiled(self) -> tuple[CompiledProgram, Solver]:
         from .compiler.program import compile_program
         from .engines import Solver
         from .syntax import read_source

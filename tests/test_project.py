@@ -3,8 +3,11 @@
 import ast
 import graphlib
 import tomllib
+from collections import Counter
 from functools import cache
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "interpreter"
@@ -14,6 +17,7 @@ LAYERS = [
     ["syntax", "graph", "parallel"],
     ["data", "engines"],
     ["compiler"],
+    ["pricing"],
     ["review", "reference"],
     ["output", "editor"],
     ["api", "pytest_plugin"],
@@ -37,11 +41,25 @@ def modules():
     return {path: ast.parse(path.read_text(encoding="utf-8")) for path in SOURCE.rglob("*.py")}
 
 
-def test_every_folder_is_packaged():
+def test_no_list_of_packages_can_leave_a_folder_out():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    folders = {path.parent.relative_to(SOURCE).parts for path in SOURCE.rglob("*.py")}
-    expected = {".".join(["cedant", *parts]) for parts in folders} | set(settings["package-dir"])
-    assert set(settings["packages"]) == expected
+    assert "packages" not in settings
+    assert settings["package-dir"]["cedant"] == SOURCE.name
+
+
+@pytest.mark.parametrize("folder", ["compiler", "engines"])
+def test_the_large_stages_keep_their_files_in_folders(folder):
+    assert len(list((SOURCE / folder).glob("*.py"))) <= 12
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for tree in modules().values()
+        for node in tree.body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, times in names.items() if times > 1] == []
 
 
 def test_each_stage_imports_only_those_below_it():

@@ -13,21 +13,21 @@ from typing import Any
 
 from ..compiler import program as compiler
 from ..compiler.limits import LAST_YEAR, YEARS_SHOWN
-from ..compiler.records import Change
+from ..compiler.records import Override
 from ..diagnostics import CedantError, Diagnostic, Source, did_you_mean
 from ..engines import Solver
 from ..engines.figure import METHOD_NAMES
 from ..output.console import counted
 from ..output.messages import render
-from ..review.distribution import STEADY_STATE, Period, distribution
+from ..pricing.distribution import STEADY_STATE, Period, distribution
+from ..pricing.measure import measure
+from ..pricing.pricing import Choice, Pricing, price
 from ..review.evidence import run_with_evidence
 from ..review.explain import explain
-from ..review.measure import measure
-from ..review.pricing import Choice, Pricing, price
 from ..review.runner import Outcome
 from ..review.selection import is_selected
 from ..syntax import parse_expression, read_source, tree
-from ..syntax.reading import source_of
+from ..syntax.encoding import source_of
 from .results import Comparison, Distribution, Figure, Ledger, Reports, TestResults
 from .values import changes_of
 
@@ -55,7 +55,7 @@ def diff(
     prices: bool = True,
 ) -> Comparison:
     """Where two programs, or files, pay differently, and its worth under `new`'s settings."""
-    from ..review.diff.compare import compare  # Its prover would slow every other command's start.
+    from ..review.diff.compare import compare
 
     before, after = (x if isinstance(x, Program) else load(x) for x in (old, new))
     found = compare(before.compiled, after.compiled, after.solver, _years(years), prices)
@@ -64,7 +64,7 @@ def diff(
     return comparison
 
 
-def _changes(with_: Values | None, given: Values | None) -> list[Change]:
+def _changes(with_: Values | None, given: Values | None) -> list[Override]:
     return [*changes_of(with_ or {}, given=False), *changes_of(given or {}, given=True)]
 
 
@@ -83,12 +83,12 @@ class Program:
     Those share whatever work does not depend on the change, and see the same random draws.
     """
 
-    def __init__(self, compiled: compiler.Program, solver: Solver, tell: Tell) -> None:
+    def __init__(self, compiled: compiler.CompiledProgram, solver: Solver, tell: Tell) -> None:
         self.compiled, self.solver, self._tell = compiled, solver, tell
 
     @classmethod
     def of(
-        cls, source: Source, changes: Iterable[Change], solver: Solver, tell: Tell = _warn
+        cls, source: Source, changes: Iterable[Override], solver: Solver, tell: Tell = _warn
     ) -> Program:
         compiled = compiler.compile_program(source, changes)
         tell(compiled.warnings)
@@ -188,7 +188,7 @@ class Program:
         counts = (counted(len(x), noun) for noun, x in parts.items())
         return f"<Program {compiled.module.source.name}: {', '.join(counts)}>"
 
-    def _changed(self, changes: list[Change]) -> Program:
+    def _changed(self, changes: list[Override]) -> Program:
         known = self.compiled.warnings
         compiled = self.compiled.changed(changes)
         _ = compiled.contracts  # A term that makes no sense is refused here, not at its first use.

@@ -7,22 +7,21 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, overload
 
-from ..compiler.values import Kind, text_of
+from ..compiler.values.values import Kind, text_of
 from ..diagnostics import Diagnostic
-from ..engines.figure import Figure as Estimate
-from ..engines.figure import least_exact
+from ..engines.figure import BoundedFigure, least_exact
 from ..output import differences, export, outcomes, statement_export, statements, terminal
 from ..output.blocks import Block, Heading, Table, as_html, as_text
 from ..output.console import Paint, plain
 from ..output.junit import junit_xml
 from ..output.numbers import bound, written
-from ..review import distribution as curves
+from ..pricing import distribution as curves
+from ..pricing.measure import Measured, Result, flattened, mapped
+from ..pricing.pricing import Pricing
 from ..review.diff.records import Difference
 from ..review.explain import Explanation
-from ..review.measure import Measured, Result, flattened, mapped
-from ..review.pricing import Pricing
 from ..review.runner import Outcome
-from ..review.statement import Statement
+from ..review.statement import StatementOfAccount
 from ..review.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -132,7 +131,7 @@ class Reports(Mapping[str, Figure]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Distribution(curves.Distribution):
+class Distribution(curves.DistributionTable):
     """Arrays that run beside the rising `amounts`: `probabilities`, `at_most`, `beyond`."""
 
     name: str = ""
@@ -152,7 +151,7 @@ class Distribution(curves.Distribution):
         return as_html(self._blocks())
 
     def _blocks(self) -> list[Block]:
-        quantiles = [Measured(Estimate(self.quantile(level)), self.kind) for level in _LEVELS]
+        quantiles = [Measured(BoundedFigure(self.quantile(level)), self.kind) for level in _LEVELS]
         cells = [written(quantile, self.currency, digits=4).text for quantile in quantiles]
         error = bound(self.error, Kind.PLAIN)
         return [
@@ -162,7 +161,7 @@ class Distribution(curves.Distribution):
         ]
 
 
-class Ledger(Sequence[Statement]):
+class Ledger(Sequence[StatementOfAccount]):
     """Statements of account: year by year, and within a year contract by contract."""
 
     def __init__(self, explanation: Explanation) -> None:
@@ -170,10 +169,10 @@ class Ledger(Sequence[Statement]):
         self.notes = explanation.notes
 
     @overload
-    def __getitem__(self, index: int) -> Statement: ...
+    def __getitem__(self, index: int) -> StatementOfAccount: ...
     @overload
-    def __getitem__(self, index: slice) -> Sequence[Statement]: ...
-    def __getitem__(self, index: int | slice) -> Statement | Sequence[Statement]:
+    def __getitem__(self, index: slice) -> Sequence[StatementOfAccount]: ...
+    def __getitem__(self, index: int | slice) -> StatementOfAccount | Sequence[StatementOfAccount]:
         return self._explanation.statements[index]
 
     def __len__(self) -> int:

@@ -14,14 +14,14 @@ from numbers import Real
 from typing import Any
 
 from ..compiler.accounts import SUBJECT
-from ..compiler.records import Change
+from ..compiler.records import Override
 from ..data.files import DataFile, WithData
 from ..diagnostics import CedantError, Diagnostic, Source, Span
 from ..syntax import parse_expression
 
 
 @dataclass(frozen=True)
-class Years:
+class ByYear:
     items: tuple[object, ...]
 
 
@@ -34,9 +34,9 @@ class FrameReading:
     arguments: Mapping[str, object]
 
 
-def years(first: object, *later: object) -> Years:
+def years(first: object, *later: object) -> ByYear:
     """`a then b then c`: one value for each year, of which the last goes on."""
-    return Years((first, *later))
+    return ByYear((first, *later))
 
 
 def table(frame: object, **arguments: object) -> FrameReading:
@@ -59,11 +59,11 @@ def event_losses(frame: object, **arguments: object) -> FrameReading:
     return FrameReading("event_losses", frame, arguments)
 
 
-def changes_of(values: Mapping[str, object], given: bool) -> list[Change]:
+def changes_of(values: Mapping[str, object], given: bool) -> list[Override]:
     return [_change(unicodedata.normalize("NFC", n), value, given) for n, value in values.items()]
 
 
-def _change(name: str, value: object, given: bool) -> Change:
+def _change(name: str, value: object, given: bool) -> Override:
     word = "given" if given else "with"
     if hasattr(value, "columns") or isinstance(value, Mapping):
         if name in SUBJECT and not given:
@@ -73,14 +73,14 @@ def _change(name: str, value: object, given: bool) -> Change:
     files: dict[str, DataFile] = {}
     text = _written(value, name, files)
     expression = parse_expression(WithData(f"{word} {name}", text, None, files))
-    return Change(name, expression, given, Span(Source(word, name), 0, len(name)))
+    return Override(name, expression, given, Span(Source(word, name), 0, len(name)))
 
 
 def _written(value: Any, name: str, files: dict[str, DataFile]) -> str:
     """A text is an expression."""
     if isinstance(value, str):
         return value
-    if isinstance(value, Years):
+    if isinstance(value, ByYear):
         return " then ".join(f"({_written(item, name, files)})" for item in value.items)
     if isinstance(value, FrameReading):
         from ..data.frames import FrameFile

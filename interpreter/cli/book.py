@@ -12,8 +12,8 @@ from typing import NamedTuple
 import click
 
 from ..compiler.program import compile_program, has_figures
-from ..compiler.records import Change
-from ..compiler.values import Kind, text_code, text_of
+from ..compiler.records import Override
+from ..compiler.values.values import Kind, text_code, text_of
 from ..diagnostics import CedantError, Diagnostic
 from ..engines.figure import Settings
 from ..output import book as layouts
@@ -21,8 +21,8 @@ from ..output.console import paint_for
 from ..output.progress import ProgressBar
 from ..output.saving import check_target, save
 from ..parallel import Lost, Pool
-from ..review.book import Entry, without_shared_models
-from ..review.pricing import Pricing, price
+from ..pricing.book import PricedFile, without_shared_models
+from ..pricing.pricing import Pricing, price
 from ..syntax import parse, read_source, tree
 from .changes import as_written, read_changes
 from .guard import BAD_INPUT, unexpected
@@ -77,15 +77,15 @@ def run_book(
         raise click.exceptions.Exit(BAD_INPUT)
 
 
-def _priced(files: Sequence[Path], order: Order, pool: Pool) -> list[Entry]:
-    entries: list[Entry] = []
+def _priced(files: Sequence[Path], order: Order, pool: Pool) -> list[PricedFile]:
+    entries: list[PricedFile] = []
     digests: dict[Path, str] = {}
     with closing(ProgressBar(sys.stderr, "Pricing")) as bar:
         for file, entry in zip(files, pool.map(price_file, order, files), strict=True):
             if isinstance(entry, Lost):
                 hint = "It may have run out of memory. Run the file alone, or with fewer --jobs."
                 title = f"The process that priced `{file}` died ({entry.cause})"
-                entry = Entry(str(file), None, [Diagnostic(title, hint=hint)], {})
+                entry = PricedFile(str(file), None, [Diagnostic(title, hint=hint)], {})
             digests |= {path: _digest(path) for path in entry.read if path not in digests}
             if stale := [path for path, digest in entry.read.items() if digest != digests[path]]:
                 hint = "It changed during the run, or a worker of the cluster has another copy."
@@ -99,7 +99,7 @@ def _priced(files: Sequence[Path], order: Order, pool: Pool) -> list[Entry]:
     return entries
 
 
-def price_file(order: Order, file: Path) -> Entry:
+def price_file(order: Order, file: Path) -> PricedFile:
     """Runs on a worker, and raises nothing."""
     from ..engines import Solver
 
@@ -120,7 +120,7 @@ def price_file(order: Order, file: Path) -> Entry:
     texts = [text_of(figure.value) or "" for figure, kind in numbers if kind is Kind.TEXT]
     read = {path: _digest(path) for path in (program.files if program else ())}
     warnings = program.warnings if program else ()
-    return Entry(str(file), pricing, [*warnings, *errors], read, texts, is_model)
+    return PricedFile(str(file), pricing, [*warnings, *errors], read, texts, is_model)
 
 
 def _without_graphs(pricing: Pricing) -> Pricing:
@@ -132,9 +132,9 @@ def _without_graphs(pricing: Pricing) -> Pricing:
     return pricing
 
 
-def _as_text(change: Change, text: str) -> Change:
+def _as_text(change: Override, text: str) -> Override:
     assert change.span is not None
-    return Change(change.name, tree.Text(change.span, text), change.given, change.span)
+    return Override(change.name, tree.Text(change.span, text), change.given, change.span)
 
 
 def _digest(path: Path) -> str:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from ..compiler.records import Change
+from ..compiler.records import Override
 from ..diagnostics import CedantError, Diagnostic, Source, Span
 from ..syntax import parse_expression, tree
 
@@ -12,7 +12,7 @@ _EXAMPLES = {"--with": "share=50%", "--given": '"claims=3 then 30"', "--sweep": 
 
 def read_changes(
     withs: Sequence[str], givens: Sequence[str], sweeps: Sequence[str] = ()
-) -> list[Change]:
+) -> list[Override]:
     """The changes of --with and --given. The sweeps are only checked for a repeated name."""
     changes, seen = [], set()
     for option, texts in (("--with", withs), ("--given", givens), ("--sweep", sweeps)):
@@ -24,7 +24,7 @@ def read_changes(
             seen.add(name.name)
             if option != "--sweep":
                 expression = parse_expression(Source(f"{option} {name.name}", value))
-                changes.append(Change(name.name, expression, option == "--given", name.span))
+                changes.append(Override(name.name, expression, option == "--given", name.span))
     return changes
 
 

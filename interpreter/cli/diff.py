@@ -51,7 +51,7 @@ def diff(
     """
     from pathlib import Path
 
-    from ..compiler.program import Program, compile_program
+    from ..compiler.program import CompiledProgram, compile_program
     from ..output import differences
     from ..output.console import paint_for
     from ..output.saving import check_target, save
@@ -65,7 +65,7 @@ def diff(
         raise click.UsageError("Name a second file, or a changed term: --with share=50%.")
     changes = read_changes(withs, givens)
 
-    def load(file: str, is_changed: bool) -> Program:
+    def load(file: str, is_changed: bool) -> CompiledProgram:
         source = read_source(file)
         source = replace(source, path=Path(home)) if home else source
         program = compile_program(source, [c for c in changes if c.given or is_changed])

@@ -43,7 +43,7 @@ def _format_file(file: Path, write: bool) -> bool:
     """Whether its layout differs."""
     from ..editor.formatter import format_source
     from ..output.saving import save
-    from ..syntax.reading import read_saved
+    from ..syntax.encoding import read_saved
 
     saved = read_saved(file)
     data = saved.holding(format_source(saved.source))

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..compiler.records import Change
+from ..compiler.records import Override
 from ..engines import Solver
 from ..output import gaps
 from ..output.console import paint_for
@@ -20,7 +20,7 @@ class Gaps(NamedTuple):
 
 
 def find_gaps(
-    suite: Suite, solver: Solver, changes: Sequence[Change], covers: bool, mutates: bool
+    suite: Suite, solver: Solver, changes: Sequence[Override], covers: bool, mutates: bool
 ) -> Gaps:
     found, paint = Gaps([], {}), paint_for(sys.stdout)
     if covers:

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from ..api import Program
-    from ..compiler.records import Change
+    from ..compiler.records import Override
     from ..engines import Solver
-    from ..engines.figure import Figure
+    from ..engines.figure import BoundedFigure
     from ..parallel import Pool
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -150,7 +150,7 @@ def make_solver(options: EngineOptions, cluster: Pool | None = None) -> Solver:
     return Solver(replace(make_settings(options), progress=progress, cluster=cluster))
 
 
-def open_program(file: str | Path, changes: Iterable[Change], solver: Solver) -> Program:
+def open_program(file: str | Path, changes: Iterable[Override], solver: Solver) -> Program:
     from ..api import Program
     from ..syntax import read_source
 
@@ -158,7 +158,9 @@ def open_program(file: str | Path, changes: Iterable[Change], solver: Solver) ->
     return Program.of(read_source(file), changes, solver, messenger.tell)
 
 
-def comment_on(figures: Iterable[tuple[str, Figure]], messenger: Messenger, verbose: bool) -> None:
+def comment_on(
+    figures: Iterable[tuple[str, BoundedFigure]], messenger: Messenger, verbose: bool
+) -> None:
     for name, figure in figures:
         messenger.tell(figure.warnings)
         if verbose:

@@ -13,8 +13,8 @@ from .messenger import Messenger
 
 if TYPE_CHECKING:
     from ..api import Program
-    from ..review.dossier import Dossier
-    from ..review.pricing import Pricing
+    from ..pricing.pricing import Pricing
+    from ..pricing.run_record import RunRecord
 
 PAGES = (".html", ".htm")
 
@@ -64,12 +64,12 @@ class Outputs:
     ) -> None:
         if not self._paths:
             return
-        from ..review.dossier import gather
+        from ..pricing.run_record import gather
 
         compiled = program.compiled
-        dossier = gather(compiled, program.solver, pricing, options, self._amounts, self._balances)
-        messenger.tell(dossier.warnings())
-        contents = {path: _content(path, dossier) for path in self._paths}
+        record = gather(compiled, program.solver, pricing, options, self._amounts, self._balances)
+        messenger.tell(record.warnings())
+        contents = {path: _content(path, record) for path in self._paths}
         # A sweep may have read further data, and no file is written unless all may be.
         for path in contents:
             check_target(path, compiled.files)
@@ -82,15 +82,15 @@ def _parsed(option: str, texts: Sequence[str]) -> list[tree.Expression]:
     return [parse_expression(Source(option, text)) for text in texts]
 
 
-def _content(path: Path, dossier: Dossier) -> bytes:
+def _content(path: Path, record: RunRecord) -> bytes:
     from ..output.sheets import as_csv, sheets
 
     if path.suffix.lower() in PAGES:
         from ..output.page.report import report_page
 
-        return report_page(dossier)
+        return report_page(record)
     if path.suffix.lower() == ".xlsx":
         from ..output.workbook import as_workbook
 
-        return as_workbook(sheets(dossier))
-    return as_csv(dossier)
+        return as_workbook(sheets(record))
+    return as_csv(record)

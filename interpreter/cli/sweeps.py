@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from ..compiler.program import Program
-from ..compiler.records import Change
-from ..compiler.values import Kind, List, Number, Value
+from ..compiler.program import CompiledProgram
+from ..compiler.records import Override
+from ..compiler.values.values import Kind, ListValue, NumberValue, Value
 from ..diagnostics import CedantError, Diagnostic, Source
-from ..engines.figure import Figure
+from ..engines.figure import BoundedFigure
 from ..output.numbers import written
-from ..review.measure import Measured
-from ..review.pricing import Choice
+from ..pricing.measure import Measured
+from ..pricing.pricing import Choice
 from ..syntax import parse_expression, tree
 from ..syntax.lexer import tokenize
 from .changes import split_option
@@ -18,7 +18,7 @@ from .changes import split_option
 MAX_SWEEP_ROWS = 100_000
 
 
-def read_sweeps(program: Program, texts: Sequence[str]) -> list[list[Choice]]:
+def read_sweeps(program: CompiledProgram, texts: Sequence[str]) -> list[list[Choice]]:
     sweeps = [_sweep(program, text) for text in texts]
     rows = math.prod(map(len, sweeps))
     if rows > MAX_SWEEP_ROWS:
@@ -27,29 +27,29 @@ def read_sweeps(program: Program, texts: Sequence[str]) -> list[list[Choice]]:
     return sweeps
 
 
-def _sweep(program: Program, text: str) -> list[Choice]:
+def _sweep(program: CompiledProgram, text: str) -> list[Choice]:
     name, values = split_option("--sweep", text)
     source = f"--sweep {name.name}"
     expressions = [parse_expression(Source(source, piece.strip())) for piece in _pieces(values)]
     compiled = [program.evaluate(expression) for expression in expressions]
     settings: Sequence[tree.Expression | Value] = expressions
-    if len(compiled) == 1 and isinstance(compiled[0], List) and compiled[0].present is None:
+    if len(compiled) == 1 and isinstance(compiled[0], ListValue) and compiled[0].present is None:
         settings = compiled = list(compiled[0].items)
     if not compiled:
         raise CedantError(Diagnostic("This sweep has no values", expressions[0].span))
-    changes = [Change(name.name, setting, False, name.span) for setting in settings]
+    changes = [Override(name.name, setting, False, name.span) for setting in settings]
     return [_choice(*pair, at) for at, pair in enumerate(zip(changes, compiled, strict=True), 1)]
 
 
-def _choice(change: Change, value: Value, position: int) -> Choice:
-    number = value.node.constant if isinstance(value, Number) else None
+def _choice(change: Override, value: Value, position: int) -> Choice:
+    number = value.node.constant if isinstance(value, NumberValue) else None
     if isinstance(change.value, tree.Expression):
         text = change.value.span.text
-    elif isinstance(value, Number) and number is not None:
-        text = written(Measured(Figure(number), value.kind)).text
+    elif isinstance(value, NumberValue) and number is not None:
+        text = written(Measured(BoundedFigure(number), value.kind)).text
     else:
         text = f"item {position}"
-    is_word = isinstance(value, Number) and value.kind in (Kind.TEXT, Kind.TRUTH)
+    is_word = isinstance(value, NumberValue) and value.kind in (Kind.TEXT, Kind.TRUTH)
     return Choice(change, text, None if is_word else number)
 
 

@@ -19,7 +19,7 @@ from .messenger import Messenger
 
 if TYPE_CHECKING:
     from ..api import Program
-    from ..compiler.records import Change
+    from ..compiler.records import Override
     from ..engines import Solver
     from ..review.runner import Outcome
 
@@ -111,7 +111,7 @@ def test(
 
 @dataclass
 class _Suite:
-    changes: Sequence[Change]
+    changes: Sequence[Override]
     solver: Solver
     pattern: str | None
     programs: list[Program] = field(default_factory=list)

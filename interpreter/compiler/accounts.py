@@ -1,6 +1,6 @@
 """The names that every contract has."""
 
-from .values import Kind
+from .values.values import Kind
 
 WORKED_OUT = ("reinstatement_premium", "commission", "profit_commission", "brokerage")
 YEARLY = ("ceded_loss", "ceded_premium", *WORKED_OUT)

@@ -6,22 +6,25 @@ from pathlib import Path
 
 from ..diagnostics import CedantError, Diagnostic, Source, Span
 from ..syntax import parse, tree
-from . import contracts, definitions, limits, suffixes, testing
-from .built_ins import BUILT_INS
-from .conditions import map_shown, numbers_of, shown
+from . import limits
+from .context.scope import Scope
+from .context.world import World, Worlds
+from .contracts.statements import ContractRun, compiled_contract, top_level_guard
 from .errors import each_of, in_order
-from .names import Declaration, Names, Role
-from .outcomes import Opening, opening
-from .oversights import is_read, unread
-from .records import Change, Contract, DataSource, Report, Step, Test
-from .resolver import Resolver
-from .scope import Scope
+from .expressions import definitions, suffixes
+from .expressions.built_ins import BUILT_INS
+from .expressions.conditions import map_shown, numbers_of, shown
+from .expressions.lints import is_read, unread
+from .expressions.statistics import refuse_random
+from .names.declarations import Declaration, Declarations, Role
+from .names.references import Level, References, View, unchangeable
+from .names.resolver import Resolver
+from .records import CompiledContract, CompiledReport, CompiledTest, DataSource, Override, Step
 from .session import Compilation
-from .statistics import refuse_random
-from .terms import Origin, Term, sound
-from .uses import Level, Uses, View, unchangeable
-from .values import Value
-from .world import World, Worlds
+from .testing import blocks
+from .testing.free_inputs import Opening, opening
+from .values.located import Located, Origin, sound
+from .values.values import Value
 
 
 def has_figures(statements: Iterable[tree.Statement]) -> bool:
@@ -29,22 +32,24 @@ def has_figures(statements: Iterable[tree.Statement]) -> bool:
     return any(isinstance(s, tree.Report | tree.Contract | tree.Clause) for s in statements)
 
 
-def compile_program(source: Source, changes: Iterable[Change] = ()) -> "Program":
+def compile_program(source: Source, changes: Iterable[Override] = ()) -> "CompiledProgram":
     """Parses and checks a whole file. Raises `CedantError` with every error found."""
     return compile_module(parse(source), changes)
 
 
 def compile_module(
-    module: tree.Module, changes: Iterable[Change] = (), imported: Iterable[tree.Module] = ()
-) -> "Program":
+    module: tree.Module, changes: Iterable[Override] = (), imported: Iterable[tree.Module] = ()
+) -> "CompiledProgram":
     """The same from a syntax tree. Each of `imported` stands in for the file it was read from."""
-    uses = Uses(Names(), BUILT_INS)
+    uses = References(Declarations(), BUILT_INS)
     with limits.room_to_recurse():
         currency = Resolver(uses, module, imported).importer.currency
         session = Compilation(uses.names)
     errors, uses.errors = uses.errors, []
     base = Worlds(uses.names).base
-    program = Program(module, currency.currency if currency else "", uses, session, base, base)
+    program = CompiledProgram(
+        module, currency.currency if currency else "", uses, session, base, base
+    )
     try:
         program = program.changed(changes)
         program.check()
@@ -58,18 +63,18 @@ def compile_module(
     return program
 
 
-class Program:
+class CompiledProgram:
     """Every property is compiled when first read, and may raise `CedantError` after `changed`."""
 
     def __init__(
         self,
         module: tree.Module,
         currency: str,
-        uses: Uses,
+        uses: References,
         session: Compilation,
         base: World,
         world: World,
-        changes: tuple[Change, ...] = (),
+        changes: tuple[Override, ...] = (),
     ) -> None:
         self._changes = changes
         self.module = module
@@ -78,12 +83,12 @@ class Program:
         self._uses, self._session, self._base, self._world = uses, session, base, world
         self._names = uses.names
 
-    def changed(self, changes: Iterable[Change]) -> "Program":
+    def changed(self, changes: Iterable[Override]) -> "CompiledProgram":
         """The same program under `with` and `given` changes. Cheap enough for a sweep."""
         world, changes = self._world, tuple(changes)
         for change in changes:
             world = self._session.finished(partial(self._changed, world, change))
-        return Program(
+        return CompiledProgram(
             self.module,
             self.currency,
             self._uses,
@@ -93,7 +98,7 @@ class Program:
             self._changes + changes,
         )
 
-    def _changed(self, world: World, change: Change) -> World:
+    def _changed(self, world: World, change: Override) -> World:
         span = change.span or Span(Source("a change", change.name), 0, len(change.name))
         name = self._declaration(tree.Name(span, change.name))
         if has_figures(self._names.statements) and not is_read(name, self._names):
@@ -103,7 +108,7 @@ class Program:
             self._resolve(change.value, {})
             term = self._scope(self._base).term(change.value)
         else:
-            term = Term(change.value, Origin(span))
+            term = Located(change.value, Origin(span))
         return world.changed(*suffixes.alteration(name, term, change.given, self._scope(world)))
 
     def _check_currency(self, value: tree.Expression) -> None:
@@ -122,7 +127,7 @@ class Program:
             partial(session.finished, partial(definitions.top_level, name, session, world))
             for name in self._declared(tree.Definition, tree.Draw)
         ]
-        own = partial(session.finished, partial(contracts.top_level_guard, self._scope(world)))
+        own = partial(session.finished, partial(top_level_guard, self._scope(world)))
         parts = [partial(getattr, self, part) for part in ("contracts", "reports", "tests")]
         tasks: list[Callable[[], object]] = [*values, own, *parts]
         each_of(tasks)
@@ -148,17 +153,17 @@ class Program:
         return tuple(dict.fromkeys(filter(None, paths)))
 
     @cached_property
-    def reports(self) -> tuple[Report, ...]:
+    def reports(self) -> tuple[CompiledReport, ...]:
         statements = [s for s in self.module.statements if isinstance(s, tree.Report)]
         return each_of(partial(self._report, s.name.name, s.value) for s in statements)
 
     @cached_property
-    def contracts(self) -> tuple[Contract, ...]:
+    def contracts(self) -> tuple[CompiledContract, ...]:
         """Every contract block, imported ones too, then the file's own if it has any clause."""
         return self._contracts(self._world)
 
     @cached_property
-    def tests(self) -> tuple[Test, ...]:
+    def tests(self) -> tuple[CompiledTest, ...]:
         return each_of(
             partial(self._test, s) for s in self.module.statements if isinstance(s, tree.Test)
         )
@@ -179,17 +184,19 @@ class Program:
         names = self._names
         return tuple(s for s in names.statements if s.span.source not in names.libraries)
 
-    def opening(self) -> Opening[tuple[Contract, ...]]:
+    def opening(self) -> Opening[tuple[CompiledContract, ...]]:
         """The contracts for any outcome."""
         return opening(self._scope(self._world), lambda scope: self._contracts(scope.world))
 
-    def steps_in(self, span: Span) -> tuple[Test, list[Step]]:
+    def steps_in(self, span: Span) -> tuple[CompiledTest, list[Step]]:
         """The test at this place, compiled alone, and each clause in each scenario it states."""
         (test,) = (s for s in self.module.statements if isinstance(s, tree.Test) and s.span == span)
         session, worlds = Compilation(self._names), Worlds(self._names)
-        fresh = Program(self.module, self.currency, self._uses, session, worlds.base, worlds.base)
+        fresh = CompiledProgram(
+            self.module, self.currency, self._uses, session, worlds.base, worlds.base
+        )
         compiled = fresh.changed(self._changes)._test(test)
-        runs = [run for w in worlds for run in w.memo.values() if isinstance(run, contracts.Run)]
+        runs = [run for w in worlds for run in w.memo.values() if isinstance(run, ContractRun)]
         return compiled, [step for run in runs for step in run.steps]
 
     def value_of(self, name: str) -> Value:
@@ -201,7 +208,7 @@ class Program:
         """Compiles an expression as if it stood at the end of the file. It may be random."""
         return self._evaluate(self._scope(self._world), expression)
 
-    def report(self, name: str, expression: tree.Expression) -> Report:
+    def report(self, name: str, expression: tree.Expression) -> CompiledReport:
         """Compiles an expression as a further report."""
         self._resolve(expression, {})
         return self._report(name, expression)
@@ -237,12 +244,12 @@ class Program:
         self._resolve(expression, local)
         return self._session.finished(lambda: scope.value(expression))
 
-    def _report(self, name: str, expression: tree.Expression) -> Report:
+    def _report(self, name: str, expression: tree.Expression) -> CompiledReport:
         scope = self._scope(self._world)
 
-        def work() -> Report:
-            value = map_shown(shown(scope.term(expression)), contracts.top_level_guard(scope))
-            return Report(name, expression.span, value)
+        def work() -> CompiledReport:
+            value = map_shown(shown(scope.term(expression)), top_level_guard(scope))
+            return CompiledReport(name, expression.span, value)
 
         report = self._session.finished(work)
         nodes = [sound(number.node) for number in numbers_of(report.value)]
@@ -250,22 +257,22 @@ class Program:
         refuse_random(nodes, scope.origin(expression), f"the report `{name}` is random", hint)
         return report
 
-    def _contracts(self, world: World) -> tuple[Contract, ...]:
+    def _contracts(self, world: World) -> tuple[CompiledContract, ...]:
         session = self._session
 
-        def record(contract: Declaration) -> Contract:
+        def record(contract: Declaration) -> CompiledContract:
             return session.finished(
-                lambda: contracts.record(session.layout(contract), session, world)
+                lambda: compiled_contract(session.layout(contract), session, world)
             )
 
         own = [self._names.own] if session.own.clauses else []
         return each_of(partial(record, name) for name in [*self._declared(tree.Contract), *own])
 
-    def _test(self, test: tree.Test) -> Test:
+    def _test(self, test: tree.Test) -> CompiledTest:
         finished = self._session.finished
-        lines, scope = finished(lambda: testing.lines(test, self._scope(self._world)))
+        lines, scope = finished(lambda: blocks.lines(test, self._scope(self._world)))
         expectations = each_of(
-            partial(finished, partial(testing.expectation, *line)) for line in lines
+            partial(finished, partial(blocks.expectation, *line)) for line in lines
         )
         evaluate, under_test = partial(self._evaluate, scope), partial(self._contracts, scope.world)
-        return Test(test.title, test.span, expectations, evaluate, under_test)
+        return CompiledTest(test.title, test.span, expectations, evaluate, under_test)

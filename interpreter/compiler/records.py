@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 from ..diagnostics import Span
 from ..graph.node import Node
 from ..syntax import tree
-from .values import Number, Stream, Value
+from .values.values import NumberValue, Stream, Value
 
 if TYPE_CHECKING:
-    from .outcomes import Opening
+    from .testing.free_inputs import Opening
 
-Shown: TypeAlias = "Number | tuple[Shown, ...]"
+Shown: TypeAlias = "NumberValue | tuple[Shown, ...]"
 """A number, or lists of them to any depth."""
 
 
-class Report(NamedTuple):
+class CompiledReport(NamedTuple):
     """No node of `value` is random. A number of kind TEXT is a code for `values.text_of`."""
 
     name: str
@@ -41,13 +41,13 @@ class Step(NamedTuple):
     """The accounts that the clause acts on, whether or not it changes them."""
 
 
-class Contract(NamedTuple):
+class CompiledContract(NamedTuple):
     """A contract as its last clause left it. `name` is None for the file's own."""
 
     name: str | None
     span: Span
-    subject: Number | Stream
-    accounts: Mapping[str, Number]
+    subject: NumberValue | Stream
+    accounts: Mapping[str, NumberValue]
     """The yearly accounts, each balance with its `opening_`, and the derived accounts.
 
     `loss_ratio` is left out where there is no ceded premium. An account that needs an input which
@@ -68,7 +68,7 @@ class Contract(NamedTuple):
         return "reserve" in self.touched
 
 
-class Comparison(NamedTuple):
+class Relation(NamedTuple):
     """`left operator right`, with any suffixes applied to each side. Lists are of one shape."""
 
     span: Span
@@ -96,21 +96,21 @@ class Truth(NamedTuple):
     node: Node
 
 
-Condition: TypeAlias = Comparison | Junction | Truth
+Condition: TypeAlias = Relation | Junction | Truth
 """The `node` of each is its truth as the language defines it, without any tolerance."""
 
 
-class Reading(NamedTuple):
+class ContractReading(NamedTuple):
     """A contract as an expectation reads it: in which years, and under which suffixes."""
 
-    contract: Contract
+    contract: CompiledContract
     years: frozenset[int]
     changes: str
 
 
-class Workings(NamedTuple):
+class FailureDetails(NamedTuple):
     parts: dict[Span, Shown]
-    readings: list[Reading]
+    readings: list[ContractReading]
 
 
 class Expectation(NamedTuple):
@@ -118,21 +118,21 @@ class Expectation(NamedTuple):
 
     span: Span
     condition: Condition
-    within: Number | None
+    within: NumberValue | None
     always: bool
     opening: Callable[[], Opening[Condition]]
     """The condition for any outcome that the test leaves open."""
-    workings: Callable[[Mapping[str, Value], int], Workings]
+    workings: Callable[[Mapping[str, Value], int], FailureDetails]
     """Compiled only when a failure has to be explained."""
 
 
-class Test(NamedTuple):
+class CompiledTest(NamedTuple):
     title: str
     span: Span
     expectations: tuple[Expectation, ...]
     evaluate: Callable[[tree.Expression], Value]
     """Compiles a further expression under the test's changes, with its definitions in view."""
-    contracts: Callable[[], tuple[Contract, ...]]
+    contracts: Callable[[], tuple[CompiledContract, ...]]
     """The contracts under the test's changes, for a trace of its scenario."""
 
 
@@ -146,7 +146,7 @@ class DataSource(NamedTuple):
     """The calendar years of observed claims. The first is year 1."""
 
 
-class Change(NamedTuple):
+class Override(NamedTuple):
     """`--with name=value`, or `--given name=value`. An expression is read outside all changes."""
 
     name: str

@@ -9,16 +9,18 @@ from ..diagnostics import CedantError, Diagnostic, Note, Span
 from ..graph import build
 from ..graph.node import Node, State
 from ..syntax import tree
-from . import contracts, expressions, limits
+from . import limits
+from .context.inlining import InlinedContract
+from .context.scope import Scope
+from .context.world import World
+from .contracts import statements
+from .contracts.ledger import ContractLedger
 from .errors import each_of
-from .foresight import Foresight
-from .layout import Layout
-from .ledger import Ledger
-from .names import Declaration, Names
+from .expressions.evaluate import evaluate
+from .names.declarations import Declaration, Declarations
 from .records import DataSource
-from .scope import Scope
-from .values import Value
-from .world import World
+from .step_estimate import StepEstimate
+from .values.values import Value
 
 T = TypeVar("T")
 
@@ -26,10 +28,10 @@ T = TypeVar("T")
 class Compilation:
     """The `Session` that scopes refer to. Every way in goes through `finished`."""
 
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Declarations) -> None:
         self.names = names
-        self.own = Layout(names.own, names.statements, names)
-        self._foresight = Foresight(names)
+        self.own = InlinedContract(names.own, names.statements, names)
+        self._step_estimate = StepEstimate(names)
         self.states: dict[Hashable, State] = {}
         self.data: dict[Hashable, DataSource] = {}
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
@@ -58,28 +60,28 @@ class Compilation:
 
     def evaluate(self, expression: tree.Expression, scope: Scope) -> Value:
         self._steps += 1
-        if self._steps + self._foresight.steps(expression) > limits.STEPS:
+        if self._steps + self._step_estimate.steps(expression) > limits.STEPS:
             raise _too_many_steps(scope.caller or expression.span)
         if self._depth > limits.DEPTH:
             title = f"definitions and calls wait on one another more than {limits.DEPTH:,} deep"
             raise limits.TooLarge(Diagnostic(title, scope.caller or expression.span))
         self._depth += 1
         try:
-            return expressions.evaluate(expression, scope)
+            return evaluate(expression, scope)
         finally:
             self._depth -= 1
 
-    def layout(self, contract: Declaration) -> Layout:
+    def layout(self, contract: Declaration) -> InlinedContract:
         if contract not in self._layouts:
             assert isinstance(contract.statement, tree.Contract)
-            self._layouts[contract] = Layout(contract, contract.statement.body, self.names)
+            self._layouts[contract] = InlinedContract(contract, contract.statement.body, self.names)
         return self._layouts[contract]
 
-    def ledger(self, layout: Layout, world: World, position: int) -> Ledger:
+    def ledger(self, layout: InlinedContract, world: World, position: int) -> ContractLedger:
         world = world.as_seen_by(layout.contract)
         if layout not in world.memo:
-            world.memo[layout] = contracts.Run(self, layout, world)
-        run: contracts.Run = world.memo[layout]
+            world.memo[layout] = statements.ContractRun(self, layout, world)
+        run: statements.ContractRun = world.memo[layout]
         return run.ledger(position)
 
     def remember(self, world: World, key: Hashable, name: Declaration, work: Callable[[], T]) -> T:

@@ -14,7 +14,7 @@ from .delimited import separator_of, split
 from .files import DataFile
 from .header import SAMPLE, header_of
 from .layout import Layout, key_of
-from .sheet import Column, Sheet
+from .sheet import Sheet, SheetColumn
 from .totals import MENTION
 
 _EDGE = 100_000
@@ -147,13 +147,13 @@ def tidy_sheet(
     if layout.totals != "keep" and any(text.str.contains(MENTION).any() for text in texts):
         return None
 
-    def load(column: int) -> Column:
+    def load(column: int) -> SheetColumn:
         if column not in loaded:
             try:
                 loaded[column] = read_later(column)
             except pl.exceptions.PolarsError:
                 raise file.damaged("a table") from None
-        return Column(loaded[column])
+        return SheetColumn(loaded[column])
 
     rows = range(first_row, first_row + len(columns[0]))
     return Sheet(f"`{file.name}`", layout, headings, load, rows, separator)

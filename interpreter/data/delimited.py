@@ -10,11 +10,11 @@ from itertools import islice
 import polars as pl
 
 from ..diagnostics import refusal
-from ..syntax.reading import likely_encodings
+from ..syntax.encoding import likely_encodings
 from .files import DataFile
 from .header import SAMPLE, below_header, sorts_of
 from .layout import Layout
-from .sheet import Column, Sheet
+from .sheet import Sheet, SheetColumn
 
 NO_SEPARATOR = "\x1f"
 MOST_COLUMNS = 16_384
@@ -46,7 +46,7 @@ def read_delimited(file: DataFile, layout: Layout, named: Collection[str]) -> Sh
     if not batches:
         raise refusal(f"{name} is empty", "Export the data again.")
     grid = pl.concat(batches, how="diagonal").select(pl.all().str.strip_chars().replace("", None))
-    sheet = below_header(name, [Column(values) for values in grid], layout, named, separator)
+    sheet = below_header(name, [SheetColumn(values) for values in grid], layout, named, separator)
     usual = max(lengths, key=lambda length: (lengths[length], length))
     ends_early = len(last) < usual and not text.endswith(("\n", "\r"))
     if ends_early and len(sheet) and sheet.row_number(len(sheet) - 1) == len(grid):

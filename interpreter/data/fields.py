@@ -15,7 +15,7 @@ from .sheet import Cells, Floats, Sheet, distinct, first, holds
 _SAMPLE = 2_000
 
 
-class Field(NamedTuple):
+class ClaimField(NamedTuple):
     """A date is a year with its fraction, truth is 1 or 0, and text is its place in `labels`."""
 
     values: Floats
@@ -24,7 +24,7 @@ class Field(NamedTuple):
     labels: tuple[str, ...] = ()
 
 
-class Fields(Mapping[str, Field]):
+class Fields(Mapping[str, ClaimField]):
     """Columns by name, whatever its case and punctuation. Each is read when first asked for."""
 
     def __init__(self, sheet: Sheet, used: Collection[int | None] = ()) -> None:
@@ -35,12 +35,12 @@ class Fields(Mapping[str, Field]):
             if k not in used and field_name(heading)
         }
         self._keys = set(map(key_of, self.headings))
-        self._read: dict[str, Field] = {}
+        self._read: dict[str, ClaimField] = {}
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and key_of(name) in self._keys
 
-    def __getitem__(self, name: str) -> Field:
+    def __getitem__(self, name: str) -> ClaimField:
         if name not in self:
             raise KeyError(name)
         if (key := key_of(name)) not in self._read:
@@ -54,7 +54,7 @@ class Fields(Mapping[str, Field]):
         return len(self.headings)
 
 
-def field_of(cells: Cells) -> Field:
+def field_of(cells: Cells) -> ClaimField:
     """Where most cells are numbers or dates all must be, so that one slip retypes nothing."""
     if key_of(cells.heading) in map(key_of, cells.sheet.layout.text):
         return text_field(cells)
@@ -62,14 +62,14 @@ def field_of(cells: Cells) -> Field:
     match _sort_of(cells):
         case "number":
             values, percent, money = amounts(cells, hint)
-            return Field(values, "ratio" if percent else "amount" if money else "number")
+            return ClaimField(values, "ratio" if percent else "amount" if money else "number")
         case "date":
             years, times = dates(cells, hint)
-            return Field(years + times, "date")
+            return ClaimField(years + times, "date")
         case "truth":
             words = cells.values.str.to_lowercase()
             cells.refuse(~holds(words.is_in(["true", "false"])), "is not true or false", hint)
-            return Field(holds(words == "true").astype(float), "truth")
+            return ClaimField(holds(words == "true").astype(float), "truth")
     return text_field(cells)
 
 
@@ -89,15 +89,15 @@ def _sort_of(cells: Cells) -> str:
     return sort if 2 * counts[sort] >= len(sample) else "text"
 
 
-def names_of(cells: Cells) -> Field:
+def names_of(cells: Cells) -> ClaimField:
     """Identifiers: numbers if every one is a plain whole number, and otherwise text."""
     text = cells.values.cast(pl.String)
     if holds(text.str.contains(r"^(?:0|[1-9][0-9]{0,14})(?:\.0)?$")).all():
-        return Field(text.cast(pl.Float64).to_numpy(), "number")
+        return ClaimField(text.cast(pl.Float64).to_numpy(), "number")
     return text_field(cells._replace(values=text.set(pl.Series(gaps_in(cells)), None)))
 
 
-def text_field(cells: Cells) -> Field:
+def text_field(cells: Cells) -> ClaimField:
     """An empty cell is the text "". Accents and spaces are made uniform."""
     texts, text_of = distinct(cells.values.cast(pl.String))
     places: dict[str, int] = {}
@@ -109,4 +109,4 @@ def text_field(cells: Cells) -> Field:
         if (other := spellings.setdefault(label.casefold(), label)) != label:
             title = f"{cells.place(first(text_of == k))}: {quoted(label)} is not {quoted(other)}"
             cells.sheet.warn(title, "Capitals tell texts apart. If they are one, spell them alike.")
-    return Field(np.array(codes, dtype=float)[text_of], "text", tuple(places))
+    return ClaimField(np.array(codes, dtype=float)[text_of], "text", tuple(places))

@@ -12,7 +12,7 @@ from ..diagnostics import refusal
 from .dates import is_spelled_as_date
 from .layout import Layout, key_of, quoted
 from .numbers import Spelling
-from .sheet import Column, Sheet, first, holds
+from .sheet import Sheet, SheetColumn, first, holds
 
 Row = Sequence[str | None]
 Sort = Literal["number", "date", "word"] | None
@@ -94,7 +94,7 @@ def header_of(name: str, rows: Sequence[Row], layout: Layout, named: Collection[
 
 def below_header(
     name: str,
-    columns: Sequence[Column],
+    columns: Sequence[SheetColumn],
     layout: Layout,
     named: Collection[str],
     separator: str | None = None,

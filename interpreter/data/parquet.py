@@ -10,7 +10,7 @@ import polars as pl
 from .bulk import first_wanted, tidy_sheet
 from .files import DataFile
 from .layout import Layout
-from .sheet import Column, Sheet, holds
+from .sheet import Sheet, SheetColumn, holds
 
 _CALENDAR = (-719_162, 2_932_896)
 """The years 1 to 9999, in days from 1970."""
@@ -20,7 +20,7 @@ def read_parquet(file: DataFile, layout: Layout) -> Sheet:
     headings = list(_schema(file))
     columns = _read(file, headings)
     rows = np.arange(1, len(columns[0]) + 1 if columns else 1)
-    sheet = Sheet(f"`{file.name}`", layout, headings, lambda k: Column(columns[k]), rows)
+    sheet = Sheet(f"`{file.name}`", layout, headings, lambda k: SheetColumn(columns[k]), rows)
     filled = np.any([holds(values.is_not_null()) for values in columns], axis=0)
     return sheet.where(filled & ~np.isin(rows, layout.skip))
 

@@ -18,16 +18,16 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     """Text, with null for an empty cell; or numbers or dates, where the file has types."""
 
     values: pl.Series
     stored: pl.Series | None = None
     """Beside a workbook's text, those cells that hold true numbers, in full precision."""
 
-    def take(self, rows: Integers) -> Column:
+    def take(self, rows: Integers) -> SheetColumn:
         stored = None if self.stored is None else self.stored.gather(rows)
-        return Column(self.values.gather(rows), stored)
+        return SheetColumn(self.values.gather(rows), stored)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Sheet:
     """For a message: "`claims.xlsx`, sheet `2024`"."""
     layout: Layout
     headings: Sequence[str]
-    load: Callable[[int], Column]
+    load: Callable[[int], SheetColumn]
     source_rows: Integers | range
     """The number in the file of each row that `load` gives."""
     separator: str | None = None

@@ -17,7 +17,7 @@ from ..diagnostics import did_you_mean, refusal
 from .files import DataFile
 from .header import below_header
 from .layout import Layout, key_of, listed, quoted
-from .sheet import Column, Sheet
+from .sheet import Sheet, SheetColumn
 
 _MOST_UNPACKED = 1_500_000_000
 _MOST_CELLS = 100_000_000
@@ -109,7 +109,7 @@ def _may_be_a_table(xml: bytes) -> bool:
     return has_number or len(cells) > _MOST_NOTES or len({cell[1] for cell in cells}) > 1
 
 
-def _columns(name: str, data: bytes, tab: _Tab, xml: bytes) -> list[Column]:
+def _columns(name: str, data: bytes, tab: _Tab, xml: bytes) -> list[SheetColumn]:
     _refuse_sprawl(name, xml)
     reader = fastexcel.read_excel(data)
 
@@ -129,7 +129,7 @@ def _columns(name: str, data: bytes, tab: _Tab, xml: bytes) -> list[Column]:
         text = text.str.strip_chars().replace("", None)
         if found := {row: mark for row, mark in marks.get(place, {}).items() if row < len(text)}:
             text = text.scatter(list(found), list(found.values()))
-        columns.append(Column(text, stored))
+        columns.append(SheetColumn(text, stored))
     return columns
 
 

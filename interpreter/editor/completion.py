@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..compiler.accounts import ACCOUNTS, RESERVE, SUBJECT, YEARLY
-from ..compiler.arguments import Signature
-from ..compiler.built_ins import BUILT_INS
-from ..compiler.imports import library_modules
-from ..compiler.names import Declaration, Namespace, Role
-from ..compiler.statistics import STATISTICS
-from ..compiler.uses import CONSTANTS
+from ..compiler.context.arguments import Signature
+from ..compiler.expressions.built_ins import BUILT_INS
+from ..compiler.expressions.statistics import STATISTICS
+from ..compiler.names.declarations import Declaration, Namespace, Role
+from ..compiler.names.imports import library_modules
+from ..compiler.names.references import CONSTANTS
 from ..diagnostics import Source
 from ..syntax import layout, tree
+from ..syntax.lalr import LalrDriver
 from ..syntax.lexer import Token, tokenize
-from ..syntax.machine import Machine
 from ..syntax.parser import machine_before_last_token
 from .descriptions import describe, describe_keyword
 from .document import Document
@@ -59,13 +59,13 @@ def _closed(before: str, after: str) -> str:
     return before + closers + after + "\n}" * ("{" in opened)
 
 
-def _keywords(machine: Machine) -> Iterator[Suggestion]:
+def _keywords(machine: LalrDriver) -> Iterator[Suggestion]:
     for word in sorted(filter(str.islower, machine.expected())):
         for phrase in _phrases(machine, word, machine.states):
             yield Suggestion(phrase, None, describe_keyword(phrase))
 
 
-def _phrases(machine: Machine, word: str, states: list[int]) -> list[str]:
+def _phrases(machine: LalrDriver, word: str, states: list[int]) -> list[str]:
     """The word with those that must follow it: `each` gives `each claim` and `each event`."""
     states = machine.after(word, states) or states
     following = sorted(t for t in machine.tables.actions[states[-1]] if machine.after(t, states))
@@ -96,7 +96,7 @@ def _in_sight(document: Document, offset: int) -> Namespace:
     return known
 
 
-def _names(tokens: list[Token], machine: Machine, known: Namespace) -> Iterable[Declaration]:
+def _names(tokens: list[Token], machine: LalrDriver, known: Namespace) -> Iterable[Declaration]:
     def having(*roles: Role) -> list[Declaration]:
         return [found for found in known.values() if found.role in roles]
 
@@ -142,7 +142,9 @@ def _named_by(tokens: list[Token], known: Namespace) -> Declaration | None:
     return known.get(tokens[-1].text) if tokens else None
 
 
-def _named_arguments(tokens: list[Token], machine: Machine, known: Namespace) -> list[Suggestion]:
+def _named_arguments(
+    tokens: list[Token], machine: LalrDriver, known: Namespace
+) -> list[Suggestion]:
     if not (tokens and tokens[-1].kind in ("(", ",") and machine.after("NUMBER")):
         return []
     depth, given = 0, set()

@@ -3,7 +3,7 @@
 import re
 from itertools import takewhile
 
-from ..compiler.names import Declaration, Role
+from ..compiler.names.declarations import Declaration, Role
 from ..diagnostics import Span
 from ..reference import Entry, lookup
 from ..syntax import tree
@@ -26,7 +26,7 @@ def describe_at(document: Document, offset: int) -> str:
     return next(filter(None, map(describe_keyword, map(_first_keyword, nodes[::-1]))), "")
 
 
-def _first_keyword(node: tree.Node) -> str:
+def _first_keyword(node: tree.SyntaxNode) -> str:
     """It names the construct: the `for` of a comprehension speaks for its `in` and `if` too."""
     parts = [child.span for child in node.children()]
     for token in tokenize(node.span.text):
@@ -60,7 +60,7 @@ def _shown(entry: Entry) -> str:
     return entry.markdown if entry.usage else f"`{entry.name}`: {entry.text}"
 
 
-def _as_written(statement: tree.Node | None, name: Span) -> str:
+def _as_written(statement: tree.SyntaxNode | None, name: Span) -> str:
     """The definition without its block, then the comment above it and the one beside it."""
     text = name.source.text
     span = statement.span if statement else name

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from ..compiler import limits
 from ..compiler.accounts import ACCOUNTS, SUBJECT
-from ..compiler.built_ins import BUILT_INS
-from ..compiler.imports import library_path
-from ..compiler.names import Declaration, Names, Role
+from ..compiler.expressions.built_ins import BUILT_INS
+from ..compiler.names.declarations import Declaration, Declarations, Role
+from ..compiler.names.imports import library_path
+from ..compiler.names.references import References
+from ..compiler.names.resolver import Resolver
 from ..compiler.program import compile_program
-from ..compiler.resolver import Resolver
-from ..compiler.uses import Uses
 from ..diagnostics import CedantError, Diagnostic, Source, Span
 from ..syntax import parse, tree
 
@@ -19,7 +19,7 @@ _ROUNDS = 10
 """Blanking one faulty line may show up another, such as the rest of its statement."""
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     """`path` is None for the document itself."""
 
     path: Path | None
@@ -50,15 +50,15 @@ class Document:
         return parse(Source(self.source.name, "", self.source.path))
 
     @cached_property
-    def names(self) -> Names:
-        uses = Uses(Names(), BUILT_INS)
+    def names(self) -> Declarations:
+        uses = References(Declarations(), BUILT_INS)
         with limits.room_to_recurse():
             Resolver(uses, self.module)
         return uses.names
 
-    def nodes_at(self, offset: int) -> list[tree.Node]:
+    def nodes_at(self, offset: int) -> list[tree.SyntaxNode]:
         """The statement that holds this position, and each node on the way down to it."""
-        nodes: list[tree.Node] = [self.module]
+        nodes: list[tree.SyntaxNode] = [self.module]
         while inner := [n for n in nodes[-1].children() if n.span.start <= offset <= n.span.end]:
             nodes.append(inner[-1])
         return nodes[1:]
@@ -88,7 +88,7 @@ class Document:
             return self.names.meaning[named[0]] if named else None
         return found
 
-    def definition_at(self, offset: int) -> Place | None:
+    def definition_at(self, offset: int) -> Location | None:
         match self.nodes_at(offset):
             case [tree.Import(), tree.Text(value=name)]:
                 path = ((self.source.path or Path()).parent / name).resolve()
@@ -96,23 +96,23 @@ class Document:
                 return self.place(Span(files[0], 0, 0)) if files else None
         found = self.declaration_at(offset)
         if found and found.role is Role.MODULE:
-            return Place(library_path(found.name), Span(self.source, 0, 0))
+            return Location(library_path(found.name), Span(self.source, 0, 0))
         if found and found.role is Role.SUBJECT:
             found = self._subject(found.name, self.nodes_at(offset)[0])
         return self.place(found.span) if found and found.span else None
 
-    def _subject(self, word: str, block: tree.Node) -> Declaration | None:
+    def _subject(self, word: str, block: tree.SyntaxNode) -> Declaration | None:
         if not isinstance(block, tree.Contract):
             return None
         inherited = None if block.subject else self.names.subject[word]
         return self.names.meaning[block.name].members.get(word, inherited)
 
-    def place(self, span: Span) -> Place | None:
+    def place(self, span: Span) -> Location | None:
         source = span.source
         if source in (self.source, self.module.source):
-            return Place(None, span)
+            return Location(None, span)
         path = source.path or library_path(source.name.partition("/")[2].removesuffix(".cede"))
-        return Place(path, span) if path.is_file() else None
+        return Location(path, span) if path.is_file() else None
 
     def import_of(self, source: Source) -> Span:
         """Where to show a fault of another file: at its `import`, or else at the first."""

@@ -112,4 +112,4 @@ def _meaning(module: tree.Module) -> list[object]:
 def _part(value: object) -> object:
     if isinstance(value, tuple):
         return len(value)
-    return type(value) if isinstance(value, tree.Node) else value
+    return type(value) if isinstance(value, tree.SyntaxNode) else value

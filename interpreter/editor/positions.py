@@ -8,7 +8,7 @@ from pathlib import Path
 from lsprotocol.types import Position, Range
 from pygls.workspace import PositionCodec
 
-from ..syntax.reading import source_of
+from ..syntax.encoding import source_of
 
 
 class Buffer:

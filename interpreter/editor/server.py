@@ -8,13 +8,13 @@ from lsprotocol import types as lsp
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from ..compiler.names import Role
+from ..compiler.names.declarations import Role
 from ..diagnostics import CedantError, Diagnostic, Span
-from ..syntax.reading import usual_line_end
+from ..syntax.encoding import usual_line_end
 from .colouring import SEMANTIC_TYPES, semantic_tokens
 from .completion import suggestions
 from .descriptions import describe_at
-from .document import Document, Place
+from .document import Document, Location
 from .formatter import format_source
 from .positions import Buffer
 
@@ -41,7 +41,7 @@ def _buffer(uri: str) -> Buffer:
     return Buffer(text, server.workspace.position_codec, Path(path) if path else None)
 
 
-def _location(place: Place, uri: str, buffer: Buffer) -> lsp.Location:
+def _location(place: Location, uri: str, buffer: Buffer) -> lsp.Location:
     if place.path:
         uri = place.path.resolve().as_uri()
         buffer = Buffer(place.span.source.text, server.workspace.position_codec)

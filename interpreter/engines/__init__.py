@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from .figure import Figure, Method, Settings
+from .figure import BoundedFigure, Method, Settings
 
 if TYPE_CHECKING:
     from .solver import Solver
 
-__all__ = ["Figure", "Method", "Settings", "Solver"]
+__all__ = ["BoundedFigure", "Method", "Settings", "Solver"]
 
 
 def __getattr__(name: str) -> object:

@@ -22,7 +22,7 @@ def least_exact(*methods: Method) -> Method:
     return max(methods, key=list(Method).index, default=Method.DIRECT)
 
 
-class Rule(StrEnum):
+class VenterRule(StrEnum):
     """Venter's recursions: the discrete one, and the continuous one under two quadratures."""
 
     DISCRETE = "venter-discrete"
@@ -30,12 +30,12 @@ class Rule(StrEnum):
     QUADRATIC = "venter-quadratic"
 
 
-METHOD_NAMES = ("auto", *map(str, Method), *map(str, Rule))
+METHOD_NAMES = ("auto", *map(str, Method), *map(str, VenterRule))
 
 
 @dataclass(frozen=True)
 class FixedStep:
-    rule: Rule
+    rule: VenterRule
     step: float
 
 
@@ -68,19 +68,19 @@ class Settings:
 
     def with_method(self, name: str, step: float | None = None) -> "Settings":
         """`name` is one of METHOD_NAMES. Venter's recursions, and they alone, take a step."""
-        is_venter = name in list(Rule)
+        is_venter = name in list(VenterRule)
         if is_venter and step is None:
             raise CedantError(Diagnostic(f"{name} needs a step", hint="Add `--step 100k`, say."))
         if step is not None and not is_venter:
-            hint = f"Leave it out, or choose a `--method` from {', '.join(Rule)}."
+            hint = f"Leave it out, or choose a `--method` from {', '.join(VenterRule)}."
             raise CedantError(Diagnostic("Only Venter's recursions take a step", hint=hint))
         if step is not None:
-            return replace(self, method=Method.PANJER, fixed_step=FixedStep(Rule(name), step))
+            return replace(self, method=Method.PANJER, fixed_step=FixedStep(VenterRule(name), step))
         return replace(self, method=None if name == "auto" else Method(name), fixed_step=None)
 
 
 @dataclass(frozen=True)
-class Figure:
+class BoundedFigure:
     """A number with a bound on its distance from the true value."""
 
     value: float

@@ -12,7 +12,7 @@ from ..distributions.discrete import Discrete
 from ..distributions.families import build
 from ..graph.arrays import Array
 from ..graph.evaluate import Year
-from ..graph.node import Family, Node
+from ..graph.node import LawSpec, Node
 
 _FIXED: WeakKeyDictionary[Node, Law] = WeakKeyDictionary()
 
@@ -26,7 +26,7 @@ def fixed_law(node: Node) -> Law:
     return _FIXED[node]
 
 
-def law(family: Family, parameters: Sequence[float | Array]) -> Law:
+def law(family: LawSpec, parameters: Sequence[float | Array]) -> Law:
     """With arrays for parameters, a family of the catalogue can be sampled and no more."""
     if family.table is not None:
         return Discrete(*(np.asarray(column.values, dtype=float) for column in family.table))

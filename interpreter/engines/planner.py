@@ -12,15 +12,15 @@ from ..graph import build
 from ..graph.linear import LinearForm, linear_form
 from ..graph.node import Measure, Node, Op
 from ..graph.walk import is_random, nodes_of, rewrite, walk
-from .direct.table import Driven
-from .figure import Figure, Method, Settings, least_exact
-from .measures import Measurer
-from .one_year import OneYear
-from .plan import Plan
+from ..graph.years import refuse_missing, states_of, unrolled
+from .figure import BoundedFigure, Method, Settings, least_exact
+from .one_year.location_scale import standardised
+from .one_year.rules import OneYearRules
+from .plans.enumeration import Driven
+from .plans.plan import Plan
+from .plans.refinement import Estimate
 from .question import DeclinedError, Question, UnlistedError
-from .refinement import Estimate
-from .standard import standardised
-from .years import refuse_missing, states_of, unrolled
+from .statistics.measures import Measurer
 
 if TYPE_CHECKING:
     from .chain.engine import Chains
@@ -37,9 +37,11 @@ class Planner:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         panjer = settings.method is Method.PANJER
-        self._one_year = OneYear(Method.PANJER if panjer else Method.LATTICE, settings.fixed_step)
+        self._one_year = OneYearRules(
+            Method.PANJER if panjer else Method.LATTICE, settings.fixed_step
+        )
         self.foreseen: list[Node] = []
-        self._answers: dict[Question, Figure] = {}
+        self._answers: dict[Question, BoundedFigure] = {}
         self._probed: set[tuple[Node, int | None]] = set()
 
     @cached_property
@@ -60,7 +62,7 @@ class Planner:
 
         return Chains(self._one_year)
 
-    def answer(self, question: Question) -> Figure:
+    def answer(self, question: Question) -> BoundedFigure:
         if question not in self._answers:
             refuse_missing(question.args)
             try:
@@ -69,7 +71,7 @@ class Planner:
                 raise error.placed(question.span) from None
         return self._answers[question]
 
-    def _answer(self, question: Question) -> Figure:
+    def _answer(self, question: Question) -> BoundedFigure:
         forced, fixed = self._settings.method, self._settings.fixed_step
         if forced is Method.SIMULATION and is_random(*question.args):
             return self._simulated(question, "it was asked for")
@@ -104,12 +106,12 @@ class Planner:
             severity="warning",
         )
 
-    def _simulated(self, question: Question, why: str) -> Figure:
+    def _simulated(self, question: Question, why: str) -> BoundedFigure:
         figure = self.simulator.answer(question)
         reason = f"{question.measure.value}: simulation ({figure.reasons[0]}), because {why}"
         return replace(figure, reasons=(reason,))
 
-    def _exact(self, question: Question) -> tuple[Figure, Estimate]:
+    def _exact(self, question: Question) -> tuple[BoundedFigure, Estimate]:
         """The first engine to meet the tolerance, or else the one that came nearest."""
         tolerance, found, refusals = self._settings.tolerance, [], []
         for attempt in self._attempts(question):
@@ -127,7 +129,9 @@ class Planner:
             raise min(refusals, key=lambda refusal: isinstance(refusal, UnlistedError))
         return min(found, key=lambda pair: pair[1].error)
 
-    def _attempts(self, question: Question) -> Iterator[Callable[[], tuple[Figure, Estimate]]]:
+    def _attempts(
+        self, question: Question
+    ) -> Iterator[Callable[[], tuple[BoundedFigure, Estimate]]]:
         if parts := _by_year(question):
             yield partial(self._added_up, parts)
         for way in self._ways(question):
@@ -167,7 +171,7 @@ class Planner:
     def _written_out(self, question: Question, year: int) -> tuple[Question, _Planning]:
         return replace(question, args=tuple(unrolled(question.args, year))), self._one_year.plan
 
-    def _measured(self, question: Question, plan: _Planning) -> tuple[Figure, Estimate]:
+    def _measured(self, question: Question, plan: _Planning) -> tuple[BoundedFigure, Estimate]:
         measurer = Measurer(plan, self._settings.tolerance)
         estimate = measurer.measure(question)
         method = least_exact(*measurer.used.methods)
@@ -177,16 +181,16 @@ class Planner:
             Diagnostic(remark, question.span, hint="Use a smaller `--step`.", severity="warning")
             for remark in sorted(measurer.used.remarks)
         )
-        return Figure(estimate.value, estimate.error, method, (reason,), warnings), estimate
+        return BoundedFigure(estimate.value, estimate.error, method, (reason,), warnings), estimate
 
-    def _added_up(self, parts: list[Question]) -> tuple[Figure, Estimate]:
+    def _added_up(self, parts: list[Question]) -> tuple[BoundedFigure, Estimate]:
         figures, estimates = zip(*map(self._exact, parts), strict=True)
         total = Estimate(*map(sum, zip(*estimates, strict=True)))
         if math.isnan(total.value):
             raise DeclinedError("it sets one infinite mean against another")
         method = least_exact(*(figure.method for figure in figures))
         reasons = (f"E: {method} (the sum of each year's mean)",)
-        return Figure(total.value, total.error, method, reasons), total
+        return BoundedFigure(total.value, total.error, method, reasons), total
 
     def _without_checks(self, question: Question) -> Question:
         """Leaves out requirements that follow claims one by one, once a search has tried them."""

@@ -24,12 +24,12 @@ from ..graph.walk import (
     substitute_all,
     walk,
 )
-from .figure import Figure, Method, Settings, least_exact
-from .means import is_straight, with_unknown_outside
+from ..graph.years import along_one_path, refuse_missing, states_of, varies_by_year
+from .figure import BoundedFigure, Method, Settings, least_exact
+from .find.linearity import is_straight, with_unknown_outside
+from .find.search import search
 from .planner import Planner
 from .question import Question
-from .search import search
-from .years import along_one_path, refuse_missing, states_of, varies_by_year
 
 if TYPE_CHECKING:
     from .curves.curve import Curve
@@ -44,7 +44,7 @@ class _Resolved:
     """A graph with a placeholder for each figure that stood in it."""
 
     roots: list[Node]
-    figures: list[dict[Node, Figure]] = field(default_factory=list)
+    figures: list[dict[Node, BoundedFigure]] = field(default_factory=list)
     """For each such figure, its placeholders: one, or one a year."""
     for_all_years: bool = True
 
@@ -57,7 +57,7 @@ class _Resolved:
         }
         return substitute_all(self.roots, values) if values else self.roots
 
-    def backing(self, figure: Figure) -> Figure:
+    def backing(self, figure: BoundedFigure) -> BoundedFigure:
         """The figure, with the methods, reasons and warnings of those it rests on."""
         parts = [figure, *(inner for group in self.figures for inner in group.values())]
         return replace(
@@ -74,7 +74,7 @@ class Solver:
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
         self._planner = Planner(self.settings)
-        self._known: dict[tuple[Node, int | None], Figure] = {}
+        self._known: dict[tuple[Node, int | None], BoundedFigure] = {}
         self._ledgers: dict[Node, tuple[Node, Iterator[Year], list[Year]]] = {}
 
     @cached_property
@@ -89,7 +89,7 @@ class Solver:
         """Says which figures will be asked for, so that they can share a simulation."""
         self._planner.foreseen += nodes
 
-    def figure(self, node: Node, span: Span | None = None) -> Figure:
+    def figure(self, node: Node, span: Span | None = None) -> BoundedFigure:
         """The node's value in year 1. `span` places any error that has no place of its own."""
         try:
             with _within_range(span):
@@ -99,7 +99,7 @@ class Solver:
 
     def curve(
         self, amount: Node, year: int | None, span: Span, accuracy: float | None = None
-    ) -> tuple["Curve", Figure]:
+    ) -> tuple["Curve", BoundedFigure]:
         """The amount's distribution, and what backs the figures in it, as `filled` gives it."""
         from .curves.choice import curve_of
 
@@ -114,20 +114,20 @@ class Solver:
 
     def filled(
         self, roots: Sequence[Node], year: int | None, span: Span
-    ) -> tuple[list[Node], Figure]:
+    ) -> tuple[list[Node], BoundedFigure]:
         """The roots with a number for each figure in them, and their widest relative error."""
         resolved = self._for_terms._resolve(roots, year, span)
         doubt = max((_doubt(group) for group in resolved.figures), default=0.0)
-        return resolved.filled(), resolved.backing(Figure(1.0, doubt))
+        return resolved.filled(), resolved.backing(BoundedFigure(1.0, doubt))
 
-    def _figure(self, node: Node, year: int | None, span: Span | None) -> Figure:
+    def _figure(self, node: Node, year: int | None, span: Span | None) -> BoundedFigure:
         if node.op is Op.CONSTANT:
-            return Figure(node.data)
+            return BoundedFigure(node.data)
         if (node, year) not in self._known:
             self._known[node, year] = self._work_out(node, year, span)
         return self._known[node, year]
 
-    def _work_out(self, node: Node, year: int | None, span: Span | None) -> Figure:
+    def _work_out(self, node: Node, year: int | None, span: Span | None) -> BoundedFigure:
         match node.op:
             case Op.IN_YEAR:
                 return self._figure(node.args[0], node.data[0], span)
@@ -152,12 +152,12 @@ class Solver:
             return self._statistic(Measure.MEAN, (node,), None, span)
         return self._arithmetic(node, year, span)
 
-    def _find(self, node: Node, year: int | None) -> Figure:
+    def _find(self, node: Node, year: int | None) -> BoundedFigure:
         low, high, objective = node.args
         unknown, span = node.data.unknown, node.data.span
         objective = with_unknown_outside(objective, unknown)
 
-        def at(value: float) -> Figure:
+        def at(value: float) -> BoundedFigure:
             trial = substitute(objective, {unknown: build.constant(value)})
             return self._figure(trial, year, span)
 
@@ -172,7 +172,7 @@ class Solver:
         year: int | None,
         span: Span | None,
         trials: int | None = None,
-    ) -> Figure:
+    ) -> BoundedFigure:
         if args[0].op is Op.STEADY and is_random(*args[0].args):
             args, year = [args[0].args[0], *args[1:]], None
         tail = measure in (Measure.VAR, Measure.TVAR)
@@ -183,7 +183,7 @@ class Solver:
         roots, horizon = along_one_path(args[:1] if tail else args, year, is_known)
         resolved = self._for_terms._resolve(roots, horizon, span)
 
-        def answer(moved: int | None = None, direction: int = 0) -> Figure:
+        def answer(moved: int | None = None, direction: int = 0) -> BoundedFigure:
             filled = tuple(resolved.filled(moved, direction))
             return self._planner.answer(Question(measure, filled, level, horizon, span, trials))
 
@@ -196,7 +196,7 @@ class Solver:
                 error += 10 * doubt * abs(figure.value)
         return resolved.backing(replace(figure, error=error))
 
-    def _arithmetic(self, node: Node, year: int | None, span: Span | None) -> Figure:
+    def _arithmetic(self, node: Node, year: int | None, span: Span | None) -> BoundedFigure:
         """Runs the graph on one path with the inner figures, and two more for each one's bound."""
         resolved = self._resolve([node], year, span)
         refuse_missing(resolved.roots)
@@ -220,9 +220,9 @@ class Solver:
         if np.isnan(values[0]):
             raise CedantError(ledger.fault(root, 0))
         if np.isinf(values[0]):
-            return resolved.backing(Figure(float(values[0])))
+            return resolved.backing(BoundedFigure(float(values[0])))
         moves = np.fmax(np.abs(values[1:] - values[0]), 0).reshape(-1, 2)
-        return resolved.backing(Figure(float(values[0]), float(moves.max(axis=1).sum())))
+        return resolved.backing(BoundedFigure(float(values[0]), float(moves.max(axis=1).sum())))
 
     def _resolve(self, roots: Sequence[Node], year: int | None, span: Span | None) -> _Resolved:
         nodes = nodes_of(_KNOWN_OR_CARRIED, *roots, stop=is_known)
@@ -234,7 +234,7 @@ class Solver:
             yearly = year is not None and varies and node in read_in_past_years
             years = range(1, (year or 0) + 1) if yearly else [year if varies else 1]
             resolved.for_all_years &= not varies
-            group: dict[Node, Figure] = {}
+            group: dict[Node, BoundedFigure] = {}
             items = [self._placeholder(node, t, span, group) for t in years]
             values[node] = build.pick(build.YEAR, items) if yearly else items[0]
             if group:
@@ -243,7 +243,7 @@ class Solver:
         return resolved
 
     def _placeholder(
-        self, node: Node, year: int | None, span: Span | None, group: dict[Node, Figure]
+        self, node: Node, year: int | None, span: Span | None, group: dict[Node, BoundedFigure]
     ) -> Node:
         try:
             figure = self._figure(node, year, span)
@@ -266,5 +266,5 @@ def _within_range(span: Span | None) -> Iterator[None]:
         raise CedantError(Diagnostic(title, span, hint=hint)) from error
 
 
-def _doubt(group: dict[Node, Figure]) -> float:
+def _doubt(group: dict[Node, BoundedFigure]) -> float:
     return max(f.error and f.error / (abs(f.value) + f.error) for f in group.values())

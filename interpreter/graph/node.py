@@ -201,7 +201,7 @@ class Column:
     values: Sequence[float] = field(repr=False)
 
 
-class Family(NamedTuple):
+class LawSpec(NamedTuple):
     """A distribution family, and the names of the parameters that are the node's arguments.
 
     Beside the families of the catalogue there are two more. "discrete" has no arguments, and its

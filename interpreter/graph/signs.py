@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from .build import ONE, at_most
-from .node import Family, Measure, Node, Op
+from .node import LawSpec, Measure, Node, Op
 
 _DEPTH = 8
 _SIGNED_FAMILIES = ("normal", "uniform")
@@ -65,7 +65,7 @@ def _follows(node: Node, known: Callable[[Node], bool]) -> bool:
     return all(map(known, deciding))
 
 
-def _has_no_negative_outcome(family: Family) -> bool:
+def _has_no_negative_outcome(family: LawSpec) -> bool:
     if family.table is not None:
         return min(family.table[0].values) >= 0
     return family.name not in _SIGNED_FAMILIES

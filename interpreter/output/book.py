@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..engines.figure import least_exact
-from ..review.book import Entry
-from ..review.measure import Measured
-from ..review.pricing import Choice, Pricing
-from ..review.summary import VALUE
+from ..pricing.book import PricedFile
+from ..pricing.measure import Measured
+from ..pricing.pricing import Choice, Pricing
+from ..pricing.summary import VALUE
 from . import export
 from .blocks import Block, Table, as_text
 from .cases import report_cases
@@ -29,13 +29,13 @@ class _Line(NamedTuple):
     problem: str = ""
 
 
-def as_form(entries: Sequence[Entry], form: str, paint: Paint) -> str:
+def as_form(entries: Sequence[PricedFile], form: str, paint: Paint) -> str:
     if form == "json":
         return export.to_json({"files": [_document(entry) for entry in entries]})
     return export.to_csv(_rows(entries)) if form == "csv" else as_text(_blocks(entries), paint)
 
 
-def as_file(entries: Sequence[Entry], ending: str, terms: Sequence[tuple[str, str]]) -> bytes:
+def as_file(entries: Sequence[PricedFile], ending: str, terms: Sequence[tuple[str, str]]) -> bytes:
     if ending == ".csv":
         return csv_file(_rows(entries))
     remarks = [(entry.name, text) for entry in entries for text in _remarks(entry)]
@@ -50,20 +50,20 @@ def as_file(entries: Sequence[Entry], ending: str, terms: Sequence[tuple[str, st
     return document("Renewal book", facts(terms), *map(block, _blocks(entries)), *cautions)
 
 
-def _remarks(entry: Entry) -> list[str]:
+def _remarks(entry: PricedFile) -> list[str]:
     rows = entry.pricing.rows if entry.pricing else []
     warnings = (w for row in rows for w in row.warnings)
     notes = (note for row in rows for note in row.notes)
     return list(dict.fromkeys([*map(as_sentence, (*entry.diagnostics, *warnings)), *notes]))
 
 
-def _document(entry: Entry) -> dict[str, object]:
+def _document(entry: PricedFile) -> dict[str, object]:
     if entry.pricing is None:
         return {"file": entry.name, "errors": list(map(as_sentence, entry.errors))}
     return {"file": entry.name, **export.pricing_document(entry.pricing)}
 
 
-def _lines(entries: Sequence[Entry], brief: bool) -> Iterator[_Line]:
+def _lines(entries: Sequence[PricedFile], brief: bool) -> Iterator[_Line]:
     for entry in entries:
         file = {"file": (entry.name, entry.name)}
         if entry.pricing is None:
@@ -93,7 +93,7 @@ def _cases(
             yield row.choices, {"contract": summary.contract, "year": year}, numbers
 
 
-def _rows(entries: Sequence[Entry]) -> Iterator[list[object]]:
+def _rows(entries: Sequence[PricedFile]) -> Iterator[list[object]]:
     lines = list(_lines(entries, brief=False))
     keys, names = _keys(lines), _names(lines)
     yield [*keys, *export.titles_of(names), "problem"]
@@ -110,7 +110,7 @@ def _names(lines: Sequence[_Line]) -> list[str]:
     return list(dict.fromkeys(name for line in lines for name in line.numbers))
 
 
-def _blocks(entries: Sequence[Entry]) -> Iterator[Block]:
+def _blocks(entries: Sequence[PricedFile]) -> Iterator[Block]:
     """Columns that overflow a screen, or belong to other files, go on below with their files."""
     lines = list(_lines(entries, brief=True))
     groups: list[list[str]] = [[]]

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..review.measure import Measured, flattened
-from ..review.pricing import Choice, Pricing
+from ..pricing.measure import Measured, flattened
+from ..pricing.pricing import Choice, Pricing
 
 
 class Case(NamedTuple):

@@ -3,11 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ..compiler.values import Kind
+from ..compiler.values.values import Kind
 from ..diagnostics import Span
-from ..engines.figure import Figure
-from ..review.diff.records import Band, Cost, Difference, Edit, Payment, Shift, Stretch, Witness
-from ..review.measure import Measured
+from ..engines.figure import BoundedFigure
+from ..pricing.measure import Measured
+from ..review.diff.records import (
+    Cost,
+    Difference,
+    DifferingBand,
+    DifferingStretch,
+    Edit,
+    Payment,
+    Shift,
+    Witness,
+)
 from ..review.scenarios.words import literal
 from .blocks import Table, as_text
 from .console import Paint, visible
@@ -101,7 +110,7 @@ def payment_text(payment: Payment, currency: str) -> str:
     return f"{payment.account} was {old} and is now {new}"
 
 
-def band_text(band: Band, stretch: Stretch, currency: str = "") -> str:
+def band_text(band: DifferingBand, stretch: DifferingStretch, currency: str = "") -> str:
     """As in "claims between 6.75m and 10.125m: commission up to 337,500 lower"."""
     low, high = (literal(x, stretch.kind, 10).replace("_", ",") for x in (band.low, band.high))
     from_start = band.low == stretch.least and (band.includes_low or math.isinf(band.low))
@@ -129,7 +138,7 @@ def band_text(band: Band, stretch: Stretch, currency: str = "") -> str:
 
 
 def _amount(x: float, currency: str) -> str:
-    return written(Measured(Figure(x), Kind.AMOUNT), currency).text
+    return written(Measured(BoundedFigure(x), Kind.AMOUNT), currency).text
 
 
 def _cost(cost: Cost, currency: str, paint: Paint) -> list[str]:

@@ -7,11 +7,11 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..compiler.values import Kind, text_of
+from ..compiler.values.values import Kind, text_of
 from ..engines.figure import least_exact
-from ..review.measure import Measured, Result, flattened, mapped
-from ..review.pricing import Choice, Pricing, Row
-from ..review.summary import Summary
+from ..pricing.measure import Measured, Result, flattened, mapped
+from ..pricing.pricing import Choice, Pricing, Row
+from ..pricing.summary import Summary
 from .cases import names_in, report_cases
 
 _FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\r]")  # noqa: RUF001 (Excel takes the wide signs too)

@@ -4,8 +4,8 @@ import math
 from decimal import ROUND_CEILING, Context, Decimal
 from typing import NamedTuple
 
-from ..compiler.values import Kind, text_of
-from ..review.measure import Measured
+from ..compiler.values.values import Kind, text_of
+from ..pricing.measure import Measured
 
 _EXACT = Context(prec=700)
 _ONE_DIGIT_UP = Context(prec=1, rounding=ROUND_CEILING)

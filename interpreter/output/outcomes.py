@@ -6,7 +6,7 @@ from textwrap import indent
 
 from ..diagnostics import Diagnostic
 from ..engines.figure import Method
-from ..review.measure import Measured, Result
+from ..pricing.measure import Measured, Result
 from ..review.runner import Check, Outcome, Side
 from ..review.statement import one_line
 from ..review.verdict import Verdict

@@ -1,11 +1,11 @@
-"""A dossier as tables of plain cells, for a workbook or a CSV file."""
+"""A run record as tables of plain cells, for a workbook or a CSV file."""
 
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from ..engines.chain.matrix import TransitionMatrix
-from ..review.distribution import Distribution
-from ..review.dossier import Dossier
+from ..pricing.distribution import DistributionTable
+from ..pricing.run_record import RunRecord
 from .export import finite, pricing_rows, to_csv
 from .messages import as_sentence
 
@@ -14,23 +14,23 @@ Rows: TypeAlias = Iterator[Sequence[object]]
 _COLUMNS = ("amount", "probability", "exactly", "at most", "above", "error", "method")
 
 
-def sheets(dossier: Dossier) -> Iterator[tuple[str, Rows]]:
+def sheets(record: RunRecord) -> Iterator[tuple[str, Rows]]:
     """Each sheet's name and rows. The first row holds the headings."""
-    yield "Figures", pricing_rows(dossier.pricing)
-    for number, (name, found) in enumerate(dossier.distributions.items(), 1):
+    yield "Figures", pricing_rows(record.pricing)
+    for number, (name, found) in enumerate(record.distributions.items(), 1):
         yield _numbered("Distribution", number), _distributions({name: found})
-    for number, (name, chain) in enumerate(dossier.chains.items(), 1):
+    for number, (name, chain) in enumerate(record.chains.items(), 1):
         yield _numbered("Transitions", number), _transitions(name, chain.matrix)
-    yield "Wording", _wording(dossier)
-    yield "About", _about(dossier)
+    yield "Wording", _wording(record)
+    yield "About", _about(record)
 
 
-def as_csv(dossier: Dossier) -> bytes:
+def as_csv(record: RunRecord) -> bytes:
     """The one table asked for, or else the figures."""
-    rows: Rows = pricing_rows(dossier.pricing)
-    if dossier.distributions:
-        rows = _distributions(dossier.distributions)
-    for name, chain in dossier.chains.items():
+    rows: Rows = pricing_rows(record.pricing)
+    if record.distributions:
+        rows = _distributions(record.distributions)
+    for name, chain in record.chains.items():
         rows = _transitions(name, chain.matrix)
     return csv_file(rows)
 
@@ -48,7 +48,7 @@ def _numbered(name: str, number: int) -> str:
     return name if number == 1 else f"{name} {number}"
 
 
-def _distributions(distributions: dict[str, Distribution]) -> Rows:
+def _distributions(distributions: dict[str, DistributionTable]) -> Rows:
     yield ["of", *_COLUMNS]
     for name, found in distributions.items():
         chances = (found.probabilities, found.exactly, found.at_most, found.beyond, found.errors)
@@ -63,16 +63,16 @@ def _transitions(name: str, matrix: TransitionMatrix) -> Rows:
         yield [name, *map(finite, state), float(share), *chances.tolist()]
 
 
-def _wording(dossier: Dossier) -> Rows:
+def _wording(record: RunRecord) -> Rows:
     yield ["file", "line", "text"]
-    for source in dossier.program.sources:
+    for source in record.program.sources:
         yield from ([source.file_name, *line] for line in enumerate(source.text.splitlines(), 1))
 
 
-def _about(dossier: Dossier) -> Rows:
+def _about(record: RunRecord) -> Rows:
     yield ["item", "value"]
-    yield from dossier.provenance()
-    yield from ([name, f"{d.method}: {d.reason}"] for name, d in dossier.distributions.items())
-    yield from (["warning", as_sentence(warning)] for warning in dossier.warnings())
-    notes = dict.fromkeys(note for row in dossier.pricing.rows for note in row.notes)
+    yield from record.provenance()
+    yield from ([name, f"{d.method}: {d.reason}"] for name, d in record.distributions.items())
+    yield from (["warning", as_sentence(warning)] for warning in record.warnings())
+    notes = dict.fromkeys(note for row in record.pricing.rows for note in row.notes)
     yield from (["note", note] for note in notes)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from ..compiler.values import Kind
-from ..engines.figure import Figure
+from ..compiler.values.values import Kind
+from ..engines.figure import BoundedFigure
+from ..pricing.measure import Measured
 from ..review.explain import Explanation
-from ..review.measure import Measured
-from ..review.statement import Entry, Recovery, Statement
+from ..review.statement import Posting, Recovery, StatementOfAccount
 from .export import record
 
 COLUMNS: Mapping[str, type] = {
@@ -32,7 +32,7 @@ def document(explanation: Explanation) -> dict[str, object]:
     return {"statements": statements, "notes": list(explanation.notes)}
 
 
-def statement_record(statement: Statement) -> dict[str, object]:
+def statement_record(statement: StatementOfAccount) -> dict[str, object]:
     return {
         "contract": statement.contract,
         "year": statement.year,
@@ -45,7 +45,7 @@ def statement_record(statement: Statement) -> dict[str, object]:
     }
 
 
-def _clause(entry: Entry) -> dict[str, object]:
+def _clause(entry: Posting) -> dict[str, object]:
     return {
         "file": entry.span.source.name,
         "line": entry.span.line,
@@ -68,11 +68,11 @@ def _claim(claim: Recovery) -> dict[str, object]:
     }
 
 
-def _amounts(figures: Mapping[str, Figure]) -> dict[str, object]:
+def _amounts(figures: Mapping[str, BoundedFigure]) -> dict[str, object]:
     return {name: _amount(figure) for name, figure in figures.items()}
 
 
-def _amount(figure: Figure) -> dict[str, object]:
+def _amount(figure: BoundedFigure) -> dict[str, object]:
     return record(Measured(figure, Kind.AMOUNT))
 
 
@@ -85,11 +85,11 @@ def rows(explanation: Explanation) -> Iterator[list[object]]:
             yield [row.get(column) for column in COLUMNS]
 
 
-def _cells(statement: Statement) -> Iterator[tuple[str, dict[str, object]]]:
-    def clause(entry: Entry) -> dict[str, object]:
+def _cells(statement: StatementOfAccount) -> Iterator[tuple[str, dict[str, object]]]:
+    def clause(entry: Posting) -> dict[str, object]:
         return {"line": entry.span.line, "label": entry.label, "clause": entry.text}
 
-    def amount(account: str, figure: Figure) -> dict[str, object]:
+    def amount(account: str, figure: BoundedFigure) -> dict[str, object]:
         return {"account": account, **_amount(figure)}
 
     yield from (("subject", amount(*pair)) for pair in statement.subject.items())

@@ -5,12 +5,20 @@ from itertools import zip_longest
 from textwrap import wrap
 from typing import NamedTuple
 
-from ..compiler.values import Kind
+from ..compiler.values.values import Kind
 from ..diagnostics import Span
-from ..engines.figure import Figure, least_exact
+from ..engines.figure import BoundedFigure, least_exact
+from ..pricing.measure import Measured
 from ..review.explain import Explanation
-from ..review.measure import Measured
-from ..review.statement import DEFICIT, Entry, Movement, Recovery, Statement, difference, total
+from ..review.statement import (
+    DEFICIT,
+    Movement,
+    Posting,
+    Recovery,
+    StatementOfAccount,
+    difference,
+    total,
+)
 from .blocks import Block, Heading, Table
 from .numbers import bound, written
 
@@ -23,7 +31,7 @@ _MOST_CLAIMS = 20
 def ledger(explanation: Explanation, brief: bool = False, all_claims: bool = False) -> list[Block]:
     """Each statement, then for several years each contract's figures year by year."""
     writer, blocks = Writer(explanation.currency, all_claims), list[Block]()
-    contracts: dict[str | None, list[Statement]] = {}
+    contracts: dict[str | None, list[StatementOfAccount]] = {}
     for statement in explanation.statements:
         contracts.setdefault(statement.contract, []).append(statement)
         if not brief:
@@ -39,7 +47,7 @@ class Writer(NamedTuple):
     currency: str
     all_claims: bool = False
 
-    def workings(self, statement: Statement, changes: str = "") -> Iterator[Block]:
+    def workings(self, statement: StatementOfAccount, changes: str = "") -> Iterator[Block]:
         """The subject, each clause's movements, and the recoveries claim by claim."""
         period = f"year {statement.year}"
         period += f" ({statement.calendar_year})" if statement.calendar_year else ""
@@ -51,7 +59,7 @@ class Writer(NamedTuple):
         if statement.recoveries:
             yield self._recoveries(statement)
 
-    def closing(self, statement: Statement) -> Iterator[Block]:
+    def closing(self, statement: StatementOfAccount) -> Iterator[Block]:
         rows = [[name, self._number(number)] for name, number in statement.closing.items()]
         yield Table(["closing figures", ""], rows, range(1, 2))
         carried = dict(statement.carried)
@@ -64,7 +72,7 @@ class Writer(NamedTuple):
         if carried:
             yield f"Carried to year {statement.year + 1}: {self._listed(carried)}."
 
-    def by_year(self, statements: Sequence[Statement]) -> Iterator[Block]:
+    def by_year(self, statements: Sequence[StatementOfAccount]) -> Iterator[Block]:
         yield Heading(_titled(statements[0], "by year"))
         years = [
             {name: Measured(figure, Kind.AMOUNT) for name, figure in s.subject.items()}
@@ -79,7 +87,7 @@ class Writer(NamedTuple):
             footer = ["", ""]
             if adds_up and name not in statements[0].carried:
                 whole, count = total([year[name].figure for year in years]), len(years)
-                average = Figure(whole.value / count, whole.error / count)
+                average = BoundedFigure(whole.value / count, whole.error / count)
                 footer = [self._amount(whole), self._amount(average)]
             column = [name, *cells, *footer]
             if sum(max(map(len, c)) + 2 for c in (*tables[-1], column)) > _TABLE_WIDTH:
@@ -89,7 +97,7 @@ class Writer(NamedTuple):
             heading, *rows = zip(*columns, strict=True)
             yield Table(heading, rows[:-2], range(1, len(heading)), rows[-2:] * (len(years) > 1))
 
-    def accuracy(self, statements: Sequence[Statement]) -> Iterator[str]:
+    def accuracy(self, statements: Sequence[StatementOfAccount]) -> Iterator[str]:
         figures = [figure for statement in statements for figure in statement.figures()]
         # Only a bound that costs a printed digit is worth a remark.
         rough = [f for f in figures if f.error > 10**-_DIGITS * abs(f.value)]
@@ -99,17 +107,17 @@ class Writer(NamedTuple):
             within = bound(error, Kind.AMOUNT, self.currency)
             yield f"Some amounts rest on a statistic ({method}). Their error bound is {within}."
 
-    def _clauses(self, entries: Sequence[Entry]) -> Iterator[list[str]]:
+    def _clauses(self, entries: Sequence[Posting]) -> Iterator[list[str]]:
         """A clause of a wording stands indented below the `apply` that put it in place."""
         above: tuple[Span, ...] = ()
         for entry in entries:
             for depth, span in enumerate(entry.applied_at):
                 if above[: depth + 1] != entry.applied_at[: depth + 1]:
-                    yield from self._rows(Entry(span, None, entry.applied_at[:depth], ()))
+                    yield from self._rows(Posting(span, None, entry.applied_at[:depth], ()))
             above = entry.applied_at
             yield from self._rows(entry)
 
-    def _rows(self, entry: Entry) -> Iterator[list[str]]:
+    def _rows(self, entry: Posting) -> Iterator[list[str]]:
         indent = "  " * len(entry.applied_at)
         text = f"{entry.label}: {entry.text}" if entry.label else entry.text
         lines = wrap(text, _CLAUSE_WIDTH, initial_indent=indent, subsequent_indent=indent + "  ")
@@ -125,7 +133,7 @@ class Writer(NamedTuple):
         shown = self._amount(change) if change.value else "none"
         return [account, self._amount(before), shown, self._amount(after)]
 
-    def _recoveries(self, statement: Statement) -> Table:
+    def _recoveries(self, statement: StatementOfAccount) -> Table:
         claims, entries = statement.recoveries, statement.entries
         listed = claims
         if len(claims) > _MOST_CLAIMS and not self.all_claims:
@@ -135,13 +143,15 @@ class Writer(NamedTuple):
         facts = list(dict.fromkeys(name for claim in listed for name in claim.facts))
         clauses = list(claims[0].effects) if len(claims[0].effects) > 1 else []
 
-        def amounts(claim: Recovery) -> list[Figure]:
+        def amounts(claim: Recovery) -> list[BoundedFigure]:
             return [claim.gross, *(claim.effects[at] for at in clauses), claim.ceded, claim.net]
 
-        def sums(some: Sequence[Recovery]) -> list[Figure]:
+        def sums(some: Sequence[Recovery]) -> list[BoundedFigure]:
             return [total(column) for column in zip(*map(amounts, some), strict=True)]
 
-        def row(name: str, figures: list[Figure], known: Mapping[str, Measured]) -> list[str]:
+        def row(
+            name: str, figures: list[BoundedFigure], known: Mapping[str, Measured]
+        ) -> list[str]:
             told = [self._number(known[fact], 6) if fact in known else "" for fact in facts]
             return [name, *told, *map(self._amount, figures)]
 
@@ -159,10 +169,10 @@ class Writer(NamedTuple):
         footer = [row("total", whole, {})] * (len(rows) > 1)
         return Table(heading, rows, range(1, len(heading)), footer)
 
-    def _listed(self, figures: Mapping[str, Figure]) -> str:
+    def _listed(self, figures: Mapping[str, BoundedFigure]) -> str:
         return ", ".join(f"{name} {self._amount(figure)}" for name, figure in figures.items())
 
-    def _amount(self, figure: Figure) -> str:
+    def _amount(self, figure: BoundedFigure) -> str:
         return self._number(Measured(figure, Kind.AMOUNT))
 
     def _number(self, number: Measured, digits: int = _DIGITS) -> str:
@@ -170,7 +180,9 @@ class Writer(NamedTuple):
         return written(number, self.currency, digits).text
 
 
-def _unallocated(statement: Statement, clauses: list[int], sums: list[Figure]) -> list[Figure]:
+def _unallocated(
+    statement: StatementOfAccount, clauses: list[int], sums: list[BoundedFigure]
+) -> list[BoundedFigure]:
     """What would be ceded in a year with no claim, as under `floor ceded_loss`."""
     moved = [
         next(m.change for m in statement.entries[at].movements if m.account == "ceded_loss")
@@ -178,17 +190,17 @@ def _unallocated(statement: Statement, clauses: list[int], sums: list[Figure]) -
     ]
     wholes = [*moved, statement.closing["ceded_loss"].figure]
     rest = [difference(whole, [part]) for whole, part in zip(wholes, sums[1:-1], strict=True)]
-    return [Figure(0), *rest, total(rest[-1:], -rest[-1].value)]
+    return [BoundedFigure(0), *rest, total(rest[-1:], -rest[-1].value)]
 
 
-def _titled(statement: Statement, period: str) -> str:
+def _titled(statement: StatementOfAccount, period: str) -> str:
     return f"{statement.contract}, {period}" if statement.contract else period.capitalize()
 
 
-def _short(entry: Entry, entries: Sequence[Entry]) -> str:
+def _short(entry: Posting, entries: Sequence[Posting]) -> str:
     """A clause's label, or else its first word; with its line, where that is not enough."""
 
-    def word(entry: Entry) -> str:
+    def word(entry: Posting) -> str:
         return entry.label or entry.text.split()[0]
 
     alike = sum(word(other) == word(entry) for other in entries)

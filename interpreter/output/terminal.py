@@ -5,9 +5,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..engines.figure import least_exact
-from ..review.measure import Measured, Result, flattened
-from ..review.pricing import Choice, Pricing
-from ..review.summary import STATISTICS, VALUE, Summary
+from ..pricing.measure import Measured, Result, flattened
+from ..pricing.pricing import Choice, Pricing
+from ..pricing.summary import STATISTICS, VALUE, Summary
 from .blocks import Block, Heading, Table, as_text
 from .cases import Case, names_in, report_cases
 from .console import Paint

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from ..compiler.imports import library_modules
+from ..compiler.names.imports import library_modules
 from ..diagnostics import did_you_mean
 from ..syntax.glossary import GLOSSARY, key_of, names_of
 from .entry import Entry

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..compiler.built_ins import BUILT_INS
-from ..compiler.statistics import STATISTICS
+from ..compiler.expressions.built_ins import BUILT_INS
+from ..compiler.expressions.statistics import STATISTICS
 from ..distributions.catalogue import FAMILIES
 from ..syntax import forms
 from .entry import Entry

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import takewhile
 
-from ..compiler.imports import library_part, parsed_library_module
+from ..compiler.names.imports import library_part, parsed_library_module
 from ..syntax import tree
 from .entry import Entry
 

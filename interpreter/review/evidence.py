@@ -5,16 +5,16 @@ from contextlib import suppress
 from time import perf_counter
 from typing import NamedTuple
 
-from ..compiler.records import Expectation, Reading, Test, Workings
+from ..compiler.records import CompiledTest, ContractReading, Expectation, FailureDetails
 from ..diagnostics import CedantError, Source, Span
 from ..engines import Solver
 from ..graph.node import Op
 from ..graph.walk import is_figure, walk
+from ..pricing.measure import measure
 from ..syntax import parse_expression
-from .measure import measure
 from .one_path import inputs_of
 from .runner import Check, Outcome, Side, run_test
-from .statement import Books, Statement
+from .statement import Books, StatementOfAccount
 from .verdict import Verdict
 
 _MOST_PARTS = 12
@@ -25,7 +25,7 @@ _MOST_YEARS = 5
 class Trace(NamedTuple):
     """`changes` are the suffixes by which the scenario departs from the test's own."""
 
-    statement: Statement
+    statement: StatementOfAccount
     changes: str
 
 
@@ -35,7 +35,7 @@ class Evidence(NamedTuple):
     currency: str
 
 
-def run_with_evidence(test: Test, solver: Solver, currency: str) -> Outcome:
+def run_with_evidence(test: CompiledTest, solver: Solver, currency: str) -> Outcome:
     began = perf_counter()
     outcome = run_test(test, solver)
     traced: list[Trace] = []
@@ -47,7 +47,7 @@ def run_with_evidence(test: Test, solver: Solver, currency: str) -> Outcome:
     return outcome._replace(seconds=perf_counter() - began)
 
 
-def _workings(test: Test, expectation: Expectation, check: Check) -> Workings | None:
+def _workings(test: CompiledTest, expectation: Expectation, check: Check) -> FailureDetails | None:
     if check.verdict not in (Verdict.FAILED, Verdict.UNDECIDED):
         return None
     example = check.always and check.always.counterexample
@@ -63,7 +63,7 @@ def _workings(test: Test, expectation: Expectation, check: Check) -> Workings | 
         return None
 
 
-def _parts(workings: Workings, check: Check, solver: Solver) -> Iterator[Side]:
+def _parts(workings: FailureDetails, check: Check, solver: Solver) -> Iterator[Side]:
     """Only those within a side that the verdict needed: the others may be slow, or at fault."""
     sides = [side.span for side in check.sides]
     inside = [span for span in workings.parts if span not in sides and _lies_in(span, sides)]
@@ -76,8 +76,8 @@ def _lies_in(part: Span, sides: list[Span]) -> bool:
     return any(side.start <= part.start and part.end <= side.end for side in sides)
 
 
-def _traces(workings: Workings, solver: Solver) -> Iterator[Trace]:
-    merged: dict[tuple[str | None, str], Reading] = {}
+def _traces(workings: FailureDetails, solver: Solver) -> Iterator[Trace]:
+    merged: dict[tuple[str | None, str], ContractReading] = {}
     for reading in workings.readings:
         key = reading.contract.name, reading.changes
         merged[key] = reading._replace(years=reading.years | merged.get(key, reading).years)

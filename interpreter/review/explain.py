@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..compiler.program import Program
-from ..compiler.records import Contract
-from ..compiler.values import Stream
+from ..compiler.program import CompiledProgram
+from ..compiler.records import CompiledContract
+from ..compiler.values.values import Stream
 from ..diagnostics import CedantError, Diagnostic, did_you_mean
 from ..engines import Solver
 from ..engines.simulation.streams import key_of
@@ -13,19 +13,19 @@ from ..graph.build import YEAR
 from ..graph.node import Node, Op
 from ..graph.walk import is_figure, walk
 from .one_path import inputs_of
-from .statement import Books, Statement
+from .statement import Books, StatementOfAccount
 
 
 class Explanation(NamedTuple):
     """`statements` run year by year, and within a year contract by contract."""
 
-    statements: tuple[Statement, ...]
+    statements: tuple[StatementOfAccount, ...]
     currency: str
     notes: tuple[str, ...]
 
 
 def explain(
-    program: Program,
+    program: CompiledProgram,
     solver: Solver,
     years: int | None = None,
     names: Sequence[str] = (),
@@ -53,11 +53,11 @@ def explain(
     return Explanation(statements, program.currency, tuple(notes))
 
 
-def _name(contract: Contract) -> str:
+def _name(contract: CompiledContract) -> str:
     return contract.name or "the file's own contract"
 
 
-def _chosen(program: Program, names: Sequence[str]) -> list[Contract]:
+def _chosen(program: CompiledProgram, names: Sequence[str]) -> list[CompiledContract]:
     contracts = [contract for contract in program.contracts if contract.steps]
     if not contracts:
         title = f"`{program.module.source.name}` has no clause to explain"
@@ -88,7 +88,7 @@ def _lacks(books: Books, sampled: bool) -> Diagnostic | None:
     )
 
 
-def _observed_years(program: Program, nodes: list[Node]) -> list[range]:
+def _observed_years(program: CompiledProgram, nodes: list[Node]) -> list[range]:
     """The calendar years of each listing of claims that the nodes read."""
     used = set(nodes)
     return [

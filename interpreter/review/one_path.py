@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..compiler.figures import in_year
 from ..diagnostics import CedantError, Span
 from ..engines import Solver
-from ..engines.figure import Figure, least_exact
+from ..engines.figure import BoundedFigure, least_exact
 from ..engines.simulation.streams import Streams
 from ..graph import build
 from ..graph.arrays import Array
 from ..graph.evaluate import Year
+from ..graph.figures import in_year
 from ..graph.node import Node, Op
 from ..graph.walk import dependants, is_figure, is_known, substitute_all, walk
 
@@ -43,13 +43,13 @@ class OnePath:
             if any(figure.error for figure in figures)
         }
 
-    def figure(self, root: Node, year: int) -> Figure:
+    def figure(self, root: Node, year: int) -> BoundedFigure:
         return self.figures(root, None, year)[0]
 
     def count(self, claims: Node, year: int) -> int:
         return self._run[year - 1].claim_sets[self._rewritten[claims]].size
 
-    def figures(self, root: Node, claims: Node | None, year: int) -> list[Figure]:
+    def figures(self, root: Node, claims: Node | None, year: int) -> list[BoundedFigure]:
         """One for each claim of the set, which must be a root too. A fault is raised."""
         node, ledger = self._rewritten[root], self._run[year - 1]
         level = claims and self._rewritten[claims]
@@ -67,14 +67,14 @@ class OnePath:
         reasons = tuple(dict.fromkeys(r for figure in inner for r in figure.reasons))
         warnings = tuple(dict.fromkeys(w for figure in inner for w in figure.warnings))
         pairs = zip((values + 0.0).tolist(), errors.tolist(), strict=True)
-        return [Figure(value, error, method, reasons, warnings) for value, error in pairs]
+        return [BoundedFigure(value, error, method, reasons, warnings) for value, error in pairs]
 
-    def _figure(self, node: Node, stand_in: Node, year: int) -> Figure:
+    def _figure(self, node: Node, stand_in: Node, year: int) -> BoundedFigure:
         try:
             return self._solver.figure(in_year(node, year, self._span), self._span)
         except CedantError as error:
             self._failures.setdefault(stand_in, error)  # It may stand in a branch not taken.
-            return Figure(np.nan)
+            return BoundedFigure(np.nan)
 
     def _running(self, moved: Node | None = None, direction: int = 0) -> Iterator[Year]:
         def inputs(year: int) -> dict[Node, Array]:

@@ -7,11 +7,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..compiler.records import Comparison, Condition, Expectation, Junction, Shown, Test, Truth
-from ..compiler.values import Kind
+from ..compiler.records import (
+    CompiledTest,
+    Condition,
+    Expectation,
+    Junction,
+    Relation,
+    Shown,
+    Truth,
+)
+from ..compiler.values.values import Kind
 from ..diagnostics import CedantError, Diagnostic, Span
-from ..engines.figure import Figure
-from .measure import Measured, Result, flattened, measure
+from ..engines.figure import BoundedFigure
+from ..pricing.measure import Measured, Result, flattened, measure
 from .verdict import Verdict, compare, worst
 
 if TYPE_CHECKING:
@@ -39,7 +47,7 @@ class Check:
     evidence: Evidence | None = None
     always: Finding | None = None
 
-    def figures(self) -> Iterator[Figure]:
+    def figures(self) -> Iterator[BoundedFigure]:
         for side in self.sides:
             for _, measured in flattened("", side.result):
                 yield measured.figure
@@ -60,7 +68,7 @@ class Outcome(NamedTuple):
         return Verdict.ERRORED if self.errors else worst(check.verdict for check in self.checks)
 
 
-def run_test(test: Test, solver: Solver) -> Outcome:
+def run_test(test: CompiledTest, solver: Solver) -> Outcome:
     checks = tuple(_check(expectation, solver) for expectation in test.expectations)
     errors = tuple(error for check in checks for error in check.errors)
     if not checks:
@@ -87,7 +95,7 @@ def _check(expectation: Expectation, solver: Solver) -> Check:
     return check
 
 
-def _tolerance(expectation: Expectation, solver: Solver) -> Figure | None:
+def _tolerance(expectation: Expectation, solver: Solver) -> BoundedFigure | None:
     if expectation.within is None:
         return None
     span = expectation.span
@@ -104,16 +112,16 @@ def _tolerance(expectation: Expectation, solver: Solver) -> Figure | None:
 def _compares(condition: Condition) -> bool:
     if isinstance(condition, Junction):
         return any(map(_compares, condition.parts))
-    return isinstance(condition, Comparison)
+    return isinstance(condition, Relation)
 
 
 class _Judge(NamedTuple):
     solver: Solver
     check: Check
-    within: Figure | None
+    within: BoundedFigure | None
 
     def decide(self, condition: Condition) -> Verdict:
-        if isinstance(condition, Comparison):
+        if isinstance(condition, Relation):
             return self._comparison(condition)
         if isinstance(condition, Truth):
             figure = self.solver.figure(condition.node, condition.span)
@@ -132,7 +140,7 @@ class _Judge(NamedTuple):
                 verdict = found
         return verdict
 
-    def _comparison(self, comparison: Comparison) -> Verdict:
+    def _comparison(self, comparison: Relation) -> Verdict:
         left = self._side(comparison.left, comparison.left_span)
         right = self._side(comparison.right, comparison.right_span)
         verdicts = {
@@ -144,7 +152,7 @@ class _Judge(NamedTuple):
             self.check.items += [place for place, v in verdicts.items() if place and v is verdict]
         return verdict
 
-    def _pair(self, comparison: Comparison, left: Measured, right: Measured) -> Verdict:
+    def _pair(self, comparison: Relation, left: Measured, right: Measured) -> Verdict:
         if left.kind not in (Kind.TRUTH, Kind.TEXT):
             return compare(comparison.operator, left.figure, right.figure, self.within)
         if left.figure.error or right.figure.error:

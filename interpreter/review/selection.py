@@ -1,9 +1,9 @@
 """Chooses tests by the words in their titles."""
 
-from ..compiler.records import Test
+from ..compiler.records import CompiledTest
 
 
-def is_selected(test: Test, pattern: str | None) -> bool:
+def is_selected(test: CompiledTest, pattern: str | None) -> bool:
     """Phrases are joined by `and`, `or` and `not`, and sought in the title and the file's name."""
     path = test.span.source.path
     text = " ".join(f"{path.name if path else ''} :: {test.title}".casefold().split())

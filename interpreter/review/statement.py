@@ -8,17 +8,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..compiler.accounts import OPENING, YEARLY
-from ..compiler.records import Contract, Step
-from ..compiler.values import Kind, Part, Stream
+from ..compiler.records import CompiledContract, Step
+from ..compiler.values.values import Kind, Part, Stream
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..engines import Solver
-from ..engines.figure import Figure, least_exact
+from ..engines.figure import BoundedFigure, least_exact
 from ..graph.build import ZERO, choose
 from ..graph.node import Node, Op
+from ..pricing.measure import Measured
+from ..pricing.summary import accounts_of
 from ..syntax.lexer import tokenize
-from .measure import Measured
 from .one_path import OnePath, inputs_of
-from .summary import accounts_of
 
 DEFICIT = "deficit carried"
 """The account under which a clause shows its `carrying deficit`. A credit is negative."""
@@ -28,12 +28,12 @@ MOST_CLAIMS = 200_000
 
 class Movement(NamedTuple):
     account: str
-    before: Figure
-    change: Figure
-    after: Figure
+    before: BoundedFigure
+    change: BoundedFigure
+    after: BoundedFigure
 
 
-class Entry(NamedTuple):
+class Posting(NamedTuple):
     """One clause in one year. `applied_at` are the `apply` clauses that put it in place."""
 
     span: Span
@@ -55,26 +55,26 @@ class Recovery(NamedTuple):
 
     number: int
     facts: Mapping[str, Measured]
-    gross: Figure
-    effects: Mapping[int, Figure]
-    ceded: Figure
-    net: Figure
+    gross: BoundedFigure
+    effects: Mapping[int, BoundedFigure]
+    ceded: BoundedFigure
+    net: BoundedFigure
 
 
-class Statement(NamedTuple):
+class StatementOfAccount(NamedTuple):
     """`contract` is None for the file's own; `calendar_year` unless the claims are observed."""
 
     contract: str | None
     year: int
     calendar_year: int | None
-    subject: Mapping[str, Figure]
-    entries: tuple[Entry, ...]
+    subject: Mapping[str, BoundedFigure]
+    entries: tuple[Posting, ...]
     recoveries: tuple[Recovery, ...]
     closing: Mapping[str, Measured]
-    carried: Mapping[str, Figure]
+    carried: Mapping[str, BoundedFigure]
     """The balances that the next year opens with."""
 
-    def figures(self) -> Iterator[Figure]:
+    def figures(self) -> Iterator[BoundedFigure]:
         yield from self.subject.values()
         yield from (f for entry in self.entries for _, *row in entry.movements for f in row)
         yield from (number.figure for number in self.closing.values())
@@ -87,15 +87,15 @@ def one_line(span: Span) -> str:
     return "".join(gap + token.text for gap, token in zip(["", *gaps], tokens, strict=True))
 
 
-def difference(whole: Figure, parts: Sequence[Figure]) -> Figure:
+def difference(whole: BoundedFigure, parts: Sequence[BoundedFigure]) -> BoundedFigure:
     rest = total(parts)
     value = whole.value - rest.value
     noise = 1e-12 * max(abs(figure.value) for figure in (whole, *parts))
     return total([whole, rest], value if abs(value) > noise else 0.0)
 
 
-def total(figures: Sequence[Figure], value: float | None = None) -> Figure:
-    return Figure(
+def total(figures: Sequence[BoundedFigure], value: float | None = None) -> BoundedFigure:
+    return BoundedFigure(
         sum(figure.value for figure in figures) if value is None else value,
         sum(figure.error for figure in figures),
         least_exact(*{figure.method for figure in figures}),
@@ -105,7 +105,7 @@ def total(figures: Sequence[Figure], value: float | None = None) -> Figure:
 class Books:
     """The nodes that a contract's statements show. Unless `sampled`, no extra one is random."""
 
-    def __init__(self, contract: Contract, sampled: bool = False) -> None:
+    def __init__(self, contract: CompiledContract, sampled: bool = False) -> None:
         self.contract, self._sampled = contract, sampled
         self._steps = [(step, rows) for step in contract.steps if (rows := _rows(step))]
         accounts = accounts_of(contract)
@@ -117,7 +117,9 @@ class Books:
             subject = {"claims": claims.node, **subject}
         self._subject = {name: node for name, node in subject.items() if self._is_at_hand(node)}
 
-    def statements(self, solver: Solver, years: int, first: int | None = None) -> list[Statement]:
+    def statements(
+        self, solver: Solver, years: int, first: int | None = None
+    ) -> list[StatementOfAccount]:
         """Years 1 to `years`, of which the first is the calendar year `first`."""
         claims = self._claims()
         roots = [*self.essential, *self._subject.values(), *(n for c in claims for n in c.nodes())]
@@ -133,14 +135,14 @@ class Books:
 
     def _statement(
         self, path: OnePath, claims: list[_Claims], year: int, calendar_year: int | None
-    ) -> Statement:
+    ) -> StatementOfAccount:
         entries = []
         for step, rows in self._steps:
             movements = tuple(
                 Movement(account, *(path.figure(node, year) for node in nodes))
                 for account, nodes in rows.items()
             )
-            entries.append(Entry(step.clause.span, step.label, step.applied_at, movements))
+            entries.append(Posting(step.clause.span, step.label, step.applied_at, movements))
         closing = {}
         for name, number in self._closing.items():
             try:
@@ -149,7 +151,7 @@ class Books:
                 if name in self.contract.touched:
                     raise  # Otherwise it is a derived one, such as a loss ratio on no premium.
         balances = self.contract.accounts
-        return Statement(
+        return StatementOfAccount(
             self.contract.name,
             year,
             calendar_year,
@@ -215,7 +217,7 @@ class _Claims(NamedTuple):
         """Each claim, with its place in the order of occurrence."""
         part = self.part
 
-        def read(node: Node) -> list[Figure]:
+        def read(node: Node) -> list[BoundedFigure]:
             return path.figures(node, part.claims, year)
 
         if path.count(part.claims, year) > MOST_CLAIMS:
@@ -224,7 +226,7 @@ class _Claims(NamedTuple):
         present = [k for k, there in enumerate(read(part.present)) if there.value]
         if not present:
             return
-        facts: dict[str, tuple[list[Figure], Kind]] = {}
+        facts: dict[str, tuple[list[BoundedFigure], Kind]] = {}
         for name, fact in part.facts.items():
             with suppress(CedantError):  # No clause needs this field, and some claim lacks it.
                 facts[name] = read(fact.node), fact.kind

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from enum import StrEnum
 
-from ..engines.figure import Figure, Method
+from ..engines.figure import BoundedFigure, Method
 from ..graph.scalar import CANCELLATION, EQUALITY
 from ..syntax.tree import Comparator
 
@@ -32,7 +32,9 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=list(Verdict).index, default=Verdict.PASSED)
 
 
-def compare(operator: Comparator, left: Figure, right: Figure, within: Figure | None) -> Verdict:
+def compare(
+    operator: Comparator, left: BoundedFigure, right: BoundedFigure, within: BoundedFigure | None
+) -> Verdict:
     """`within` widens `==` and eases an inequality by that much."""
     match operator:
         case "==":
@@ -45,15 +47,15 @@ def compare(operator: Comparator, left: Figure, right: Figure, within: Figure | 
             return _below(right, left, within, or_equal=operator == ">=")
 
 
-def _excess(left: Figure, right: Figure) -> float:
+def _excess(left: BoundedFigure, right: BoundedFigure) -> float:
     return 0.0 if left.value == right.value else left.value - right.value
 
 
-def _size(left: Figure, right: Figure) -> float:
+def _size(left: BoundedFigure, right: BoundedFigure) -> float:
     return max((abs(f.value) for f in (left, right) if math.isfinite(f.value)), default=0.0)
 
 
-def _equal(left: Figure, right: Figure, within: Figure | None) -> Verdict:
+def _equal(left: BoundedFigure, right: BoundedFigure, within: BoundedFigure | None) -> Verdict:
     gap, size, bound = abs(_excess(left, right)), _size(left, right), left.error + right.error
     if within is not None:
         allowed = within.value * (1 + EQUALITY) + CANCELLATION * size
@@ -67,13 +69,15 @@ def _equal(left: Figure, right: Figure, within: Figure | None) -> Verdict:
     return Verdict.PASSED if narrow else Verdict.UNDECIDED
 
 
-def _is_nil(figure: Figure) -> bool:
+def _is_nil(figure: BoundedFigure) -> bool:
     """No bound is small beside 0, so here it is enough that the engine met its tolerance."""
     reliable = figure.method is not Method.SIMULATION and not figure.warnings
     return abs(figure.value) <= figure.error < math.inf and (reliable or figure.error == 0)
 
 
-def _below(left: Figure, right: Figure, within: Figure | None, or_equal: bool) -> Verdict:
+def _below(
+    left: BoundedFigure, right: BoundedFigure, within: BoundedFigure | None, or_equal: bool
+) -> Verdict:
     excess, bound = _excess(left, right), left.error + right.error
     if within is not None:
         excess, bound = excess - within.value, bound + within.error

@@ -39,17 +39,17 @@ class _Record:
         return type(self)(**(self.__dict__ | changes))
 
 
-class Node(_Record):
+class SyntaxNode(_Record):
     span: Span
 
-    def children(self) -> Iterator["Node"]:
+    def children(self) -> Iterator["SyntaxNode"]:
         for value in self.__dict__.values():
-            if isinstance(value, Node):
+            if isinstance(value, SyntaxNode):
                 yield value
             elif isinstance(value, tuple):
                 yield from value
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self) -> Iterator["SyntaxNode"]:
         """This node and all below it, parents first, without recursion."""
         pending = [self]
         while pending:

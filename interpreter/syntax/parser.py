@@ -5,9 +5,9 @@ from typing import Any
 
 from ..diagnostics import CedantError, Diagnostic, Note, Source, Span
 from . import layout, tree
+from .lalr import LalrDriver, Snapshot
 from .lexer import Token, tokenize
 from .limits import MAX_BRACKETS, MAX_ERRORS, MAX_FILE_SIZE
-from .machine import Machine, Snapshot
 from .numbers import ambiguous_commas, decimal_comma, read_number
 
 _TERMINALS = {"NEWLINE": "_END", ";": "_END", "EOF": "$END"}
@@ -27,7 +27,7 @@ def parse_with_terminals(source: Source) -> tuple[tree.Module, dict[Token, str]]
     return parser.module(), parser.terminals
 
 
-def machine_before_last_token(source: Source) -> Machine | None:
+def machine_before_last_token(source: Source) -> LalrDriver | None:
     """It tells what may stand there. None if the statement in hand has already gone wrong."""
     parser = _Parser(source, "module")
     last = len(parser.tokens) - 2
@@ -49,7 +49,7 @@ class _Parser:
         self.source = source
         self.fragment = start == "fragment"
         self.tokens = tokenize(source.text)
-        self.machine = Machine(source, start)
+        self.machine = LalrDriver(source, start)
         self.errors: list[Diagnostic] = []
         self.at = 0
         self.brackets: list[Token] = []
@@ -145,8 +145,8 @@ class _Parser:
         return layout.unclosed(self.tokens)
 
     def _explain(self) -> list[Diagnostic]:
-        from .mistakes import explain
-        from .situation import Situation
+        from .mistakes.explain import explain
+        from .mistakes.situation import Situation
 
         # After an error, a brace that does not fit is most likely its echo.
         if self.errors and self.tokens[self.at].kind == "}" and not self.taken:

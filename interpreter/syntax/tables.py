@@ -17,7 +17,7 @@ _FORMAT = 1
 ABSENT = -1
 
 
-class Rule(NamedTuple):
+class Production(NamedTuple):
     """`picks` are the positions of the children to keep, with ABSENT for an optional one left out.
 
     Children at the positions in `spliced` are lists whose items take their place. A rule with no
@@ -37,7 +37,7 @@ class Tables(NamedTuple):
 
     actions: list[dict[str, int]]
     gotos: list[dict[str, int]]
-    rules: list[Rule]
+    rules: list[Production]
     starts: dict[str, int]
     ends: dict[str, int]
 
@@ -57,7 +57,7 @@ def load() -> Tables:
         table_cache.write(name, tables)
         return tables
     actions, gotos, rules, starts, ends = stored
-    return Tables(actions, gotos, [Rule(*rule) for rule in rules], starts, ends)
+    return Tables(actions, gotos, [Production(*rule) for rule in rules], starts, ends)
 
 
 def build(text: str) -> Tables:
@@ -87,13 +87,13 @@ def _no_lexer() -> Any:
     return type("NoLexer", (Lexer,), {"__init__": lambda *_: None, "lex": lambda *_: iter(())})
 
 
-def _plain(rule: Any) -> Rule:
+def _plain(rule: Any) -> Production:
     origin, symbols = str(rule.origin.name), rule.expansion
     positions = iter(range(len(symbols)))
     layout = rule.options.empty_indices or [False] * len(symbols)
     places = [ABSENT if empty else next(positions) for empty in layout]
     dropped = {i for i, symbol in enumerate(symbols) if symbol.is_term and symbol.filter_out}
-    return Rule(
+    return Production(
         origin=origin,
         size=len(symbols),
         builder="" if origin.startswith("_") else str(rule.alias or origin),

@@ -9,14 +9,14 @@ from __future__ import annotations
 from typing import Literal, TypeAlias
 
 from ..diagnostics import Source
-from .node import Node as Node
+from .node import SyntaxNode as SyntaxNode
 
 Basis: TypeAlias = Literal["claim", "event", "aggregate"]
 Operator: TypeAlias = Literal["+", "-", "*", "/", "^", "of"]
 Comparator: TypeAlias = Literal["==", "!=", "<", "<=", ">", ">="]
 
 
-class Expression(Node):
+class Expression(SyntaxNode):
     pass
 
 
@@ -115,7 +115,7 @@ class Field(Expression):
     name: Name
 
 
-class Argument(Node):
+class Argument(SyntaxNode):
     name: Name | None
     value: Expression
 
@@ -167,7 +167,7 @@ class Find(Expression):
     objective: Expression
 
 
-class Statement(Node):
+class Statement(SyntaxNode):
     pass
 
 
@@ -217,14 +217,14 @@ class Swing(Clause):
     high: Expression
 
 
-class Carry(Node):
+class Carry(SyntaxNode):
     """`carrying deficit [and credit] [for years years]`."""
 
     credit: bool
     years: Expression | None
 
 
-class Point(Node):
+class Point(SyntaxNode):
     rate: Expression
     loss_ratio: Expression
 
@@ -332,7 +332,7 @@ class Import(Statement):
     target: Name | Text
 
 
-class Parameter(Node):
+class Parameter(SyntaxNode):
     name: Name
     default: Expression | None
 
@@ -364,14 +364,14 @@ class Report(Statement):
     value: Expression
 
 
-class Change(Node):
+class Change(SyntaxNode):
     """`with name = value` in a test's heading, or a `given name = value` line in its body."""
 
     name: Name
     value: Expression
 
 
-class Expect(Node):
+class Expect(SyntaxNode):
     condition: Expression
     tolerance: Expression | None
     always: bool
@@ -387,7 +387,7 @@ class Test(Statement):
     body: tuple[Change | Expect | Definition, ...]
 
 
-class Module(Node):
+class Module(SyntaxNode):
     """`currency` is the file's first number that has a currency sign; all others agree with it."""
 
     source: Source

@@ -5,8 +5,8 @@ import random
 from itertools import pairwise
 
 import pytest
-from by_hand import YEARLY, settle_programme
-from compiled import program, value
+from support.by_hand import YEARLY, settle_programme
+from support.compiled import program, value
 
 ACCOUNTS = (*YEARLY, "reinsurer_result", "net_result", "reserve", "realized_profit")
 PREMIUM, YEARS = 120, 5

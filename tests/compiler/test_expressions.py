@@ -3,10 +3,10 @@
 import math
 
 import pytest
-from compiled import measured, program, value
+from support.compiled import measured, program, value
 
 from cedant.compiler import limits
-from cedant.compiler.values import Kind
+from cedant.compiler.values.values import Kind
 from cedant.diagnostics import CedantError
 
 MODEL = """

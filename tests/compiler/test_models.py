@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from compiled import measured, program, value
+from support.compiled import measured, program, value
 
 from cedant.diagnostics import CedantError
 from cedant.engines import Method

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from compiled import value
+from support.compiled import value
 
 from cedant.diagnostics import CedantError
 

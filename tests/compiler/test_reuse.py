@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import pytest
-from compiled import program, value
+from support.compiled import program, value
 
-from cedant.compiler import imports
+from cedant.compiler.names import imports
 from cedant.compiler.program import compile_program
-from cedant.compiler.records import Change
+from cedant.compiler.records import Override
 from cedant.diagnostics import CedantError, Source
 from cedant.engines import Solver
 from cedant.syntax import parse, parse_expression, read_source
@@ -119,5 +119,5 @@ def test_a_contract_records_each_clause():
 
 def test_a_changed_program_leaves_the_original_alone():
     original = program(FUND + "cede 50% of claims")
-    changed = original.changed([Change("claims", parse_expression(Source("x", "2 * claims")))])
+    changed = original.changed([Override("claims", parse_expression(Source("x", "2 * claims")))])
     assert (value(changed, "ceded_loss"), value(original, "ceded_loss")) == (40, 20)

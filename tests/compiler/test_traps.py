@@ -1,7 +1,7 @@
 """Wordings that are easy to get silently wrong, with figures worked out by hand."""
 
 import pytest
-from compiled import program, value
+from support.compiled import program, value
 
 from cedant.diagnostics import CedantError
 

@@ -6,12 +6,12 @@ import sys
 
 import numpy as np
 import pytest
-from compiled import Priced, assert_exact
 from scipy import stats
+from support.compiled import Priced, assert_exact
 
 from cedant.compiler.program import compile_program
 from cedant.diagnostics import CedantError, Source
-from cedant.engines.tables import sweep
+from cedant.engines.year_tables import sweep
 
 LISTING = """\
 Date,Loss,Paid Costs,Event,Open
@@ -74,7 +74,7 @@ def test_weighted_years():
 
 @pytest.mark.parametrize("most_listed", [10**6, 0])
 def test_a_table_beside_other_draws(monkeypatch, most_listed):
-    monkeypatch.setattr("cedant.engines.tables.engine._MOST_CLAIMS_LISTED", most_listed)
+    monkeypatch.setattr("cedant.engines.year_tables.engine._MOST_CLAIMS_LISTED", most_listed)
     priced = Priced("""
         table_year ~ year_losses("weighted.csv", years = 4)
         scale ~ discrete([1, 2], [75%, 25%])

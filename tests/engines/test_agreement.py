@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from compiled import Priced, assert_agree
+from support.compiled import Priced, assert_agree
 
 COUNTS = [
     "poisson({n})",

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from compiled import Priced, assert_agree, assert_exact
+from support.compiled import Priced, assert_agree, assert_exact
 
 from cedant.diagnostics import CedantError
 

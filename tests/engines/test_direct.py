@@ -2,8 +2,8 @@ import math
 from itertools import pairwise
 
 import pytest
-from compiled import Priced, assert_exact
 from scipy import integrate, stats
+from support.compiled import Priced, assert_exact
 
 from cedant.diagnostics import CedantError
 

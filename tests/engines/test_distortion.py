@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 import pytest
-from compiled import Priced, assert_agree, assert_exact
 from scipy import integrate, special, stats
+from support.compiled import Priced, assert_agree, assert_exact
 
 MODEL = """
 import capital

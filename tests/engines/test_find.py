@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from compiled import Priced, assert_exact
+from support.compiled import Priced, assert_exact
 
 from cedant.diagnostics import CedantError
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from compiled import Priced, assert_agree, assert_exact
 from scipy import integrate, optimize, special, stats
+from support.compiled import Priced, assert_agree, assert_exact
 
 from cedant.diagnostics import CedantError
 

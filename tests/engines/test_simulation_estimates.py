@@ -4,7 +4,7 @@ from math import e, exp, inf, log, sqrt
 
 import numpy as np
 import pytest
-from simulated import ask, covers, draw, question, warned
+from support.simulated import ask, covers, draw, question, warned
 
 from cedant.diagnostics import CedantError
 from cedant.engines.figure import Method, Settings

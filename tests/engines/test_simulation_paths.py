@@ -3,13 +3,14 @@
 from math import exp, sqrt
 
 import pytest
-from simulated import ask, balance, book, claim_set, covers, draw, question
+from support.simulated import ask, balance, book, claim_set, covers, draw, question
 
 from cedant.diagnostics import CedantError, Diagnostic
 from cedant.engines.figure import Settings
-from cedant.engines.simulation import Simulator, probe, sizing, streams, workers
+from cedant.engines.simulation import Simulator, probe, sizing, streams
 from cedant.graph import build
-from cedant.graph.node import Family, Key, Measure, Op
+from cedant.graph.node import Key, LawSpec, Measure, Op
+from cedant.parallel import threads
 
 CLAIMS, AMOUNT = book("fire", 4, "exponential", mean=10)
 TOTAL = build.total(CLAIMS, AMOUNT)
@@ -34,7 +35,7 @@ def test_parameters_may_differ_by_path_by_event_and_by_claim():
 
 def test_categorical_probabilities_may_be_random():
     p = draw("p", "uniform", low=0, high=0.5)
-    law = build.make(Op.LAW, p, 0, 1 - p, data=Family("categorical", (), None))
+    law = build.make(Op.LAW, p, 0, 1 - p, data=LawSpec("categorical", (), None))
     outcome = build.make(Op.DRAW, law, data=Key("kind"))
     assert covers(ask(Measure.MEAN, outcome), 1 * 0.25 + 3 * 0.75, 0.02)
     assert ask(Measure.PROBABILITY, build.equal(outcome, 2)).value == 0
@@ -70,7 +71,7 @@ def test_figures_are_identical_on_any_number_of_cores(monkeypatch):
     reserve = balance("reserve", lambda x: build.clamp(x + 42 - TOTAL, 0, 100))
     figures = []
     for cores in (1, 2, 7):
-        monkeypatch.setattr(workers, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
         figures.append(ask(Measure.SD, reserve, year=3, trials=60_000))
     assert figures[0] == figures[1] == figures[2]
 

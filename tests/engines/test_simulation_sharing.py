@@ -1,7 +1,7 @@
 """`over ... trials`, one run for several figures, and sums that skip the search for noise."""
 
 import pytest
-from compiled import measured, program, value
+from support.compiled import measured, program, value
 
 from cedant.diagnostics import CedantError
 from cedant.engines.simulation import samples

@@ -4,7 +4,7 @@ from math import sqrt
 from statistics import NormalDist
 
 import pytest
-from simulated import ask, balance, covers, draw, warned
+from support.simulated import ask, balance, covers, draw, warned
 
 import cedant
 from cedant.diagnostics import CedantError

@@ -3,7 +3,7 @@
 from math import inf
 
 import pytest
-from simulated import ask, balance, book, claim_set, covers, draw, warned
+from support.simulated import ask, balance, book, claim_set, covers, draw, warned
 
 from cedant.diagnostics import CedantError
 from cedant.graph import build

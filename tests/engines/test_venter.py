@@ -4,7 +4,7 @@ His continuous excess ratios do not follow his own formulas; those here do.
 """
 
 import pytest
-from compiled import Priced
+from support.compiled import Priced
 
 MODEL = "claims ~ compound(count = poisson({}), severity = lomax(shape = 3, scale = 1m))"
 

@@ -7,7 +7,7 @@ from random import Random
 
 from lark import Lark
 
-from cedant.compiler.built_ins import BUILT_INS
+from cedant.compiler.expressions.built_ins import BUILT_INS
 from cedant.syntax import tables
 
 from . import plausible

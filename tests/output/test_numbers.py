@@ -3,10 +3,10 @@ import random
 
 import pytest
 
-from cedant.compiler.values import Kind
-from cedant.engines.figure import Figure
+from cedant.compiler.values.values import Kind
+from cedant.engines.figure import BoundedFigure
 from cedant.output.numbers import bound, written
-from cedant.review.measure import Measured
+from cedant.pricing.measure import Measured
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ from cedant.review.measure import Measured
     ],
 )
 def test_written(value: float, error: float, kind: Kind, text: str) -> None:
-    assert written(Measured(Figure(value, error), kind), "$").text == text
+    assert written(Measured(BoundedFigure(value, error), kind), "$").text == text
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,6 @@ def test_the_printed_bound_covers_the_printed_value() -> None:
     for _ in range(2000):
         value = chance.uniform(-1, 1) * 10 ** chance.randint(-20, 20)
         error = abs(value) * 10 ** chance.uniform(-13, 2)
-        text, total = written(Measured(Figure(value, error), Kind.PLAIN))
+        text, total = written(Measured(BoundedFigure(value, error), Kind.PLAIN))
         shown, limit = (float(x.replace(",", "")) for x in (text, bound(total, Kind.PLAIN)))
         assert abs(shown - value) + error <= limit + 1e-15 * abs(value)

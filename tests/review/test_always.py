@@ -4,8 +4,8 @@ import os
 from random import Random
 
 import pytest
-from compiled import program, value
-from wordings import random_pair, under
+from support.compiled import program, value
+from support.wordings import random_pair, under
 
 from cedant.engines import Solver
 from cedant.graph import build

@@ -3,8 +3,8 @@
 import math
 
 import pytest
-from compiled import program
 from scipy import stats
+from support.compiled import program
 
 from cedant.output.differences import band_text
 from cedant.review.diff.compare import compare

@@ -8,8 +8,8 @@ import os
 from random import Random
 
 import pytest
-from compiled import value
-from wordings import ACCOUNTS, random_given, random_pair, under
+from support.compiled import value
+from support.wordings import ACCOUNTS, random_given, random_pair, under
 
 from cedant.review.diff.compare import compare
 

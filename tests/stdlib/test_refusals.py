@@ -1,7 +1,7 @@
 """An input outside a formula's range is refused, and the error points at the user's own call."""
 
 import pytest
-from compiled import Priced
+from support.compiled import Priced
 
 from cedant.diagnostics import CedantError
 

@@ -5,7 +5,7 @@ from random import Random
 from statistics import mean, stdev
 
 import pytest
-from compiled import program, value
+from support.compiled import program, value
 
 from cedant.diagnostics import CedantError
 

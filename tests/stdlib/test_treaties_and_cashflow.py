@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from compiled import measured, program, value
+from support.compiled import measured, program, value
 
 from cedant.diagnostics import CedantError
 from cedant.engines import Method

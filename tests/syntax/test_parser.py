@@ -55,7 +55,7 @@ def shape(text: str) -> str:
     def bare(node: object) -> object:
         if isinstance(node, tree.Parenthesised):
             return bare(node.inner)
-        if isinstance(node, tree.Node):
+        if isinstance(node, tree.SyntaxNode):
             return type(node).__name__, [bare(getattr(node, f)) for f in node.__match_args__[1:]]
         return [bare(item) for item in node] if isinstance(node, tuple) else node
 
@@ -71,8 +71,10 @@ def refusals(text: str) -> list[str]:
 def test_the_sample_reaches_every_kind_of_node() -> None:
     more = "x = [b for k in [1] carrying b from 0] with y = 2 over 10 trials"
     found = {type(node) for node in parse(Source("test", PROGRAM + more)).walk()}
-    classes = {c for c in vars(tree).values() if isinstance(c, type) and issubclass(c, tree.Node)}
-    assert classes - found == {tree.Node, tree.Expression, tree.Statement, tree.Clause}
+    classes = {
+        c for c in vars(tree).values() if isinstance(c, type) and issubclass(c, tree.SyntaxNode)
+    }
+    assert classes - found == {tree.SyntaxNode, tree.Expression, tree.Statement, tree.Clause}
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 from ...graph.arrays import Array
+from ..plans.refinement import Grid
 from ..question import DeclinedError
-from ..refinement import Grid
 from .finite import distinct, keys
 from .outcomes import outcomes
 from .shocks import Shock
@@ -66,7 +66,7 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class StateSpace:
     """Where the balances can stand as a year closes."""
 
     axes: Sequence[Axis]
@@ -77,7 +77,7 @@ class Space:
     """For each stop, roughly the chance of reaching it from the start or from a bound."""
 
 
-NOWHERE = Space((), np.zeros((1, 0)), np.ones(1))
+NOWHERE = StateSpace((), np.zeros((1, 0)), np.ones(1))
 
 
 def crossed(points: Sequence[Array]) -> Array:
@@ -86,7 +86,7 @@ def crossed(points: Sequence[Array]) -> Array:
     return np.stack(np.meshgrid(*points, indexing="ij"), axis=-1).reshape(-1, len(points))
 
 
-def space_after(shock: Shock, before: Space, repeats: bool) -> Space:
+def space_after(shock: Shock, before: StateSpace, repeats: bool) -> StateSpace:
     """If the year `repeats`, the space holds every later closing too."""
     axes = _axes_after(shock, before.axes, repeats)
     space = _stops_after(shock, before, axes)
@@ -148,10 +148,12 @@ def _hull(values: Array, move: float) -> Axis:
     return Axis(low, high, move)
 
 
-def _stops_after(shock: Shock, before: Space, axes: Sequence[Axis], keep: bool = False) -> Space:
+def _stops_after(
+    shock: Shock, before: StateSpace, axes: Sequence[Axis], keep: bool = False
+) -> StateSpace:
     opening = np.concatenate([before.stops, _corners(before.axes)])
     if not len(opening):
-        return Space(axes, np.zeros((0, len(axes))), np.zeros(0))
+        return StateSpace(axes, np.zeros((0, len(axes))), np.zeros(0))
     weights = np.append(before.chances, np.ones(len(opening) - len(before.chances)))
     origins, values, chances = _closing(shock, opening)
     # What is spread over a density lands elsewhere when its cells are cut finer. The rest does not.
@@ -169,7 +171,7 @@ def _stops_after(shock: Shock, before: Space, axes: Sequence[Axis], keep: bool =
         stops, chances = stops[first], chances[first]
     likeliest = np.argsort(-chances, kind="stable")[:_MOST_STOPS]
     likeliest = likeliest[chances[likeliest] > 1e-9]
-    return Space(axes, stops[likeliest], chances[likeliest])
+    return StateSpace(axes, stops[likeliest], chances[likeliest])
 
 
 def _corners(axes: Sequence[Axis]) -> Array:

@@ -11,14 +11,14 @@ from ...graph.arrays import Array
 from ...graph.linear import linear_form
 from ...graph.node import Node, Op
 from ...graph.walk import substitute, walk
-from ..direct.table import Driven, Enumerated
+from ...graph.years import no_steady_state, states_of, unrolled
 from ..figure import Method
-from ..one_year import OneYear
-from ..plan import Mixture, Plan
+from ..one_year.rules import OneYearRules
+from ..plans.enumeration import Driven, Enumeration
+from ..plans.plan import MixedPlan, Plan
+from ..plans.refinement import Grid, Reading
+from ..plans.sources import outcome_count, outcomes_of
 from ..question import DeclinedError
-from ..refinement import Grid, Reading
-from ..sources import outcome_count, outcomes_of
-from ..years import no_steady_state, states_of, unrolled
 from . import finite
 from .finite import Balances
 from .gridded import DriftError, Gridded, fit_for_a_grid
@@ -33,9 +33,9 @@ class Carried(Plan):
 
     def __init__(self, shock: Shock, opening: Callable[[Grid], Balances], description: str) -> None:
         self._shock, self._opening, self.description = shock, opening, description
-        self._plans: dict[int, tuple[Balances, Enumerated | Driven, Grid]] = {}
+        self._plans: dict[int, tuple[Balances, Enumeration | Driven, Grid]] = {}
 
-    def _at(self, grid: Grid) -> tuple[Balances, Enumerated | Driven]:
+    def _at(self, grid: Grid) -> tuple[Balances, Enumeration | Driven]:
         if grid.level not in self._plans:
             own = Grid(grid.level, grid.tolerance)
             balances = self._opening(own)
@@ -59,7 +59,7 @@ class Carried(Plan):
 class Chains:
     """Keeps the balances it has worked out, for other figures and other years."""
 
-    def __init__(self, one_year: OneYear) -> None:
+    def __init__(self, one_year: OneYearRules) -> None:
         self._one_year = one_year
         self._process = lru_cache(maxsize=64)(Process)
         self._shock = lru_cache(maxsize=256)(partial(shock_of, one_year=one_year))
@@ -114,7 +114,7 @@ class Chains:
         if chance is not build.ONE:
             raise DeclinedError(f"`{draw.data.name}` is drawn once for all years")
         fixed = (substitute(amount, {draw: build.constant(value)}) for value in rows.values[draw])
-        return Mixture(draw.data.name, rows.weights, [self.plan(x, year, listed) for x in fixed])
+        return MixedPlan(draw.data.name, rows.weights, [self.plan(x, year, listed) for x in fixed])
 
     def _listed(self, moves: Iterable[Move], steady: bool) -> Balances:
         balances, move = finite.START, Move(())

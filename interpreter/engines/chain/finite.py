@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...graph.arrays import Array
-from ..direct.table import Rows, weighed
+from ..plans.enumeration import Rows, weighed
+from ..plans.sources import combination_count, combinations_of, sources_of
 from ..question import UnlistedError
-from ..sources import combination_count, combinations_of, sources_of
-from ..tables.engine import claims_listed
+from ..year_tables.engine import claims_listed
 from .markov import Transitions
 from .process import Move, slot
 

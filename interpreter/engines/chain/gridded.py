@@ -9,9 +9,9 @@ import numpy as np
 from ...graph import arrays
 from ...graph.arrays import Array
 from ..figure import Method
+from ..plans.refinement import Grid
 from ..question import DeclinedError
-from ..refinement import Grid
-from .axes import NOWHERE, Space, crossed, space_after
+from .axes import NOWHERE, StateSpace, crossed, space_after
 from .finite import START, Balances
 from .markov import Transitions
 from .outcomes import outcomes
@@ -63,24 +63,24 @@ class Gridded:
             _refuse_drift(space, _states(space, grid.level), weights, chain)
         return _smoothed(space, weights, grid.level)
 
-    def _chain(self, move: Move, before: Space, after: Space, grid: Grid) -> Transitions:
+    def _chain(self, move: Move, before: StateSpace, after: StateSpace, grid: Grid) -> Transitions:
         chain, own = self._transitions(self._shock(move), before, after, grid.level, grid.tolerance)
         grid.include(own)
         grid.use(Method.CHAIN, (move, before, after), len(chain.chances))
         return chain
 
 
-def _points(space: Space, level: int) -> list[Array]:
+def _points(space: StateSpace, level: int) -> list[Array]:
     return [axis.points(24 if len(space.axes) == 1 else 6, level) for axis in space.axes]
 
 
-def _states(space: Space, level: int) -> Array:
+def _states(space: StateSpace, level: int) -> Array:
     """The points of the grid, then the stops."""
     return np.r_[crossed(_points(space, level)), space.stops] if space.axes else START.values
 
 
 def _transitions(
-    shock: Shock, before: Space, after: Space, level: int, tolerance: float
+    shock: Shock, before: StateSpace, after: StateSpace, level: int, tolerance: float
 ) -> tuple[Transitions, Grid]:
     grid, opening, points = Grid(level, tolerance), _states(before, level), _points(after, level)
     origins, closings, chances = outcomes(shock, opening, points, grid)
@@ -118,7 +118,7 @@ def _shared(
     return origins[kept], targets[kept], chances[kept]
 
 
-def _smoothed(space: Space, weights: Array, level: int) -> Balances:
+def _smoothed(space: StateSpace, weights: Array, level: int) -> Balances:
     """Spreads each inner point of one axis over its neighbourhood, keeping its mean.
 
     A kink in the last year's payoff then costs the same wherever it falls between two points, so
@@ -137,7 +137,7 @@ def _smoothed(space: Space, weights: Array, level: int) -> Balances:
     return Balances(values[:, None], np.r_[shares.ravel(), np.delete(weights, inner)], _NOISE)
 
 
-def _refuse_drift(space: Space, states: Array, weights: Array, chain: Transitions) -> None:
+def _refuse_drift(space: StateSpace, states: Array, weights: Array, chain: Transitions) -> None:
     """A balance that heaps up at the end of the grid has been stopped by nothing else."""
     for number, (axis, column) in enumerate(zip(space.axes, states.T, strict=True)):
         for end, way in ((axis.low, -1), (axis.high, 1)):

@@ -9,8 +9,8 @@ from ...graph import arrays
 from ...graph.arrays import Array
 from ...graph.node import Node, Op
 from ...graph.walk import walk
+from ...graph.years import states_of
 from ..question import DeclinedError
-from ..years import states_of
 from . import finite
 from .process import Process
 

@@ -7,10 +7,10 @@ import numpy as np
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse, inside
-from ..direct.driver import Driver, two_points
-from ..direct.table import Rows, weighed
 from ..figure import Method
-from ..refinement import Grid
+from ..plans.driver import Driver, two_points
+from ..plans.enumeration import Rows, weighed
+from ..plans.refinement import Grid
 from .finite import state_rows
 from .shocks import Shock
 

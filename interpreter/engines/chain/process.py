@@ -10,8 +10,8 @@ from ...graph import build
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op, State
 from ...graph.walk import substitute_all, walk
+from ...graph.years import dated_among, states_of
 from ..question import DeclinedError
-from ..years import dated_among, states_of
 
 _CALENDAR = 2_000
 """Terms that have stopped changing by half this year are taken to have stopped for good."""

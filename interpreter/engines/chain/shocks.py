@@ -10,17 +10,17 @@ from ...graph import build
 from ...graph.linear import LinearForm, linear_form, summands
 from ...graph.node import Node, Op
 from ...graph.walk import dependants, is_categorical, is_draw, is_random, rewrite, walk
-from ..direct.driver import Driver, LawDriver
-from ..direct.table import Driven, Enumerated, Rows
 from ..figure import Method
-from ..lattice.forms import FIRST
-from ..one_year import OneYear
-from ..plan import Plan
+from ..lattice.sums import FIRST
+from ..one_year.rules import OneYearRules
+from ..plans.driver import Driver, LawDriver
+from ..plans.enumeration import Driven, Enumeration, Rows
+from ..plans.plan import Plan
+from ..plans.refinement import Grid
+from ..plans.sources import combination_count, combinations_of, discrete_in, law_of, sources_of
 from ..question import DeclinedError
-from ..refinement import Grid
-from ..sources import combination_count, combinations_of, discrete_in, law_of, sources_of
-from ..tables.engine import tables_in
-from .table import CheckedTable, Table
+from ..year_tables.engine import tables_in
+from .table import CheckedTable, TabulatedResult
 
 _MOST_ROWS = 100_000
 _MOST_DRIVEN_ROWS = 200
@@ -48,24 +48,24 @@ class Shock:
         tables = _TABLES.setdefault(self.law, {})
         if grid.level not in tables:
             own = Grid(grid.level, grid.tolerance)
-            tables[grid.level] = Table(Discrete(*self.law.points(own))), own
+            tables[grid.level] = TabulatedResult(Discrete(*self.law.points(own))), own
         driver, own = tables[grid.level]
         grid.include(own)
         return driver
 
-    def plan(self, opening: Rows, grid: Grid) -> Enumerated | Driven:
+    def plan(self, opening: Rows, grid: Grid) -> Enumeration | Driven:
         """The law of the first root."""
         grid.use(Method.CHAIN, opening.weights.tobytes(), len(opening) * len(self.rows), False)
         rows = opening.crossed(self.rows)
         if self.source is None:
-            return Enumerated(self.roots[0], self.chance, rows)
+            return Enumeration(self.roots[0], self.chance, rows)
         driver = self.driver(grid)
-        if isinstance(driver, Table) and isinstance(self.law, Plan):
+        if isinstance(driver, TabulatedResult) and isinstance(self.law, Plan):
             driver = CheckedTable(driver.law, self.law, self.tail_index, rows.weights)
         return Driven(self.roots[0], self.chance, rows, self.source, driver)
 
 
-def shock_of(roots: Sequence[Node], one_year: OneYear) -> Shock:
+def shock_of(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
     try:
         return _plain(roots, one_year)
     except DeclinedError:
@@ -78,7 +78,7 @@ def shock_of(roots: Sequence[Node], one_year: OneYear) -> Shock:
     return Shock(rest.roots, rows, chance, FIRST, one_year.plan(result), heaviest)
 
 
-def _plain(roots: Sequence[Node], one_year: OneYear) -> Shock:
+def _plain(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
     if tables_in(roots):
         raise DeclinedError("a table's years move its balances by several amounts")
     sources = sources_of(roots)

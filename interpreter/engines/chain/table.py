@@ -4,23 +4,23 @@ import numpy as np
 
 from ...distributions.base import Law
 from ...graph.arrays import Array
-from ..direct.driver import LawDriver, Partials
-from ..plan import Plan
+from ..plans.driver import LawDriver, Partials
+from ..plans.plan import Plan
+from ..plans.refinement import Grid
 from ..question import DeclinedError
-from ..refinement import Grid
 from .finite import keys
 
 _MOST_CHECKED, _LIKELY = 8, 0.005
 
 
-class Table(LawDriver):
+class TabulatedResult(LawDriver):
     """Its points stand for a density, but for the few that are heavy."""
 
     def atoms(self, grid: Grid) -> Array:
         return super().atoms(grid)[:8]
 
 
-class CheckedTable(Table):
+class CheckedTable(TabulatedResult):
     """For the year that a figure is read in, whose payoff may ask more than the table can tell.
 
     `weights` are those of the opening balances, which are the rows of each reading.

@@ -6,12 +6,12 @@ from functools import partial
 from ...diagnostics import CedantError, Diagnostic
 from ...graph.arrays import Array
 from ...graph.walk import is_random
+from ...graph.years import refuse_missing
 from ..figure import Method, Settings
 from ..planner import Planner
 from ..question import DeclinedError, Question
-from ..simulation.estimate import Z
+from ..simulation.estimators.estimate import Z
 from ..simulation.sizing import TRIALS
-from ..years import refuse_missing
 from .curve import Curve
 from .exact import exact_curve
 from .sampled import sampled_curve

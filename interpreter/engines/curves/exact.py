@@ -7,8 +7,8 @@ import numpy as np
 from ...distributions.discrete import Discrete
 from ...graph.arrays import Array
 from ..figure import Method, least_exact
-from ..plan import Plan
-from ..refinement import Grid, GridTooLargeError, extrapolate
+from ..plans.plan import Plan
+from ..plans.refinement import Grid, GridTooLargeError, extrapolate
 from .amounts import MOST_ATOMS, chosen
 from .curve import Curve
 from .reading import Chances, chances, is_list, points

@@ -8,10 +8,10 @@ import numpy as np
 from ...distributions.discrete import Discrete
 from ...graph import arrays
 from ...graph.arrays import Array
-from ..direct.integral import Integral
-from ..direct.table import Driven, Enumerated
-from ..plan import Cases, Mixture, Plan
-from ..refinement import Grid, GridTooLargeError
+from ..plans.enumeration import Driven, Enumeration
+from ..plans.plan import Cases, MixedPlan, Plan
+from ..plans.quadrature import Quadrature
+from ..plans.refinement import Grid, GridTooLargeError
 from .amounts import merged
 
 _MOST_POINTS = 3_000_000
@@ -54,9 +54,9 @@ def _afforded(work: int) -> int:
 def _parts(plan: Plan, weights: Array, grid: Grid) -> Iterator[tuple[Plan, Array]]:
     """The plans that are made of no others, with a weight for each of their cases."""
     plan = plan.listed(grid)
-    if isinstance(plan, Mixture | Integral):
+    if isinstance(plan, MixedPlan | Quadrature):
         cases, shares = plan.cases(grid)
-        if isinstance(cases, Enumerated):
+        if isinstance(cases, Enumeration):
             # With no driver to smooth them, the nodes must double at every level.
             cases, shares = plan.cases(Grid(2 * grid.level, grid.tolerance))
         yield from _parts(cases, weights * shares, grid)
@@ -69,7 +69,7 @@ def _parts(plan: Plan, weights: Array, grid: Grid) -> Iterator[tuple[Plan, Array
 
 def is_list(plan: Plan, grid: Grid) -> bool:
     """Whether the plan's points are its outcomes themselves, and stand for no density."""
-    listed = all(isinstance(part, Enumerated) for part, _ in _parts(plan, np.ones(1), grid))
+    listed = all(isinstance(part, Enumeration) for part, _ in _parts(plan, np.ones(1), grid))
     return listed and not grid.approximate
 
 

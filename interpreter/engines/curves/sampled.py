@@ -5,7 +5,7 @@ import numpy as np
 from ...distributions.discrete import Discrete
 from ...graph.arrays import Array
 from ..figure import Method
-from ..simulation.estimate import Z
+from ..simulation.estimators.estimate import Z
 from .amounts import MOST_ATOMS, chosen, merged
 from .curve import Curve
 

@@ -7,22 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from ...graph.arrays import Array
-from ..direct.driver import Driver, Partials, landmark_chances
 from ..figure import FixedStep, Method
+from ..plans.driver import Driver, Partials, landmark_chances
+from ..plans.refinement import Grid
 from ..question import DeclinedError
-from ..refinement import Grid
-from .book import Book
-from .ladder import Point, Rung
-from .sheet import Sheet, chance_of_any
+from .aggregate import AggregateLattice, chance_of_any
+from .discretisation import Book
+from .interpolation import LimitedMoments, PointReading
 from .spacing import Bulk, bulk_of
-from .venter import FixedSheet
+from .venter import VenterLattice
 
 _REMOTE = 1e-12
 _FAR = 1e6
 _MOST_ATOMS = 2_000
 
 
-class Compound(Driver):
+class CompoundSum(Driver):
     """A point is read from a lattice that reaches at most four times as far, so that neither a
     heavy tail nor a remote limit costs accuracy anywhere else."""
 
@@ -35,7 +35,7 @@ class Compound(Driver):
         if fixed:
             how = f"{fixed.rule} recursion, on a step of {fixed.step:,g},"
         self.description = f"{how} of the sum over claims"
-        self._sheets: dict[tuple[bool, int], tuple[Sheet | FixedSheet, float]] = {}
+        self._sheets: dict[tuple[bool, int], tuple[AggregateLattice | VenterLattice, float]] = {}
 
     @property
     def accuracy(self) -> float:
@@ -82,7 +82,9 @@ class Compound(Driver):
                 beyond[which], mass[which], limited[which] = rung
                 noise[which] = rounding * (flat[which, None] ** orders - floor**orders)
                 noise[which, 0] = rounding * (1 - floor / flat[which])
-        found = Rung(beyond, mass, limited).partials(flat, whole, noise)._replace(blur=blur)
+        found = (
+            LimitedMoments(beyond, mass, limited).partials(flat, whole, noise)._replace(blur=blur)
+        )
         return Partials(*(np.reshape(part, (*x.shape, *np.shape(part)[1:])) for part in found))
 
     @cached_property
@@ -97,7 +99,7 @@ class Compound(Driver):
     def bulk(self) -> Bulk:
         return Bulk() if self._fixed else bulk_of(self.books)
 
-    def _readers(self, x: Array) -> list[tuple[Sheet | FixedSheet, float, Array]]:
+    def _readers(self, x: Array) -> list[tuple[AggregateLattice | VenterLattice, float, Array]]:
         """The lattices that these points call for, where each starts, and the points on each."""
         floor, width = self.bulk
         wanted = np.flatnonzero((x > floor) & (x < math.inf))
@@ -109,20 +111,20 @@ class Compound(Driver):
             for code in set(codes.tolist())
         ]
 
-    def _sheet(self, windowed: bool, power: int) -> tuple[Sheet | FixedSheet, float]:
+    def _sheet(self, windowed: bool, power: int) -> tuple[AggregateLattice | VenterLattice, float]:
         if (windowed, power) not in self._sheets:
             floor, width = self.bulk if windowed else (0.0, 1.0)
             reach = width * 4.0**power
             # A coarse lattice lets some mass stray below the floor, so leave it room.
             low = max(floor - reach / 4, 0.0)
             if self._fixed:
-                self._sheets[windowed, power] = FixedSheet(self.books, reach, self._fixed), low
+                self._sheets[windowed, power] = VenterLattice(self.books, reach, self._fixed), low
             else:
-                sheet = Sheet(self.books, low, floor + reach, self.method)
+                sheet = AggregateLattice(self.books, low, floor + reach, self.method)
                 self._sheets[windowed, power] = sheet, low
         return self._sheets[windowed, power]
 
-    def at(self, x: float, grid: Grid, furthest: float = 0.0) -> Point:
+    def at(self, x: float, grid: Grid, furthest: float = 0.0) -> PointReading:
         """`partials` for one finite point, of a sum that cannot be negative.
 
         It shares the lattice of the `furthest` point of the same payoff, if that is near.
@@ -130,9 +132,9 @@ class Compound(Driver):
         floor, width = self.bulk
         if x <= floor:
             beyond = 1.0 if floor or x else self._chance_of_any
-            return Point(beyond, 1 - beyond, x, 0.0, 0.0)
+            return PointReading(beyond, 1 - beyond, x, 0.0, 0.0)
         if x > _FAR * self.mean and (chance := self.moments(3)[3] / x**3) * x < 1e-13 * self.mean:
-            return Point(0.0, 0.0, self.mean, float(chance), 0.0)  # By Markov's inequality.
+            return PointReading(0.0, 0.0, self.mean, float(chance), 0.0)  # By Markov's inequality.
         ratio = furthest if x < furthest <= 2 * x else x
         ratio = max((x - floor) / width, 1) if x < 2 * floor else ratio
         sheet, low = self._sheet(x < 2 * floor, math.ceil(math.log2(ratio) / 2))

@@ -13,11 +13,11 @@ from ...graph.arrays import Array
 from ...graph.node import Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse
 from ...graph.walk import is_random, substitute_all
-from ..direct.driver import LawDriver
-from ..direct.table import Rows, weighed
+from ..plans.driver import LawDriver
+from ..plans.enumeration import Rows, weighed
+from ..plans.refinement import Grid
+from ..plans.sources import combination_count, combinations_of, law_of, outcomes_of, sources_of
 from ..question import DeclinedError
-from ..refinement import Grid
-from ..sources import combination_count, combinations_of, law_of, outcomes_of, sources_of
 from .steps import in_steps
 
 _MOST_STRETCHES = 5_000

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.arrays import Array
-from .book import Book
+from .discretisation import Book
 from .severity import Severity
 
 _UNLIKELY = math.log(1e-18)

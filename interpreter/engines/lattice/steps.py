@@ -4,12 +4,12 @@ import numpy as np
 
 from ...graph import build
 from ...graph.evaluate import Year
-from ...graph.node import Column, Family, Node, Op
+from ...graph.node import Column, LawSpec, Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse, inside
 from ...graph.walk import dependants, is_draw, substitute_all, walk
-from ..direct.driver import LawDriver
-from ..refinement import Grid
-from ..sources import law_of
+from ..plans.driver import LawDriver
+from ..plans.refinement import Grid
+from ..plans.sources import law_of
 
 
 def in_steps(roots: list[Node], draw: Node) -> list[Node] | None:
@@ -31,5 +31,5 @@ def in_steps(roots: list[Node], draw: Node) -> list[Node] | None:
     with np.errstate(invalid="ignore"):
         values = inside(edges[0, :-1], edges[0, 1:])
     table = Column(values[chances > 0].tolist()), Column(chances[chances > 0].tolist())
-    listed = build.make(Op.LAW, data=Family("discrete", (), None, table))
+    listed = build.make(Op.LAW, data=LawSpec("discrete", (), None, table))
     return substitute_all(roots, {draw: build.make(Op.DRAW, listed, data=draw.data)})

@@ -10,8 +10,8 @@ from ...graph import build
 from ...graph.linear import linear_form
 from ...graph.node import Node, Op
 from ...graph.walk import is_draw, rewrite, substitute, walk
+from ..plans.refinement import Estimate
 from ..question import DeclinedError
-from ..refinement import Estimate
 
 _EXACT = 1e-10
 """A chance that is known less well than this would spoil the lattice's error bound."""

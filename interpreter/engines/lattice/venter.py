@@ -9,11 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...graph.arrays import Array
-from ..figure import FixedStep, Method, Rule
+from ..figure import FixedStep, Method, VenterRule
+from ..plans.refinement import Grid
 from ..question import DeclinedError
-from ..refinement import Grid
-from .book import Book
-from .ladder import Ladder, Point, Rung
+from .discretisation import Book
+from .interpolation import LimitedMoments, PointReading, TailTable
 from .panjer import panjer_tails
 from .severity import Severity
 
@@ -22,10 +22,10 @@ _NEAR = 1e-4
 """The width, in steps, over which a density is read from probabilities."""
 
 
-class FixedSheet:
+class VenterLattice:
     def __init__(self, books: Sequence[Book], reach: float, fixed: FixedStep) -> None:
         self._step, self._rule = fixed.step, fixed.rule
-        self.unit = fixed.step if fixed.rule is Rule.DISCRETE else None
+        self.unit = fixed.step if fixed.rule is VenterRule.DISCRETE else None
         size = math.ceil(reach / fixed.step) + 4
         if size > _MOST_STEPS:
             raise DeclinedError(f"it would need more than {_MOST_STEPS:,} steps of this size")
@@ -33,23 +33,23 @@ class FixedSheet:
         if len(severities) < len(books):
             raise DeclinedError("what a claim adds is not piecewise linear in one draw")
         self._remarks: list[str] = []
-        if fixed.rule is Rule.DISCRETE:
+        if fixed.rule is VenterRule.DISCRETE:
             masses = [matched_in_pairs(severity, fixed.step, size) for severity in severities]
             if any(g.min() < -1e-12 for g in masses):
                 self._remarks.append(
                     "The step is so coarse that a claim has a negative probability"
                 )
             parts = [(b.count, 1 - np.cumsum(g)) for b, g in zip(books, masses, strict=True)]
-            self._ladder = Ladder(panjer_tails(parts, 0)[0], fixed.step, 0, 1.0)
+            self._ladder = TailTable(panjer_tails(parts, 0)[0], fixed.step, 0, 1.0)
         elif len(books) > 1:
             raise DeclinedError("the continuous recursion takes one class of claims")
         else:
             self._none, self._density = _density(books[0], severities[0], fixed.step, size)
 
-    def read(self, x: Array, degree: int, grid: Grid) -> tuple[Rung, float, Array]:
+    def read(self, x: Array, degree: int, grid: Grid) -> tuple[LimitedMoments, float, Array]:
         grid.use(Method.PANJER, self, 0, approximate=False)
         grid.remarks.update(self._remarks)
-        if self._rule is Rule.DISCRETE:
+        if self._rule is VenterRule.DISCRETE:
             return self._ladder.on_points(x, 0, degree), 0.0, np.zeros(len(x))
         points = np.arange(len(self._density))
         below = np.stack(
@@ -61,16 +61,16 @@ class FixedSheet:
         )
         beyond, orders = 1 - self._none - below[:, 0], np.arange(1, degree + 1)
         limited = below[:, 1:] * self._step**orders + x[:, None] ** orders * beyond[:, None]
-        return Rung(beyond, np.zeros(len(x)), limited), 0.0, np.zeros(len(x))
+        return LimitedMoments(beyond, np.zeros(len(x)), limited), 0.0, np.zeros(len(x))
 
-    def at(self, x: float, grid: Grid) -> Point:
+    def at(self, x: float, grid: Grid) -> PointReading:
         beyond, mass, limited = (part.item() for part in self.read(np.array([x]), 1, grid)[0])
-        return Point(beyond, mass, limited, 0.0, 0.0)
+        return PointReading(beyond, mass, limited, 0.0, 0.0)
 
     def _integral(self, y: Array) -> Array:
         """From 0 to each point but the last."""
         result = np.cumsum(y)[:-1] - (y[0] + y[:-1]) / 2
-        if self._rule is Rule.QUADRATIC:
+        if self._rule is VenterRule.QUADRATIC:
             result[1:] += (y[2] - y[0] + y[:-2] - y[2:]) / 24
         return np.asarray(result)
 

@@ -7,7 +7,7 @@ from ...graph import build
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Op
-from ..years import dated_among
+from ...graph.years import dated_among
 from .model import Model
 
 _YEARS = 100_000

@@ -12,11 +12,11 @@ from ...graph.arrays import Array
 from ...graph.node import Node
 from ...graph.packing import Packed, pack, unpack
 from ...parallel import Lost, Pool
+from ...parallel.threads import run_all
 from ..figure import Settings
 from .model import Model
 from .sizing import Sizing
 from .streams import Streams
-from .workers import run_all
 
 MOST_OUTCOMES = 20_000_000
 """The most numbers kept from one run."""

@@ -8,16 +8,16 @@ from ...diagnostics import CedantError, Span
 from ...graph.arrays import Array
 from ..figure import Settings
 from .model import Model
-from .outlook import Outlook
 from .run import MOST_OUTCOMES, Checkpoint, Run, check_trials
+from .shared_runs import SharedRuns
 from .sizing import Sizing, size_up
 
 _MOST_KEPT = 64
 
 
 class Samples:
-    def __init__(self, settings: Settings, outlook: Outlook) -> None:
-        self._settings, self._outlook = settings, outlook
+    def __init__(self, settings: Settings, shared_runs: SharedRuns) -> None:
+        self._settings, self._shared_runs = settings, shared_runs
         self._kept: OrderedDict[Hashable, Array | Checkpoint] = OrderedDict()
 
     def of(
@@ -29,7 +29,7 @@ class Samples:
         known = [found for key in keys if not isinstance(found := self._recall(key), tuple | None)]
         if len(known) == len(keys):
             return known
-        others = self._outlook.companions(model, year)
+        others = self._shared_runs.companions(model, year)
         others = [root for root in others if (root, year, trials, sizing.batch) not in self._kept]
         if others := others[: min(MOST_OUTCOMES // 4 // trials, _MOST_KEPT // 2)]:
             with suppress(CedantError):  # The fault may be another figure's.

@@ -10,20 +10,20 @@ from ...graph import build
 from ...graph.arrays import Array
 from ...graph.node import Measure, Node, Op
 from ..distortion import Distortion
-from ..figure import Figure, Method, Settings
+from ..figure import BoundedFigure, Method, Settings
 from ..question import Question
 from .calendar import last_dated_year
-from .distorted import distorted_mean
-from .estimate import Doubt, Estimate, UndefinedError
-from .growth import Growth, Tails, heavy_draws
-from .measures import estimate
+from .estimators.distorted import distorted_mean
+from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
+from .estimators.measures import estimate
 from .model import Model
-from .outlook import Outlook
 from .samples import Samples
+from .shared_runs import SharedRuns
 from .sizing import TRIALS, size_up
 from .steady import steady_state
-from .stress import reach
-from .tails import lacks_standard_error
+from .tail_checks.growth import Growth, Tails, heavy_draws
+from .tail_checks.stress import reach
+from .tail_checks.tails import lacks_standard_error
 
 _MORE = "Raise `--trials`."
 _LIMIT_IT = "The true error may be far larger. Limit the amount, or ask for a quantile with `VaR`."
@@ -53,14 +53,14 @@ class Simulator:
 
     def __init__(self, settings: Settings, foreseen: list[Node] | None = None) -> None:
         self._settings = settings
-        self._samples = Samples(settings, Outlook([] if foreseen is None else foreseen))
+        self._samples = Samples(settings, SharedRuns([] if foreseen is None else foreseen))
         self._model = lru_cache(maxsize=16)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._growth = lru_cache(maxsize=16)(Growth)
 
     def answer(
         self, question: Question, kept: list[Array] | None = None, enough: int = TRIALS
-    ) -> Figure:
+    ) -> BoundedFigure:
         """`kept`, if given, is left holding the samples that the figure rests on.
 
         `enough` lowers the usual number of trials for a year, but not one that was asked for.
@@ -78,15 +78,17 @@ class Simulator:
             title, hint = _WARNINGS[found.doubt]
             warnings.append(Diagnostic(title, question.span, hint=hint, severity="warning"))
         reason = f"{extent}, seed {self._settings.seed}"
-        return Figure(found.value, found.error, Method.SIMULATION, (reason,), tuple(warnings))
+        return BoundedFigure(
+            found.value, found.error, Method.SIMULATION, (reason,), tuple(warnings)
+        )
 
     def _simulate(
         self, question: Question, model: Model, kept: list[Array], enough: int
-    ) -> tuple[Estimate, str]:
+    ) -> tuple[SampleEstimate, str]:
         year, span = question.year, question.span
         sizing = self._size_up(model, year or _STEADY_PILOT_YEARS)
 
-        def estimator(samples: Sequence[Array]) -> Estimate:
+        def estimator(samples: Sequence[Array]) -> SampleEstimate:
             kept[:] = samples
             return self._estimate(question, model, samples)
 
@@ -104,7 +106,9 @@ class Simulator:
         found = estimator(self._samples.of(model, sizing, trials, year, span))
         return found, f"{trials:,} {'trial' if trials == 1 else 'trials'}{remark}"
 
-    def _estimate(self, question: Question, model: Model, samples: Sequence[Array]) -> Estimate:
+    def _estimate(
+        self, question: Question, model: Model, samples: Sequence[Array]
+    ) -> SampleEstimate:
         def reach_of(amount: int, centre: float) -> float:
             return reach(model.roots[amount], question.year, centre)
 
@@ -115,7 +119,7 @@ class Simulator:
         else:
             found = estimate(question.measure, question.level, samples, tails, reach_of)
         if not model.is_random:
-            return Estimate(found.value, 0.0)
+            return SampleEstimate(found.value, 0.0)
         if lacks_standard_error(question.measure, tails) and not isinf(found.value):
             return replace(found, doubt=Doubt.HEAVY_TAIL)
         return found

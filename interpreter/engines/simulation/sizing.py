@@ -8,8 +8,8 @@ import numpy as np
 from ...graph import build
 from ...graph.evaluate import MOST_CLAIMS
 from ...graph.node import Node, Op, events_of
-from .miniature import miniature
 from .model import Model, Schedule
+from .pilot import miniature
 from .streams import Streams
 
 TRIALS = 200_000

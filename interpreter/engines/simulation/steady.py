@@ -10,11 +10,11 @@ from ...diagnostics import CedantError, Diagnostic, Note, Span
 from ...graph.arrays import Array
 from ...graph.node import Node, State
 from ...graph.scalar import EQUALITY
+from ...graph.years import no_steady_state
 from ..figure import Settings
-from ..years import no_steady_state
 from .calendar import last_dated_year
 from .drift import Drift, drift
-from .estimate import Doubt, Estimate, UndefinedError
+from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
 from .model import Model
 from .run import MOST_OUTCOMES, Checkpoint, Run, check_trials
 from .sizing import EFFORT, Sizing
@@ -31,7 +31,7 @@ _GROWING, _EXPLODING, _FADING = 1.2, 1e12, 0.75
 
 
 class Steady(NamedTuple):
-    estimate: Estimate
+    estimate: SampleEstimate
     paths: int
     years: range
 
@@ -39,7 +39,7 @@ class Steady(NamedTuple):
 class _Stage(NamedTuple):
     """What one span of years showed."""
 
-    result: Estimate | UndefinedError
+    result: SampleEstimate | UndefinedError
     drifts: dict[Node, Drift]
 
 
@@ -48,7 +48,7 @@ def steady_state(
     sizing: Sizing,
     settings: Settings,
     span: Span | None,
-    estimator: Callable[[Sequence[Array]], Estimate],
+    estimator: Callable[[Sequence[Array]], SampleEstimate],
 ) -> Steady:
     numbers_each = len(model.roots) + 2 * len(model.states)
     usual = min(_PATHS, sizing.trials(_AFFORDED_YEARS), MOST_OUTCOMES // 2 // numbers_each)
@@ -86,8 +86,8 @@ def _spread_over(years: range, most: int) -> list[int]:
 
 
 def _attempt(
-    estimator: Callable[[Sequence[Array]], Estimate], outcomes: Sequence[Array]
-) -> Estimate | UndefinedError:
+    estimator: Callable[[Sequence[Array]], SampleEstimate], outcomes: Sequence[Array]
+) -> SampleEstimate | UndefinedError:
     """A condition that early years never meet may yet be met in later ones."""
     try:
         return estimator(outcomes)
@@ -115,17 +115,19 @@ def _change(earlier: _Stage, later: _Stage) -> tuple[float, float]:
     return (0.0 if a.value == b.value else abs(a.value - b.value)), hypot(a.error, b.error)
 
 
-def _settled(stages: Sequence[_Stage]) -> Estimate | None:
+def _settled(stages: Sequence[_Stage]) -> SampleEstimate | None:
     result, drifts = stages[-1]
     if any(found.is_significant for found in drifts.values()):
         return None
     if isinstance(result, UndefinedError):
         raise result
     change, chance = _change(*stages[-2:])
-    values = [abs(stage.result.value) for stage in stages if isinstance(stage.result, Estimate)]
+    values = [
+        abs(stage.result.value) for stage in stages if isinstance(stage.result, SampleEstimate)
+    ]
     if change == np.inf or change > chance + EQUALITY * max(values):
         return None
-    return Estimate(result.value, result.error + change, result.doubt)
+    return SampleEstimate(result.value, result.error + change, result.doubt)
 
 
 def _refuse_growth(stages: Sequence[_Stage], factor: float, span: Span | None) -> None:
@@ -134,7 +136,7 @@ def _refuse_growth(stages: Sequence[_Stage], factor: float, span: Span | None) -
             raise CedantError(no_steady_state(state.data, span))
 
 
-def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> Estimate:
+def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> SampleEstimate:
     """The last estimate, if every drift is fading fast enough that what is left can be bounded."""
     earlier, last = stages[-2:]
     restless: list[State] = [
@@ -151,4 +153,4 @@ def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> Estim
     if isinstance(last.result, UndefinedError):
         raise last.result
     still_to_come = change * _FADING / (1 - _FADING)
-    return Estimate(last.result.value, last.result.error + still_to_come, Doubt.UNSETTLED)
+    return SampleEstimate(last.result.value, last.result.error + still_to_come, Doubt.UNSETTLED)

@@ -10,7 +10,7 @@ from ...diagnostics import CedantError, Diagnostic
 from ...distributions.base import Law
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
-from ...graph.node import Family, Key, Node, Op
+from ...graph.node import Key, LawSpec, Node, Op
 from ..laws import fixed_law, law
 
 _TIME_BITS = 40
@@ -49,7 +49,7 @@ class Streams:
         self, node: Node, year: Year, rng: np.random.Generator, given: Sequence[Array], size: int
     ) -> Array:
         """`size` outcomes of a DRAW node whose parameters have the `given` values."""
-        family: Family = node.args[0].data
+        family: LawSpec = node.args[0].data
         if family.name == "categorical":
             return categorical(rng, given, size)
         try:

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
-from ...compiler.values import Kind
+from ...compiler.values.values import Kind
 from ..console import visible
 from .markup import Html, tag
 

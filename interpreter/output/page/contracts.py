@@ -8,15 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...compiler.records import Contract
-from ...compiler.values import Kind, Number, Stream, Value
+from ...compiler.records import CompiledContract
+from ...compiler.values.values import Kind, NumberValue, Stream, Value
 from ...diagnostics import CedantError
 from ...engines import Method, Solver
 from ...graph.walk import is_random, lacks_input
-from ...review.claim_sizes import claim_sizes
-from ...review.distribution import STEADY_STATE, Distribution, Period, distribution
-from ...review.dossier import Dossier
-from ...review.payoffs import Layer, Loss, Payoff, Payoffs
+from ...pricing.claim_sizes import claim_sizes
+from ...pricing.distribution import STEADY_STATE, DistributionTable, Period, distribution
+from ...pricing.payoffs import Layer, Loss, Payoff, Payoffs
+from ...pricing.run_record import RunRecord
 from ...syntax import tree
 from ..messages import as_sentence
 from . import laws
@@ -37,12 +37,12 @@ _LOSSES = {
 
 
 class Pictures:
-    def __init__(self, dossier: Dossier) -> None:
-        self._program, self._solver = dossier.program, dossier.solver
-        self._currency, self._years = dossier.program.currency, dossier.pricing.years
-        self._known: dict[object, Distribution] = {}
+    def __init__(self, record: RunRecord) -> None:
+        self._program, self._solver = record.program, record.solver
+        self._currency, self._years = record.program.currency, record.pricing.years
+        self._known: dict[object, DistributionTable] = {}
         self._notes: list[str] = []
-        self._layered: list[tuple[Contract, Loss, list[tuple[str, Layer]]]] = []
+        self._layered: list[tuple[CompiledContract, Loss, list[tuple[str, Layer]]]] = []
 
     def sections(self) -> Html:
         contracts = self._program.contracts
@@ -69,7 +69,7 @@ class Pictures:
             self._notes.append(f"Not drawn: {what}. {as_sentence(cause)}")
             return None
 
-    def _law(self, name: str, value: Value, year: Period = 1) -> Distribution | None:
+    def _law(self, name: str, value: Value, year: Period = 1) -> DistributionTable | None:
         node = value.total if isinstance(value, Stream) else getattr(value, "node", None)
         if node is None or not is_random(node) or lacks_input(node):
             return None
@@ -84,14 +84,14 @@ class Pictures:
 
     def _draws(self) -> Iterator[Html]:
         values = {name: self._program.value_of(name) for name in self._program.draws}
-        names = [name for name, value in values.items() if isinstance(value, Number | Stream)]
+        names = [name for name, value in values.items() if isinstance(value, NumberValue | Stream)]
         for name in names[:_MOST_DRAWS]:
             value = values[name]
             if getattr(value, "kind", None) is not Kind.TEXT and (law := self._law(name, value)):
                 yield laws.chances(f"{name} in year 1", law, name, PENS[0], self._currency)
                 yield laws.exceedance(f"Exceedance of {name}", {name: law}, self._currency)
 
-    def _contract(self, contract: Contract) -> Html:
+    def _contract(self, contract: CompiledContract) -> Html:
         reserve, opening = Html(), None
         if contract.has_reserve:
             by_year = self._by_year(contract)
@@ -103,7 +103,7 @@ class Pictures:
         losses = self._gallery("Gross, ceded and net in year 1", self._losses(contract))
         return section(self._title(contract), clauses, losses, reserve)
 
-    def _title(self, contract: Contract) -> str:
+    def _title(self, contract: CompiledContract) -> str:
         """With its `on` and `net of`, which say what the contract's claims are."""
         for written in self._program.module.statements:
             if isinstance(written, tree.Contract) and written.name.name == contract.name:
@@ -111,7 +111,7 @@ class Pictures:
                 return " ".join(heading.split()[1:])
         return contract.name or "The contract"
 
-    def _clauses(self, contract: Contract, opening: float | None) -> Iterator[Html]:
+    def _clauses(self, contract: CompiledContract, opening: float | None) -> Iterator[Html]:
         payoffs = self._attempt("the clauses", lambda: Payoffs(self._solver, contract, opening))
         if payoffs is None:
             return
@@ -147,7 +147,7 @@ class Pictures:
         applied = f"From {step.applied_at[0].words}." if step.applied_at else ""
         return chart.figure(title, applied, held and f"Held at the median: {held}.")
 
-    def _losses(self, contract: Contract) -> Iterator[Html]:
+    def _losses(self, contract: CompiledContract) -> Iterator[Html]:
         if "ceded_loss" not in contract.touched:
             return
         amounts: dict[str, tuple[str, Value]] = {
@@ -163,7 +163,7 @@ class Pictures:
         if found:
             yield laws.exceedance("Exceedance", found, self._currency)
 
-    def _by_year(self, contract: Contract) -> dict[int, Distribution]:
+    def _by_year(self, contract: CompiledContract) -> dict[int, DistributionTable]:
         """Exact where the reserve has few values. Otherwise one simulation serves all the years."""
         reserve, span = contract.accounts["reserve"], contract.span
         last = self._years if self._years and self._years > 1 else _FAN_YEARS
@@ -171,12 +171,12 @@ class Pictures:
         if not is_random(reserve.node):
             return {}
 
-        def each_year(solver: Solver) -> Iterator[tuple[int, Distribution]]:
+        def each_year(solver: Solver) -> Iterator[tuple[int, DistributionTable]]:
             # With one graph for all the years, each is worked out from the one before.
             filled = reserve._replace(node=self._solver.filled([reserve.node], last, span)[0][0])
             return ((t, distribution(solver, filled, span, t, _FAN_ACCURACY)) for t in years)
 
-        def work() -> dict[int, Distribution]:
+        def work() -> dict[int, DistributionTable]:
             listed = dict(takewhile(lambda found: found[1].complete, each_year(self._solver)))
             if len(listed) == len(years):
                 return listed
@@ -185,7 +185,9 @@ class Pictures:
 
         return self._attempt("the reserve over the years", work) or {}
 
-    def _reserve(self, contract: Contract, by_year: dict[int, Distribution]) -> Iterator[Html]:
+    def _reserve(
+        self, contract: CompiledContract, by_year: dict[int, DistributionTable]
+    ) -> Iterator[Html]:
         if len(by_year) > 1:
             yield laws.fan("Over the years", by_year, "reserve", self._currency)
         pictures = (
@@ -199,7 +201,7 @@ class Pictures:
                 return
             yield laws.chances(title, law, name, pen, self._currency)
 
-    def _note_layers(self, contract: Contract, payoffs: list[Payoff]) -> None:
+    def _note_layers(self, contract: CompiledContract, payoffs: list[Payoff]) -> None:
         final = [s for s in contract.steps if s.after["ceded_loss"] is not s.before["ceded_loss"]]
         by_loss: dict[Loss, list[tuple[str, Layer]]] = {}
         for payoff in payoffs:
@@ -212,7 +214,9 @@ class Pictures:
             if any(layer.low > 0 or layer.high < np.inf for _, layer in layers):
                 self._stack(contract, loss, layers)
 
-    def _stack(self, contract: Contract, loss: Loss, layers: list[tuple[str, Layer]]) -> None:
+    def _stack(
+        self, contract: CompiledContract, loss: Loss, layers: list[tuple[str, Layer]]
+    ) -> None:
         """Contracts on one loss share a diagram, as a tower, unless their layers overlap."""
         for _, other, drawn in self._layered:
             apart = (a.high <= b.low or b.high <= a.low for _, a in layers for _, b in drawn)
@@ -229,7 +233,7 @@ class Pictures:
                 law, unit = self._attempt(f"the {name}", work), str(basis)
                 source = law and f"Before any annual terms. From {law.reason}."
             else:
-                law, unit = self._law(name, Number(node, Kind.AMOUNT)), "year"
+                law, unit = self._law(name, NumberValue(node, Kind.AMOUNT)), "year"
                 source = law and laws.accuracy(law)
             if law and source:
                 note = f"A layer's area is the mean loss to it for each {unit}. {source}"

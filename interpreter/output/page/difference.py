@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ...compiler.program import Program
-from ...compiler.values import Kind, Number
+from ...compiler.program import CompiledProgram
+from ...compiler.values.values import Kind, NumberValue
 from ...diagnostics import CedantError, Span
 from ...engines import Solver
 from ...graph.walk import is_random
-from ...review.diff.records import Cost, Curve, Difference, Edit, Stretch, Witness
+from ...pricing.distribution import distribution
+from ...review.diff.records import AccountCurve, Cost, Difference, DifferingStretch, Edit, Witness
 from ...review.diff.wordings import paired
-from ...review.distribution import distribution
 from ..blocks import Table
 from ..differences import chance_text, conclusion, heading, shift_table, witness_lines
 from ..messages import as_sentence
@@ -20,7 +20,9 @@ from .markup import Html, block, document, gallery, joined, section, tag, wordin
 _MOST_CHARTS = 8
 
 
-def difference_page(difference: Difference, old: Program, new: Program, solver: Solver) -> bytes:
+def difference_page(
+    difference: Difference, old: CompiledProgram, new: CompiledProgram, solver: Solver
+) -> bytes:
     *findings, verdict = conclusion(difference)
     currency, costs = difference.currency, difference.costs
     with styled():
@@ -64,7 +66,7 @@ def _witness(witness: Witness, currency: str) -> Html:
     return section(heading(witness), *lines, gallery("", charts))
 
 
-def _curve(curve: Curve, stretch: Stretch, currency: str) -> Html:
+def _curve(curve: AccountCurve, stretch: DifferingStretch, currency: str) -> Html:
     across = f"one claim in {stretch.name}" if stretch.is_claim else stretch.name
     chart = Chart(across, curve.account, currency)
     chart.axes.fill_between(
@@ -85,7 +87,7 @@ def _cost(cost: Cost, currency: str) -> Html:
     return joined([tag("h3", f"Year {cost.year}"), chance, table])
 
 
-def _exceedances(cost: Cost, old: Program, new: Program, solver: Solver) -> Html:
+def _exceedances(cost: Cost, old: CompiledProgram, new: CompiledProgram, solver: Solver) -> Html:
     moved = {shift.name for shift in cost.accounts if shift.has_moved}
     pairs = paired(old.contracts, new.contracts)
     pairs = [pair for pair in pairs if pair.name in moved and is_random(pair.old, pair.new)]
@@ -96,7 +98,11 @@ def _exceedances(cost: Cost, old: Program, new: Program, solver: Solver) -> Html
             try:
                 both = {
                     side: distribution(
-                        solver, Number(node, Kind.AMOUNT), new.module.span, cost.year, laws.ACCURACY
+                        solver,
+                        NumberValue(node, Kind.AMOUNT),
+                        new.module.span,
+                        cost.year,
+                        laws.ACCURACY,
                     )
                     for side, node in (("old", pair.old), ("new", pair.new))
                 }

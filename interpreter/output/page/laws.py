@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from ...compiler.values import Kind
+from ...compiler.values.values import Kind
 from ...engines.curves.amounts import round_step
 from ...engines.curves.curve import Curve
 from ...engines.figure import least_exact
 from ...graph.arrays import Array
-from ...review.distribution import Distribution
-from ...review.payoffs import Layer
+from ...pricing.distribution import DistributionTable
+from ...pricing.payoffs import Layer
 from ..numbers import bound
 from .chart import GREY, INK, PENS, Chart, Pen, short
 from .markup import Html
@@ -30,7 +30,7 @@ def accuracy(*curves: Curve) -> str:
     return f"Method: {method}; chances {within}."
 
 
-def chances(title: str, law: Distribution, name: str, pen: Pen, currency: str) -> Html:
+def chances(title: str, law: DistributionTable, name: str, pen: Pen, currency: str) -> Html:
     """A stem for each amount that has a weight of its own, and bars for the rest."""
     chart, notes = Chart(name, "chance", currency), []
     finite = np.isfinite(law.amounts)
@@ -83,7 +83,7 @@ def _bars(law: Curve, stems: Array) -> tuple[Array, Array]:
 
 def exceedance(
     title: str,
-    laws: Mapping[str, Distribution],
+    laws: Mapping[str, DistributionTable],
     currency: str,
     pens: Sequence[Pen] = PENS,
     downwards: bool = False,
@@ -155,7 +155,7 @@ def lee_diagram(
     return chart.figure(title, note)
 
 
-def fan(title: str, laws: Mapping[int, Distribution], name: str, currency: str) -> Html:
+def fan(title: str, laws: Mapping[int, DistributionTable], name: str, currency: str) -> Html:
     chart, years, pen = Chart("year", name, currency), list(laws), PENS[0]
 
     def path(level: float) -> list[float]:

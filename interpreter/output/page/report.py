@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...compiler.values import Kind
-from ...review.dossier import Chain, Dossier
+from ...compiler.values.values import Kind
+from ...pricing.run_record import Chain, RunRecord
 from ..blocks import Table
 from ..messages import as_sentence
 from ..sheets import state_names
@@ -23,34 +23,34 @@ _BOUNDS = (
 _MOST_STATES_IN_A_TABLE = 12
 
 
-def report_page(dossier: Dossier) -> bytes:
-    tables = [block(item) for group in blocks(dossier.pricing) for item in group]
-    cautions = [tag("p", as_sentence(w), kind="warning") for w in dossier.warnings()]
-    swept = ", ".join(dossier.pricing.swept)
+def report_page(record: RunRecord) -> bytes:
+    tables = [block(item) for group in blocks(record.pricing) for item in group]
+    cautions = [tag("p", as_sentence(w), kind="warning") for w in record.warnings()]
+    swept = ", ".join(record.pricing.swept)
     unswept = swept and f"The pictures below take {swept} as written in the file."
     with styled():
-        series = series_gallery(dossier)
-        asked = joined(_asked_for(dossier))
-        pictures = Pictures(dossier).sections()
+        series = series_gallery(record)
+        asked = joined(_asked_for(record))
+        pictures = Pictures(record).sections()
     return document(
-        dossier.name,
-        facts(dossier.provenance()[1:]),
+        record.name,
+        facts(record.provenance()[1:]),
         *cautions,
         section("Figures", *tables, tag("p", _BOUNDS, kind="note"), series),
         asked,
         gallery("", [], pictures and unswept),
         pictures,
-        section("Wording", wording(dossier.program.sources)),
+        section("Wording", wording(record.program.sources)),
     )
 
 
-def _asked_for(dossier: Dossier) -> Iterator[Html]:
-    currency, figures = dossier.pricing.currency, []
-    for name, law in dossier.distributions.items():
+def _asked_for(record: RunRecord) -> Iterator[Html]:
+    currency, figures = record.pricing.currency, []
+    for name, law in record.distributions.items():
         figures.append(laws.chances(name, law, "amount", PENS[0], currency))
         figures.append(laws.exceedance("Its exceedance", {name: law}, currency))
     yield section("Distributions", gallery("", figures))
-    yield section("Transitions", *(_chain(*item) for item in dossier.chains.items()))
+    yield section("Transitions", *(_chain(*item) for item in record.chains.items()))
 
 
 def _chain(name: str, chain: Chain) -> Html:

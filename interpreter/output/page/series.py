@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...compiler.values import Kind
-from ...review.dossier import Dossier
-from ...review.measure import Measured, Result
-from ...review.pricing import Pricing
-from ...review.summary import VALUE
+from ...compiler.values.values import Kind
+from ...pricing.measure import Measured, Result
+from ...pricing.pricing import Pricing
+from ...pricing.run_record import RunRecord
+from ...pricing.summary import VALUE
 from ...syntax import tree
 from ..cases import Case, report_cases
 from .chart import GREY, INK, PENS, Chart, Pen, label
@@ -22,10 +22,10 @@ _Lines = dict[str, dict[int, Measured]]
 """For each named line, its figure at each place along the axis."""
 
 
-def series_gallery(dossier: Dossier) -> Html:
-    pricing = dossier.pricing
+def series_gallery(record: RunRecord) -> Html:
+    pricing = record.pricing
     if not pricing.swept and (pricing.years or 1) == 1:
-        return gallery("", _lists(dossier))
+        return gallery("", _lists(record))
     curves = _Curves(pricing)
     drawn = [name for name, lines in curves.lines.items() if len(lines) <= len(PENS)][:_MOST_CHARTS]
     rest = ", ".join(name for name in curves.lines if name not in drawn)
@@ -102,14 +102,14 @@ def _means(pricing: Pricing) -> list[Case]:
     return cases
 
 
-def _lists(dossier: Dossier) -> Iterator[Html]:
-    statements = dossier.program.module.statements
+def _lists(record: RunRecord) -> Iterator[Html]:
+    statements = record.program.module.statements
     written = {s.name.name: s.value for s in statements if isinstance(s, tree.Report)}
-    for name, result in dossier.pricing.rows[0].reports.items():
-        if dossier.pricing.years and isinstance(result, list):
+    for name, result in record.pricing.rows[0].reports.items():
+        if record.pricing.years and isinstance(result, list):
             result = result[0]
         if series := _series_in(name, result, written[name]):
-            yield _bars(name, series, dossier.pricing.currency)
+            yield _bars(name, series, record.pricing.currency)
 
 
 def _series_in(name: str, result: Result, written: tree.Expression) -> dict[str, list[Measured]]:

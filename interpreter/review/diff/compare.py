@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...compiler.outcomes import is_open
-from ...compiler.program import Program
+from ...compiler.program import CompiledProgram
+from ...compiler.testing.free_inputs import is_open
 from ...engines import Solver
 from ..scenarios import words
-from ..scenarios.models import Model, same_model
+from ..scenarios.models import InputModel, same_model
 from .costs import Pricer
 from .edits import edits
 from .records import Difference
@@ -15,8 +15,8 @@ from .wordings import NET, Wordings
 
 
 def compare(
-    old: Program,
-    new: Program,
+    old: CompiledProgram,
+    new: CompiledProgram,
     solver: Solver | None = None,
     years: int | None = None,
     priced: bool = True,
@@ -65,7 +65,7 @@ def compare(
     )
 
 
-def _remodelled(models: Sequence[Model], renamed: dict[str, str]) -> Iterator[str]:
+def _remodelled(models: Sequence[InputModel], renamed: dict[str, str]) -> Iterator[str]:
     for model in models:
         old, new = model.values
         if old is None or new is None:

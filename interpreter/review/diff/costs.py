@@ -4,21 +4,21 @@ import math
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ...compiler.figures import in_year, statistic
-from ...compiler.program import Program
-from ...compiler.values import Kind, Number
+from ...compiler.program import CompiledProgram
+from ...compiler.values.values import Kind, NumberValue
 from ...diagnostics import CedantError, Span
-from ...engines import Figure, Method, Solver
+from ...engines import BoundedFigure, Method, Solver
 from ...engines.figure import least_exact
 from ...graph import build
+from ...graph.figures import in_year, statistic
 from ...graph.linear import linear_form
 from ...graph.node import Measure, Node, Op
 from ...graph.scalar import equal
 from ...graph.walk import is_random, lacks_input
-from ..measure import Measured, named
+from ...pricing.measure import Measured, named
 from ..scenarios.alike import alike
 from .records import Cost, Shift
-from .wordings import NET, Pair, paired
+from .wordings import NET, AccountPair, paired
 
 _RESULTS = ("reinsurer_result", "net_result", "realized_profit")
 
@@ -26,7 +26,9 @@ _RESULTS = ("reinsurer_result", "net_result", "realized_profit")
 class Pricer:
     """A figure that cannot be had is left out, with a line in `notes`."""
 
-    def __init__(self, old: Program, new: Program, renamed: Mapping[str, str], solver: Solver):
+    def __init__(
+        self, old: CompiledProgram, new: CompiledProgram, renamed: Mapping[str, str], solver: Solver
+    ):
         self._old, self._new, self._renamed, self._solver = old, new, renamed, solver
         self._span = Span(new.module.source, 0, 0)
         self.notes: list[str] = []
@@ -57,7 +59,7 @@ class Pricer:
             {
                 name: number
                 for report in side.reports
-                for name, number in named(report.name, report.value, Number)
+                for name, number in named(report.name, report.value, NumberValue)
             }
             for side in (self._old, self._new)
         )
@@ -70,7 +72,7 @@ class Pricer:
             if a is not b:
                 yield from self._shift(name, "", a, b, number.kind)
 
-    def _chance(self, pairs: Sequence[Pair], year: int) -> Measured | None:
+    def _chance(self, pairs: Sequence[AccountPair], year: int) -> Measured | None:
         agree = build.combine(Op.MIN, [build.equal(pair.old, pair.new) for pair in pairs])
         if not is_random(agree):
             return None
@@ -79,7 +81,7 @@ class Pricer:
             "the chance of a difference", in_year(chance, year, self._span), Kind.RATIO
         )
 
-    def _shifts(self, pair: Pair, year: int) -> Iterator[Shift]:
+    def _shifts(self, pair: AccountPair, year: int) -> Iterator[Shift]:
         # A result is bad when it is low.
         level = 0.005 if pair.account in _RESULTS else 0.995
         questions: dict[str, tuple[Measure, tuple[float, ...]]] = {
@@ -108,13 +110,15 @@ class Pricer:
         elif a is not None and b is not None:
             yield Shift(name, label, a, b, self._change(new - old, a.figure, b.figure, kind))
 
-    def _change(self, gap: Node, old: Figure, new: Figure, kind: Kind) -> Measured | None:
+    def _change(
+        self, gap: Node, old: BoundedFigure, new: BoundedFigure, kind: Kind
+    ) -> Measured | None:
         if kind in (Kind.TEXT, Kind.TRUTH):
-            return Measured(Figure(float(old.value != new.value)), Kind.TRUTH)
+            return Measured(BoundedFigure(float(old.value != new.value)), Kind.TRUTH)
         if math.isinf(old.value) and old.value == new.value:
             return None
         value = 0.0 if equal(old.value, new.value) else new.value - old.value
-        change = Figure(value, old.error + new.error, least_exact(old.method, new.method))
+        change = BoundedFigure(value, old.error + new.error, least_exact(old.method, new.method))
         if (
             value
             and change.method is Method.SIMULATION
@@ -133,7 +137,9 @@ class Pricer:
             return None
 
 
-def _is_bottom_line(pair: Pair, changed: Sequence[Pair], pairs: Sequence[Pair]) -> bool:
+def _is_bottom_line(
+    pair: AccountPair, changed: Sequence[AccountPair], pairs: Sequence[AccountPair]
+) -> bool:
     """Whether this is the result that sums up several changed accounts of its contract."""
     accounts = {p.account for p in changed if p.contract == pair.contract}
     if "reserve" in accounts:

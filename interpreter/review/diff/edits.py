@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Sequence
 from difflib import SequenceMatcher
 
-from ...compiler.program import Program
+from ...compiler.program import CompiledProgram
 from ...diagnostics import Span
 from ...syntax import tree
 from .records import Edit
@@ -12,7 +12,7 @@ from .wordings import matched
 _Line = tree.Statement
 
 
-def edits(old: Program, new: Program) -> Iterator[Edit]:
+def edits(old: CompiledProgram, new: CompiledProgram) -> Iterator[Edit]:
     """Spacing, comments, labels and the spelling of a number are no edit."""
     before, after = _blocks(old), _blocks(new)
     for former, name in matched(before, after):
@@ -27,7 +27,7 @@ def labelled(statement: tree.Statement) -> Span:
     return span if start < 0 else Span(span.source, start, span.end)
 
 
-def _blocks(program: Program) -> dict[str, list[_Line]]:
+def _blocks(program: CompiledProgram) -> dict[str, list[_Line]]:
     blocks: dict[str, list[_Line]] = {"": []}
     for statement in program.statements:
         if isinstance(statement, tree.Contract | tree.Wording):
@@ -46,12 +46,14 @@ def _heading(block: tree.Contract | tree.Wording) -> _Line:
 
 
 def _words(statement: _Line) -> Hashable:
-    def own(node: tree.Node) -> Hashable:
+    def own(node: tree.SyntaxNode) -> Hashable:
         if isinstance(node, tree.Number):
             return node.value
         facts = (value for key, value in vars(node).items() if key not in ("span", "label"))
         plain = (
-            len(x) if isinstance(x, tuple) else x for x in facts if not isinstance(x, tree.Node)
+            len(x) if isinstance(x, tuple) else x
+            for x in facts
+            if not isinstance(x, tree.SyntaxNode)
         )
         return type(node).__name__, *plain
 

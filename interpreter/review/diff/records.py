@@ -2,9 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from ...compiler.values import Kind
+from ...compiler.values.values import Kind
 from ...diagnostics import Diagnostic, Span
-from ..measure import Measured
+from ...pricing.measure import Measured
 
 
 class Edit(NamedTuple):
@@ -16,7 +16,7 @@ class Edit(NamedTuple):
     new: Span | None
 
 
-class Band(NamedTuple):
+class DifferingBand(NamedTuple):
     """Amounts from `low` to `high` on which an account is higher throughout, or lower throughout.
 
     `most` is new less old where they are furthest apart; it and the ends may be infinite.
@@ -32,7 +32,7 @@ class Band(NamedTuple):
     """Whether the difference is `most` all the way."""
 
 
-class Curve(NamedTuple):
+class AccountCurve(NamedTuple):
     """An account against the amount that varies: straight lines between the points."""
 
     account: str
@@ -41,7 +41,7 @@ class Curve(NamedTuple):
     new: tuple[float, ...]
 
 
-class Stretch(NamedTuple):
+class DifferingStretch(NamedTuple):
     """Exactly where the two differ as one amount of a scenario varies and the rest is `held`."""
 
     name: str
@@ -52,8 +52,8 @@ class Stretch(NamedTuple):
     """Whether the amount is the year's last claim, rather than the whole value of `name`."""
     year: int
     held: tuple[str, ...]
-    bands: tuple[Band, ...]
-    curves: tuple[Curve, ...]
+    bands: tuple[DifferingBand, ...]
+    curves: tuple[AccountCurve, ...]
 
 
 class Payment(NamedTuple):
@@ -70,7 +70,7 @@ class Witness(NamedTuple):
     given: tuple[str, ...]
     year: int
     payments: tuple[Payment, ...]
-    stretch: Stretch | None
+    stretch: DifferingStretch | None
     unstated: tuple[str, ...]
     """Draws that it also rests on, and that no `given` can state."""
 

@@ -12,16 +12,16 @@ from ...graph.piecewise import Piecewise, aligned, polynomial
 from ...graph.walk import substitute_all, walk
 from ..scenarios import words
 from ..scenarios.inputs import Scenario
-from ..scenarios.line import Line
-from ..scenarios.ranges import Range
+from ..scenarios.line import OneAmountVaried
+from ..scenarios.ranges import Interval
 from ..scenarios.search import Effort, Rule, bulk
 from ..scenarios.shrink import shrunk
 from ..scenarios.space import Space
-from .records import Band, Curve, Payment, Stretch, Witness
-from .wordings import NET, Pair, Wordings
+from .records import AccountCurve, DifferingBand, DifferingStretch, Payment, Witness
+from .wordings import NET, AccountPair, Wordings
 
 
-def witnesses(wordings: Wordings, found: Mapping[Pair, Scenario]) -> Iterator[Witness]:
+def witnesses(wordings: Wordings, found: Mapping[AccountPair, Scenario]) -> Iterator[Witness]:
     """Enough of them to show every account that differs, the simplest first."""
     space, pairs = wordings.space, telling(found)
     waiting, last_year = pairs, 0
@@ -40,14 +40,14 @@ def witnesses(wordings: Wordings, found: Mapping[Pair, Scenario]) -> Iterator[Wi
         yield witness(space, shrunk(space, scenario, rule), affected)
 
 
-def telling(found: Mapping[Pair, Scenario]) -> list[Pair]:
+def telling(found: Mapping[AccountPair, Scenario]) -> list[AccountPair]:
     """Without the net figures of a contract whose own accounts explain them."""
     explained = {pair.contract for pair in found if pair.account not in NET}
     return [pair for pair in found if pair.account not in NET or pair.contract not in explained]
 
 
 def witness(
-    space: Space, scenario: Scenario, pairs: Sequence[Pair], with_bands: bool = True
+    space: Space, scenario: Scenario, pairs: Sequence[AccountPair], with_bands: bool = True
 ) -> Witness:
     year = space.last_year(scenario)
     payments = tuple(
@@ -61,12 +61,12 @@ def witness(
     )
 
 
-def _only_later(pairs: Sequence[Pair]) -> Iterator[tuple[Pair, Rule]]:
+def _only_later(pairs: Sequence[AccountPair]) -> Iterator[tuple[AccountPair, Rule]]:
     """Rules met where an account differs on claims that would make no difference in year 1."""
     nodes = walk(*(node for pair in pairs for node in (pair.old, pair.new)), past_years=False)
     start = {node: build.ZERO for node in nodes if node.op is Op.CARRIED} | {build.YEAR: build.ONE}
 
-    def rule(pair: Pair, afresh: Pair) -> Rule:
+    def rule(pair: AccountPair, afresh: AccountPair) -> Rule:
         return lambda year: pair.differs(year) & ~afresh.differs(year)
 
     for pair in pairs:
@@ -79,7 +79,9 @@ def _number(x: float) -> float | None:
     return None if math.isnan(x) else float(x)
 
 
-def _stretch(space: Space, scenario: Scenario, pairs: Sequence[Pair]) -> Stretch | None:
+def _stretch(
+    space: Space, scenario: Scenario, pairs: Sequence[AccountPair]
+) -> DifferingStretch | None:
     k = len(scenario.years) - 1
     places = sorted(range(len(space.inputs)), key=lambda at: space.inputs[at].name == "premium")
     for at in [] if space.unstated else places:
@@ -88,9 +90,9 @@ def _stretch(space: Space, scenario: Scenario, pairs: Sequence[Pair]) -> Stretch
         shares_event = event and any(item[event] == outcome[-1][event] for item in outcome[:-1])
         if not outcome or shares_event or amount.values or amount.is_whole or (each.is_once and k):
             continue
-        line = Line(space, at, [node for pair in pairs for node in (pair.old, pair.new)])
+        line = OneAmountVaried(space, at, [node for pair in pairs for node in (pair.old, pair.new)])
         functions = line.functions([scenario], k)
-        bands, curves = list[Band](), list[Curve]()
+        bands, curves = list[DifferingBand](), list[AccountCurve]()
         for pair, old, new in zip(pairs, line.roots[::2], line.roots[1::2], strict=True):
             if old in functions and new in functions:
                 sides = _sides(functions[old], functions[new], amount.range)
@@ -99,7 +101,7 @@ def _stretch(space: Space, scenario: Scenario, pairs: Sequence[Pair]) -> Stretch
                     curves.append(_curve(pair.name, *sides, amount.range, outcome[-1][0]))
         if bands:
             held = tuple(_held(space, scenario, at))
-            return Stretch(
+            return DifferingStretch(
                 each.name,
                 amount.kind,
                 amount.range.low,
@@ -128,7 +130,7 @@ def _held(space: Space, scenario: Scenario, varying: int) -> Iterator[str]:
                 yield f"the claim's {quantity.name} = {words.literal(x, quantity.kind)}"
 
 
-def _sides(old: Piecewise, new: Piecewise, domain: Range) -> tuple[Piecewise, Piecewise] | None:
+def _sides(old: Piecewise, new: Piecewise, domain: Interval) -> tuple[Piecewise, Piecewise] | None:
     """Both on one set of breaks, with those where they cross and the ends of the domain."""
     if max(old.degree, new.degree) > 1:
         return None
@@ -150,13 +152,17 @@ def _gap(old: float, new: float) -> float:
     return 0.0 if scalar.equal(old, new) else float(new - old)
 
 
-def _parts(account: str, old: Piecewise, new: Piecewise, domain: Range) -> Iterator[Band]:
+def _parts(
+    account: str, old: Piecewise, new: Piecewise, domain: Interval
+) -> Iterator[DifferingBand]:
     """Each open interval and each break in the domain, in order, with `most` 0 where they agree."""
     edges = old.edges[0].tolist()
     for k, (low, high) in enumerate(pairwise(edges)):
         if k and domain.low <= low <= domain.high:
             gap = _gap(old.at[0, k - 1], new.at[0, k - 1])
-            yield Band(account, low, low, True, True, 0.0 if math.isnan(gap) else gap, True)
+            yield DifferingBand(
+                account, low, low, True, True, 0.0 if math.isnan(gap) else gap, True
+            )
         if domain.low <= low < high <= domain.high:
             (a, slope), (b, other) = old.terms(1)[0, k], new.terms(1)[0, k]
             rise = _gap(slope, other)
@@ -165,11 +171,13 @@ def _parts(account: str, old: Piecewise, new: Piecewise, domain: Range) -> Itera
                 for x in (low, high)
                 if rise or math.isfinite(x)
             ] or [_gap(a, b)]
-            yield Band(account, low, high, False, False, max(ends, key=abs), not rise)
+            yield DifferingBand(account, low, high, False, False, max(ends, key=abs), not rise)
 
 
-def _bands(account: str, old: Piecewise, new: Piecewise, domain: Range) -> Iterator[Band]:
-    band: Band | None = None
+def _bands(
+    account: str, old: Piecewise, new: Piecewise, domain: Interval
+) -> Iterator[DifferingBand]:
+    band: DifferingBand | None = None
     noise = 1e-12 * np.nanmax(np.abs([old.at[0], new.at[0]]), initial=0)
     for part in _parts(account, old, new, domain):
         most = part.most if abs(part.most) > noise else 0.0
@@ -186,7 +194,9 @@ def _bands(account: str, old: Piecewise, new: Piecewise, domain: Range) -> Itera
         yield band
 
 
-def _curve(account: str, old: Piecewise, new: Piecewise, domain: Range, witness: float) -> Curve:
+def _curve(
+    account: str, old: Piecewise, new: Piecewise, domain: Interval, witness: float
+) -> AccountCurve:
     breaks = [x for x in old.breaks[0].tolist() if domain.low <= x <= domain.high]
     reach = max(map(abs, [witness, *breaks])) * 1.25 or 1.0
     low, high = max(domain.low, -reach), min(domain.high, reach)
@@ -197,4 +207,4 @@ def _curve(account: str, old: Piecewise, new: Piecewise, domain: Range, witness:
             sides = (float(polynomial(f.coefficients[0, k], np.array(x))) for f in (old, new))
             points.append((float(x), *sides))
     amounts, before, after = zip(*dict.fromkeys(points), strict=True)
-    return Curve(account, amounts, before, after)
+    return AccountCurve(account, amounts, before, after)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiler.accounts import DERIVED, OPENING, RESERVE, YEARLY
-from ...compiler.program import Program
-from ...compiler.records import Contract
-from ...compiler.values import nodes_of
+from ...compiler.program import CompiledProgram
+from ...compiler.records import CompiledContract
+from ...compiler.values.values import nodes_of
 from ...engines import Solver
 from ...graph import build
 from ...graph.arrays import Array
@@ -19,14 +19,14 @@ from ...graph.scalar import CANCELLATION, EQUALITY
 from ...graph.walk import is_figure, lacks_input, walk
 from ..scenarios.inputs import Scenario, domains, leaf
 from ..scenarios.prover import always_equal
-from ..scenarios.search import Effort, Search
+from ..scenarios.search import Effort, ScenarioSearch
 from ..scenarios.space import SIZE, open_up
 
 NET = ("net_claims", "net_result")
 """These can differ while every account is the same, if the subject itself has changed."""
 
 
-class Pair(NamedTuple):
+class AccountPair(NamedTuple):
     """One account in both programs. It is 0 in one that lacks it."""
 
     contract: str | None
@@ -56,8 +56,8 @@ def matched(old: Iterable[str], new: Iterable[str]) -> list[tuple[str | None, st
 
 
 def paired(
-    old: Sequence[Contract], new: Sequence[Contract], further: Sequence[str] = NET
-) -> list[Pair]:
+    old: Sequence[CompiledContract], new: Sequence[CompiledContract], further: Sequence[str] = NET
+) -> list[AccountPair]:
     """Each account that a clause acts on, and the `further` ones, for each contract."""
     before, after = ({contract.name or "": contract for contract in side} for side in (old, new))
     pairs = []
@@ -68,35 +68,37 @@ def paired(
         derived = [x for x in further if all(_is_defined(side, x) for side in (a, b))]
         names = [*matched(touched, touched), *matched(_own(a), _own(b)), *matched(derived, derived)]
         for was, now in names:
-            pairs.append(Pair(sides[-1].name, now or was or "", _node(a, was), _node(b, now)))
+            pairs.append(
+                AccountPair(sides[-1].name, now or was or "", _node(a, was), _node(b, now))
+            )
     return pairs
 
 
-def _own(contract: Contract | None) -> list[str]:
+def _own(contract: CompiledContract | None) -> list[str]:
     """The balances that `account` has added."""
     usual = (*YEARLY, RESERVE, *DERIVED)
     names = contract.accounts if contract else ()
     return [name for name in names if name not in usual and not name.startswith(OPENING)]
 
 
-def _node(contract: Contract | None, account: str | None) -> Node:
+def _node(contract: CompiledContract | None, account: str | None) -> Node:
     return contract.accounts[account].node if contract and account else build.ZERO
 
 
-def _is_defined(contract: Contract | None, account: str) -> bool:
+def _is_defined(contract: CompiledContract | None, account: str) -> bool:
     return contract is not None and not lacks_input(_node(contract, account))
 
 
-def _is_fixed(contract: Contract) -> bool:
+def _is_fixed(contract: CompiledContract) -> bool:
     nodes = walk(*nodes_of(contract.subject), stop=is_figure)
     return not any(node.op in (Op.PARAMETER, Op.DRAW) for node in nodes)
 
 
 class Wordings:
-    def __init__(self, old: Program, new: Program, solver: Solver) -> None:
-        pairs: list[Pair] = []
+    def __init__(self, old: CompiledProgram, new: CompiledProgram, solver: Solver) -> None:
+        pairs: list[AccountPair] = []
 
-        def roots_of(compiled: list[tuple[Contract, ...]]) -> list[Node]:
+        def roots_of(compiled: list[tuple[CompiledContract, ...]]) -> list[Node]:
             pairs[:] = paired(compiled[0], compiled[1])
             # A premium that no clause reads is not worth a line in every witness.
             accounts = (node for p in pairs if p.account not in NET for node in (p.old, p.new))
@@ -117,10 +119,12 @@ class Wordings:
         """Those that are not the same by their very form."""
 
     @cached_property
-    def search(self) -> Search:
-        return Search(self.space, [pair.new - pair.old for pair in self.unlike])
+    def search(self) -> ScenarioSearch:
+        return ScenarioSearch(self.space, [pair.new - pair.old for pair in self.unlike])
 
-    def settle(self, stop_at_first: bool = False) -> tuple[dict[Pair, Scenario], list[Pair]]:
+    def settle(
+        self, stop_at_first: bool = False
+    ) -> tuple[dict[AccountPair, Scenario], list[AccountPair]]:
         """A scenario for each account found to differ, and the accounts that stay undecided."""
         found = self._searched(self.unlike, stop_at_first, Effort.USUAL)
         rest = [pair for pair in self.unlike if pair not in found]
@@ -132,7 +136,9 @@ class Wordings:
             found = self._searched(rest, stop_at_first, Effort.FURTHER)
         return found, [pair for pair in rest if pair not in found]
 
-    def _searched(self, pairs: list[Pair], any_one: bool, effort: Effort) -> dict[Pair, Scenario]:
+    def _searched(
+        self, pairs: list[AccountPair], any_one: bool, effort: Effort
+    ) -> dict[AccountPair, Scenario]:
         if not pairs:
             return {}
         found = self.search.counterexamples([pair.differs for pair in pairs], effort, any_one)

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ...compiler.program import Program
-from ...compiler.records import Step, Test
+from ...compiler.program import CompiledProgram
+from ...compiler.records import CompiledTest, Step
 from ...diagnostics import CedantError, Span
 from ...engines import Solver
 from ...engines.simulation.streams import Streams
@@ -52,7 +52,7 @@ def _place(span: Span) -> tuple[object, int]:
     return span.source.identity, span.start
 
 
-def _steps(program: Program, test: Test) -> Iterator[tuple[Step, int]]:
+def _steps(program: CompiledProgram, test: CompiledTest) -> Iterator[tuple[Step, int]]:
     """Each step that counts, with the last year that the test looks at."""
     again, steps = program.steps_in(test.span)
     nodes = walk(*(each.condition.node for each in again.expectations if not each.always))

@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...compiler.values import Kind
+from ...compiler.values.values import Kind
 from ...diagnostics import Span
 from ...syntax import tree
 from ..diff.edits import labelled
@@ -72,7 +72,9 @@ def _nudged(number: tree.Number) -> Iterator[tree.Number]:
             yield number.replace(value=float(moved), spelling=spelling)
 
 
-def _with(module: tree.Module, changes: Mapping[tree.Node, tree.Node | None]) -> tree.Module:
+def _with(
+    module: tree.Module, changes: Mapping[tree.SyntaxNode, tree.SyntaxNode | None]
+) -> tree.Module:
     """A copy with these nodes replaced, or left out."""
     new = dict(changes)
     for node in reversed(list(module.walk())):
@@ -81,7 +83,7 @@ def _with(module: tree.Module, changes: Mapping[tree.Node, tree.Node | None]) ->
             for name, value in vars(node).items():
                 if isinstance(value, tuple):
                     fields[name] = tuple(filter(None, (new.get(item, item) for item in value)))
-                elif isinstance(value, tree.Node):
+                elif isinstance(value, tree.SyntaxNode):
                     fields[name] = new.get(value, value)
             new[node] = node.replace(**fields)
     changed = new[module]

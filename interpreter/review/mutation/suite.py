@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...compiler.program import Program
-from ...compiler.records import Test
+from ...compiler.program import CompiledProgram
+from ...compiler.records import CompiledTest
 from ...syntax import parse, tree
 from ..selection import is_selected
 
@@ -12,15 +12,15 @@ from ..selection import is_selected
 class Suite(NamedTuple):
     """`pattern` chooses among the programs' tests, as `-k` does."""
 
-    programs: Sequence[Program]
+    programs: Sequence[CompiledProgram]
     pattern: str | None = None
 
-    def tests(self, program: Program) -> list[Test]:
+    def tests(self, program: CompiledProgram) -> list[CompiledTest]:
         return [test for test in program.tests if is_selected(test, self.pattern)]
 
-    def files(self) -> list[tuple[tree.Module, list[Program]]]:
+    def files(self) -> list[tuple[tree.Module, list[CompiledProgram]]]:
         """Each file once, with the tested programs that are it or import it."""
-        found: dict[object, tuple[tree.Module, list[Program]]] = {}
+        found: dict[object, tuple[tree.Module, list[CompiledProgram]]] = {}
         for program in filter(self.tests, self.programs):
             for source in dict.fromkeys(statement.span.source for statement in program.statements):
                 if source.identity not in found:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ...compiler.program import Program, compile_module
-from ...compiler.records import Change, Expectation, Test
+from ...compiler.program import CompiledProgram, compile_module
+from ...compiler.records import CompiledTest, Expectation, Override
 from ...diagnostics import CedantError, Span
 from ...engines import Solver
 from ...graph.walk import is_figure, walk
@@ -50,7 +50,7 @@ class _Fate(Enum):
 def mutate(
     suite: Suite,
     solver: Solver,
-    changes: Sequence[Change] = (),
+    changes: Sequence[Override] = (),
     progress: Callable[[int, int], None] | None = None,
 ) -> Mutation:
     """The tests must pass to begin with. `changes` are those the programs were made with."""
@@ -69,9 +69,13 @@ def mutate(
 
 
 def _fate(
-    mutant: Mutant, programs: list[Program], suite: Suite, solver: Solver, changes: Sequence[Change]
+    mutant: Mutant,
+    programs: list[CompiledProgram],
+    suite: Suite,
+    solver: Solver,
+    changes: Sequence[Override],
 ) -> _Fate | Survivor:
-    def mutated(program: Program) -> Program:
+    def mutated(program: CompiledProgram) -> CompiledProgram:
         if program.module.source.identity == mutant.module.source.identity:
             return compile_module(mutant.module, changes)
         return compile_module(program.module, changes, [mutant.module])
@@ -112,7 +116,7 @@ def _fate(
     return Survivor(mutant.span, mutant.change, (), None, tried)
 
 
-def _singles(tests: Sequence[Test]) -> Iterator[Test]:
+def _singles(tests: Sequence[CompiledTest]) -> Iterator[CompiledTest]:
     return (test._replace(expectations=(one,)) for test in tests for one in test.expectations)
 
 

@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiler.conditions import numbers_of
-from ...compiler.records import Comparison, Condition, Expectation, Junction, Shown
-from ...compiler.values import Number
+from ...compiler.expressions.conditions import numbers_of
+from ...compiler.records import Condition, Expectation, Junction, Relation, Shown
+from ...compiler.values.values import NumberValue
 from ...diagnostics import Diagnostic, Span
-from ...engines import Figure, Solver
+from ...engines import BoundedFigure, Solver
 from ...graph import build
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
-from ..measure import Measured, Result
+from ...pricing.measure import Measured, Result
 from . import words
 from .inputs import domains
 from .prover import always_holds
-from .search import Effort, Search
+from .search import Effort, ScenarioSearch
 from .shrink import shrunk
 from .space import open_up
 
@@ -77,7 +77,7 @@ def decide_always(expectation: Expectation, solver: Solver, within: float | None
     def broken(year: Year) -> Array:
         return np.asarray(year[holds] != 1)
 
-    search = Search(space, [holds])
+    search = ScenarioSearch(space, [holds])
     found = search.counterexamples([broken])
     proved = not found and space.is_firm
     proved = proved and (space.is_single or always_holds(holds, domains(space.inputs)))
@@ -101,7 +101,7 @@ def decide_always(expectation: Expectation, solver: Solver, within: float | None
 
 
 def _sides(condition: Condition) -> Iterator[tuple[Span, Shown]]:
-    if isinstance(condition, Comparison):
+    if isinstance(condition, Relation):
         yield condition.left_span, condition.left
         yield condition.right_span, condition.right
     elif isinstance(condition, Junction):
@@ -111,9 +111,9 @@ def _sides(condition: Condition) -> Iterator[tuple[Span, Shown]]:
 
 def _filled(side: Shown, numbers: Iterator[float]) -> "Result | None":
     """None where there is a fault."""
-    if isinstance(side, Number):
+    if isinstance(side, NumberValue):
         value = next(numbers)
-        return None if math.isnan(value) else Measured(Figure(value), side.kind)
+        return None if math.isnan(value) else Measured(BoundedFigure(value), side.kind)
     items = [_filled(item, numbers) for item in side]
     return None if None in items else [item for item in items if item is not None]
 
@@ -127,7 +127,7 @@ def _eased(condition: Condition, within: float | None) -> Node:
         if condition.operator == "not":
             return build.negation(*parts)
         return (build.both if condition.operator == "and" else build.either)(*parts)
-    if not isinstance(condition, Comparison):
+    if not isinstance(condition, Relation):
         return condition.node
     truths = []
     for left, right in zip(numbers_of(condition.left), numbers_of(condition.right), strict=True):

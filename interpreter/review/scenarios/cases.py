@@ -6,13 +6,13 @@ from ...graph import build
 from ...graph.node import Node, Op
 from ...graph.walk import substitute_all, walk
 from .inputs import leaf
-from .ranges import INF, Range
+from .ranges import INF, Interval
 
 _LAST_YEAR = 40
 _SAME_DEGREE = (Op.ADD, Op.SUBTRACT, Op.MIN, Op.MAX, Op.LESS, Op.EQUAL)
 
 
-def cases(roots: list[Node], domains: Mapping[Node, Range]) -> Iterator[list[Node]]:
+def cases(roots: list[Node], domains: Mapping[Node, Interval]) -> Iterator[list[Node]]:
     """Forms of the roots. An equation or a condition that holds in them all always holds."""
     for dated in _in_each_year(roots):
         yield _for_unit_premium(dated, domains)
@@ -31,7 +31,7 @@ def _in_each_year(roots: list[Node]) -> Iterator[list[Node]]:
         yield substitute_all(roots, {build.YEAR: build.constant(year)}, past_years=False)
 
 
-def _for_unit_premium(roots: list[Node], domains: Mapping[Node, Range]) -> list[Node]:
+def _for_unit_premium(roots: list[Node], domains: Mapping[Node, Interval]) -> list[Node]:
     """If every amount is in proportion to premium and claims, one premium stands for all."""
     premium = leaf("premium")
     degrees: dict[Node, int | None] = {}  # None for 0 and `unlimited`, which fit any scale.

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from ...diagnostics import CedantError, Diagnostic
 from ...engines import Method, Solver
-from ...engines.years import varies_by_year
 from ...graph import build
 from ...graph.node import Measure, Node, Op
 from ...graph.walk import is_figure, is_random, rewrite, walk
+from ...graph.years import varies_by_year
 
 
 def with_figures(roots: Sequence[Node], solver: Solver, years: int) -> tuple[list[Node], bool]:

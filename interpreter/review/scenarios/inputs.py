@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from ...compiler import streams
-from ...compiler.values import Kind, Number, Part, Stream
+from ...compiler.values import streams
+from ...compiler.values.values import Kind, NumberValue, Part, Stream
 from ...graph import build
 from ...graph.node import Key, Node, Op
-from .ranges import INF, Range
+from .ranges import INF, Interval
 
 Item: TypeAlias = tuple[float, ...]
 """An amount, then its fields."""
@@ -24,7 +24,7 @@ class Quantity(NamedTuple):
     name: str
     node: Node
     kind: Kind
-    range: Range
+    range: Interval
     is_whole: bool = False
     values: tuple[float, ...] = ()
 
@@ -51,11 +51,11 @@ class Input(NamedTuple):
     def place_of(self, field: str) -> int | None:
         return next((k for k, q in enumerate(self.quantities) if k and q.name == field), None)
 
-    def value(self) -> Number | Stream:
+    def value(self) -> NumberValue | Stream:
         amount, *fields = self.quantities
         if self.claims is None:
-            return Number(amount.node, amount.kind)
-        facts = {field.name: Number(field.node, field.kind) for field in fields}
+            return NumberValue(amount.node, amount.kind)
+        facts = {field.name: NumberValue(field.node, field.kind) for field in fields}
         order, event = streams.position(self.claims), facts["event"].node
         return streams.stream_of([Part(self.claims, amount.node, facts, order, event=event)])
 
@@ -87,6 +87,6 @@ def claim_set(name: str) -> Node:
     return build.make(Op.CLAIMS, leaf(name, "number of claims"), data=Key(f"scenario of {name}"))
 
 
-def domains(inputs: Sequence[Input]) -> Mapping[Node, Range]:
-    counts = {x.claims.args[0]: Range(0, INF) for x in inputs if x.claims is not None}
+def domains(inputs: Sequence[Input]) -> Mapping[Node, Interval]:
+    counts = {x.claims.args[0]: Interval(0, INF) for x in inputs if x.claims is not None}
     return counts | {q.node: q.range for x in inputs for q in x.quantities}

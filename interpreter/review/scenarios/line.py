@@ -19,7 +19,7 @@ from .space import Space
 _AMOUNT = build.parameter("the amount that varies")
 
 
-class Line:
+class OneAmountVaried:
     def __init__(self, space: Space, at: int, roots: Sequence[Node]) -> None:
         self._space, self._at, self._input = space, at, space.inputs[at]
         amount, *fields = self._input.quantities

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiler.outcomes import Opening, is_open
-from ...compiler.values import Kind, List, Number, Stream, Value, nodes_of
+from ...compiler.testing.free_inputs import Opening, is_open
+from ...compiler.values.values import Kind, ListValue, NumberValue, Stream, Value, nodes_of
 from ...diagnostics import CedantError
 from ...engines import Solver
 from ...engines.simulation.streams import Streams
@@ -18,13 +18,13 @@ from .alike import alike
 from .figures import with_figures
 from .inputs import ABOVE_ZERO, Input, Outcome, Quantity, claim_set, leaf
 from .prover import Prover
-from .ranges import INF, Range
+from .ranges import INF, Interval
 
 _SAMPLED_YEARS = 400
 _SAMPLED_CLAIMS = 10_000
 
 
-class Model(NamedTuple):
+class InputModel(NamedTuple):
     """A free name, and its value in each program where it is free."""
 
     names: tuple[str | None, ...]
@@ -36,15 +36,15 @@ class Model(NamedTuple):
         return next(filter(None, self.names))
 
     @property
-    def stated(self) -> list[Number | Stream]:
-        return [v for v in self.values if isinstance(v, Number | Stream) and not is_open(v)]
+    def stated(self) -> list[NumberValue | Stream]:
+        return [v for v in self.values if isinstance(v, NumberValue | Stream) and not is_open(v)]
 
     @property
     def may_be_claims(self) -> bool:
-        return any(isinstance(value, Stream | List) for value in self.values)
+        return any(isinstance(value, Stream | ListValue) for value in self.values)
 
 
-def models_of(openings: Sequence[Opening[Any]]) -> list[Model]:
+def models_of(openings: Sequence[Opening[Any]]) -> list[InputModel]:
     renamed = _renamed(*openings) if len(openings) == 2 else {}
     models = []
     for name in dict.fromkeys(renamed.get(n, n) for opening in openings for n in opening.free):
@@ -53,8 +53,8 @@ def models_of(openings: Sequence[Opening[Any]]) -> list[Model]:
         names = tuple(word if word in opening.names else None for word, opening in words)
         values = tuple(opening.free.get(word) for word, opening in words)
         is_once = all(w in opening.once for w, opening in words if w in opening.free)
-        if all(isinstance(value, Number | Stream | List | None) for value in values):
-            models.append(Model(names, values, is_once))
+        if all(isinstance(value, NumberValue | Stream | ListValue | None) for value in values):
+            models.append(InputModel(names, values, is_once))
     return models
 
 
@@ -82,7 +82,7 @@ def _all_nodes(value: Value) -> list[Node]:
     return [value.total, *(node for p in value.parts for node in (p.amount, p.present)), *facts]
 
 
-def input_for(model: Model, fields: Mapping[str, Kind], as_claims: bool) -> Input:
+def input_for(model: InputModel, fields: Mapping[str, Kind], as_claims: bool) -> Input:
     name, stated = model.name, model.stated
     if not as_claims:
         return Input(model.names, (_number(model),), None, model.is_once)
@@ -94,7 +94,7 @@ def input_for(model: Model, fields: Mapping[str, Kind], as_claims: bool) -> Inpu
     for word, kind in (kinds | {"time": Kind.RATIO, "event": Kind.PLAIN}).items():
         domain = _reach([part.facts[word].node for part in parts if word in part.facts])
         if word == "time" or kind is Kind.TRUTH:
-            domain = Range(0, 1)
+            domain = Interval(0, 1)
         elif kind is not Kind.RATIO:
             domain = _amounts(domain)
         is_whole = word == "event" or kind is Kind.TRUTH
@@ -102,27 +102,29 @@ def input_for(model: Model, fields: Mapping[str, Kind], as_claims: bool) -> Inpu
     return Input(model.names, tuple(quantities), claims, model.is_once)
 
 
-def _reach(nodes: Sequence[Node]) -> Range:
+def _reach(nodes: Sequence[Node]) -> Interval:
     """An amount that a table supplies is taken to be 0 or more unless the table shows otherwise."""
     tables = {
-        node: Range(float(np.nanmin(node.data[0].values, initial=0)), INF)
+        node: Interval(float(np.nanmin(node.data[0].values, initial=0)), INF)
         for node in walk(*nodes)
         if node.op is Op.LOOKUP
     }
     prover = Prover(tables)
-    return ranges.hull(map(prover.range, nodes))._replace(is_sound=True) if nodes else Range(0, INF)
+    return (
+        ranges.hull(map(prover.range, nodes))._replace(is_sound=True) if nodes else Interval(0, INF)
+    )
 
 
-def _amounts(modelled: Range) -> Range:
+def _amounts(modelled: Interval) -> Interval:
     """A wording must answer for any loss, whatever the model thinks likely."""
-    return Range(min(modelled.low, 0), INF)
+    return Interval(min(modelled.low, 0), INF)
 
 
-def _number(model: Model) -> Quantity:
+def _number(model: InputModel) -> Quantity:
     name, nodes = model.name, [nodes_of(value)[0] for value in model.stated]
     kind = model.stated[0].kind if nodes else Kind.AMOUNT
     if name == "premium":
-        return Quantity(name, leaf(name), kind, Range(ABOVE_ZERO, INF))
+        return Quantity(name, leaf(name), kind, Interval(ABOVE_ZERO, INF))
     if kind is Kind.AMOUNT or not is_random(*nodes):
         return Quantity(name, leaf(name), kind, _amounts(_reach(nodes)))
     laws = [node.args[0].data for node in nodes if node.op is Op.DRAW]
@@ -131,7 +133,7 @@ def _number(model: Model) -> Quantity:
     return Quantity(name, leaf(name), kind, _reach(nodes), values=tuple(sorted(values)))
 
 
-def sampled(model: Model, wanted: Input, solver: Solver) -> list[Outcome]:
+def sampled(model: InputModel, wanted: Input, solver: Solver) -> list[Outcome]:
     """Years from the model, with NaN for a field that it lacks. None from one that is too large."""
     outcomes: list[Outcome] = []
     for value in model.stated:
@@ -145,7 +147,7 @@ def sampled(model: Model, wanted: Input, solver: Solver) -> list[Outcome]:
     return [o for o in outcomes if all(np.isfinite(item[0]) for item in o)]
 
 
-def _years(value: Number | Stream, wanted: Input, solver: Solver, size: int) -> list[Outcome]:
+def _years(value: NumberValue | Stream, wanted: Input, solver: Solver, size: int) -> list[Outcome]:
     year = Year(size, sampler=Streams(0, 0))
     fields = [quantity.name for quantity in wanted.quantities[1:]]
 
@@ -155,7 +157,7 @@ def _years(value: Number | Stream, wanted: Input, solver: Solver, size: int) -> 
         length = size if claims is None else year.claim_sets[claims].size
         return list(np.broadcast_to(year.at_level(known, claims), (length,)).tolist())
 
-    if wanted.claims is None or isinstance(value, Number):
+    if wanted.claims is None or isinstance(value, NumberValue):
         return [((x, *[np.nan] * len(fields)),) for x in column(nodes_of(value)[0], None)]
     found: list[list[tuple[float, ...]]] = [[] for _ in range(size)]
     for part in value.parts:

@@ -17,7 +17,7 @@ from ...graph.walk import walk
 from . import ranges
 from .alike import Unify, merged
 from .cases import cases
-from .ranges import FALSE, INF, TRUE, Range
+from .ranges import FALSE, INF, TRUE, Interval
 
 _MOST_CASES = 48
 """How many ways an inequality is split at its `min`s and `max`es before it is given up."""
@@ -28,15 +28,15 @@ _MOST_CANDIDATES = 3
 class Prover:
     """`domains` has the range of each input and carried balance."""
 
-    def __init__(self, domains: Mapping[Node, Range]) -> None:
+    def __init__(self, domains: Mapping[Node, Interval]) -> None:
         self._ranges = dict(domains)
         self._functions: dict[Node, tuple[Node, Piecewise]] = {}
         self._cases = 0
 
-    def assume(self, node: Node, domain: Range) -> None:
+    def assume(self, node: Node, domain: Interval) -> None:
         self._ranges.setdefault(node, domain)
 
-    def range(self, root: Node) -> Range:
+    def range(self, root: Node) -> Interval:
         for node in walk(root, stop=self._ranges.__contains__, past_years=False):
             if node not in self._ranges:
                 self._ranges[node] = self._work_out(node)
@@ -51,16 +51,16 @@ class Prover:
         self._cases = _MOST_CASES
         return self._never_negative(a - b)
 
-    def _work_out(self, node: Node) -> Range:
+    def _work_out(self, node: Node) -> Interval:
         found = ranges.of_operation(node, [self._ranges[arg] for arg in node.args])
         if (exact := self._as_function(node)) is not None:
             driver, function = self._functions[node] = exact
             found = ranges.meet(found, ranges.image(function, self._ranges[driver]))
             if driver.op not in _JOINS:
                 return found
-        if node.op is Op.LESS and found == Range(0, 1) and self.is_at_least(*node.args):
+        if node.op is Op.LESS and found == Interval(0, 1) and self.is_at_least(*node.args):
             return FALSE
-        if node.op is Op.EQUAL and found == Range(0, 1) and self.are_equal(*node.args):
+        if node.op is Op.EQUAL and found == Interval(0, 1) and self.are_equal(*node.args):
             return TRUE
         return found
 
@@ -120,9 +120,9 @@ class Prover:
         return least
 
 
-def with_balances(roots: Sequence[Node], domains: Mapping[Node, Range]) -> dict[Node, Range]:
+def with_balances(roots: Sequence[Node], domains: Mapping[Node, Interval]) -> dict[Node, Interval]:
     """Adds a range for each balance: one that holds at first, and that no year breaks."""
-    assumed = {node: Range(0, INF) for node in walk(*roots) if node.op is Op.CARRIED}
+    assumed = {node: Interval(0, INF) for node in walk(*roots) if node.op is Op.CARRIED}
     while True:
         prover = Prover({**domains, **assumed})
         found = {node: ranges.hull([FALSE, prover.range(node.data.closing)]) for node in assumed}
@@ -137,7 +137,7 @@ def with_balances(roots: Sequence[Node], domains: Mapping[Node, Range]) -> dict[
         assumed = wider
 
 
-def always_holds(condition: Node, domains: Mapping[Node, Range]) -> bool:
+def always_holds(condition: Node, domains: Mapping[Node, Interval]) -> bool:
     prover = Prover(with_balances([condition], domains))
     return prover.range(condition) == TRUE or all(
         prover.range(case) == TRUE for (case,) in cases([condition], domains)
@@ -146,7 +146,7 @@ def always_holds(condition: Node, domains: Mapping[Node, Range]) -> bool:
 
 def always_equal(
     pairs: Sequence[tuple[Node, Node]],
-    domains: Mapping[Node, Range],
+    domains: Mapping[Node, Interval],
     fingerprint: Callable[[Node], Hashable],
 ) -> list[bool]:
     """Works up from the inputs, merging the nodes that share a fingerprint and are proved equal.

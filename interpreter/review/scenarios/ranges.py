@@ -15,29 +15,29 @@ from ...graph.walk import is_categorical
 INF = math.inf
 
 
-class Range(NamedTuple):
+class Interval(NamedTuple):
     low: float
     high: float
     is_sound: bool = True
 
 
-ANYTHING = Range(-INF, INF, False)
-TRUE, FALSE = Range(1, 1), Range(0, 0)
+ANYTHING = Interval(-INF, INF, False)
+TRUE, FALSE = Interval(1, 1), Interval(0, 0)
 _SIGNED_FAMILIES = ("normal", "uniform", "generalized_pareto")
 
 
-def hull(ranges: Iterable[Range]) -> Range:
+def hull(ranges: Iterable[Interval]) -> Interval:
     lows, highs, sound = zip(*ranges, strict=True)
-    return Range(min(lows), max(highs), all(sound))
+    return Interval(min(lows), max(highs), all(sound))
 
 
-def meet(a: Range, b: Range) -> Range:
+def meet(a: Interval, b: Interval) -> Interval:
     """What two true statements about one value come to."""
     low, high = sorted((max(a.low, b.low), min(a.high, b.high)))
-    return Range(low, high, a.is_sound or b.is_sound)
+    return Interval(low, high, a.is_sound or b.is_sound)
 
 
-def image(function: Piecewise, domain: Range) -> Range:
+def image(function: Piecewise, domain: Interval) -> Interval:
     """The range of a piecewise linear function."""
     function = function.split(np.array([[x for x in sorted({*domain[:2]}) if math.isfinite(x)]]))
     edges, breaks = function.edges[0], function.breaks[0]
@@ -51,10 +51,10 @@ def image(function: Piecewise, domain: Range) -> Range:
     values = np.concatenate([function.at[0][points], *limits])
     if not len(values) or np.isnan(values).any():
         return ANYTHING
-    return Range(float(values.min()), float(values.max()), domain.is_sound)
+    return Interval(float(values.min()), float(values.max()), domain.is_sound)
 
 
-def of_operation(node: Node, args: Sequence[Range]) -> Range:
+def of_operation(node: Node, args: Sequence[Interval]) -> Interval:
     """Interval arithmetic: true, but blind to what the arguments have in common."""
     if node.op is Op.IF and args[0] in (TRUE, FALSE):
         return args[1 if args[0] == TRUE else 2]
@@ -64,38 +64,38 @@ def of_operation(node: Node, args: Sequence[Range]) -> Range:
     return found._replace(is_sound=found.is_sound and all(arg.is_sound for arg in args))
 
 
-def _of_operation(node: Node, args: Sequence[Range]) -> Range:
+def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
     a, b = (args[0], args[-1]) if args else (ANYTHING, ANYTHING)
     match node.op:
         case Op.CONSTANT:
-            return Range(node.data, node.data)
+            return Interval(node.data, node.data)
         case Op.YEAR | Op.POSITION:
-            return Range(1, INF)
+            return Interval(1, INF)
         case Op.ADD:
-            return Range(scalar.add(a.low, b.low), scalar.add(a.high, b.high))
+            return Interval(scalar.add(a.low, b.low), scalar.add(a.high, b.high))
         case Op.SUBTRACT:
-            return Range(scalar.add(a.low, -b.high), scalar.add(a.high, -b.low))
+            return Interval(scalar.add(a.low, -b.high), scalar.add(a.high, -b.low))
         case Op.MULTIPLY:
             return _product(a, b)
         case Op.DIVIDE if b.low > 0 or b.high < 0:
-            return _product(a, Range(1 / b.high, 1 / b.low))
+            return _product(a, Interval(1 / b.high, 1 / b.low))
         case Op.POWER if a.low > 0 or (a.low == 0 and b.low > 0):
-            return Range(0, INF)
+            return Interval(0, INF)
         case Op.EXP:
-            return Range(0, INF)
+            return Interval(0, INF)
         case Op.LOG if a.low > 0:
-            return Range(math.log(a.low), math.log(a.high))
+            return Interval(math.log(a.low), math.log(a.high))
         case Op.FLOOR:
             low, high = (scalar.floor(x) if math.isfinite(x) else x for x in (a.low, a.high))
-            return Range(low, high)
+            return Interval(low, high)
         case Op.MIN:
-            return Range(min(a.low, b.low), min(a.high, b.high))
+            return Interval(min(a.low, b.low), min(a.high, b.high))
         case Op.MAX:
-            return Range(max(a.low, b.low), max(a.high, b.high))
+            return Interval(max(a.low, b.low), max(a.high, b.high))
         case Op.LESS:
-            return TRUE if _below(a.high, b.low) else FALSE if a.low >= b.high else Range(0, 1)
+            return TRUE if _below(a.high, b.low) else FALSE if a.low >= b.high else Interval(0, 1)
         case Op.EQUAL:
-            return FALSE if _below(a.high, b.low) or _below(b.high, a.low) else Range(0, 1)
+            return FALSE if _below(a.high, b.low) or _below(b.high, a.low) else Interval(0, 1)
         case Op.IF:
             return hull(args[1:])
         case Op.PICK:
@@ -111,14 +111,14 @@ def _of_operation(node: Node, args: Sequence[Range]) -> Range:
         case Op.DRAW:
             return a
         case Op.CLAIMS | Op.TIME:
-            return Range(0, 1)
+            return Interval(0, 1)
         case Op.TOTAL | Op.EVENT_TOTAL:
             return _sum(b)
         case Op.LARGEST:
-            return Range(-INF, b.high)
+            return Interval(-INF, b.high)
         case Op.EARLIER:
             values = hull(args[2::3])
-            return Range(-INF, values.high) if node.data.largest else _sum(values)
+            return Interval(-INF, values.high) if node.data.largest else _sum(values)
     return ANYTHING
 
 
@@ -134,18 +134,18 @@ def _below(a: float, b: float) -> bool:
     return a < b and not scalar.equal(a, b)
 
 
-def _product(a: Range, b: Range) -> Range:
+def _product(a: Interval, b: Interval) -> Interval:
     corners = [x * y if x and y else 0.0 for x in a[:2] for y in b[:2]]
-    return Range(min(corners), max(corners))
+    return Interval(min(corners), max(corners))
 
 
-def _sum(each: Range) -> Range:
-    return Range(0 if each.low >= 0 else -INF, 0 if each.high <= 0 else INF)
+def _sum(each: Interval) -> Interval:
+    return Interval(0 if each.low >= 0 else -INF, 0 if each.high <= 0 else INF)
 
 
-def _support(law: Node) -> Range:
+def _support(law: Node) -> Interval:
     if law.data.name == "categorical":
-        return Range(1, len(law.args))
+        return Interval(1, len(law.args))
     if all(arg.op is Op.CONSTANT for arg in law.args):
-        return Range(float(fixed_law(law).low), float(fixed_law(law).high))
-    return Range(-INF if law.data.name in _SIGNED_FAMILIES else 0, INF)
+        return Interval(float(fixed_law(law).low), float(fixed_law(law).high))
+    return Interval(-INF if law.data.name in _SIGNED_FAMILIES else 0, INF)

@@ -8,12 +8,12 @@ from random import Random
 
 import numpy as np
 
-from ...compiler.values import Kind
+from ...compiler.values.values import Kind
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
-from .line import Line
+from .line import OneAmountVaried
 from .space import Space
 
 Rule = Callable[[Year], Array]
@@ -41,7 +41,7 @@ def first_breach(space: Space, scenarios: Sequence[Scenario], rules: Sequence[Ru
     return first
 
 
-class Search:
+class ScenarioSearch:
     """`guides` are the values whose kinks matter most: a condition, or a gap between sides."""
 
     def __init__(self, space: Space, guides: Sequence[Node]) -> None:
@@ -50,7 +50,9 @@ class Search:
         self._random = Random(0)
         closings = [node.data.closing for node in space.nodes if node.op is Op.CARRIED]
         self._guides = len(guides)
-        self._lines = [Line(space, at, [*guides, *closings]) for at in range(len(space.inputs))]
+        self._lines = [
+            OneAmountVaried(space, at, [*guides, *closings]) for at in range(len(space.inputs))
+        ]
         self._marks = {q.node: self._numbers_for(q) for x in space.inputs for q in x.quantities}
         """For each quantity, the values at which something happens."""
         self.plain = Scenario((tuple((self._plain(x),) for x in space.inputs),))

@@ -6,7 +6,7 @@ from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
-from ...compiler.values import Kind
+from ...compiler.values.values import Kind
 from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
 from .search import Rule, bulk, first_breach, usual
 from .space import Space

@@ -9,21 +9,21 @@ from zlib import crc32
 
 import numpy as np
 
-from ...compiler.outcomes import Opening
-from ...compiler.values import Kind, text_code, text_of
+from ...compiler.testing.free_inputs import Opening
+from ...compiler.values.values import Kind, text_code, text_of
 from ...diagnostics import CedantError
 from ...engines import Solver
 from ...engines.laws import fixed_law, law
-from ...engines.years import along_one_path, refuse_missing
 from ...graph import build
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...graph.walk import is_draw, walk
+from ...graph.years import along_one_path, refuse_missing
 from .alike import alike
 from .figures import is_common, with_figures
 from .inputs import Input, Outcome, Quantity, Scenario
-from .models import Model, input_for, models_of, sampled
+from .models import InputModel, input_for, models_of, sampled
 
 T = TypeVar("T")
 
@@ -93,7 +93,7 @@ class Space:
 
 class Opened(NamedTuple, Generic[T]):
     space: Space
-    models: list[Model]
+    models: list[InputModel]
     renamed: dict[str, str]
     compiled: list[T]
 
@@ -141,7 +141,7 @@ def _only_total(each: Input, nodes: Sequence[Node]) -> bool:
 
 def _space(
     roots: list[Node],
-    models: list[Model],
+    models: list[InputModel],
     inputs: list[Input],
     renamed: dict[str, str],
     solver: Solver,

@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 from itertools import groupby
 
-from ...compiler.values import Kind, text_of
+from ...compiler.values.values import Kind, text_of
 from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
 from .space import Space
 

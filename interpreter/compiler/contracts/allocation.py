@@ -1,0 +1,119 @@
+"""Shares an annual amount among the claims, in their order.
+
+What falls on the k-th claim is the amount on the first k claims less that on the first k - 1.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from ...graph import build
+from ...graph.build import INFINITY, ZERO
+from ...graph.node import Node, Op, Running
+from ...graph.walk import dependants, is_figure, substitute, walk
+from ..values import streams
+from ..values.values import Part, Stream
+
+_SUMS = (Op.TOTAL, Op.LARGEST)
+
+
+def shared_out(amount: Node, stream: Stream) -> list[Node]:
+    """For each part of the stream, what falls on each of its claims."""
+    return on_parts(by_claim_set(amount, stream), stream)
+
+
+class _Dependence:
+    """How an amount rests on the sums over a stream's claims."""
+
+    def __init__(self, amount: Node, stream: Stream) -> None:
+        # A factor that scales every claim belongs to the whole year, even if it rests on their sum.
+        sizes = walk(*(p.amount for p in stream.parts), stop=lambda n: n.claims is None)
+        self._factors = {node for node in sizes if node.claims is None and node.op not in _SUMS}
+        nodes = walk(amount, stop=self._is_whole, past_years=False)
+        sets = {part.claims for part in stream.parts}
+        self.sums = [node for node in nodes if node.op in _SUMS and node.args[0] in sets]
+        of_this_year = [node for node in nodes if node.op is not Op.CARRIED]
+        self.moving = dependants(of_this_year, self.sums.__contains__) - self._factors
+
+    def _is_whole(self, node: Node) -> bool:
+        return node in self._factors or is_figure(node) or node.op in (Op.IN_YEAR, Op.DRAW, *_SUMS)
+
+    def cut_short(self, node: Node, sums: dict[Node, Node]) -> Node:
+        return substitute(node, sums, self._is_whole, False)
+
+
+def with_no_claim(amount: Node, stream: Stream) -> Node:
+    """The part of the amount that falls on no claim."""
+    dependence = _Dependence(amount, stream)
+    return dependence.cut_short(amount, {total: _of_none(total) for total in dependence.sums})
+
+
+def _of_none(total: Node) -> Node:
+    return -INFINITY if total.op is Op.LARGEST else ZERO
+
+
+def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
+    orders = {part.claims: part.order for part in reversed(stream.parts)}
+    orders = {part.claims: orders[part.claims] for part in stream.parts}
+    dependence = _Dependence(amount, stream)
+    sums, moving = dependence.sums, dependence.moving
+
+    def on(claims: Node) -> Node:
+        before = {total: _before(total, claims, orders) for total in sums}
+        through = {total: _through(total, claims, before[total]) for total in sums}
+
+        @cache
+        def step(node: Node) -> Node:
+            """Sums and multiples pass a claim's part straight on, so its order does not matter."""
+            if node not in moving:
+                return ZERO
+            still = [arg not in moving for arg in node.args]
+            match node.op, node.args:
+                case Op.TOTAL, (its_claims, value):
+                    return value if its_claims is claims else ZERO
+                case Op.ADD | Op.SUBTRACT, (a, b):
+                    return build.make(node.op, step(a), step(b))
+                case Op.MULTIPLY, (a, b) if still[0]:
+                    return a * step(b)
+                case Op.MULTIPLY | Op.DIVIDE | Op.REQUIRE, (a, b) if still[1]:
+                    return build.make(node.op, step(a), b, data=node.data)
+                case Op.IF | Op.PICK, (which, *options) if still[0]:
+                    return build.make(node.op, which, *map(step, options), data=node.data)
+            with_it, without = (dependence.cut_short(node, cut) for cut in (through, before))
+            return with_it - without
+
+        return step(amount)
+
+    return {claims: on(claims) for claims in orders}
+
+
+def _before(total: Node, claims: Node, orders: Mapping[Node, Node]) -> Node:
+    largest, nothing = total.op is Op.LARGEST, _of_none(total)
+    parts = [
+        (c, order, total.args[1] if c is total.args[0] else nothing) for c, order in orders.items()
+    ]
+    return build.earlier(parts, Running(list(orders).index(claims), largest))
+
+
+def _through(total: Node, claims: Node, before: Node) -> Node:
+    if total.args[0] is not claims:
+        return before
+    return build.make(Op.MAX if total.op is Op.LARGEST else Op.ADD, before, total.args[1])
+
+
+def on_parts(amounts: Mapping[Node, Node], stream: Stream) -> list[Node]:
+    """Where one claim set gives a stream several parts, they share its amount pro rata."""
+
+    def share(part: Part) -> Node:
+        amount = amounts.get(part.claims, ZERO)
+        alike = [streams.masked(p, p.amount) for p in stream.parts if p.claims is part.claims]
+        if len(alike) == 1:
+            return amount
+        return amount * streams.fraction(part.amount, build.combine(Op.ADD, alike))
+
+    return [share(part) for part in stream.parts]
+
+
+def together(payments: Iterable[Mapping[Node, Node]], stream: Stream) -> list[Node]:
+    """For each part of the stream, what several contracts pay on each of its claims."""
+    each = zip(*(on_parts(amounts, stream) for amounts in payments), strict=True)
+    return [build.combine(Op.ADD, amounts) for amounts in each]

@@ -1,0 +1,286 @@
+"""`cede`: quota shares, layers of each claim or event, stop losses and profit set aside."""
+
+from ....diagnostics import CedantError, Note
+from ....graph import build
+from ....graph.node import Node, Op
+from ....syntax import tree
+from ...accounts import RESERVE
+from ...context.scope import Scope
+from ...expressions.sequences import at_claim
+from ...names.declarations import Declaration
+from ...values import streams
+from ...values.arithmetic import percentage
+from ...values.located import Located, Origin, sound
+from ...values.values import Claim, Kind, NumberValue, Part, Stream, Value
+from ..bands import Band
+from ..ledger import Cession, ContractLedger
+
+_BASES = {
+    "share": "a quota share",
+    "claim": "a cover of each claim",
+    "event": "a cover of each event",
+    "aggregate": "a stop loss",
+}
+
+
+def base_of(written: tree.Expression) -> str | None:
+    """The name at the end of `30% of claims`."""
+    while isinstance(written, tree.Binary) and written.operator == "of":
+        written = written.right
+    return written.name if isinstance(written, tree.Name) else None
+
+
+def share_of(written: tree.Expression, scope: Scope) -> Located:
+    """The share at the start of `30% of claims`; all of it where only the name is written."""
+    node, origin = build.ONE, scope.origin(written)
+    if isinstance(written, tree.Binary):
+        origin = scope.origin(written.left)
+    while isinstance(written, tree.Binary):
+        node = node * percentage(scope.term(written.left), written.left).node
+        written = written.right
+    return Located(NumberValue(node, Kind.RATIO), origin)
+
+
+def cede(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> None:
+    origin = scope.origin(clause)
+    _check_form(clause, scope)
+    if clause.basis is None and base_of(clause.amount) == "apparent_profit":
+        share = share_of(clause.amount, scope).rate("the share")
+        ledger.add(RESERVE, share * ledger["apparent_profit"], origin)
+        return
+    basis = clause.basis or "share"
+    other = next((cession for cession in ledger.cessions if cession.basis != basis), None)
+    if other is not None:
+        raise origin.error(
+            "ceding on two bases in one contract would count claims twice",
+            f"this is {_BASES[basis]}",
+            "Write two contracts, the later one `net of` the earlier.",
+            [Note(other.origin.blamed, f"this is {_BASES[other.basis]}")],
+        )
+    if basis == "share":
+        cession = _quota_share(clause, scope, ledger)
+    elif basis == "aggregate":
+        cession = _stop_loss(clause, scope, ledger)
+    else:
+        cession = _each(clause, scope, ledger)
+    if basis != "share":
+        earlier = [(other.band, other.origin) for other in ledger.cessions]
+        warn_of_overlap("layer", cession.band, earlier, origin, scope)
+    ledger.cessions.append(cession)
+    if clause.retention is None and basis != "share":
+        ledger.bands = None
+    elif ledger.bands is not None:
+        ledger.bands.append(cession.band or Band(basis))
+
+
+def warn_of_overlap(
+    what: str,
+    band: Band | None,
+    earlier: list[tuple[Band | None, Origin]],
+    origin: Origin,
+    scope: Scope,
+) -> None:
+    for other, place in earlier:
+        if band is not None and other is not None and band.overlaps(other):
+            label = "a loss in both counts twice"
+            hint = "Start each where the one below it ends."
+            notes = [Note(place.blamed, f"the other {what}")]
+            scope.session.warn(origin.warning(f"this {what} overlaps another", label, hint, notes))
+
+
+def _check_form(clause: tree.Cede, scope: Scope) -> None:
+    origin, amount = scope.origin(clause), scope.origin(clause.amount)
+    if clause.pro_rata is not None and clause.basis not in ("claim", "event"):
+        raise origin.error("`pro rata` needs a cover of `each claim` or `each event`")
+    if clause.retention is not None:
+        if product := _bare_product(clause.amount):
+            raise _share_or_limit(product, amount, scope)
+        if clause.basis is None:
+            hint = "End it with `each claim`, `each event` or `in aggregate`."
+            raise origin.error("a layer of what?", "each claim, or the year's total?", hint)
+    elif clause.basis == "aggregate":
+        hint = (
+            f"Write `cede {amount.text} xs 0 in aggregate`, or `add {amount.text} to ceded_loss`."
+        )
+        raise origin.error("a stop loss needs a limit and a retention", hint=hint)
+    elif clause.basis is None and base_of(clause.amount) not in ("claims", "apparent_profit"):
+        raise amount.error(
+            "`cede` does not take this form",
+            hint="Write `cede 30% of claims`, `cede 5m xs 1m each claim`, "
+            "`cede 5m xs 9m in aggregate`\nor `cede 60% of apparent_profit`. "
+            "For another subject, write `contract Name on ...`.",
+        )
+    elif clause.basis is not None:
+        words = {node.name for node in clause.amount.walk() if isinstance(node, tree.Name)}
+        if "claims" in words and (not words & {"claim", "event"} or _adds_total(clause.amount)):
+            label = f"this would cede the year's figure once for each {clause.basis}"
+            hint = "The one at hand is `claim`."
+            raise amount.error("`claims` is the whole year's", label, hint)
+
+
+def _adds_total(amount: tree.Expression) -> bool:
+    """Whether it holds `claim + claims.alae`, one letter away from `claim + claim.alae`."""
+    for node in amount.walk():
+        match node:
+            case tree.Binary(operator="+", right=tree.Field(target=tree.Name(name="claims"))):
+                return True
+    return False
+
+
+def _bare_product(limit: tree.Expression) -> tree.Binary | None:
+    if not isinstance(limit, tree.Binary) or limit.operator not in ("of", "*", "+", "-"):
+        return None
+    if limit.operator in ("of", "*"):
+        return limit
+    return _bare_product(limit.right) or _bare_product(limit.left)
+
+
+def _share_or_limit(product: tree.Binary, whole: Origin, scope: Scope) -> CedantError:
+    sides = product.left, product.right
+    is_turned = isinstance(product.right, tree.Number) and product.right.span.text.endswith("%")
+    share, limit = (scope.origin(x).text for x in (sides[::-1] if is_turned else sides))
+    limit = whole.text.replace(scope.origin(product).text, limit)
+    return whole.error(
+        "this has two readings",
+        "a share of the layer, or a smaller limit?",
+        f"For a share, cede `{limit} xs ...` and end the contract with `place {share}`.\n"
+        f"For the limit, use brackets: `({whole.text}) xs ...`.",
+    )
+
+
+def _quota_share(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
+    origin = scope.origin(clause)
+    _check_is_subject(clause.amount, scope)
+    share = sound(share_of(clause.amount, scope).share("the share"))
+    band = None if share.constant is None else Band("share", share=share.constant)
+    if ledger.cessions:
+        ceded = build.combine(Op.ADD, [share, *(cession.share for cession in ledger.cessions)])
+        title = "the shares ceded come to more than 100%"
+        share = sound(origin.require(share, build.at_most(ceded, 1), title))
+    ledger.reduce_loss(ledger["ceded_loss"] + share * ledger.subject.total, [share], origin)
+    if ledger.subject.premium.op is not Op.MISSING:
+        ledger.add("ceded_premium", share * ledger.subject.premium, origin)
+    else:
+        _warn_of_misnamed_premium(scope)
+    return Cession("share", origin, band=band, share=share)
+
+
+def _warn_of_misnamed_premium(scope: Scope) -> None:
+    for name, declared in (scope.names.top | scope.block.layout.contract.members).items():
+        is_alike = name != "premium" and name.lower() in ("premium", "premiums")
+        if is_alike and declared.span and scope.names.dependants(declared) == {declared}:
+            title, label = "the quota share cedes no premium", "it does not read this"
+            scope.session.warn(Origin(declared.span).warning(title, label, "Name it `premium`."))
+
+
+def _check_is_subject(written: tree.Expression, scope: Scope) -> None:
+    if any(x.name == "claims" and x.statement and x.owner for x in scope.names.mentioned(written)):
+        label = "`claims` here is a parameter of the wording"
+        hint = "Give the parameter another name."
+        raise scope.origin(written).error("a quota share is of the contract's subject", label, hint)
+
+
+def _layer(clause: tree.Cede, scope: Scope) -> tuple[Node, Node]:
+    assert clause.retention is not None
+    limit, retention = scope.term(clause.amount), scope.term(clause.retention)
+    checked = retention.finite(retention.size("the retention"), "the retention")
+    return sound(limit.size("the limit")), sound(checked)
+
+
+def _stop_loss(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
+    origin = scope.origin(clause)
+    limit, retention = _layer(clause, scope)
+    loss = ledger["ceded_loss"] + build.layer(ledger.subject.total, limit, retention)
+    ledger.reduce_loss(loss, [limit, retention], origin)
+    return Cession("aggregate", origin, limit, Band.of("aggregate", retention, retention + limit))
+
+
+def _each(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
+    origin, stream, basis = scope.origin(clause), ledger.subject.claims, clause.basis or "claim"
+    if not isinstance(stream, Stream):
+        raise _needs_claims(basis, origin, scope)
+    if len({(part.claims, part.present) for part in stream.parts}) < len(stream.parts):
+        scope.session.warn(
+            origin.warning(
+                "the subject holds the same claims twice, as separate claims",
+                "`+` merges streams, and does not add claim to claim",
+                "To add a field to each claim, write `[c + c.alae for c in claims]`.",
+            )
+        )
+    expense = _expense(clause, scope)
+    fields = {} if expense is None else {expense: scope.origin(clause.pro_rata or clause)}
+    words = {x for x in scope.names.mentioned(clause) if x.statement is clause}
+    paid, layers = [], set()
+    # A year with no claim still has its terms checked.
+    for part in stream.parts or streams.open_claims().parts:
+        by_event = basis == "event" and part.event is not None
+        claim = _event(part, stream, origin) if by_event else streams.claim_of(part)
+        inner = at_claim(scope, clause, dict[Declaration, Value].fromkeys(words, claim))
+        if clause.retention is None:
+            amount = sound(_ceded(inner.term(clause.amount)))
+        else:
+            limit, retention = _layer(clause, inner)
+            layers.add((limit, retention))
+            amount = build.layer(claim.amount.node, limit, retention)
+        if by_event:
+            amount = amount * streams.fraction(part.amount, claim.amount.node)
+        if fields:
+            amount = amount + streams.expenses(part, fields) * streams.fraction(amount, part.amount)
+        paid.append(amount)
+    ledger.add("ceded_loss", streams.with_amounts(stream, paid[: len(stream.parts)]).total, origin)
+    ledger.expenses |= fields
+    if len(layers) != 1:
+        return Cession(basis, origin, expense=expense)
+    limit, retention = layers.pop()
+    return Cession(basis, origin, limit, Band.of(basis, retention, retention + limit), expense)
+
+
+def _needs_claims(basis: str, origin: Origin, scope: Scope) -> CedantError:
+    hint = "List the claims, as in `[4m, 500k]`, or model them with `compound`."
+    match scope.block.layout.contract.statement:
+        case tree.Contract(subject=tree.Field(target=other, name=tree.Name(name="net_claims"))):
+            hint = f"For what is left of each claim, write `net of {other.span.text}` for `on ...`."
+    hint += "\nFor a layer of the total, write `in aggregate`."
+    title = f"`each {basis}` needs the individual claims"
+    return origin.error(title, "the subject is an annual total", hint)
+
+
+def _ceded(term: Located) -> Node:
+    if term.scalar().kind is Kind.TRUTH:
+        hint = f"Write `cede if {term.origin.text} then claim else 0 each claim`."
+        raise term.mismatch("an amount", hint)
+    return term.amount("what is ceded")
+
+
+def _expense(clause: tree.Cede, scope: Scope) -> str | None:
+    match clause.pro_rata:
+        case None:
+            return None
+        case tree.Field(target=tree.Name(name="claim" | "event"), name=name):
+            return name.name
+    hint = "Write `plus claim.alae pro rata`."
+    raise scope.origin(clause.pro_rata).error("only a field of the claim is shared", hint=hint)
+
+
+def _event(part: Part, stream: Stream, origin: Origin) -> Claim:
+    """For each claim of a part, its event: with the totals of the amounts, and the other facts."""
+    alike = [p for p in stream.parts if p.claims is part.claims and p.event is part.event]
+    event = part.event
+    assert event is not None
+
+    def summed(values: list[Node]) -> NumberValue:
+        each = [streams.masked(p, value) for p, value in zip(alike, values, strict=True)]
+        node = build.make(Op.EVENT_TOTAL, part.claims, event, build.combine(Op.ADD, each))
+        return NumberValue(node, Kind.AMOUNT)
+
+    def fact(name: str, number: NumberValue) -> NumberValue:
+        of_event = number.node.claims not in (None, part.claims)
+        if name in ("time", "event") or of_event or number.kind not in (Kind.AMOUNT, Kind.PLAIN):
+            return number
+        if number.kind is Kind.AMOUNT or name == "alae":
+            return summed([streams.fact(streams.claim_of(p), name, origin).node for p in alike])
+        hint = "An amount, such as `50k`, is added up over the event. A percentage or text is not."
+        return NumberValue(origin.fault(f"is `{name}` to be added up over the event?", hint=hint))
+
+    facts = {name: fact(name, number) for name, number in part.facts.items()}
+    return Claim(summed([p.amount for p in alike]), facts, part)

@@ -1,0 +1,160 @@
+"""A contract's accounts at one point, and what its clauses must know of one another."""
+
+from __future__ import annotations
+
+from copy import copy
+from typing import NamedTuple
+
+from ...diagnostics import CedantError, Diagnostic
+from ...graph import build
+from ...graph.build import ZERO
+from ...graph.node import Node, Op
+from ...graph.walk import is_figure, walk
+from ..accounts import OPENING, RESERVE, YEARLY, kind_of
+from ..records import Step
+from ..values import streams
+from ..values.located import Origin, required
+from ..values.values import NumberValue, Stream
+from .bands import Band
+from .subject import Subject
+
+
+class Cession(NamedTuple):
+    """One `cede` of claims. `basis` is "share", "claim", "event" or "aggregate"."""
+
+    basis: str
+    origin: Origin
+    limit: Node | None = None
+    band: Band | None = None
+    """Where it is known in fixed numbers."""
+    expense: str | None = None
+    """The field that it shares pro rata."""
+    share: Node = ZERO
+
+
+class ContractLedger:
+    """Each clause works on a `copy`, so that every point of the contract can still be read."""
+
+    def __init__(self, subject: Subject, opening_reserve: Node) -> None:
+        self.subject = subject
+        self.balances = dict.fromkeys(YEARLY, ZERO)
+        self.balances |= {RESERVE: opening_reserve, OPENING + RESERVE: opening_reserve}
+        self.cessions: list[Cession] = []
+        self.bands: list[Band] | None = []
+        """A bound on what is paid on each claim, while the clauses allow one."""
+        self.expenses: dict[str, Origin] = {}
+        """The fields that are shared pro rata."""
+        self.touched: dict[str, Origin] = {}
+        self.relied_on: dict[str, tuple[str, Origin]] = {}
+        """For an account, what has been worked out from it."""
+        self.seen: dict[type, Origin] = {}
+        """The last clause of each type."""
+        self.caps: dict[str, Node] = {}
+        self.corridors: tuple[Node, list[tuple[Band | None, Origin]]] | None = None
+        """The loss before a run of corridors, and those of the run so far."""
+        self.unplaced: dict[str, Node] = {}
+        self.lowered: set[str] = set()
+        """The balances that some clause can take from."""
+        self.carried: tuple[Node, Node] | None = None
+        self.requirements: list[tuple[Node, Diagnostic]] = []
+        self.steps: tuple[Step, ...] = ()
+        self.errors: tuple[CedantError, ...] = ()
+
+    def copy(self) -> ContractLedger:
+        other = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, dict | list | set):
+                setattr(other, name, value.copy())
+        return other
+
+    def before_placing(self) -> ContractLedger:
+        other = self.copy()
+        other.balances |= self.unplaced
+        return other
+
+    @property
+    def stream(self) -> Stream:
+        """The subject, once a clause has shown that it is one."""
+        claims = self.subject.claims
+        assert isinstance(claims, Stream)
+        return claims
+
+    def __getitem__(self, account: str) -> Node:
+        if account in self.balances:
+            return self.balances[account]
+        match account:
+            case "reinsurer_result":
+                income = self["ceded_premium"] + self["reinstatement_premium"]
+                costs = self["commission"] + self["profit_commission"] + self["brokerage"]
+                return income - self["ceded_loss"] - costs
+            case "net_claims":
+                return self._claims() - self["ceded_loss"]
+            case "net_result":
+                gross = self.subject.premium - self._claims()
+                return gross - self["reinsurer_result"] - self["brokerage"]
+            case "apparent_profit":
+                return build.maximum(self["net_result"], 0)
+            case "apparent_loss":
+                return build.maximum(-self["net_result"], 0)
+        assert account == "realized_profit"
+        return self["net_result"] - (self[RESERVE] - self[OPENING + RESERVE])
+
+    def _claims(self) -> Node:
+        if not self.expenses:
+            return self.subject.total
+        extra = streams.total(self.stream.parts, lambda p: streams.expenses(p, self.expenses))
+        return self.subject.total + extra
+
+    def read(self, account: str, origin: Origin) -> NumberValue:
+        if account == "loss_ratio":
+            premium = self.premium_for("a loss ratio", origin)
+            node = build.divide(self["ceded_loss"], premium, origin.blamed)
+        else:
+            node = self[account]
+        return NumberValue(self.guard(node), kind_of(account))
+
+    def guard(self, node: Node) -> Node:
+        return required(node, self.requirements)
+
+    def premium_for(self, what: str, origin: Origin) -> Node:
+        """The ceded premium, for something that means nothing without one."""
+        if self.has_premium:
+            return self["ceded_premium"]
+        is_share = any(cession.basis == "share" for cession in self.cessions)
+        if is_share and self.subject.premium is streams.OPEN_PREMIUM:
+            return streams.OPEN_PREMIUM
+        hint = "Put a `charge` above it."
+        if is_share:
+            hint = "Define `premium` at the top of the block, or put a `charge` above this."
+        raise self.refusal(
+            origin.diagnostic(f"{what} needs a ceded premium", "there is none here", hint)
+        )
+
+    @property
+    def has_premium(self) -> bool:
+        return "ceded_premium" in self.touched
+
+    def refusal(self, diagnostic: Diagnostic) -> CedantError:
+        """For a clause that lacks another, which after an error may be the one that failed."""
+        return CedantError() if self.errors else CedantError(diagnostic)
+
+    def post(self, account: str, value: Node, origin: Origin) -> None:
+        self.balances[account] = value
+        self.touched[account] = origin
+
+    def add(self, account: str, amount: Node, origin: Origin) -> None:
+        self.post(account, self[account] + amount, origin)
+
+    def reduce_loss(self, loss: Node, terms: list[Node], origin: Origin) -> None:
+        """Posts a loss that keeps within `bands`, unless the claims move its terms."""
+        self.post("ceded_loss", loss, origin)
+        if moves_with_claims(terms):
+            self.bands = None
+
+    def rely_on(self, accounts: list[str], what: str, origin: Origin) -> None:
+        self.relied_on |= dict.fromkeys(accounts, (what, origin))
+
+
+def moves_with_claims(terms: list[Node]) -> bool:
+    nodes = walk(*terms, stop=is_figure, past_years=False)
+    return any(node.op in (Op.TOTAL, Op.LARGEST) for node in nodes)

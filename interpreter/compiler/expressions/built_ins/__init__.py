@@ -1,0 +1,20 @@
+"""The built-in functions. To add one, write it under `@built_in` in a module imported here."""
+
+from . import distributions, files, lists, matrices, numbers, optional, prices, quantiles, years
+from .registry import BUILT_INS, BuiltIn, BuiltInCall, built_in
+
+__all__ = [
+    "BUILT_INS",
+    "BuiltIn",
+    "BuiltInCall",
+    "built_in",
+    "distributions",
+    "files",
+    "lists",
+    "matrices",
+    "numbers",
+    "optional",
+    "prices",
+    "quantiles",
+    "years",
+]

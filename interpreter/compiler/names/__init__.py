@@ -1,0 +1,1 @@
+"""What each name refers to, settled before anything is evaluated."""

@@ -1,0 +1,1 @@
+"""From a `test` block to its expectations. `blocks` is the way in."""

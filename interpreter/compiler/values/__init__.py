@@ -1,0 +1,1 @@
+"""What an expression stands for: numbers, lists, claim streams and distributions."""

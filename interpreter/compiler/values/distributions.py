@@ -1,0 +1,291 @@
+"""Distributions, each of which knows how to be drawn: once a year, or for each claim of a set."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ...graph import build
+from ...graph.build import ZERO
+from ...graph.figures import in_year
+from ...graph.node import Key, LawSpec, Node, Op
+from .. import limits
+from . import kinds, streams
+from .located import Located, Origin, sound
+from .values import (
+    NO_FACTS,
+    Claim,
+    Kind,
+    NumberValue,
+    Opaque,
+    Part,
+    Stream,
+    Value,
+    total_of,
+    varies_by_claim,
+)
+
+Outcome = NumberValue | Stream
+
+
+class Occasion(NamedTuple):
+    """What a draw is for. `claims` is the set for each of whose claims it is made."""
+
+    key: Key
+    origin: Origin
+    claims: Node | None = None
+    counter: Iterator[int] | None = None
+    """Shared by all the parts within one part."""
+
+    def part(self, name: str) -> Occasion:
+        counter = self.counter or itertools.count()
+        if next(counter) > limits.LAW_PARTS:
+            title = f"this distribution has more than the limit of {limits.LAW_PARTS:,} parts"
+            raise limits.TooLarge(self.origin.diagnostic(title))
+        return self._replace(key=self.key._replace(name=f"{self.key.name}/{name}"), counter=counter)
+
+    def fixed(self, node: Node) -> Node:
+        """A parameter. What is drawn once has the parameters of that year for good."""
+        return node if self.key.year is None else in_year(node, self.key.year, self.origin.blamed)
+
+    def draw(self, family: LawSpec, parameters: Sequence[Node]) -> Node:
+        law = build.make(Op.LAW, *map(self.fixed, parameters), data=family)
+        return build.make(Op.DRAW, law, *([self.claims] if self.claims else []), data=self.key)
+
+    def category(self, probabilities: Sequence[Node], origin: Origin) -> Node:
+        """1, 2, 3 ... with these probabilities."""
+        return self.draw(LawSpec("categorical", (), origin.blamed), probabilities)
+
+
+class DistributionValue(Opaque):
+    noun = "a distribution"
+    hint = "Draw from it first, with `~` and not `=`: write `x ~ ...`, and use the name."
+
+    whole: bool | None = None
+    """Whether every outcome is a whole number of 0 or more; None if only running can tell."""
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        raise NotImplementedError
+
+
+def as_distribution(term: Located) -> DistributionValue:
+    """A plain number serves as a constant."""
+    if isinstance(term.value, DistributionValue):
+        return term.value
+    if not isinstance(term.value, NumberValue | Claim):
+        hint = "To draw one of several values, write `empirical([...])` or `discrete(...)`."
+        if isinstance(term.value, Stream):
+            hint = "It has been drawn already. Define the distribution with `=`, and use that."
+        raise term.mismatch("a distribution", "" if isinstance(term.value, Opaque) else hint)
+    return Constant(yearly(term).scalar())
+
+
+def yearly(term: Located) -> Located:
+    if varies_by_claim(term.value):
+        hint = "To draw something for each claim, make it a field: `compound(..., share = ...)`."
+        raise term.origin.error("this must have one value a year", "it differs by claim", hint)
+    return term
+
+
+class Constant(DistributionValue):
+    def __init__(self, number: NumberValue) -> None:
+        self.number = number
+
+    def draw(self, occasion: Occasion) -> NumberValue:
+        return self.number._replace(node=occasion.fixed(self.number.node))
+
+
+class Parametric(DistributionValue):
+    def __init__(
+        self, family: LawSpec, parameters: Sequence[Node], kind: Kind, whole: bool | None
+    ) -> None:
+        self.family, self.parameters, self.kind, self.whole = family, parameters, kind, whole
+
+    def draw(self, occasion: Occasion) -> NumberValue:
+        return NumberValue(occasion.draw(self.family, self.parameters), self.kind)
+
+
+class Trial(DistributionValue):
+    """Bernoulli with a random probability, in the form that can be enumerated."""
+
+    whole = True
+
+    def __init__(self, probability: Node, origin: Origin) -> None:
+        self.probability, self.origin = probability, origin
+
+    def draw(self, occasion: Occasion) -> NumberValue:
+        return NumberValue(
+            occasion.category([1 - self.probability, self.probability], self.origin) - 1
+        )
+
+
+class Transformed(DistributionValue):
+    """Another's outcome, scaled, shifted or limited by an `operand`."""
+
+    def __init__(
+        self,
+        base: DistributionValue,
+        operand: NumberValue,
+        change: Callable[[Outcome, NumberValue], Value],
+        origin: Origin,
+    ) -> None:
+        self.base, self.change, self.origin = base, change, origin
+        self.operand = Constant(yearly(Located(operand, origin)).scalar())
+        self.whole = False if base.whole is False else None
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        drawn = self.base.draw(occasion)
+        changed = self.change(drawn, self.operand.draw(occasion))
+        if not isinstance(changed, NumberValue | Stream) or type(changed) is not type(drawn):
+            raise self.origin.error(
+                "on a `compound` this has two readings",
+                "each claim, or their total?",
+                "For each claim, do it to the `severity`. For the total, draw the claims first.",
+            )
+        return changed
+
+
+class Mixture(DistributionValue):
+    """One of several. `choice` is their probabilities, or the place of the one to take."""
+
+    def __init__(
+        self, components: Sequence[DistributionValue], origin: Origin, choice: Sequence[Node] | Node
+    ) -> None:
+        self.components, self.origin, self.choice = components, origin, choice
+        answers = {component.whole for component in components}
+        self.whole = answers.pop() if len(answers) == 1 else None
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        if isinstance(self.choice, Node):
+            which = occasion.fixed(self.choice)
+            if which.claims is not None:
+                raise streams.mixed_claims(self.origin)
+        else:
+            which = occasion.category(self.choice, self.origin)
+        drawn = [c.draw(occasion.part(str(k))) for k, c in enumerate(self.components, 1)]
+        kind = kinds.shared(outcome.kind for outcome in drawn)
+        amounts = list(map(total_of, drawn))
+        totals = [x for x in drawn if isinstance(x, NumberValue) and x.node is not ZERO]
+        if all(isinstance(x, NumberValue) for x in drawn) or (totals and occasion.claims is None):
+            return NumberValue(build.pick(which, amounts), kind)
+        if one := _as_one_part(which, drawn, occasion.claims):
+            return streams.stream_of([one], kind)
+        parts = [
+            part
+            for k, outcome in enumerate(drawn, 1)
+            for part in streams.only_if(_parts(outcome, occasion.claims), build.equal(which, k))
+        ]
+        streams.check_size(parts, self.origin)
+        if occasion.claims is None:
+            return Stream(tuple(parts), build.pick(which, amounts), kind)
+        return streams.stream_of(parts, kind)
+
+
+def _as_one_part(which: Node, drawn: Sequence[Outcome], claims: Node | None) -> Part | None:
+    """Single claims with the same fields need no part each, and exact engines prefer one."""
+    parts = [part for outcome in drawn for part in _parts(outcome, claims)]
+    shapes = {(part.claims, part.present, frozenset(part.facts)) for part in parts}
+    if len(parts) != len(drawn) or [shape[:2] for shape in shapes] != [(claims, build.ONE)]:
+        return None
+
+    def picked(numbers: list[NumberValue]) -> NumberValue:
+        node = build.pick(which, [number.node for number in numbers])
+        return NumberValue(node, kinds.shared(number.kind for number in numbers))
+
+    facts = {name: picked([part.facts[name] for part in parts]) for name in parts[0].facts}
+    return parts[0]._replace(amount=build.pick(which, [p.amount for p in parts]), facts=facts)
+
+
+def _parts(outcome: Outcome, claims: Node | None) -> tuple[Part, ...]:
+    if isinstance(outcome, Stream):
+        return outcome.parts
+    if claims is None:
+        return ()
+    return (Part(claims, outcome.node, NO_FACTS, streams.position(claims)),)
+
+
+class Described(DistributionValue):
+    """A severity that brings its own fields, so that those of a mixture can differ by component."""
+
+    whole = False
+
+    def __init__(
+        self, size: DistributionValue, fields: Mapping[str, Located], origin: Origin
+    ) -> None:
+        self.size, self.fields, self.origin = size, _Fields(fields), origin
+
+    def draw(self, occasion: Occasion) -> Stream:
+        if occasion.claims is None:
+            hint = "Draw a year's claims with `compound(count, claim(...))`."
+            raise self.origin.error("a claim drawn at random is a severity", hint=hint)
+        return streams.stream_of(self.fields.on(self.size.draw(occasion), occasion))
+
+
+class _Fields:
+    def __init__(self, fields: Mapping[str, Located]) -> None:
+        self._laws = {name: (as_distribution(term), term) for name, term in fields.items()}
+
+    def on(self, severity: Outcome, each: Occasion) -> list[Part]:
+        """The claims, each with its fields drawn. One that the severity brought is kept."""
+        facts = {
+            name: _checked(name, _one(law.draw(each.part(name)), term), term)
+            for name, (law, term) in self._laws.items()
+        }
+        return [p._replace(facts={**facts, **p.facts}) for p in _parts(severity, each.claims)]
+
+
+class Compound(DistributionValue):
+    whole = False
+
+    def __init__(
+        self, count: Located, severity: DistributionValue, fields: Mapping[str, Located]
+    ) -> None:
+        self.count, self.severity = count, severity
+        self.frequency = as_distribution(count)
+        self.fields = _Fields(fields)
+        if self.frequency.whole is False:
+            hint = "Use a count such as `poisson`, `negative_binomial` or `binomial`."
+            label = "this can give other values"
+            raise count.origin.error("a claim count must be a whole number, 0 or more", label, hint)
+        if isinstance(self.frequency, Constant):
+            sound(count.finite(count.tally("a claim count"), "a claim count"))
+
+    def draw(self, occasion: Occasion) -> Stream:
+        count = _one(self.frequency.draw(occasion.part("count")), self.count)
+        number = (
+            count.node if self.frequency.whole else self.count.holding(count).tally("a claim count")
+        )
+        events = [occasion.claims] if occasion.claims else []
+        claims = sound(build.make(Op.CLAIMS, number, *events, data=occasion.key))
+        each = occasion._replace(claims=claims)
+        severity = self.severity.draw(each.part("severity"))
+        parts = self.fields.on(severity, each)
+        if occasion.claims is None:
+            shared = {"time": NumberValue(build.make(Op.TIME, claims), Kind.RATIO)}
+            if any(part.claims is not claims for part in parts):
+                shared["event"] = NumberValue(streams.position(claims))
+            by_time = len(parts) > 1 or any("time" in part.facts for part in parts)
+            parts = [_dated(part, {**shared, **part.facts}, by_time) for part in parts]
+        kind = Kind.AMOUNT if severity.kind is Kind.PLAIN else severity.kind
+        return streams.stream_of(parts, kind)
+
+
+def _dated(part: Part, facts: Mapping[str, NumberValue], by_time: bool) -> Part:
+    order = facts["time"].node if by_time else part.order
+    event = facts["event"].node if "event" in facts else None
+    return part._replace(facts=facts, order=order, event=event)
+
+
+def _one(outcome: Outcome, term: Located) -> NumberValue:
+    if isinstance(outcome, Stream):
+        raise term.origin.error("only the severity can be a `compound` itself", "this is one")
+    return outcome
+
+
+def _checked(name: str, number: NumberValue, term: Located) -> NumberValue:
+    return claim_time(term.holding(number)) if name == "time" else number
+
+
+def claim_time(term: Located) -> NumberValue:
+    return NumberValue(term.share("`time`, the part of the year gone,"), Kind.RATIO)

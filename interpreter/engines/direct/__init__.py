@@ -1,1 +1,0 @@
-"""The direct engine: enumeration, closed forms and quadrature."""

@@ -1,0 +1,1 @@
+"""`find`: the root, minimum or maximum of a figure."""

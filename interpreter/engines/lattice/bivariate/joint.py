@@ -1,0 +1,266 @@
+"""Two sums over the same claims: the law of the inner one at each point of the outer one."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property, reduce
+
+import numpy as np
+
+from ....distributions.base import Count
+from ....graph import build
+from ....graph.arrays import Array
+from ...figure import Method
+from ...plans.driver import Driver, Intervals, Partials
+from ...plans.refinement import Grid
+from ...question import DeclinedError
+from ..discretisation import count_of
+from ..interpolation import STENCIL, LimitedMoments, TailTable
+from ..severity import Severity, severity_of
+from ..spacing import best_unit, common_unit, corners
+from ..sums import Sum
+from ..transform import damping, fast_size
+from .discretisation import inner_moments, plane_masses
+from .line_masses import LineMasses, chance_that_all, ridges_of
+
+_FIRST_STEPS = 32
+_MANY_CLAIMS = 30
+_MOST_EXACT_STEPS = 1024
+_BLOCK = 16_384
+_PADDING, _TILT = 2, 22.0
+"""Half the padding that one sum gets: nine digits are plenty here."""
+
+
+class JointLattice:
+    def __init__(self, first: Sum, second: Sum) -> None:
+        self._sums = first, second
+        self._given: dict[int, InnerSum] = {}
+        self.step = cache(self._step)
+
+    @cached_property
+    def outer(self) -> Sum:
+        """The sum that can be listed in fewer steps."""
+        if any(one.can_be_negative for one in self._sums):
+            raise DeclinedError("a claim can add a negative amount to it")
+        # A heavy tail takes long to follow to its end, and one claim is enough to show it up.
+        light, heavy = sorted(self._sums, key=_fewest_steps)
+        return light if _steps(light) < _fewest_steps(heavy) else min(self._sums, key=_steps)
+
+    @cached_property
+    def inner(self) -> Sum:
+        return self._sums[self.outer is self._sums[0]]
+
+    @cached_property
+    def books(self) -> list[tuple[Count, Severity]]:
+        amounts = self.outer.amounts, self.inner.amounts
+        return [
+            (count_of(claims), severity_of([each.get(claims, build.ZERO) for each in amounts]))
+            for claims in amounts[0] | amounts[1]
+        ]
+
+    def _step(self, axis: int, reach: float, level: int) -> tuple[float, bool]:
+        """The step along one axis, and whether every claim lies on it."""
+        candidates = corners([(count.mean, severity) for count, severity in self.books], axis)
+        candidates = candidates[candidates <= 2 * reach]
+        if not any(s.slope[axis] for _, severity in self.books for s in severity.stretches):
+            least = reach / _MOST_EXACT_STEPS
+            if unit := common_unit(candidates, least) if candidates.size else reach:
+                return unit, True
+        widest = reach / _FIRST_STEPS
+        if axis == 0:
+            widest = min(widest, _widest_step(self.outer))
+        elif sum(count.mean for count, _ in self.books) > _MANY_CLAIMS:
+            # The total of many claims is narrow beside its distance from zero.
+            low, high = self.inner.roughly(0.84), self.inner.roughly(0.16)
+            widest = min(widest, max((high - low) / 6, widest * reach / (8 * high or reach)))
+        unit = best_unit(candidates, widest / 2) or 2.0 ** math.floor(math.log2(widest))
+        return unit / 2.0 ** (max(math.ceil(math.log2(unit / widest)), 0) + level), False
+
+    def given(self, grid: Grid) -> "InnerSum":
+        step, exact = self.step(0, _top(self.outer), grid.level)
+        size = fast_size(_top(self.outer) / step + 2)
+        grid.use(Method.LATTICE, self, 16 * size, approximate=not exact)
+        if grid.level not in self._given:
+            self._given[grid.level] = InnerSum(self, step, size)
+        return self._given[grid.level]
+
+
+def _top(one: Sum) -> float:
+    return float(one.outline[0][-1]) or 1.0
+
+
+def _steps(one: Sum) -> float:
+    return _top(one) / _widest_step(one)
+
+
+def _fewest_steps(one: Sum) -> float:
+    largest = (b.claim.outline.reached(1e-8 / b.count.mean) for b in one.books if b.count.mean)
+    return max(largest, default=0.0) / _widest_step(one)
+
+
+def _widest_step(one: Sum) -> float:
+    """Any wider, and the lattice would not see the shape of the law at all."""
+    claims = [book for book in one.books if book.claim.moment(1) > 0]
+    sizes = [book.claim.outline.typical for book in claims]
+    return 2 * max(sizes, default=1.0)
+
+
+class InnerSum(Driver):
+    """The inner sum. Row j of each reading is taken over the years with an outer sum of j steps."""
+
+    description = "Fourier transform of two sums over claims together"
+    low, high = 0.0, math.inf
+
+    def __init__(self, joint: JointLattice, step: float, size: int) -> None:
+        self._joint, self._step = joint, step
+        self.amounts = step * np.arange(size)
+        self._ladders: dict[float, TailTable] = {}
+        self._moments = np.empty((size, 0))
+
+    def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
+        whole = self.whole(degree)[:, None, :]
+        chance = np.broadcast_to(whole[..., 0], x.shape)
+        beyond, mass, blur = np.where(x < math.inf, chance, 0.0), *np.zeros((2, *x.shape))
+        limited, noise = np.zeros((*x.shape, degree)), np.zeros(x.shape)
+        if (zero := x == 0).any():
+            beyond_zero = chance - self.at_zero[:, None]
+            beyond[zero], mass[zero] = beyond_zero[zero], (chance - beyond_zero)[zero]
+        rows, columns = np.nonzero((x > 0) & (x < math.inf))
+        points = x[rows, columns]
+        powers = np.ceil(np.log2(np.maximum(points, self._least_reach)))
+        top = powers.max(initial=-np.inf)
+        reaches = 2.0 ** (top - (top - powers) // 3 * 3)
+        for reach in np.unique(reaches):
+            row, column, at = (part[reaches == reach] for part in (rows, columns, points))
+            step, exact = self._joint.step(1, reach, grid.level)
+            size, needed = (fast_size(end / step + STENCIL + 2) for end in (reach, at.max()))
+            work = size * len(self.amounts)
+            grid.use(Method.LATTICE, (self, reach), work, approximate=not exact)
+            # Later points tend to lie near the first, so the whole reach waits until it is needed.
+            if reach not in self._ladders:
+                self._ladders[reach] = self._ladder(step, needed)
+            elif self._ladders[reach].size < needed:
+                self._ladders[reach] = self._ladder(step, size)
+            ladder = self._ladders[reach]
+            if exact:
+                rung = ladder.on_points(at, row, degree)
+            else:
+                rung = ladder.between_points(at, row, degree, 1, None)
+                for ridges in self._ridges:
+                    if (most := ridges.met(x, self.amounts, step, STENCIL * step)) is not None:
+                        blur[row, column] += np.minimum(ladder.near(at, row), most[row, column])
+            beyond[row, column], mass[row, column], limited[row, column] = rung
+            noise[row, column] = 1e-10 * (np.abs(chance[row, column]) + 1 / len(self.amounts))
+        with np.errstate(all="ignore"):
+            powers = np.where(noise > 0, x, 0.0)[..., None] ** np.arange(degree + 1)
+        # What lies beyond the last row has wrapped around to the first.
+        rounding = 2e-12 * np.nan_to_num(np.abs(whole).sum(axis=0), posinf=0.0) / len(self.amounts)
+        found = LimitedMoments(beyond, mass, limited).partials(
+            x, whole, noise[..., None] * powers + rounding
+        )
+        grid.blurred |= bool(blur.sum() > 1e-9)
+        return found._replace(blur=blur)
+
+    def cells(self, edges: Array, grid: Grid) -> Intervals:
+        """The lattice is too coarse for each cell's variance, so the last cell takes it all."""
+        found = self.intervals(edges, 1, grid)
+        mass, first = found.moments[..., 0], found.moments[..., 1]
+        last = np.isfinite(edges[:, :-1]) & np.isinf(edges[:, 1:])
+        with np.errstate(all="ignore"):
+            mean = np.clip(np.nan_to_num(first / mass), edges[:, :-1], edges[:, 1:])
+            second = np.where(last | (mass == 0), 0.0, mass * mean**2)
+        on_edges = found.mass * np.where(found.mass == 0, 0.0, edges) ** 2
+        second[last] = self.whole(2)[:, 2] - second.sum(axis=1) - on_edges.sum(axis=1)
+        return found._replace(moments=np.stack([mass, first, second], axis=-1))
+
+    @cached_property
+    def _least_reach(self) -> float:
+        return _widest_step(self._joint.inner) / 8
+
+    def _ladder(self, step: float, size: int) -> TailTable:
+        length, rows = _PADDING * size, len(self.amounts)
+        fading = damping(size, length, _TILT)
+        claims = []
+        for count, severity in self._joint.books:
+            masses = plane_masses(severity, (self._step, step), (rows, size))
+            along = np.fft.rfft(masses * fading, length).T
+            along[:, 0] -= 1
+            claims.append((count, along))
+        spectrum = np.empty((rows, length // 2 + 1), dtype=complex)
+        for part in _blocks(length // 2 + 1, rows):
+            terms = (count.log_pgf(np.fft.fft(along[part], rows)) for count, along in claims)
+            spectrum[:, part] = np.fft.ifft(np.exp(reduce(np.add, terms))).T
+        tails, chance = np.empty((rows, size)), self.whole(0)[:, :1]
+        for part in _blocks(rows, length):
+            masses = np.fft.irfft(spectrum[part], length)[:, :size] / fading
+            tails[part] = chance[part] - masses.cumsum(axis=1)
+        return TailTable(tails, step, 0, chance[:, 0])
+
+    def whole(self, degree: int) -> Array:
+        """E[inner^k; outer = j steps], from the generating function as a power series."""
+        if degree >= self._moments.shape[1]:
+            exact = self._joint.inner.moments(degree)
+            finite = int(np.isfinite(exact).sum()) - 1
+            series = [np.ones(len(self.amounts)), *[np.zeros(1)] * finite]
+            for count, severity in self._joint.books:
+                moments = inner_moments(severity, self._step, len(self.amounts), finite)
+                series = _product(series, _composed(count, list(np.fft.fft(moments, axis=1))))
+            found = np.full((len(self.amounts), degree + 1), np.inf)
+            for k, term in enumerate(series):
+                found[:, k] = math.factorial(k) * np.fft.ifft(term).real
+            self._moments = found
+        return self._moments[:, : degree + 1]
+
+    @cached_property
+    def at_zero(self) -> Array:
+        """In each row, the chance that the inner sum is 0."""
+        books, size = self._joint.books, len(self.amounts)
+        return chance_that_all(
+            books, self._step, size, lambda v: v <= 0, lambda s: s.ends(1)[1] <= 0
+        )
+
+    @cached_property
+    def _ridges(self) -> list[LineMasses]:
+        found = ridges_of(self._joint.books, self._step, len(self.amounts), self.at_zero)
+        return [ridges for ridges in found if ridges.chances.sum() > 1e-10]
+
+    @property
+    def has_atoms(self) -> bool:
+        """Whether the inner sum has point masses beside the one at 0."""
+        return any(not ridges.slope for ridges in self._ridges)
+
+    def central_moment(self, order: int) -> float:
+        return self._joint.inner.central_moment(order)
+
+    def guess(self, chance: float) -> float | None:
+        return self._joint.inner.guess(chance)
+
+    def landmarks(self, grid: Grid) -> Array:
+        # Further out, a row's share of the tail would be lost in rounding.
+        marks, (amounts, chances) = self._joint.inner.landmarks(grid), self._joint.inner.outline
+        reach = amounts[chances > 1e-6 * chances[0]].max(initial=amounts[0])
+        return np.asarray(marks[marks <= reach])
+
+    def atoms(self, grid: Grid) -> Array:
+        return self._joint.inner.atoms(grid)
+
+
+def _blocks(lines: int, length: int) -> Iterator[slice]:
+    """So many lines at a time as stay in the processor's cache."""
+    step = max(_BLOCK // length, 1)
+    return (slice(start, start + step) for start in range(0, lines, step))
+
+
+def _composed(count: Count, moments: list[Array]) -> list[Array]:
+    """The series of E[(the claim's series)^N], given the transforms of the claim's moments."""
+    change = [0 * moments[0], *(m / math.factorial(k) for k, m in enumerate(moments) if k)]
+    power = [1 + change[0], *change[:1] * (len(moments) - 1)]
+    total = change[:1] * len(moments)
+    for order in range(len(moments)):
+        weight = count.pgf_derivative(moments[0] - 1, order) / math.factorial(order)
+        total = [sofar + weight * term for sofar, term in zip(total, power, strict=True)]
+        power = _product(power, change)
+    return total
+
+
+def _product(a: Sequence[Array], b: Sequence[Array]) -> list[Array]:
+    return [np.asarray(sum(a[j] * b[k - j] for j in range(k + 1))) for k in range(len(a))]

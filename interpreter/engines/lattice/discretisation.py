@@ -1,0 +1,195 @@
+"""A class of business as the lattice sees it: a count, and what each claim adds to a sum."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...distributions.base import Count
+from ...distributions.discrete import Discrete
+from ...distributions.generating import NestedCount, TabulatedCount
+from ...graph import build
+from ...graph.arrays import Array
+from ...graph.node import Key, LawSpec, Node, Op, events_of
+from ...graph.walk import is_random, rewrite, walk
+from ..figure import Method
+from ..laws import fixed_law
+from ..plans.plan import Plan
+from ..plans.refinement import Estimate, Grid
+from ..question import DeclinedError
+from .severity import CurvedError, Severity, severity_of, shifted
+
+_UNIFORM = build.make(Op.LAW, 0, 1, data=LawSpec("uniform", ("low", "high"), None))
+_LEVELS_AT_ONCE = 4
+_SKEWED_PAIRS = 16
+
+
+def count_of(claims: Node) -> Count:
+    count, events = claims.args[0], events_of(claims)
+    if count.op is Op.CONSTANT:
+        law = Discrete([count.data], [1.0])
+    elif count.op is Op.DRAW and count.claims is events and not is_random(count.args[0]):
+        law = fixed_law(count.args[0])  # type: ignore[assignment]
+    else:
+        raise DeclinedError("the number of claims depends on the event")
+    try:
+        own = law if isinstance(law, Count) else TabulatedCount(*law.atoms())
+    except ValueError:
+        raise DeclinedError("the number of claims need not be a whole number") from None
+    if not law.is_discrete:
+        raise DeclinedError("the number of claims need not be a whole number")
+    return own if events is None else NestedCount(count_of(events), own)
+
+
+def as_one_draw(claims: Node, amount: Node) -> Node:
+    """The amount on a typical claim of the set, as a function of draws made once a year."""
+    for node in walk(amount, stop=lambda n: n.op is Op.CLAIMS):
+        if node.op in (Op.EARLIER, Op.POSITION):
+            raise DeclinedError("it depends on the order of the claims")
+        if node.op is Op.EVENT_TOTAL or node.claims not in (claims, None):
+            raise DeclinedError("it depends on which claims share an event")
+
+    def replace(node: Node, args: list[Node]) -> Node:
+        if node.op is Op.TIME:
+            return build.make(Op.DRAW, _UNIFORM, data=Key("time"))
+        return build.make(Op.DRAW, args[0], data=node.data)
+
+    def is_drawn(node: Node) -> bool:
+        return node.op in (Op.DRAW, Op.TIME)
+
+    return rewrite([amount], is_drawn, replace, stop=lambda n: n.op is Op.CLAIMS)[0]
+
+
+class ClaimAmount:
+    """What one claim adds to one sum. Books that differ only in their counts share it."""
+
+    def __init__(
+        self, amount: Node, plan: Callable[[Node], Plan], mean: Callable[[Node], Estimate]
+    ) -> None:
+        self.amount, self._plan, self._mean = amount, plan, mean
+        self.accuracy = 0.0
+        """The relative error of the moments worked out so far."""
+        self._moments: dict[int, float] = {}
+        self._tabulated: dict[int, Severity] = {}
+        self._cells: dict[tuple[Severity, float], Array] = {}
+
+    @cached_property
+    def exact(self) -> Severity | None:
+        try:
+            return severity_of([self.amount])
+        except CurvedError:
+            return None
+
+    def severity(self, grid: Grid) -> Severity:
+        """A curved function of a draw, or one of two draws, is tabulated ever more finely."""
+        if self.exact:
+            return self.exact
+        if grid.level not in self._tabulated:
+            values, weights = self._plan(self.amount).points(grid)
+            self._tabulated[grid.level] = Severity(
+                values[weights != 0, None], weights[weights != 0]
+            )
+        grid.use(Method.DIRECT, self, len(self._tabulated[grid.level].weights))
+        return self._tabulated[grid.level]
+
+    @cached_property
+    def outline(self) -> Severity:
+        """Near enough for choosing a grid."""
+        return self.severity(Grid(0, 1e-6))
+
+    def moment(self, order: int) -> float:
+        if order not in self._moments:
+            if self.exact:
+                self._moments[order] = self.exact.moment(order)
+            else:
+                found = self._mean(build.make(Op.POWER, self.amount, order))
+                self._moments[order] = found.value
+                if found.error:
+                    self.accuracy = max(self.accuracy, order * found.error / found.scale)
+        return self._moments[order]
+
+    def tails(self, step: float, size: int, grid: Grid) -> Array:
+        """On the lattice. Every figure takes four levels at least, so those are cut at one go."""
+        severity, wanted = self.severity(grid), (size + 1) // 2
+        for halvings in range(_LEVELS_AT_ONCE):
+            cells = self._cells.get((severity, step / (1 << halvings)))
+            if cells is not None and len(cells) > wanted << halvings:
+                break
+        else:
+            halvings = max(_LEVELS_AT_ONCE - 1 - grid.level, 0) if self.exact else 0
+            if len(self._cells) > 64:
+                self._cells.clear()
+            cells = paired_cells(severity, step / (1 << halvings), size << halvings)
+            self._cells[severity, step / (1 << halvings)] = cells
+        for done in range(1, halvings + 1):
+            cells = self._cells[severity, step / (1 << (halvings - done))] = _merged(cells)
+        return lattice_tails(cells, size)
+
+
+def paired_cells(severity: Severity, step: float, size: int) -> Array:
+    """The mass and two moments of each pair of steps, and last the mass beyond them."""
+    return severity.cells(2 * step * np.arange((size + 1) // 2 + 1), step)
+
+
+def lost_skew(severity: Severity, step: float) -> float:
+    """The third moment, in steps, that the lattice takes from a claim. Small claims lose it all."""
+    starts = 2.0 * np.arange(_SKEWED_PAIRS + 1)
+    places = severity.values[:, 0] / step
+    s = np.where((places > 0) & (places < starts[-1]), places % 2, 0)
+    lost = float(severity.weights @ (s * (s - 1) * (s - 2)))
+    for stretch in severity.stretches:
+        if stretch.ends(0)[0] < step * starts[-1]:
+            moments = stretch.moments(stretch.cuts(0, step * starts), 3)
+            line = stretch.intercept[0] / step - starts[:-1], stretch.slope[0] / step
+            first, second, third = (shifted(moments, *line, k).sum() for k in (1, 2, 3))
+            lost += third - 3 * second + 2 * first
+    return lost
+
+
+def _merged(cells: Array) -> Array:
+    """The same for a step twice as long."""
+    pairs = (len(cells) - 1) // 2
+    merged = np.zeros((3, pairs + 1)).T
+    (mass, first, second), (mass2, first2, second2) = (cells[k : 2 * pairs : 2].T for k in (0, 1))
+    merged[:-1, 0] = mass + mass2
+    merged[:-1, 1] = (first + first2) / 2 + mass2
+    merged[:-1, 2] = (second + second2) / 4 + first2 + mass2
+    merged[-1, 0] = cells[2 * pairs :, 0].sum()
+    return merged
+
+
+def lattice_tails(cells: Array, size: int) -> Array:
+    """P[Y > j steps] for j below `size`, with each claim moved onto the lattice.
+
+    Each pair of steps keeps its mass, mean and variance, as Venter proposed. Keeping the mean
+    alone would add variance to every claim, and a large book would show it.
+    """
+    pairs = (size + 1) // 2
+    beyond = cells[::-1, 0].cumsum()[-2::-1]
+    first, second = cells[:pairs, 1], cells[:pairs, 2]
+    tails = np.empty(2 * pairs)
+    np.add(beyond[:pairs], (3 * first - second) / 2, out=tails[::2])
+    np.add(beyond[:pairs], (second - first) / 2, out=tails[1::2])
+    return tails[:size]
+
+
+@dataclass(frozen=True)
+class Book:
+    count: Count
+    claim: ClaimAmount
+
+    def cumulant(self, order: int) -> float:
+        f1, f2, f3 = self.count.factorial_cumulants()
+        if f1 == 0:
+            return 0.0
+        m = [1.0, *map(self.claim.moment, range(1, order + 1))]
+        if order == 1 or not np.isfinite(m[order]):
+            return f1 * m[order]
+        if order == 2:
+            return f1 * m[2] + f2 * m[1] ** 2
+        return f1 * m[3] + 3 * f2 * m[1] * m[2] + f3 * m[1] ** 3
+
+    def log_chance_of_none(self, chance: float) -> float:
+        """The log of the probability that no claim of the year does what each does by `chance`."""
+        return float(self.count.log_pgf(-min(chance, 1.0)).real)

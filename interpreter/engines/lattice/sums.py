@@ -1,0 +1,188 @@
+"""Finds the one or two sums over claims that an amount really depends on."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...graph import build
+from ...graph.arrays import Array
+from ...graph.linear import LinearForm, linear_form, summands
+from ...graph.node import Node, Op
+from ...graph.walk import dependants, rebuild, substitute_all, walk
+from ..figure import FixedStep, Method
+from ..plans.plan import Plan
+from ..plans.refinement import Estimate
+from ..question import DeclinedError
+from .compound import CompoundSum
+from .discretisation import Book, ClaimAmount, as_one_draw, count_of
+from .thinning import thinned
+
+FIRST, SECOND = build.parameter("a sum over claims"), build.parameter("another sum over claims")
+_ROUNDING = 1e-12
+
+
+class Sum(CompoundSum):
+    """`amounts` gives what each claim of each set adds."""
+
+    def __init__(
+        self,
+        amounts: dict[Node, Node],
+        books: Sequence[Book],
+        method: Method,
+        fixed: FixedStep | None,
+    ) -> None:
+        super().__init__(books, method, fixed)
+        self.amounts = amounts
+
+
+class Sums:
+    """Keeps each sum's lattices, for the figures and the steps of a sweep that share it."""
+
+    def __init__(
+        self,
+        method: Method,
+        fixed: FixedStep | None,
+        plan: Callable[[Node], Plan],
+        mean: Callable[[Node], Estimate],
+    ) -> None:
+        self._method, self._fixed, self._plan, self._mean = method, fixed, plan, mean
+        self._claims: dict[Node, ClaimAmount] = {}
+        self._sums: dict[frozenset[tuple[Node, Node]], Sum] = {}
+
+    def of(self, roots: list[Node], totals: list[Node]) -> tuple[list[Node], list[Sum]]:
+        """The roots as functions of FIRST and SECOND, and the sums that those stand for."""
+        if not totals:
+            return roots, []
+        if any(total.op is Op.LARGEST for total in totals):
+            raise DeclinedError("it depends on the largest claim of the year")
+        if len(totals) > 1:
+            roots = _gathered(roots, set(totals))
+        terms, matrix = _in_terms(totals)
+        forms = _forms(roots, totals) @ matrix
+        forms[np.abs(forms) < _ROUNDING * np.abs(forms).max(axis=1, keepdims=True, initial=0)] = 0
+        forms = forms[forms.any(axis=1)]
+        rank = _rank(forms)
+        if rank > 2:
+            raise DeclinedError(f"it depends on {rank} different sums over claims")
+        # A sum to which claims add both ways has no lattice, but another may do in its place.
+        others = [row for row in matrix if rank == 2 and _rank(np.vstack([forms, row])) == rank]
+        choices = [self._oriented(row, terms) for row in _distinct([*forms, *others])]
+        choices.sort(key=lambda choice: rank == 2 and choice[1].can_be_negative)
+        if rank == 2 and not any(found.is_limited for _, found in choices[:2]):
+            # Gross and an unlimited layer both have the heavy tail. What is left between has not.
+            between = self._oriented(choices[0][0] - choices[1][0], terms)
+            if between[1].is_limited and not between[1].can_be_negative:
+                choices[0] = between
+        basis, sums = [row for row, _ in choices[:rank]], [s for _, s in choices[:rank]]
+        weights = matrix @ _solution(np.reshape(basis, (rank, len(terms))))
+        names = (FIRST, SECOND)[:rank]
+        values = {
+            total: LinearForm(dict(zip(names, map(float, row), strict=True))).node()
+            for total, row in zip(totals, weights, strict=True)
+        }
+        return substitute_all(roots, values), sums
+
+    def _oriented(self, row: Array, terms: list[tuple[Node, Node]]) -> tuple[Array, Sum]:
+        """Scales the row to a largest weight of 1, or of -1 if that makes claims positive."""
+        row = row / row[np.abs(row).argmax()]
+        found = self._sum(row, terms)
+        if found.can_be_negative and not (opposite := self._sum(-row, terms)).can_be_negative:
+            return -row, opposite
+        return row, found
+
+    def _sum(self, row: Array, terms: list[tuple[Node, Node]]) -> Sum:
+        by_set: dict[Node, dict[Node, float]] = defaultdict(dict)
+        for (claims, term), weight in zip(terms, row, strict=True):
+            if weight:
+                by_set[claims][term] = float(f"{weight:.14g}")
+        amounts = {c: as_one_draw(c, LinearForm(parts).node()) for c, parts in by_set.items()}
+        if any(c.args[1:] and any(c.args[1] in (o, *o.args[1:]) for o in amounts if o is not c)
+               for c in amounts):  # fmt: skip
+            raise DeclinedError("it depends on which claims share an event")
+        key = frozenset(amounts.items())
+        if key not in self._sums:
+            if len(self._sums) > 2_000:
+                self._sums.clear()
+                self._claims.clear()
+            kept = [thinned(count_of(c), amount, self._mean) for c, amount in amounts.items()]
+            for _, amount in kept:
+                self._claims.setdefault(amount, ClaimAmount(amount, self._plan, self._mean))
+            books = [Book(count, self._claims[amount]) for count, amount in kept]
+            self._sums[key] = Sum(amounts, books, self._method, self._fixed)
+        return self._sums[key]
+
+
+def _gathered(roots: list[Node], totals: set[Node]) -> list[Node]:
+    """Takes a shared factor outside: `shock * a + shock * b` is one sum under a random scale."""
+    nodes = walk(*roots, stop=totals.__contains__)
+    summing = dependants(nodes, totals.__contains__)
+    new: dict[Node, Node] = {}
+    for node in nodes:
+        new[node] = node if node in totals else rebuild(node, (new[arg] for arg in node.args))
+        if node not in summing or node.op not in (Op.ADD, Op.SUBTRACT):
+            continue
+        form = linear_form(new[node])
+        shared: dict[Node, dict[Node, float]] = defaultdict(dict)
+        for term, weight in form.terms.items():
+            factor, rest = build.ONE, term
+            if term.op is Op.MULTIPLY:
+                for one, other in (term.args, term.args[::-1]):
+                    if one not in summing and set(linear_form(other).terms) <= totals:
+                        factor, rest = one, other
+            shared[factor][rest] = weight
+        if any(len(parts) > 1 for factor, parts in shared.items() if factor is not build.ONE):
+            products = (factor * LinearForm(parts).node() for factor, parts in shared.items())
+            new[node] = build.combine(Op.ADD, products) + form.offset
+            summing.update(
+                dependants(walk(new[node], stop=totals.__contains__), totals.__contains__)
+            )
+    return [new[root] for root in roots]
+
+
+def _in_terms(totals: list[Node]) -> tuple[list[tuple[Node, Node]], Array]:
+    """The simplest amounts on each claim, and each total as a row of weights on their sums."""
+    rows = []
+    for total in totals:
+        form = linear_form(total.args[1])
+        parts = form.terms | ({build.ONE: form.offset} if form.offset else {})
+        rows.append({(total.args[0], term): weight for term, weight in parts.items()})
+    terms = list(dict.fromkeys(term for row in rows for term in row))
+    return terms, np.array([[row.get(term, 0.0) for term in terms] for row in rows])
+
+
+def _forms(roots: list[Node], totals: list[Node]) -> Array:
+    """The weighted sums of the totals that are read by anything but further addition."""
+    nodes = walk(*roots, stop=set(totals).__contains__)
+    read = [a for node in nodes if not (summands(node) or node in totals) for a in node.args]
+    forms = [linear_form(node).terms for node in dict.fromkeys([*roots, *read])]
+    return np.array([[form.get(total, 0.0) for total in totals] for form in forms])
+
+
+def _rank(rows: Array) -> int:
+    if min(rows.shape) <= 1:
+        return int(min(rows.shape))
+    rows = rows / np.abs(rows).max(axis=1, keepdims=True, initial=1e-300)
+    return int(np.linalg.matrix_rank(rows, tol=_ROUNDING))
+
+
+def _distinct(rows: list[Array]) -> list[Array]:
+    """Without those that are multiples of an earlier one."""
+    kept: list[Array] = []
+    for row in rows:
+        if row.any() and all(_rank(np.array([row, other])) == 2 for other in kept):
+            kept.append(row)
+    return kept
+
+
+def _solution(basis: Array) -> Array:
+    """Values for the simplest sums, most of them 0, that give each row of the basis its own."""
+    rank, size = basis.shape
+    solution = np.zeros((size, rank))
+    if rank:
+        pivots = [int(np.abs(basis[0]).argmax())]
+        if rank == 2:
+            rest = basis[1] - basis[0] * basis[1, pivots[0]] / basis[0, pivots[0]]
+            pivots.append(int(np.abs(rest).argmax()))
+        solution[pivots] = np.linalg.inv(basis[:, pivots])
+    return solution

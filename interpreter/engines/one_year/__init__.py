@@ -1,0 +1,1 @@
+"""The choice of an exact plan for one year's draws, and rewrites that make one possible."""

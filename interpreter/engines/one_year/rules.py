@@ -1,0 +1,164 @@
+"""Chooses the exact plan for an amount that depends on one year's draws."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+
+from ...graph import build
+from ...graph.arrays import Array
+from ...graph.node import Node, Op
+from ...graph.walk import substitute_all, walk
+from ..figure import FixedStep, Method
+from ..lattice.bivariate.joint import JointLattice
+from ..lattice.bivariate.plan import BivariatePlan
+from ..lattice.compound import CompoundSum
+from ..lattice.linear_payoff import LinearPayoff
+from ..lattice.sums import FIRST, Sums
+from ..plans.driver import Driver, LawDriver
+from ..plans.enumeration import Driven, Enumeration, Rows
+from ..plans.plan import Cases, MixedPlan, Plan
+from ..plans.quadrature import Quadrature
+from ..plans.sources import (
+    CONTINUUM,
+    Sources,
+    combination_count,
+    combinations_of,
+    discrete_in,
+    law_of,
+    outcome_count,
+    outcomes_of,
+    sources_of,
+)
+from ..question import DeclinedError
+from ..statistics.measures import Measurer
+from ..year_tables.engine import YearTables, draw_to_fix, tables_in
+from .contagion import without_factor
+
+_MOST_ROWS = (2_000_000, 50_000, 200)
+"""Combinations of the discrete draws, beside no, one and two continuous sources."""
+_MOST_PLANS = 2_000
+"""How many separate plans the outcomes of the parameter draws may call for."""
+_PLANS_IN_AN_INTEGRAL = 400
+
+
+class OneYearRules:
+    def __init__(self, lattice_method: Method, fixed: FixedStep | None = None) -> None:
+        self._plans: dict[tuple[Node, Node], Plan] = {}
+        self._joint = lru_cache(maxsize=8)(JointLattice)
+        self.tables = YearTables()
+        self.sums = Sums(lattice_method, fixed, self.plan, Measurer(self.plan, 1e-10).mean)
+
+    def plan(self, outcome: Node, chance: Node = build.ONE, plans: int = 1) -> Plan:
+        """`plans` counts those that the draws already fixed call for, this among them."""
+        if (outcome, chance) not in self._plans:
+            if tables_in([outcome, chance]):
+                return self._over_tables(outcome, chance, plans)
+            if len(self._plans) > 20 * _MOST_PLANS:
+                self._plans.clear()
+            self._plans[outcome, chance] = self._choose(sources_of([outcome, chance]), plans)
+        return self._plans[outcome, chance]
+
+    def _over_tables(self, outcome: Node, chance: Node, plans: int) -> Plan:
+        """These plans are too large to keep, and the tables keep what is worth sharing."""
+        if chance is build.ONE and (plan := self.tables.plan(outcome)):
+            return plan
+        sources = sources_of(self.tables.summed([outcome, chance]))
+        if draw := draw_to_fix(sources):
+            return self._fixing(draw, sources, plans)
+        return self._choose(sources, plans)
+
+    def _choose(self, sources: Sources, plans: int) -> Plan:
+        for parent in sources.parents:
+            if simpler := without_factor(sources.roots, parent):
+                return self._choose(sources_of(simpler), plans)
+        if sources.parents:
+            return self._fixing(min(sources.parents, key=outcome_count), sources, plans)
+        roots, sums = self.sums.of(sources.roots, sources.totals)
+        drivers = len(sums) + len(sources.continuous)
+        if drivers > 1 and (selector := _selector(sources)):
+            return self._fixing(selector, sources, plans)
+        if drivers > 2:
+            raise DeclinedError(f"it depends on {drivers} continuous draws or sums over claims")
+        if len(sums) == 2:
+            if sources.discrete:
+                return self._fixing(sources.discrete[0], sources, plans)
+            return BivariatePlan(roots[0], roots[1], self._joint(*sums), sums[0])
+        return _tabulated(roots, discrete_in(roots, sources), sources.continuous, sums)
+
+    def _fixing(self, draw: Node, sources: Sources, plans: int) -> Plan:
+        """A plan of its own for each value of one draw."""
+        outcome, chance = sources.roots
+        listed = outcome_count(draw) < CONTINUUM
+        plans *= outcome_count(draw) if listed else _PLANS_IN_AN_INTEGRAL
+        if plans > _MOST_PLANS:
+            raise DeclinedError(f"`{draw.data.name}` has too many outcomes to take one at a time")
+
+        def given(values: Array, roots: list[Node]) -> list[Plan]:
+            fixed = (substitute_all(roots, {draw: build.constant(value)}) for value in values)
+            return [self.plan(outcome, chance, plans) for outcome, chance in fixed]
+
+        if listed:
+            rows, its_chance = outcomes_of(draw)
+            each = given(rows.values[draw], [outcome, chance * its_chance])
+            return MixedPlan(draw.data.name, rows.weights, each)
+        roots = sources.roots
+        return Quadrature(draw, law_of(draw), roots, lambda x: Cases(given(x, roots)), 60)
+
+
+def _tabulated(
+    roots: list[Node], discrete: list[Node], continuous: list[Node], sums: Sequence[CompoundSum]
+) -> Plan:
+    """Lists the discrete draws, takes one driver in closed form, and integrates over the rest."""
+    if not (continuous or sums) and combination_count(discrete) > _MOST_ROWS[0]:
+        *discrete, largest = sorted(discrete, key=outcome_count)
+        continuous = [largest]
+    if combination_count(discrete) > _MOST_ROWS[len(continuous) + len(sums)]:
+        raise DeclinedError("its discrete draws have too many combinations to list")
+    outcome, (rows, chance) = roots[0], combinations_of(discrete, roots[1])
+
+    def driven(source: Node, driver: Driver, cases: Rows) -> Driven:
+        return Driven(outcome, chance, cases.crossed(rows), source, driver)
+
+    if sums and not (continuous or discrete) and chance is build.ONE:
+        return LinearPayoff(outcome, FIRST, sums[0])
+    if sums:
+        return _integrating(continuous, roots, partial(driven, FIRST, sums[0]))
+    # The wider draw is best taken in closed form: it smooths what is left for the quadrature.
+    for draw in sorted(continuous, key=_spread, reverse=True) if continuous[1:] else continuous:
+        plan = partial(driven, draw, LawDriver(law_of(draw)))
+        others = [other for other in continuous if other is not draw]
+        trial = plan(Rows.one_case_each({d: law_of(d).quantile([0.5]) for d in others}, 1))
+        if trial.pieces is not None and trial.pieces[0].degree <= 1:
+            return _integrating(others, roots, plan) if others else trial
+    if any(law_of(draw).is_discrete for draw in continuous):
+        raise DeclinedError("its discrete draws have too many combinations to list")
+    return _integrating(continuous, roots, lambda c: Enumeration(outcome, chance, c.crossed(rows)))
+
+
+def _spread(draw: Node) -> float:
+    low, high = law_of(draw).quantile([0.1, 0.9])
+    return float(high - low)
+
+
+def _selector(sources: Sources) -> Node | None:
+    """A discrete draw that picks between continuous ones, as that of a mixture does."""
+    picks = (node.args[0] for node in walk(*sources.roots) if node.op is Op.PICK)
+    return next((index for index in picks if index in sources.discrete), None)
+
+
+def _integrating(
+    draws: list[Node], roots: list[Node], plan: Callable[[Rows], Plan], fixed: Rows | None = None
+) -> Plan:
+    """Integrates `plan`, which has a case for each row it is given, over the draws."""
+    outer = fixed or Rows.single()
+    if not draws:
+        return plan(outer)
+    draw, *rest = draws
+
+    def given(values: Array) -> Plan:
+        if rest:
+            each = (Rows({draw: values[k : k + 1]}, outer.weights) for k in range(len(values)))
+            return Cases([_integrating(rest, roots, plan, rows) for rows in each])
+        cases = Rows.one_case_each({draw: values}, len(values))
+        return plan(cases.crossed(outer))
+
+    return Quadrature(draw, law_of(draw), roots, given, 40 if rest else 2_000)

@@ -1,0 +1,1 @@
+"""What the exact engines share, and the direct engine: enumeration and quadrature."""

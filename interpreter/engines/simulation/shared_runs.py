@@ -1,0 +1,60 @@
+"""The figures still to be asked for, so that one run can serve several."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ...graph.node import Node, Op
+from ...graph.walk import is_draw, is_figure, walk
+from .model import Model
+
+_MOST_GROWTH = 2
+"""How much larger a run may be made for figures that, in the end, may not be simulated."""
+
+
+class SharedRuns:
+    def __init__(self, foreseen: list[Node]) -> None:
+        self._foreseen = foreseen
+        self._amounts: dict[tuple[int, Node], dict[Node, set[Node]]] = defaultdict(dict)
+        """For a year and a state or a draw, the amounts that rest on it, each with its nodes."""
+        self._asked: set[tuple[int, Node]] = set()
+
+    def companions(self, model: Model, year: int) -> list[Node]:
+        """Other amounts of that year, most of whose work is the model's own."""
+        self._read()
+        related: dict[Node, set[Node]] = {}
+        for source in model.states or filter(is_draw, model.nodes):
+            related |= self._amounts.get((year, source), {})
+        chosen, nodes = [], set(model.nodes)
+        for amount, needed in related.items():
+            if amount not in model.roots and len(nodes | needed) <= _MOST_GROWTH * len(model.nodes):
+                chosen.append(amount)
+                nodes |= needed
+        return chosen
+
+    def _read(self) -> None:
+        asked = list(_asked_by_year(self._foreseen))
+        self._foreseen.clear()
+        if self._asked.issuperset(asked):
+            return
+        # New figures are foreseen once the last are done, as with each row of a sweep.
+        self._asked = set(asked)
+        self._amounts.clear()
+        for year, amount in asked:
+            nodes = set(walk(amount, stop=_is_worked_out_first))
+            if not any(map(_is_worked_out_first, nodes)):
+                states = [node for node in nodes if node.op is Op.CARRIED]
+                for source in states or filter(is_draw, nodes):
+                    self._amounts[year, source][amount] = nodes
+
+
+def _asked_by_year(figures: Sequence[Node], year: int = 1) -> Iterator[tuple[int, Node]]:
+    """The amount of each statistic, with the year that it is asked for."""
+    for node in walk(*figures, stop=_is_worked_out_first):
+        if node.op is Op.IN_YEAR:
+            yield from _asked_by_year(node.args, node.data[0])
+        elif node.op is Op.STATISTIC:
+            yield year, node.args[0]
+
+
+def _is_worked_out_first(node: Node) -> bool:
+    return is_figure(node) or node.op in (Op.IN_YEAR, Op.MISSING, Op.PARAMETER)

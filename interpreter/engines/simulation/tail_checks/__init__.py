@@ -1,0 +1,1 @@
+"""What no ordinary sample shows: infinite moments, and faults in remote years."""

@@ -1,0 +1,188 @@
+"""Measures an amount's tails, by forcing one heavy-tailed outcome to be vast on each path.
+
+If the amount then grows as that outcome to the power e, and the outcome has the tail index a, the
+amount has no moment of order a / e or above. No sample could show that.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import inf, log
+from typing import NamedTuple
+
+import numpy as np
+
+from ....diagnostics import CedantError
+from ....distributions.catalogue import FAMILIES
+from ....graph.arrays import Array, close
+from ....graph.evaluate import Year
+from ....graph.node import Node, Op
+from ....graph.walk import walk
+from ...laws import fixed_law
+from ..model import Model
+from ..pilot import VAST, miniature
+from ..streams import law_at
+from .stress import Stressed
+
+_LOW, _HIGH = 1e30, 1e60
+_UNFORCED = 1e15
+"""Other outcomes are held below this, to keep clear of the forced one."""
+
+_HEAVY = frozenset(
+    {"burr", "generalized_pareto", "inverse_gamma", "loglogistic", "lomax", "pareto"}
+)
+_STEADY_YEARS = 32
+
+
+class Tails(NamedTuple):
+    """The least order of moment that is infinite, on each side of an amount."""
+
+    up: float = inf
+    down: float = inf
+    certain: bool = True
+    """If not, the orders are only grounds for a warning."""
+
+
+def heavy_draws(nodes: Sequence[Node]) -> list[Node]:
+    def is_heavy(law: Node) -> bool:
+        if all(arg.op is Op.CONSTANT for arg in law.args):
+            return fixed_law(law).tail_index < inf
+        return law.data.name in _HEAVY
+
+    return [node for node in nodes if node.op is Op.DRAW and is_heavy(node.args[0])]
+
+
+class Growth:
+    """The tails of some amounts in each of a range of years; None is the steady state."""
+
+    def __init__(self, roots: Sequence[Node], years: range | None) -> None:
+        self._steady = years is None
+        self._years = range(1, _STEADY_YEARS + 1) if years is None else years
+        draws = len(heavy_draws(walk(*roots)))
+        self._paths = min(max(draws, 1) * max(512, 32 * len(self._years)), 8192)
+        self._model = Model(miniature(roots, max(100_000 // self._paths, 16), weighted=True))
+        self._draws = heavy_draws(self._model.nodes)
+        self._certain = not self._orders_vast_counts()
+        self._tails: dict[int, list[Tails]] = {}
+        # A random shape may be small only very rarely, and that is enough to lose a moment. But
+        # outcomes so rare may be ones that the model cannot take, so milder ones are tried next.
+        fixed = all(arg.op is Op.CONSTANT for draw in self._draws for arg in draw.args[0].args)
+        for depth in (12, 0) if fixed else (200, 12, 0):
+            try:
+                self._measure(depth)
+                break
+            except CedantError:
+                continue
+
+    def tails(self, year: int | None) -> list[Tails]:
+        unknown = [Tails(0.0, 0.0, certain=False)] * len(self._model.roots)
+        return self._tails.get(self._years[-1] if year is None else year, unknown)
+
+    def _orders_vast_counts(self) -> bool:
+        """A few weighted claims can stand for a vast count only if their order plays no part."""
+        nodes = self._model.nodes
+        counts = walk(*(node for node in nodes if node.op is Op.CLAIMS))
+        ordered = any(node.op in (Op.EARLIER, Op.POSITION, Op.EVENT_TOTAL) for node in nodes)
+        return ordered and not set(self._draws).isdisjoint(counts)
+
+    def _measure(self, depth: int) -> None:
+        model, years = self._model, self._years
+        samplers = [
+            _Forced(self._draws, model, self._paths, years, size, depth) for size in (_LOW, _HIGH)
+        ]
+        runs = [model.years(self._paths, sampler, years, years[0]) for sampler in samplers]
+        before: list[Array] = []
+        for number, low, high in zip(years, *runs, strict=False):
+            indices = samplers[0].indices
+            if self._steady:
+                states = [high[state.data.closing] for state in model.states]
+                indices = indices - _lingering(before, states) * samplers[0].passing
+                before = states
+            found = [_tails(low[root], high[root], indices, self._certain) for root in model.roots]
+            self._tails.setdefault(number, found)
+
+
+def _lingering(before: Sequence[Array], after: Sequence[Array]) -> Array:
+    """The paths on which a vast balance is worked off only by ordinary amounts.
+
+    It then stays for a time in proportion to its size, which in the long run costs one moment.
+    """
+    with np.errstate(all="ignore"):
+        stuck = [(np.abs(b) > _LOW) & close(a, b) for a, b in zip(before, after, strict=False)]
+    return np.asarray(np.any(stuck, axis=0))
+
+
+def _tails(low: Array, high: Array, indices: Array, certain: bool) -> Tails:
+    with np.errstate(all="ignore"):
+        exponents = np.log(np.abs(high / low)) / log(_HIGH / _LOW)
+        exponents = np.where(np.isinf(high), np.log(np.abs(low)) / log(_LOW), exponents)
+        rounding = (np.abs(exponents - 1) < 0.1) & (np.abs(high) < 1e-14 * _HIGH)
+        growing = (low != 0) & (exponents > 0.01) & ~rounding & (indices < inf)
+        orders = np.where(growing, indices / exponents, inf)
+
+    def least(side: Array) -> float:
+        path = int(np.where(side, orders, inf).argmin())
+        if not (side[path] and growing[path]):
+            return inf
+        if exponents[path] == inf:
+            return 0.0
+        # A moment is lost at exactly the index, so an exponent of 0.9999999 must count as 1.
+        return float(indices[path]) / float(Fraction(exponents[path]).limit_denominator(1000))
+
+    return Tails(least(high > 0), least(high < 0), certain)
+
+
+class _Forced(Stressed):
+    """Gives each path one of the heavy draws and one year, and there an outcome of `size`."""
+
+    def __init__(
+        self, draws: Sequence[Node], model: Model, paths: int, years: range, size: float, depth: int
+    ) -> None:
+        super().__init__(depth, depth)
+        rng = np.random.default_rng(0)
+        chosen = rng.integers(max(len(draws), 1), size=paths)
+        self._chosen = {draw: chosen == number for number, draw in enumerate(draws)}
+        self._when = rng.integers(years.start, years.stop, paths)
+        self._which_claim = rng.random(paths)
+        self._lasting, self._size = model.lasting, size
+        self.indices = np.full(paths, inf)
+        """The tail index of the outcome forced on each path so far."""
+        self.passing = np.zeros(paths)
+        """1 where that outcome belongs to one year only."""
+
+    def draw(
+        self, node: Node, year: Year, rng: np.random.Generator, given: Sequence[Array], size: int
+    ) -> Array:
+        family = FAMILIES.get(node.args[0].data.name)
+        if family is not None and family.is_count and (expected := _vast(node, given)).any():
+            usual = [np.where(expected > 0, 1.0, values) for values in given]
+            return np.where(expected > 0, expected, super().draw(node, year, rng, usual, size))
+        outcomes = super().draw(node, year, rng, given, size)
+        if not any(np.abs(values).max() > _UNFORCED for values in given):
+            outcomes = np.clip(outcomes, -_UNFORCED, _UNFORCED)
+        if node in self._chosen:
+            self._force(node, year, given, outcomes)
+        return outcomes
+
+    def _force(self, node: Node, year: Year, given: Sequence[Array], outcomes: Array) -> None:
+        passing = node not in self._lasting
+        due = self._chosen[node] & (self._when == year.number) if passing else self._chosen[node]
+        paths = places = np.flatnonzero(due)
+        if node.claims is not None:
+            claims = year.claim_sets[node.claims]
+            paths = paths[claims.counts[paths] > 0]
+            offsets = (self._which_claim[paths] * claims.counts[paths]).astype(np.intp)
+            places = claims.starts[paths] + offsets
+        if any(values.ndim for values in given):
+            each = ([np.asarray(v[place] if v.ndim else v) for v in given] for place in places)
+            indices = np.array([law_at(node.args[0], own).tail_index for own in each])
+        else:
+            indices = np.full(len(paths), law_at(node.args[0], given).tail_index)
+        outcomes[places[indices < inf]] = self._size
+        self.indices[paths], self.passing[paths] = indices, passing
+
+
+def _vast(node: Node, given: Sequence[Array]) -> Array:
+    """The size of a count whose parameter has been forced past drawing, and elsewhere 0."""
+    named = dict(zip(node.args[0].data.parameters, given, strict=True))
+    mean = named.get("mean", named.get("trials", 1.0) * named.get("probability", 0.0))
+    return np.where(mean > VAST, np.rint(mean), 0.0)

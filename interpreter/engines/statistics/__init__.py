@@ -1,0 +1,1 @@
+"""Each statistic and its error bound, from a plan's expected values."""

@@ -1,0 +1,195 @@
+"""Every statistic, with its error bound, from the expected values that a plan gives."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from ...diagnostics import CedantError, Diagnostic
+from ...graph import build
+from ...graph.linear import LinearForm, linear_form
+from ...graph.node import Measure, Node, Op
+from ...graph.walk import is_draw, walk
+from ..distortion import Distortion
+from ..plans.enumeration import Driven, Enumeration
+from ..plans.plan import OUTCOME, Plan
+from ..plans.refinement import Estimate, Grid, refine
+from ..question import DeclinedError, Question
+from .distorted_mean import distorted_mean
+from .quantile import quantile, tail_mean
+
+
+class Measurer:
+    """Works to a relative tolerance, and notes the methods and the plans that it used."""
+
+    def __init__(self, plan: Callable[[Node], Plan], tolerance: float) -> None:
+        self._plan = plan
+        self._whole_tolerance = tolerance
+        self._tolerance = tolerance / 4  # Most statistics add the errors of several means.
+        self.used = Grid(0, tolerance)
+        self.descriptions: dict[str, None] = {}
+
+    def measure(self, question: Question) -> Estimate:
+        x, other = question.args[0], question.args[-1]
+        match question.measure:
+            case Measure.MEAN if x.constant is None and self._is_easy(x):
+                result = self._expected(x, OUTCOME, self._whole_tolerance)
+            case Measure.MEAN:
+                result = self.mean(x)
+            case Measure.PROBABILITY:
+                result = self.mean(x)
+                if abs((proper := min(max(result.value, 0.0), 1.0)) - result.value) <= result.error:
+                    result = result._replace(value=proper)
+            case Measure.CONDITIONAL_MEAN:
+                chance = self.mean(other)
+                result = _ratio(self.mean(build.choose(other, x, 0)), chance, _NEVER)
+            case Measure.VARIANCE:
+                result = self._central(x, 2)
+            case Measure.SD:
+                result = _power(self._central(x, 2), 0.5)
+                if result.value <= result.error:  # No spread at all is judged against the mean.
+                    result = result._replace(scale=abs(self.mean(x).value))
+            case Measure.CV:
+                result = _ratio(_power(self._central(x, 2), 0.5), self.mean(x), _NO_MEAN)
+            case Measure.SKEW:
+                result = _ratio(self._central(x, 3), _power(self._central(x, 2), 1.5), _NO_SPREAD)
+                result = result._replace(scale=max(result.scale, 1.0))
+            case Measure.COVARIANCE:
+                result = self._covariance(x, other)
+            case Measure.VAR | Measure.TVAR:
+                plan = self._plan(x)
+                self.descriptions[plan.description] = None
+                find = quantile if question.measure is Measure.VAR else tail_mean
+                result = find(plan, question.level, self._whole_tolerance, self.used)
+            case Measure.DISTORTED:
+                result = self._distorted(x, Distortion(other, question.year))
+        if math.isnan(result.value):
+            raise CedantError(_UNDEFINED)
+        return result if math.isfinite(result.value) else Estimate(result.value)
+
+    def mean(self, x: Node) -> Estimate:
+        if x.op is Op.CONSTANT:
+            return Estimate(x.data)
+        if not self._is_easy(x):
+            form = linear_form(x)
+            if list(form.terms) != [x]:
+                terms = (_product(self.mean(t), Estimate(w)) for t, w in form.terms.items())
+                if not math.isnan((result := _sum([Estimate(form.offset), *terms])).value):
+                    return result
+                if len(parts := _independent_parts(x)) > 1:
+                    # Infinities can cancel only within a part.
+                    return _sum([Estimate(form.offset), *map(self.mean, parts)])
+            elif x.op is Op.MULTIPLY and _draws(x.args[0]).isdisjoint(_draws(x.args[1])):
+                return _product(*map(self.mean, x.args))
+        return self._expected(x, OUTCOME)
+
+    def _is_easy(self, x: Node) -> bool:
+        try:
+            return isinstance(self._plan(x), Enumeration | Driven)
+        except DeclinedError:
+            return False
+
+    def _expected(self, x: Node, payoff: Node, tolerance: float | None = None) -> Estimate:
+        plan = self._plan(x)
+        used = Grid(0, self._tolerance)
+        result = refine(lambda grid: plan.means(payoff, grid), tolerance or self._tolerance, used)
+        self.used.include(used)
+        by_moments = isinstance(plan, Driven) and not used.methods
+        self.descriptions["closed form" if by_moments else plan.description] = None
+        return result
+
+    def _central(self, x: Node, order: int) -> Estimate:
+        parts = _independent_parts(x)
+        if len(parts) != 1:
+            return _sum(self._central(part, order) for part in parts)
+        plan = self._plan(parts[0])
+        if isinstance(plan, Driven) and (slope := plan.slope) is not None:
+            self.descriptions["closed form"] = None
+            value = slope**order * plan.driver.central_moment(order)
+            return Estimate(value, plan.driver.accuracy * abs(value))
+        mean = self.mean(parts[0])
+        if not math.isfinite(mean.value):
+            return Estimate(math.inf if order == 2 else math.nan)
+        result = self._expected(parts[0], build.make(Op.POWER, OUTCOME - mean.value, order))
+        if order == 2:
+            return result._replace(value=max(result.value, 0), error=result.error + mean.error**2)
+        off_centre = 3 * self._central(x, 2).value * mean.error
+        return result._replace(error=result.error + off_centre)
+
+    def _covariance(self, x: Node, y: Node) -> Estimate:
+        if _draws(x).isdisjoint(_draws(y)):
+            return Estimate(0.0)
+        a, b = self.mean(x), self.mean(y)
+        if not (math.isfinite(a.value) and math.isfinite(b.value)):
+            return Estimate(math.nan)
+        product = (x - a.value) * (y - b.value)
+        if not self._is_easy(product) and all(map(self._is_easy, (x, y, x + y))):
+            # Three variances in one dimension cost less than one product in two.
+            both, *each = (self._central(amount, 2) for amount in (x + y, x, y))
+            halves = (_product(v, Estimate(-0.5)) for v in each)
+            if math.isfinite((result := _sum([_product(both, Estimate(0.5)), *halves])).value):
+                return result
+        result = self.mean(product)
+        return result._replace(error=result.error + a.error * b.error)
+
+    def _distorted(self, x: Node, g: Distortion) -> Estimate:
+        expected = partial(self._expected, x)
+        return distorted_mean(self._plan(x), g, expected, self._tolerance, self.used)
+
+
+def _draws(x: Node) -> set[object]:
+    """Marks of the randomness in an amount. Amounts that share none are independent."""
+    nodes = walk(x)
+    keys: set[object] = {n.data if n.op is Op.DRAW else n for n in nodes if is_draw(n)}
+    return keys | {Op.PARAMETER for node in nodes if node.op is Op.PARAMETER}
+
+
+def _independent_parts(x: Node) -> list[Node]:
+    """Independent amounts whose sum is x, but for a constant."""
+    groups: list[tuple[set[object], dict[Node, float]]] = []
+    for term, weight in linear_form(x).terms.items():
+        draws, terms = _draws(term), {term: weight}
+        for shared, members in [group for group in groups if not draws.isdisjoint(group[0])]:
+            groups.remove((shared, members))
+            draws, terms = draws | shared, members | terms
+        groups.append((draws, terms))
+    return [LinearForm(terms).node() for _, terms in groups]
+
+
+def _sum(estimates: Iterable[Estimate]) -> Estimate:
+    terms = list(estimates)
+    scale = sum(max(abs(term.value), term.scale) for term in terms)
+    error = sum(term.error for term in terms) + 1e-15 * scale
+    return Estimate(sum(term.value for term in terms), error, scale)
+
+
+def _product(a: Estimate, b: Estimate) -> Estimate:
+    error = abs(a.value) * b.error + abs(b.value) * a.error + a.error * b.error
+    scale = max(abs(a.value), a.scale) * max(abs(b.value), b.scale)
+    return Estimate(a.value * b.value, error, scale)
+
+
+def _power(a: Estimate, exponent: float) -> Estimate:
+    value = a.value**exponent
+    ends = max(a.value - a.error, 0) ** exponent, (a.value + a.error) ** exponent
+    return Estimate(value, max(value - ends[0], ends[1] - value) + 2e-16 * value)
+
+
+def _ratio(a: Estimate, b: Estimate, by_zero: Diagnostic) -> Estimate:
+    if abs(b.value) <= b.error:
+        raise CedantError(by_zero)
+    value = a.value / b.value
+    error = (a.error + abs(value) * b.error) / (abs(b.value) - b.error)
+    return Estimate(value, error, a.scale / abs(b.value))
+
+
+_NEVER = Diagnostic(
+    "The condition never holds, or too rarely to measure",
+    hint="An average over no years has no value. Check the condition with `P[...]`.",
+)
+_NO_MEAN = Diagnostic("An amount whose mean is 0 has no CV", hint="Ask for its `SD[...]` instead.")
+_NO_SPREAD = Diagnostic("An amount that never varies has no skewness", hint="Its SD is 0.")
+_UNDEFINED = Diagnostic(
+    "This statistic does not exist",
+    label="it sets one infinite moment against another",
+    hint="The tail is too heavy for it. Limit the amount, or ask for a quantile.",
+)

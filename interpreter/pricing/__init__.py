@@ -1,0 +1,1 @@
+"""What `run` works out: reports, summaries and distributions, as records for `output` to show."""
