@@ -5,11 +5,10 @@ floats and arrays share.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
+from enum import Enum, auto
 from math import inf
 from typing import Any
-
-_AMOUNTS = frozenset({"mean", "sd", "scale", "threshold", "low", "high", "maximum"})
 
 
 class ParameterError(ValueError):
@@ -35,24 +34,49 @@ class Rule:
     hint: str | None = None
 
 
+class Support(Enum):
+    """Where a family's outcomes can lie, whatever its parameters."""
+
+    COUNT = auto()  # 0, 1, 2 ...
+    NOT_NEGATIVE = auto()
+    SIGNED = auto()
+
+
+class Tail(Enum):
+    """The heaviest upper tail that any member of a family has."""
+
+    BOUNDED = auto()
+    ALL_MOMENTS = auto()
+    POWER = auto()  # Moments from some order on are infinite.
+
+
 @dataclass(frozen=True)
 class Family:
+    """A parametric family, with the traits that hold even where its parameters are random."""
+
     name: str
     description: str
     forms: tuple[tuple[str, ...], ...]
     """Each way to give the family, in positional order, parameters with defaults included."""
     rules: tuple[Rule, ...]
+    _: KW_ONLY
+    support: Support
+    tail: Tail
+    scale: tuple[str, ...]
+    """The parameters that carry the unit: doubling all that a form has doubles the outcome."""
+    location: str | None = None
+    """A parameter of any sign that is simply added to the outcome."""
+    mean: Callable[..., Any] | None = None
+    """A count's mean, from its parameters by name. Every count has one."""
     defaults: Mapping[str, float] = field(default_factory=dict)
-    is_count: bool = False
+
+    @property
+    def is_count(self) -> bool:
+        return self.support is Support.COUNT
 
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for form in self.forms for name in form))
-
-    @property
-    def amounts(self) -> frozenset[str]:
-        """The parameters that carry the unit of the outcome."""
-        return frozenset() if self.is_count else _AMOUNTS.intersection(self.parameters)
 
     @property
     def signatures(self) -> tuple[str, ...]:
@@ -108,6 +132,10 @@ def _not_negative(*names: str) -> tuple[Rule, ...]:
     return tuple(Rule((name,), lambda x: x >= 0, "be 0 or more") for name in names)
 
 
+def _stated_mean(mean: Any, **_: Any) -> Any:
+    return mean
+
+
 _PROBABILITY = Rule(
     ("probability",),
     lambda p: (p >= 0) & (p <= 1),
@@ -123,7 +151,10 @@ _FAMILIES = (
         "A count whose variance equals its mean.",
         (("mean",),),
         _not_negative("mean"),
-        is_count=True,
+        support=Support.COUNT,
+        tail=Tail.ALL_MOMENTS,
+        scale=(),
+        mean=_stated_mean,
     ),
     Family(
         "negative_binomial",
@@ -143,7 +174,10 @@ _FAMILIES = (
                 "be 0 when the mean is 0",
             ),
         ),
-        is_count=True,
+        support=Support.COUNT,
+        tail=Tail.ALL_MOMENTS,
+        scale=(),
+        mean=_stated_mean,
     ),
     Family(
         "binomial",
@@ -154,21 +188,30 @@ _FAMILIES = (
             Rule(("trials",), lambda n: n % 1 == 0, "be a whole number"),
             _PROBABILITY,
         ),
-        is_count=True,
+        support=Support.COUNT,
+        tail=Tail.BOUNDED,
+        scale=(),
+        mean=lambda trials, probability: trials * probability,
     ),
     Family(
         "geometric",
         "A count from 0 whose probabilities fall by a constant ratio.",
         (("mean",),),
         _not_negative("mean"),
-        is_count=True,
+        support=Support.COUNT,
+        tail=Tail.ALL_MOMENTS,
+        scale=(),
+        mean=_stated_mean,
     ),
     Family(
         "bernoulli",
         "1 with the given probability, otherwise 0.",
         (("probability",),),
         (_PROBABILITY,),
-        is_count=True,
+        support=Support.COUNT,
+        tail=Tail.BOUNDED,
+        scale=(),
+        mean=lambda probability: probability,
     ),
     Family(
         "lognormal",
@@ -184,25 +227,45 @@ _FAMILIES = (
                 "`mu` is the mean of the logarithm. For the mean of the amount, give `mean`.",
             ),
         ),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.ALL_MOMENTS,
+        scale=("mean", "sd"),
     ),
     Family(
         "gamma",
         "A light-tailed amount with mean shape * scale.",
         (("shape", "scale"), *_BY_MOMENTS),
         (*_positive("shape", "scale"), *_MOMENT_RULES),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.ALL_MOMENTS,
+        scale=("scale", "mean", "sd"),
     ),
     Family(
         "inverse_gamma",
         "The scale divided by a gamma variable: a heavy tail of index shape.",
         (("shape", "scale"), *_BY_MOMENTS),
         (*_positive("shape", "scale"), *_MOMENT_RULES),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.POWER,
+        scale=("scale", "mean", "sd"),
     ),
-    Family("exponential", "Survival exp(-x/mean).", (("mean",),), _positive("mean")),
+    Family(
+        "exponential",
+        "Survival exp(-x/mean).",
+        (("mean",),),
+        _positive("mean"),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.ALL_MOMENTS,
+        scale=("mean",),
+    ),
     Family(
         "weibull",
         "Survival exp(-(x/scale)^shape).",
         (("shape", "scale"),),
         _positive("shape", "scale"),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.ALL_MOMENTS,
+        scale=("scale",),
     ),
     Family(
         "pareto",
@@ -217,18 +280,27 @@ _FAMILIES = (
                 "For a Pareto law that starts at 0, use lomax.",
             ),
         ),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.POWER,
+        scale=("threshold",),
     ),
     Family(
         "lomax",
         "Survival (1 + x/scale)^-shape: the Pareto law that starts at 0.",
         (("shape", "scale"),),
         _positive("shape", "scale"),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.POWER,
+        scale=("scale",),
     ),
     Family(
         "generalized_pareto",
         "Survival (1 + shape * (x - threshold)/scale)^(-1/shape): heavy for shape > 0.",
         (("shape", "scale", "threshold"),),
         (*_positive("scale"), *_not_negative("threshold")),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.POWER,
+        scale=("scale", "threshold"),
         defaults={"threshold": 0.0},
     ),
     Family(
@@ -236,12 +308,18 @@ _FAMILIES = (
         "Survival (1 + (x/scale)^power)^-shape.",
         (("shape", "power", "scale"),),
         _positive("shape", "power", "scale"),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.POWER,
+        scale=("scale",),
     ),
     Family(
         "loglogistic",
         "Survival 1 / (1 + (x/scale)^power).",
         (("power", "scale"),),
         _positive("power", "scale"),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.POWER,
+        scale=("scale",),
     ),
     Family(
         "mbbefd",
@@ -257,12 +335,19 @@ _FAMILIES = (
                 "The Swiss Re curves have c = 1.5, 2, 3 and 4, and the Lloyd's curve has c = 5.",
             ),
         ),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.BOUNDED,
+        scale=(),
     ),
     Family(
         "normal",
         "The bell curve; it can be negative.",
         (("mean", "sd"),),
         _not_negative("sd"),
+        support=Support.SIGNED,
+        tail=Tail.ALL_MOMENTS,
+        scale=("mean", "sd"),
+        location="mean",
     ),
     Family(
         "beta",
@@ -284,6 +369,9 @@ _FAMILIES = (
                 "That bound is reached when every loss is either nil or total.",
             ),
         ),
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.BOUNDED,
+        scale=("maximum", "mean", "sd"),
         defaults={"maximum": 1.0},
     ),
     Family(
@@ -291,6 +379,9 @@ _FAMILIES = (
         "Equally likely anywhere between low and high.",
         (("low", "high"),),
         (Rule(("high", "low"), lambda high, low: high >= low, "be at least `low`"),),
+        support=Support.SIGNED,
+        tail=Tail.BOUNDED,
+        scale=("low", "high"),
     ),
 )
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from ..compiler.accounts import ACCOUNTS, RESERVE, SUBJECT, YEARLY
 from ..compiler.context.arguments import Signature
 from ..compiler.expressions.built_ins import BUILT_INS
-from ..compiler.expressions.statistics import STATISTICS
 from ..compiler.names.declarations import Declaration, Namespace, Role
 from ..compiler.names.imports import library_modules
 from ..compiler.names.references import CONSTANTS
 from ..diagnostics import Source
+from ..graph.measures import STATISTICS
 from ..syntax import layout, tree
 from ..syntax.lalr import LalrDriver
 from ..syntax.lexer import Token, tokenize

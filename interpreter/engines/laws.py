@@ -21,8 +21,8 @@ def fixed_law(node: Node) -> Law:
     """The law of a node whose parameters are not random."""
     if node not in _FIXED:
         year = Year(1)
-        span = node.data.span
-        _FIXED[node] = law(node.data, [float(year.checked(arg, span)[0]) for arg in node.args])
+        span = node.law_spec.span
+        _FIXED[node] = law(node.law_spec, [float(year.checked(arg, span)[0]) for arg in node.args])
     return _FIXED[node]
 
 

@@ -2,15 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from ..diagnostics import CedantError, Diagnostic
 from ..graph import build
 from ..graph.linear import LinearForm, linear_form
-from ..graph.node import Measure, Node, Op
+from ..graph.measures import Measure
+from ..graph.node import Node, Op
 from ..graph.walk import is_random, nodes_of, rewrite, walk
 from ..graph.years import refuse_missing, states_of, unrolled
 from .figure import BoundedFigure, Method, Settings, least_exact
@@ -24,6 +25,7 @@ from .statistics.measures import Measurer
 
 if TYPE_CHECKING:
     from .chain.engine import Chains
+    from .curves.curve import Curve
     from .simulation import Simulator
 
 _BETTER_SIMULATED = 1e-3
@@ -31,9 +33,23 @@ _BETTER_SIMULATED = 1e-3
 _MOST_NODES_UNROLLED = 20_000
 
 _Planning = Callable[[Node], Plan]
+_Result = TypeVar("_Result", BoundedFigure, "Curve")
+
+
+class _Found(NamedTuple, Generic[_Result]):
+    """An engine's figure or distribution, and how good it is."""
+
+    result: _Result
+    is_enough: bool = True
+    is_rough: bool = False
+    """Whether a simulation might well do better."""
+    scale: float = 0.0
+    """As for an `Estimate`."""
 
 
 class Planner:
+    """Answers questions, and keeps the answers and the engines' work for later ones."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         panjer = settings.method is Method.PANJER
@@ -54,7 +70,7 @@ class Planner:
     def simulator(self) -> "Simulator":
         from .simulation import Simulator
 
-        return Simulator(self._settings, self.foreseen)
+        return Simulator(self._settings, self.foreseen, self._exact_mean)
 
     @cached_property
     def _chains(self) -> "Chains":
@@ -72,30 +88,88 @@ class Planner:
         return self._answers[question]
 
     def _answer(self, question: Question) -> BoundedFigure:
-        forced, fixed = self._settings.method, self._settings.fixed_step
-        if forced is Method.SIMULATION and is_random(*question.args):
-            return self._simulated(question, "it was asked for")
-        try:
-            figure, estimate = self._exact(self._without_checks(question))
-            _insist(forced, figure.method, question)
-        except DeclinedError as error:
-            if forced not in (None, Method.SIMULATION):
-                title = f"The {fixed.rule if fixed else forced} method cannot work this out"
-                hint = "Leave out `--method`, and an engine that can will be chosen."
-                raise CedantError(Diagnostic(title, None, f"because {error}", hint)) from None
-            return self._simulated(question, str(error))
-        if fixed and figure.method is not Method.DIRECT:
+        simulated = partial(self._simulated, question)
+        figure, is_enough, *_ = self._choose(question, self._figures, simulated, "this out")
+        if self._settings.fixed_step and figure.method is not Method.DIRECT:
             # A fixed step says nothing of its own error, so it is measured against the best figure.
             best = self._unforced.answer(question)
             gap = 0.0 if figure.value == best.value else abs(figure.value - best.value)
             return replace(figure, error=gap + best.error)
-        if estimate.meets(self._settings.tolerance):
+        if is_enough:
             return figure
-        if forced is None and not estimate.meets(_BETTER_SIMULATED):
-            simulated = self._simulated(question, f"the {figure.method} engine was less accurate")
-            if simulated.error < figure.error:
-                return simulated
-        return replace(figure, warnings=(self._short_of_tolerance(question),))
+        return replace(figure, warnings=(*figure.warnings, self._short_of_tolerance(question)))
+
+    def curve(self, question: Question, accuracy: float) -> "Curve":
+        """The distribution of the question's amount, with each chance to an absolute accuracy.
+
+        `question` asks for the median, by which a simulation tells that it has settled.
+        """
+        from .curves.exact import exact_curve, measured_against
+        from .curves.sampled import USUAL_ERROR, simulated_curve
+
+        def tabulated(plan: _Planning, amount: Node) -> _Found["Curve"]:
+            if self._settings.fixed_step:
+                curve = measured_against(plan(amount), self._unforced.curve(question, accuracy))
+                return _Found(curve)
+            curve = exact_curve(plan(amount), accuracy)
+            return _Found(curve, is_rough=curve.error > max(accuracy, USUAL_ERROR))
+
+        def curves(asked: Question) -> Iterator[Callable[[], _Found["Curve"]]]:
+            return (partial(tabulated, plan, way.args[0]) for way, plan in self._ways(asked))
+
+        def simulated(why: str) -> "Curve":
+            return simulated_curve(self.simulator, question, accuracy, why)
+
+        refuse_missing(question.args)
+        return self._choose(question, curves, simulated, "out this distribution").result
+
+    def _choose(
+        self,
+        question: Question,
+        attempts: Callable[[Question], Iterable[Callable[[], _Found[_Result]]]],
+        simulated: Callable[[str], _Result],
+        what: str,
+    ) -> _Found[_Result]:
+        """The one place where an engine is chosen, and a forced method obeyed or refused."""
+        forced, fixed = self._settings.method, self._settings.fixed_step
+        if forced is Method.SIMULATION and is_random(*question.args):
+            return _Found(simulated("it was asked for"))
+        try:
+            found = self._best(question, attempts(self._without_checks(question)))
+        except DeclinedError as error:
+            if forced not in (None, Method.SIMULATION):
+                title = f"The {fixed.rule if fixed else forced} method cannot work {what}"
+                hint = "Leave out `--method`, and an engine that can will be chosen."
+                raise CedantError(Diagnostic(title, None, f"because {error}", hint)) from None
+            return _Found(simulated(str(error)))
+        if forced is None and found.is_rough:
+            other = simulated(f"the {found.result.method} engine was less accurate")
+            # A simulation warns where it doubts its own bound, which then counts for nothing.
+            if other.error < found.result.error and not other.warnings:
+                return _Found(other)
+        return found
+
+    def _best(
+        self, question: Question, attempts: Iterable[Callable[[], _Found[_Result]]]
+    ) -> _Found[_Result]:
+        """The first exact result that is accurate enough, or else the one that came nearest."""
+        found, refusals = [], []
+        for attempt in attempts:
+            try:
+                one = attempt()
+                _insist(self._settings.method, one.result.method, question)
+            except DeclinedError as error:
+                refusals.append(error)
+                continue
+            except (OverflowError, FloatingPointError):
+                refusals.append(DeclinedError("its numbers are too large or small for a grid"))
+                continue
+            found.append(one)
+            if one.is_enough:
+                break
+        if not found:
+            raise min(refusals, key=lambda refusal: isinstance(refusal, UnlistedError))
+        return min(found, key=lambda one: one.result.error)
 
     def _short_of_tolerance(self, question: Question) -> Diagnostic:
         return Diagnostic(
@@ -106,42 +180,28 @@ class Planner:
             severity="warning",
         )
 
+    def _exact_mean(self, amount: Node, year: int | None) -> BoundedFigure | None:
+        """For a simulation to lean on, unless that method was forced."""
+        question = Question(Measure.MEAN, (amount,), 0.0, year, None)
+        if self._settings.method is not None:
+            return None
+        try:
+            found = self._best(question, self._figures(self._without_checks(question)))
+        except (DeclinedError, CedantError):
+            return None
+        return None if found.is_rough else found.result
+
     def _simulated(self, question: Question, why: str) -> BoundedFigure:
         figure = self.simulator.answer(question)
         reason = f"{question.measure.value}: simulation ({figure.reasons[0]}), because {why}"
         return replace(figure, reasons=(reason,))
 
-    def _exact(self, question: Question) -> tuple[BoundedFigure, Estimate]:
-        """The first engine to meet the tolerance, or else the one that came nearest."""
-        tolerance, found, refusals = self._settings.tolerance, [], []
-        for attempt in self._attempts(question):
-            try:
-                found.append(attempt())
-            except DeclinedError as error:
-                refusals.append(error)
-                continue
-            except (OverflowError, FloatingPointError):
-                refusals.append(DeclinedError("its numbers are too large or small for a grid"))
-                continue
-            if found[-1][1].meets(tolerance):
-                break
-        if not found:
-            raise min(refusals, key=lambda refusal: isinstance(refusal, UnlistedError))
-        return min(found, key=lambda pair: pair[1].error)
-
-    def _attempts(
-        self, question: Question
-    ) -> Iterator[Callable[[], tuple[BoundedFigure, Estimate]]]:
+    def _figures(self, question: Question) -> Iterator[Callable[[], _Found[BoundedFigure]]]:
+        """The exact ways to a figure, the cheapest first."""
         if parts := _by_year(question):
             yield partial(self._added_up, parts)
         for way in self._ways(question):
             yield partial(self._measured, *way)
-
-    def plans(self, question: Question) -> Iterator[Callable[[], Plan]]:
-        """Makers of an exact plan for the question's amount, the cheapest first."""
-        planner = self._unforced if self._settings.fixed_step else self
-        for asked, plan in planner._ways(self._without_checks(question)):
-            yield partial(plan, asked.args[0])
 
     def _ways(self, question: Question) -> Iterator[tuple[Question, _Planning]]:
         question = replace(question, args=tuple(standardised(question.args)))
@@ -171,7 +231,7 @@ class Planner:
     def _written_out(self, question: Question, year: int) -> tuple[Question, _Planning]:
         return replace(question, args=tuple(unrolled(question.args, year))), self._one_year.plan
 
-    def _measured(self, question: Question, plan: _Planning) -> tuple[BoundedFigure, Estimate]:
+    def _measured(self, question: Question, plan: _Planning) -> _Found[BoundedFigure]:
         measurer = Measurer(plan, self._settings.tolerance)
         estimate = measurer.measure(question)
         method = least_exact(*measurer.used.methods)
@@ -181,16 +241,25 @@ class Planner:
             Diagnostic(remark, question.span, hint="Use a smaller `--step`.", severity="warning")
             for remark in sorted(measurer.used.remarks)
         )
-        return BoundedFigure(estimate.value, estimate.error, method, (reason,), warnings), estimate
+        return self._judged(estimate, method, reason, warnings)
 
-    def _added_up(self, parts: list[Question]) -> tuple[BoundedFigure, Estimate]:
-        figures, estimates = zip(*map(self._exact, parts), strict=True)
-        total = Estimate(*map(sum, zip(*estimates, strict=True)))
+    def _added_up(self, parts: list[Question]) -> _Found[BoundedFigure]:
+        found = [self._best(part, self._figures(part)) for part in parts]
+        total = Estimate(
+            *map(sum, zip(*((f.result.value, f.result.error, f.scale) for f in found), strict=True))
+        )
         if math.isnan(total.value):
             raise DeclinedError("it sets one infinite mean against another")
-        method = least_exact(*(figure.method for figure in figures))
-        reasons = (f"E: {method} (the sum of each year's mean)",)
-        return BoundedFigure(total.value, total.error, method, reasons), total
+        method = least_exact(*(one.result.method for one in found))
+        return self._judged(total, method, f"E: {method} (the sum of each year's mean)")
+
+    def _judged(
+        self, estimate: Estimate, method: Method, reason: str, warnings: tuple[Diagnostic, ...] = ()
+    ) -> _Found[BoundedFigure]:
+        figure = BoundedFigure(estimate.value, estimate.error, method, (reason,), warnings)
+        is_enough = estimate.meets(self._settings.tolerance)
+        is_rough = not (is_enough or estimate.meets(_BETTER_SIMULATED))
+        return _Found(figure, is_enough, is_rough, estimate.scale)
 
     def _without_checks(self, question: Question) -> Question:
         """Leaves out requirements that follow claims one by one, once a search has tried them."""
@@ -220,6 +289,8 @@ def _insist(forced: Method | None, served: Method, question: Question) -> None:
         raise DeclinedError(f"it has no closed form, and needs the {served} engine")
     if forced is Method.CHAIN and not states_of(*question.args):
         raise DeclinedError("it carries no balance from year to year")
+    if forced is Method.CHAIN and served is not Method.CHAIN and question.year != 1:
+        raise DeclinedError("its balances do not make a chain that can be solved")
 
 
 def _carries_a_balance(amount: Node) -> Plan:
@@ -235,8 +306,8 @@ def _by_year(question: Question) -> list[Question]:
         form = linear_form(amount)
         earlier: dict[Node, float] = defaultdict(float)
         for term in list(form.terms):
-            if term.op is Op.CARRIED and term in linear_form(term.data.closing).terms:
-                earlier[term.data.closing] += form.terms.pop(term)
+            if term.op is Op.CARRIED and term in linear_form(term.closing).terms:
+                earlier[term.closing] += form.terms.pop(term)
         parts.append(replace(question, args=(form.node(),), year=year))
         if (amount := LinearForm(earlier).node()) is build.ZERO:
             break

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from ..diagnostics import Span
-from ..graph.node import Measure, Node
+from ..graph.measures import Measure
+from ..graph.node import Node
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Question:
     @property
     def amounts(self) -> tuple[Node, ...]:
         """The arguments that have an outcome, which a distortion has not."""
-        return self.args[:1] if self.measure is Measure.DISTORTED else self.args
+        return self.args[: self.measure.shape.outcomes]
 
 
 class DeclinedError(Exception):

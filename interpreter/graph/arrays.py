@@ -151,9 +151,11 @@ ELEMENTWISE: dict[Op, Callable[..., Array]] = {
 def apply(op: Op, data: Any, args: Sequence[Array]) -> Array:
     """Any operation that needs nothing but its arguments and its node's data."""
     if op is Op.LOOKUP:
-        return lookup(args[0], data[0].values)
+        return lookup(args[0], data.column.values)
     if op is Op.KERNEL:
-        return kernels.run(data[0], args)[..., data[1]]
+        return kernels.run(data.kernel, args)[..., data.place]
     if op is Op.RANKED:
         return ranked(data, *args)
+    if op not in ELEMENTWISE:
+        raise NotImplementedError(f"{op.name} must be replaced by a number before a graph runs")
     return ELEMENTWISE[op](*args)

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from ..diagnostics import Diagnostic, Span
 from . import scalar
-from .node import Column, Kernel, Node, Op, Operand, Running, State
+from .node import Column, Kernel, KernelResult, Lookup, Node, Op, Operand, Running, State
 
 
 def constant(value: float) -> Node:
@@ -40,7 +40,7 @@ _CHOICES = frozenset({Op.IF, Op.PICK})
 def _arithmetic(op: Op, args: tuple[Node, ...], span: Span | None) -> Node:
     a, b = args[0], args[-1]
     if a.op is b.op is Op.CONSTANT:
-        numbers = [arg.data for arg in args]
+        numbers = [arg.number for arg in args]
         result = scalar.calculate(op, *numbers)
         return fault(scalar.fault(op, span, *numbers)) if math.isnan(result) else constant(result)
     match op:
@@ -80,15 +80,17 @@ def _simplified(op: Op, args: tuple[Node, ...], data: Hashable) -> Node | None:
             return value
         case Op.PICK, (index, *items) if index.op is Op.CONSTANT:
             span = data if isinstance(data, Span) else None
-            return _out_of_range(index.data, len(items), span) or items[round(index.data) - 1]
-        case Op.LOOKUP, (index,) if index.op is Op.CONSTANT and isinstance(data, tuple):
-            values, span = data[0].values, data[1]
-            outside = _out_of_range(index.data, len(values), span)
-            return outside or constant(values[round(index.data) - 1])
+            return _out_of_range(index.number, len(items), span) or items[round(index.number) - 1]
+        case Op.LOOKUP, (index,) if index.op is Op.CONSTANT and isinstance(data, Lookup):
+            values, span = data.column.values, data.span
+            outside = _out_of_range(index.number, len(values), span)
+            return outside or constant(values[round(index.number) - 1])
         case Op.RANKED, _ if isinstance(data, int) and all(a.op is Op.CONSTANT for a in args):
-            return constant(sorted(arg.data for arg in args)[data - 1])
-        case Op.KERNEL, _ if isinstance(data, tuple) and all(a.op is Op.CONSTANT for a in args):
-            return kernel(data[0], args, data[1] + 1)[-1]
+            return constant(sorted(arg.number for arg in args)[data - 1])
+        case Op.KERNEL, _ if isinstance(data, KernelResult) and all(
+            a.op is Op.CONSTANT for a in args
+        ):
+            return kernel(data.kernel, args, data.place + 1)[-1]
         case Op.IN_YEAR | Op.STEADY, (value,) if value.op is Op.CONSTANT:
             return value
         case Op.TOTAL, (claims, value):
@@ -191,7 +193,7 @@ def combine(op: Op, operands: Iterable[Node], empty: Node = ZERO) -> Node:
 
 def pick(index: Node, items: Sequence[Node], span: Span | None = None) -> Node:
     if len(items) > _LONGEST_PICK and all(item.op is Op.CONSTANT for item in items):
-        return lookup(index, Column([item.data for item in items]), span)
+        return lookup(index, Column([item.number for item in items]), span)
     return make(Op.PICK, index, *items, data=span)
 
 
@@ -199,16 +201,16 @@ _LONGEST_PICK = 32
 
 
 def lookup(index: Node, column: Column, span: Span | None = None) -> Node:
-    return make(Op.LOOKUP, index, data=(column, span))
+    return make(Op.LOOKUP, index, data=Lookup(column, span))
 
 
 def kernel(routine: Kernel, args: Sequence[Node], results: int = 1) -> list[Node]:
     """The first results of a numeric routine."""
     if any(arg.op is not Op.CONSTANT for arg in args):
-        return [make(Op.KERNEL, *args, data=(routine, k)) for k in range(results)]
+        return [make(Op.KERNEL, *args, data=KernelResult(routine, k)) for k in range(results)]
     from .kernels import run
 
-    found = run(routine, [arg.data for arg in args])[:results]
+    found = run(routine, [arg.number for arg in args])[:results]
     return [fault(routine.otherwise) if math.isnan(x) else constant(x) for x in found]
 
 

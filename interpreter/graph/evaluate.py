@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
-from typing import Protocol, cast
+from typing import Protocol
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from ..diagnostics import CedantError, Diagnostic, Span
 from . import arrays, scalar
 from .arrays import Array
 from .claims import ClaimSet, earlier
-from .node import Node, Op, events_of
+from .node import AMONG_CLAIMS, FAULTS, OVER_CLAIMS, Node, Op, events_of
 from .walk import walk
 
 MOST_CLAIMS = 200_000_000
 """The most claims held at once."""
+_ALONG_CLAIMS = OVER_CLAIMS | AMONG_CLAIMS
 
 
 class Sampler(Protocol):
@@ -78,11 +79,11 @@ class Year:
 
     def following(self, states: Sequence[Node], inputs: Mapping[Node, Array]) -> "Year":
         """The next year, with these CARRIED nodes as this one closed them."""
-        opening = {state: self.values[state.data.closing] for state in states}
+        opening = {state: self.values[state.closing] for state in states}
         year = Year(self.size, {**opening, **inputs}, self.number + 1, self._sampler)
         for state, values in opening.items():
             if (faulty := np.isnan(values)).any():
-                year._carried_faults[state] = self.fault(state.data.closing, int(faulty.argmax()))
+                year._carried_faults[state] = self.fault(state.closing, int(faulty.argmax()))
         return year
 
     def at_level(self, node: Node, claims: Node | None) -> Array:
@@ -96,7 +97,7 @@ class Year:
     def _compute(self, node: Node) -> Array:
         match node.op:
             case Op.CONSTANT:
-                return np.asarray(node.data)
+                return np.asarray(node.number)
             case Op.YEAR:
                 return np.asarray(float(self.number))
             case Op.CARRIED | Op.LAW:
@@ -109,7 +110,7 @@ class Year:
             case Op.CLAIMS:
                 self.claim_sets[node] = self._claim_set(node)
                 return np.asarray(1.0)
-            case Op.POSITION | Op.TOTAL | Op.LARGEST | Op.EVENT_TOTAL | Op.EARLIER:
+            case op if op in _ALONG_CLAIMS:
                 return self._along_claims(node)
         args = [self.at_level(arg, node.claims) for arg in node.args]
         return np.asarray(arrays.apply(node.op, node.data, args))
@@ -122,10 +123,10 @@ class Year:
         counts = np.broadcast_to(self.at_level(node.args[0], events), (size,))
         whole = np.rint(counts)
         if (bad := (whole < 0) | ~arrays.close(whole, counts)).any():
-            title = f"`{node.data.name}` can have {counts[bad][0]:g} claims"
+            title = f"`{node.key.name}` can have {counts[bad][0]:g} claims"
             raise CedantError(Diagnostic(title, hint="A count is a whole number, 0 or more."))
         if whole.sum() > MOST_CLAIMS:
-            title = f"`{node.data.name}` has too many claims to take one by one"
+            title = f"`{node.key.name}` has too many claims to take one by one"
             hint = f"The limit is {MOST_CLAIMS:,} at once. Model small claims as an annual total."
             raise CedantError(Diagnostic(title, hint=hint))
         return ClaimSet(whole, owners)
@@ -136,7 +137,7 @@ class Year:
                 (self.claim_sets[claims], self.at_level(key, claims), self.at_level(value, claims))
                 for claims, key, value in zip(*[iter(node.args)] * 3, strict=True)
             ]
-            return earlier(parts, *node.data)
+            return earlier(parts, *node.running)
         claims = self.claim_sets[node.args[0]]
         args = [self.at_level(arg, node.args[0]) for arg in node.args[1:]]
         match node.op:
@@ -153,9 +154,9 @@ class Year:
         while True:
             if node.op is Op.CARRIED and node in self._carried_faults:
                 return self._carried_faults[node]
-            if node.op in (Op.FAULT, Op.MISSING):
-                return cast(Diagnostic, node.data)
-            if node.op in (Op.TOTAL, Op.LARGEST, Op.EVENT_TOTAL, Op.EARLIER):
+            if node.op in FAULTS:
+                return node.diagnostic
+            if node.op in _ALONG_CLAIMS:
                 faulty = [arg for arg in node.args if np.isnan(self[arg]).any()]
                 if not faulty:
                     return scalar.fault(Op.ADD, None, np.inf)
@@ -163,7 +164,7 @@ class Year:
                 continue
             numbers = [self._number(arg, node.claims, place) for arg in node.args]
             if node.op is Op.REQUIRE and numbers[1] == 0:
-                return cast(Diagnostic, node.data)
+                return node.diagnostic
             cause = next((k for k in _used(node, numbers) if np.isnan(numbers[k])), None)
             if cause is None:
                 return _arising(node, numbers)
@@ -191,12 +192,12 @@ def _used(node: Node, numbers: list[float]) -> Sequence[int]:
 
 def _arising(node: Node, numbers: list[float]) -> Diagnostic:
     if node.op is Op.KERNEL:
-        return cast(Diagnostic, node.data[0].otherwise)
+        return node.kernel_result.kernel.otherwise
     if node.op is Op.LOOKUP:
-        return scalar.fault(node.op, node.data[1], numbers[0], len(node.data[0].values))
+        return scalar.fault(node.op, node.lookup.span, numbers[0], len(node.lookup.column.values))
     if node.op is Op.PICK:
-        return scalar.fault(node.op, node.data, numbers[0], len(numbers) - 1)
-    return scalar.fault(node.op, node.data if isinstance(node.data, Span) else None, *numbers)
+        return scalar.fault(node.op, node.span, numbers[0], len(numbers) - 1)
+    return scalar.fault(node.op, node.span, *numbers)
 
 
 def run_years(

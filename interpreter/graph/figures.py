@@ -2,7 +2,8 @@
 
 from ..diagnostics import Span
 from .build import make
-from .node import Measure, Node, Op, Operand, Statistic
+from .measures import Measure
+from .node import Dated, Node, Op, Operand, Statistic
 from .walk import rewrite
 
 
@@ -11,7 +12,7 @@ def statistic(measure: Measure, span: Span, *arguments: Operand) -> Node:
 
 
 def in_year(node: Node, year: int, span: Span) -> Node:
-    return make(Op.IN_YEAR, node, data=(year, span))
+    return make(Op.IN_YEAR, node, data=Dated(year, span))
 
 
 def in_steady_state(node: Node, span: Span) -> Node:
@@ -25,6 +26,8 @@ def over_trials(node: Node, trials: int) -> Node:
         return inner.op is Op.STATISTIC
 
     def sized(inner: Node, args: list[Node]) -> Node:
-        return make(inner.op, *args, data=inner.data._replace(trials=inner.data.trials or trials))
+        return make(
+            inner.op, *args, data=inner.statistic._replace(trials=inner.statistic.trials or trials)
+        )
 
     return rewrite([node], is_statistic, sized, stop=is_statistic, past_years=False)[0]

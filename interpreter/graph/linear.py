@@ -29,7 +29,7 @@ def linear_form(root: Node) -> LinearForm:
             for part, factor in parts:
                 weights[part] = scalar.add(weights.get(part, 0.0), weight * factor)
         elif node.op is Op.CONSTANT:
-            offset = scalar.add(offset, weight * node.data)
+            offset = scalar.add(offset, weight * node.number)
         else:
             terms[node] = weight
     return LinearForm(dict(reversed(terms.items())), offset)
@@ -46,13 +46,13 @@ def summands(node: Node) -> list[tuple[Node, float]]:
         case Op.SUBTRACT:
             return [(a, 1.0), (b, -1.0)]
         case Op.MULTIPLY if _is_finite(a):
-            return [(b, a.data)]
+            return [(b, a.number)]
         case Op.MULTIPLY if _is_finite(b):
-            return [(a, b.data)]
+            return [(a, b.number)]
         case Op.DIVIDE if _is_finite(b):
-            return [(a, 1 / b.data)]
+            return [(a, 1 / b.number)]
     return []
 
 
 def _is_finite(node: Node) -> bool:
-    return node.op is Op.CONSTANT and math.isfinite(node.data)
+    return node.op is Op.CONSTANT and math.isfinite(node.number)

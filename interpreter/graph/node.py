@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
 from ..diagnostics import Diagnostic, Span
+from ..distributions.catalogue import FAMILIES, Family, Support
+from .measures import Measure
+
+_T = TypeVar("_T")
 
 
 class Op(Enum):
@@ -36,12 +40,12 @@ class Op(Enum):
     EQUAL = auto()
     IF = auto()  # condition, then, otherwise
     PICK = auto()  # index from 1, *items; Span | None
-    LOOKUP = auto()  # index from 1; (Column, Span | None)
+    LOOKUP = auto()  # index from 1; Lookup
     RANKED = auto()  # *items; k. The k-th smallest, from 1
-    KERNEL = auto()  # *numbers; (Kernel, k). Its k-th result, from 0
+    KERNEL = auto()  # *numbers; KernelResult
     REQUIRE = auto()  # value, condition; Diagnostic
 
-    LAW = auto()  # *parameters; Family
+    LAW = auto()  # *parameters; LawSpec
     DRAW = auto()  # law, and a claim set to draw for each claim; Key
 
     CLAIMS = auto()  # count, and a set of events to count for each event; Key. A claim set
@@ -53,11 +57,26 @@ class Op(Enum):
     EARLIER = auto()  # (claim set, order, value) for each part of a stream; Running
 
     STATISTIC = auto()  # *arguments; Statistic
-    IN_YEAR = auto()  # value; (year, Span)
+    IN_YEAR = auto()  # value; Dated
     STEADY = auto()  # value; Span
     FIND = auto()  # low, high, objective; Search
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and shows in profiles.
+
+
+RANDOM = frozenset({Op.DRAW, Op.TIME})
+FAULTS = frozenset({Op.FAULT, Op.MISSING})
+FIGURES = frozenset({Op.STATISTIC, Op.STEADY, Op.FIND})
+"""Numbers that an engine works out, however random their arguments."""
+CHANGING_BY_YEAR = frozenset({Op.YEAR, Op.CARRIED})
+COMPARISONS = frozenset({Op.MIN, Op.MAX, Op.LESS, Op.EQUAL})
+"""These have a kink or a jump where their two arguments cross."""
+OVER_CLAIMS = frozenset({Op.TOTAL, Op.LARGEST})
+"""These reduce a year's claims to one number."""
+BY_ORDER = frozenset({Op.POSITION, Op.EARLIER})
+"""These depend on the order of a year's claims."""
+AMONG_CLAIMS = BY_ORDER | {Op.EVENT_TOTAL}
+"""These give each claim a value that depends on the other claims."""
 
 
 class Node:
@@ -70,7 +89,8 @@ class Node:
 
     op: Op
     args: tuple[Node, ...]
-    data: Any
+    data: Hashable
+    """What the operation needs beside its arguments. Read it through the typed properties."""
     claims: Node | None
     """The claim set for each of whose claims this has a value; None for one value a year."""
     holds: int
@@ -94,7 +114,75 @@ class Node:
 
     @property
     def constant(self) -> float | None:
-        return self.data if self.op is Op.CONSTANT else None
+        return self.data if type(self.data) is float else None
+
+    # Each property below fails on a node of another operation.
+
+    def _data(self, kind: type[_T]) -> _T:
+        assert isinstance(self.data, kind), f"{self!r} holds no {kind.__name__}"
+        return self.data
+
+    @property
+    def number(self) -> float:
+        return self._data(float)
+
+    @property
+    def state(self) -> State:
+        return self._data(State)
+
+    @property
+    def closing(self) -> Node:
+        """The value that a CARRIED node takes into the next year."""
+        return self._data(State).closing
+
+    @property
+    def diagnostic(self) -> Diagnostic:
+        return self._data(Diagnostic)
+
+    @property
+    def key(self) -> Key:
+        return self._data(Key)
+
+    @property
+    def law_spec(self) -> LawSpec:
+        """Of a LAW node, or of the law that a DRAW node draws from."""
+        return (self.args[0] if self.op is Op.DRAW else self)._data(LawSpec)
+
+    @property
+    def table(self) -> tuple[Column, Column]:
+        """The values and probabilities of a law, or a draw's law, that is given as a table."""
+        table = self.law_spec.table
+        assert table is not None
+        return table
+
+    @property
+    def lookup(self) -> Lookup:
+        return self._data(Lookup)
+
+    @property
+    def running(self) -> Running:
+        return self._data(Running)
+
+    @property
+    def statistic(self) -> Statistic:
+        return self._data(Statistic)
+
+    @property
+    def dated(self) -> Dated:
+        return self._data(Dated)
+
+    @property
+    def search(self) -> Search:
+        return self._data(Search)
+
+    @property
+    def kernel_result(self) -> KernelResult:
+        return self._data(KernelResult)
+
+    @property
+    def span(self) -> Span | None:
+        """The place to blame, for an operation whose data is only that."""
+        return self.data if isinstance(self.data, Span) else None
 
     def __add__(self, other: Operand) -> Node:
         return _arithmetic(Op.ADD, self, other)
@@ -129,7 +217,7 @@ class Node:
 Operand = Node | float
 
 _NODES: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
-_YEARLY = frozenset({Op.TOTAL, Op.LARGEST, Op.STATISTIC, Op.FIND})
+_YEARLY = OVER_CLAIMS | {Op.STATISTIC, Op.FIND}
 _BITS = {op: 1 << op.value for op in Op}
 
 
@@ -147,8 +235,7 @@ def _claim_set(node: Node) -> Node | None:
     if node.op is Op.CLAIMS:
         return node
     if node.op is Op.EARLIER:
-        part: int = node.data.part
-        return node.args[3 * part]
+        return node.args[3 * node.running.part]
     if node.op in _YEARLY:
         return None
     finest = None
@@ -214,6 +301,17 @@ class LawSpec(NamedTuple):
     span: Span | None
     table: tuple[Column, Column] | None = None
 
+    @property
+    def family(self) -> Family | None:
+        """Its entry in the catalogue, if it has one."""
+        return FAMILIES.get(self.name)
+
+    @property
+    def can_be_negative(self) -> bool:
+        if self.table is not None:
+            return min(self.table[0].values) < 0
+        return self.family is not None and self.family.support is Support.SIGNED
+
 
 class Kernel(NamedTuple):
     """A routine of `kernels`, the size of its problem, and what to say where it has no answer."""
@@ -221,6 +319,22 @@ class Kernel(NamedTuple):
     name: str
     size: int
     otherwise: Diagnostic
+
+
+class KernelResult(NamedTuple):
+    kernel: Kernel
+    place: int
+    """Which of its results, from 0."""
+
+
+class Lookup(NamedTuple):
+    column: Column
+    span: Span | None
+
+
+class Dated(NamedTuple):
+    year: int
+    span: Span | None
 
 
 class Running(NamedTuple):
@@ -231,20 +345,6 @@ class Running(NamedTuple):
 
     part: int
     largest: bool = False
-
-
-class Measure(Enum):
-    MEAN = "E"
-    CONDITIONAL_MEAN = "E given"  # value, condition
-    SD = "SD"
-    VARIANCE = "Var"
-    CV = "CV"
-    SKEW = "Skew"
-    COVARIANCE = "Cov"  # one value, another
-    PROBABILITY = "P"
-    VAR = "VaR"  # value, level
-    TVAR = "TVaR"  # value, level
-    DISTORTED = "distorted mean"  # value, a function of build.CHANCE
 
 
 class Statistic(NamedTuple):

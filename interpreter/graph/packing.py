@@ -19,7 +19,7 @@ def pack(roots: Sequence[Node]) -> Packed:
 
     def data(node: Node) -> object:
         if node.op is Op.CARRIED:
-            return node.data.name, node.data.span, places[node.data.closing]
+            return node.state.name, node.state.span, places[node.closing]
         return node.data
 
     nodes = [(node.op, [places[arg] for arg in node.args], data(node)) for node in places]

@@ -13,7 +13,7 @@ import numpy as np
 from . import arrays, polyline
 from .arrays import Array
 from .evaluate import Year
-from .node import Node, Op
+from .node import OVER_CLAIMS, Node, Op
 from .polyline import SAME_POINT, Polyline
 from .walk import dependants, walk
 
@@ -180,7 +180,7 @@ def analyse(
     with np.errstate(all="ignore"):
         for node in nodes:
             if node in varying and node not in known:
-                if node.claims is not None or node.op in (Op.TOTAL, Op.LARGEST, Op.DRAW, Op.LAW):
+                if node.claims is not None or node.op in (*OVER_CLAIMS, Op.DRAW, Op.LAW):
                     raise NotPiecewiseError
                 args = [function(arg) for arg in node.args]
                 stepped = node.op is Op.FLOOR and args[0].degree == 1
@@ -203,7 +203,7 @@ def _as_polylines(
     def function(node: Node) -> Polyline:
         if node in varying:
             return found[node]
-        return Polyline.straight(node.data if node.op is Op.CONSTANT else row[node].item())
+        return Polyline.straight(node.number if node.op is Op.CONSTANT else row[node].item())
 
     for node in filter(varying.__contains__, nodes):
         result = None
@@ -231,7 +231,7 @@ def _apply(node: Node, args: list[Piecewise]) -> Piecewise:
         case Op.MULTIPLY:
             coefficients = _product(a.coefficients, b.coefficients)
         case Op.POWER if node.args[1].constant in (2, 3, 4):
-            coefficients = reduce(_product, [a.coefficients] * int(node.args[1].data))
+            coefficients = reduce(_product, [a.coefficients] * int(node.args[1].number))
         case Op.DIVIDE if b.degree == 0:
             coefficients = arrays.divide(a.coefficients, b.coefficients)
         case Op.REQUIRE if b.degree == 0:

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from .build import ONE, at_most
-from .node import LawSpec, Measure, Node, Op
+from .node import Node, Op
 
 _DEPTH = 8
-_SIGNED_FAMILIES = ("normal", "uniform")
 _ALWAYS = (Op.YEAR, Op.EXP, Op.LESS, Op.EQUAL, Op.POSITION, Op.TIME)
 
 
@@ -24,13 +23,13 @@ def all_never_negative(nodes: Sequence[Node]) -> set[Node]:
     """Those of a walk's nodes, at any depth. A carried value starts at 0, and so may be one."""
     users = defaultdict(list)
     for node in nodes:
-        for arg in (node.data.closing,) if node.op is Op.CARRIED else node.args:
+        for arg in (node.closing,) if node.op is Op.CARRIED else node.args:
             users[arg].append(node)
     found, pending = set(nodes), list(nodes)
     while pending:
         node = pending.pop()
         if node.op is Op.CARRIED:
-            holds = node.data.closing in found
+            holds = node.closing in found
         else:
             holds = _follows(node, found.__contains__)
         if node in found and not holds:
@@ -42,7 +41,7 @@ def all_never_negative(nodes: Sequence[Node]) -> set[Node]:
 def _follows(node: Node, known: Callable[[Node], bool]) -> bool:
     """Whether the node cannot be negative, given what is `known` of its arguments."""
     if node.op is Op.CONSTANT:
-        return bool(node.data >= 0)
+        return bool(node.number >= 0)
     match node.op:
         case Op.MAX:
             return any(map(known, reversed(node.args)))
@@ -54,18 +53,12 @@ def _follows(node: Node, known: Callable[[Node], bool]) -> bool:
             deciding = node.args[1:]
         case Op.REQUIRE | Op.POWER:
             deciding = node.args[:1]
-        case Op.STATISTIC if node.data.measure in (Measure.MEAN, Measure.VAR, Measure.TVAR):
+        case Op.STATISTIC if node.statistic.measure.shape.sign == "as the amount":
             deciding = node.args[:1]
         case Op.STATISTIC:
-            return node.data.measure in (Measure.SD, Measure.VARIANCE, Measure.PROBABILITY)
+            return node.statistic.measure.shape.sign == "never negative"
         case Op.DRAW:
-            return _has_no_negative_outcome(node.args[0].data)
+            return not node.law_spec.can_be_negative
         case _:
             return node.op in _ALWAYS
     return all(map(known, deciding))
-
-
-def _has_no_negative_outcome(family: LawSpec) -> bool:
-    if family.table is not None:
-        return min(family.table[0].values) >= 0
-    return family.name not in _SIGNED_FAMILIES

@@ -21,8 +21,8 @@ def listed_claims(row: Node, counts: Counts, key: Key) -> Node:
 def listing_of(claims: Node) -> tuple[Node, Counts] | None:
     """The row and the counts, if the set is one of `listed_claims`."""
     count = claims.args[0]
-    if count.op is Op.LOOKUP and isinstance(count.data[0], Counts):
-        return count.args[0], count.data[0]
+    if count.op is Op.LOOKUP and isinstance(count.lookup.column, Counts):
+        return count.args[0], count.lookup.column
     return None
 
 

@@ -1,15 +1,12 @@
 """Visits and rewrites graphs. Nothing here recurses: a graph may be very deep."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from .build import carried, make
-from .node import Node, Op, State, bits
+from .node import FIGURES, RANDOM, Node, Op, State, bits
 
 Test = Callable[[Node], bool]
-
-FIGURES = frozenset({Op.STATISTIC, Op.STEADY, Op.FIND})
-_RANDOM = Op.DRAW, Op.TIME
 
 
 def is_figure(node: Node) -> bool:
@@ -36,7 +33,7 @@ def walk(*roots: Node, stop: Test | None = None, past_years: bool = True) -> lis
                         rest = iter(node.args)
                         break
                     if past_years and node.op is Op.CARRIED:
-                        pending.append(node.data.closing)
+                        pending.append(node.closing)
                 order.append(node)
             else:
                 if not above:
@@ -47,7 +44,7 @@ def walk(*roots: Node, stop: Test | None = None, past_years: bool = True) -> lis
 
 
 def nodes_of(
-    ops: tuple[Op, ...], *roots: Node, stop: Test | None = None, past_years: bool = True
+    ops: Collection[Op], *roots: Node, stop: Test | None = None, past_years: bool = True
 ) -> list[Node]:
     """Those of a walk's nodes that have one of these operations."""
     wanted = bits(*ops)
@@ -65,7 +62,7 @@ def dependants(nodes: Iterable[Node], test: Test) -> set[Node]:
     users = defaultdict(list)
     pending = []
     for node in nodes:
-        for arg in (node.data.closing,) if node.op is Op.CARRIED else node.args:
+        for arg in (node.closing,) if node.op is Op.CARRIED else node.args:
             users[arg].append(node)
         if test(node):
             pending.append(node)
@@ -79,11 +76,11 @@ def dependants(nodes: Iterable[Node], test: Test) -> set[Node]:
 
 
 def is_draw(node: Node) -> bool:
-    return node.op in _RANDOM
+    return node.op in RANDOM
 
 
 def is_categorical(node: Node) -> bool:
-    return node.op is Op.DRAW and node.args[0].data.name == "categorical"
+    return node.op is Op.DRAW and node.law_spec.name == "categorical"
 
 
 def is_toss(node: Node) -> bool:
@@ -95,7 +92,7 @@ def is_toss(node: Node) -> bool:
 
 def open_draws(*roots: Node) -> list[Node]:
     """Those that no figure has taken up."""
-    return nodes_of(_RANDOM, *roots, stop=is_figure)
+    return nodes_of(RANDOM, *roots, stop=is_figure)
 
 
 def is_random(*roots: Node) -> bool:
@@ -138,7 +135,7 @@ def rewrite(
         if test(node):
             new[node] = replace(node, args)
         elif node.op is Op.CARRIED and node in changing:
-            states.append((node.data, State(node.data.name, node.data.span)))
+            states.append((node.state, State(node.state.name, node.state.span)))
             new[node] = carried(states[-1][1])
         else:
             new[node] = rebuild(node, args)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ..diagnostics import CedantError, Diagnostic, Note, Span
-from . import arrays, build
-from .node import Key, Node, Op, State
+from . import build
+from .node import CHANGING_BY_YEAR, OVER_CLAIMS, Dated, Key, Node, Op, State
 from .walk import Test, nodes_of, rebuild, rewrite, substitute_all, walk
 
 
@@ -21,23 +21,14 @@ def no_steady_state(state: State, span: Span | None) -> Diagnostic:
 
 def refuse_missing(roots: Sequence[Node]) -> None:
     for node in nodes_of((Op.MISSING,), *roots):
-        raise CedantError(node.data)
+        raise CedantError(node.diagnostic)
 
 
 def varies_by_year(node: Node, stop: Test | None = None) -> bool:
     def fixed(n: Node) -> bool:
         return n.op in (Op.IN_YEAR, Op.STEADY) or (stop is not None and stop(n))
 
-    return bool(nodes_of((Op.YEAR, Op.CARRIED), node, stop=fixed, past_years=False))
-
-
-def dated_among(nodes: Sequence[Node]) -> set[Node]:
-    """Those of a walk's nodes that the year alone decides, constants included."""
-    dated = {build.YEAR}
-    for node in nodes:
-        if node.op is Op.CONSTANT or (node.op in arrays.ELEMENTWISE and dated >= set(node.args)):
-            dated.add(node)
-    return dated
+    return bool(nodes_of(CHANGING_BY_YEAR, node, stop=fixed, past_years=False))
 
 
 def states_of(*roots: Node) -> list[Node]:
@@ -60,8 +51,8 @@ def along_one_path(
     if year is not None:
         roots = [_dates_innermost(root, year, dated, known) for root in roots]
         outermost = walk(*roots, stop=lambda n: n.op is Op.IN_YEAR or known(n), past_years=False)
-        year = max(node.data[0] for node in outermost if node.op is Op.IN_YEAR)
-        current = {n: n.args[0] for n in outermost if dated(n) and n.data[0] == year}
+        year = max(node.dated.year for node in outermost if node.op is Op.IN_YEAR)
+        current = {n: n.args[0] for n in outermost if dated(n) and n.dated.year == year}
         roots = substitute_all(roots, current, stop=lambda n: n.op is Op.IN_YEAR, past_years=False)
     return rewrite(roots, dated, _held, stop=known), year
 
@@ -70,24 +61,24 @@ def _dates_innermost(root: Node, year: int, dated: Test, known: Test) -> Node:
     """The root in a year, as arithmetic on values that each belong to one year."""
 
     def whole(node: Node) -> bool:
-        return known(node) or node.op in (Op.IN_YEAR, Op.DRAW, Op.TOTAL, Op.LARGEST)
+        return known(node) or node.op in (Op.IN_YEAR, Op.DRAW, *OVER_CLAIMS)
 
     nodes = walk(root, stop=whole, past_years=False)
     mixed: dict[Node, Node] = {}
 
     def in_year(node: Node) -> Node:
-        return mixed.get(node) or build.make(Op.IN_YEAR, node, data=(year, None))
+        return mixed.get(node) or build.make(Op.IN_YEAR, node, data=Dated(year, None))
 
     for node in nodes:
         if dated(node):
-            mixed[node] = _dates_innermost(node.args[0], node.data[0], dated, known)
+            mixed[node] = _dates_innermost(node.args[0], node.dated.year, dated, known)
         elif not whole(node) and any(arg in mixed for arg in node.args):
             mixed[node] = rebuild(node, map(in_year, node.args))
     return in_year(root)
 
 
 def _held(node: Node, args: list[Node]) -> Node:
-    year, span = node.data
+    year, span = node.dated
     state = State(f"the value in year {year}", span)
     state.closing = build.choose(build.equal(build.YEAR, year), args[0], build.carried(state))
     early = Diagnostic(
@@ -100,7 +91,7 @@ def _held(node: Node, args: list[Node]) -> Node:
 
 def unrolled(roots: Sequence[Node], year: int) -> list[Node]:
     """The roots in a year, with every earlier year written out and its draws told apart."""
-    if not nodes_of((Op.YEAR, Op.CARRIED), *roots):
+    if not nodes_of(CHANGING_BY_YEAR, *roots):
         return list(roots)
     states = states_of(*roots)
     opening = dict.fromkeys(states, build.ZERO)
@@ -112,15 +103,15 @@ def unrolled(roots: Sequence[Node], year: int) -> list[Node]:
             if node.op is Op.CARRIED:
                 return opening[node]
             # The year asked for keeps its keys, so that like years share their work.
-            key = node.data if number == year else Key(node.data.name, node.data.year or number)
+            key = node.key if number == year else Key(node.key.name, node.key.year or number)
             return build.make(node.op, *args, data=key)
 
         return rewrite(nodes, lambda n: n.op in _OF_A_YEAR, replace, past_years=False)
 
     for number in range(1, year if states else 0):
-        closings = written_out([state.data.closing for state in states], number)
+        closings = written_out([state.closing for state in states], number)
         opening = dict(zip(states, closings, strict=True))
     return written_out(roots, year)
 
 
-_OF_A_YEAR = frozenset({Op.YEAR, Op.CARRIED, Op.DRAW, Op.CLAIMS})
+_OF_A_YEAR = frozenset({*CHANGING_BY_YEAR, Op.DRAW, Op.CLAIMS})

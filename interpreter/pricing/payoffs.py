@@ -16,7 +16,8 @@ from ..graph import build
 from ..graph.arrays import Array
 from ..graph.evaluate import Year
 from ..graph.figures import statistic
-from ..graph.node import Measure, Node, Op
+from ..graph.measures import Measure
+from ..graph.node import OVER_CLAIMS, Node, Op
 from ..graph.piecewise import NotPiecewiseError, Piecewise, analyse
 from ..graph.walk import is_draw, is_figure, rewrite, substitute_all, walk
 from ..graph.years import unrolled
@@ -139,12 +140,12 @@ class Payoffs:
         draws = [node for node in walk(*nodes, stop=is_draw) if node.op is Op.DRAW]
         if any(draw.data in own for draw in draws):
             return None
-        if any(node.op in (Op.TOTAL, Op.LARGEST) for node in walk(*nodes)):
+        if any(node.op in OVER_CLAIMS for node in walk(*nodes)):
             return None
         nodes = rewrite(nodes, lambda node: node.op is Op.DRAW, _median)
         if any(n.claims or n.op in (Op.DRAW, Op.MISSING, Op.IN_YEAR) for n in walk(*nodes)):
             return None
-        return _Function(loss, nodes, tuple(dict.fromkeys(draw.data.name for draw in draws)))
+        return _Function(loss, nodes, tuple(dict.fromkeys(draw.key.name for draw in draws)))
 
     def _amounts(self, loss: Loss, kinks: Array) -> Array:
         """Past the last kink, with a point on either side of each so that a jump stands upright."""
@@ -189,7 +190,7 @@ def _one_claim(nodes: list[Node], part: Part) -> list[Node]:
 
 def _median(draw: Node, args: list[Node]) -> Node:
     law = args[0]
-    if law.data.name == "categorical":
+    if law.law_spec.name == "categorical":
         median, below = build.ONE, build.ZERO
         for chance in law.args[:-1]:
             below += chance

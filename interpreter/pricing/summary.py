@@ -12,7 +12,8 @@ from ..compiler.values.values import Kind, ListValue, NumberValue, Stream, Value
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..graph.build import at_most
 from ..graph.figures import in_steady_state, in_year, statistic
-from ..graph.node import Measure, Node
+from ..graph.measures import Measure
+from ..graph.node import Node
 from ..graph.walk import is_random, lacks_input
 from .measure import Measured
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ..compiler.expressions.built_ins import BUILT_INS
-from ..compiler.expressions.statistics import STATISTICS
 from ..distributions.catalogue import FAMILIES
+from ..graph.measures import STATISTICS
 from ..syntax import forms
 from .entry import Entry
 
@@ -120,7 +120,7 @@ def groups() -> tuple[Entry, ...]:
     """Every word of the language, by kind."""
     written = {**forms.STATEMENTS, **forms.EXPRESSIONS}
     built_in = [_built_in(name) for name in sorted(BUILT_INS)]
-    statistics = {name: (named.usage,) for name, named in STATISTICS.items()}
+    statistics = {name: (str(measure.shape.usage),) for name, measure in STATISTICS.items()}
     suffixes = [Entry(word, "keyword", *parts) for word, parts in _SUFFIXES.items()]
     found = {
         "clauses": ("What a contract is made of.", _entries("clause", _CLAUSES, written)),

@@ -75,7 +75,7 @@ def _lacks(books: Books, sampled: bool) -> Diagnostic | None:
     inputs = inputs_of(books.essential)
     for node in inputs:
         if node.op is Op.MISSING:
-            missing: Diagnostic = node.data
+            missing: Diagnostic = node.diagnostic
             return missing
     if sampled or not inputs:
         return None

@@ -5,8 +5,8 @@ import pytest
 from cedant import loads
 from cedant.compiler.accounts import ACCOUNTS, SUBJECT
 from cedant.compiler.expressions.built_ins import BUILT_INS
-from cedant.compiler.expressions.statistics import STATISTICS
 from cedant.compiler.names.references import CONSTANTS
+from cedant.graph.measures import STATISTICS
 from cedant.reference import Entry, lookup, topics
 from cedant.reference.pages import pages
 from cedant.syntax import forms

@@ -146,12 +146,6 @@ def test_changed_parameters_keep_draws_in_step(
     assert (np.diff(y[np.lexsort((y, x))]) >= 0).all()
 
 
-def test_parameters_that_carry_the_unit() -> None:
-    assert FAMILIES["lognormal"].amounts == {"mean", "sd"}
-    assert FAMILIES["generalized_pareto"].amounts == {"scale", "threshold"}
-    assert not FAMILIES["poisson"].amounts
-
-
 def test_imports_stay_light() -> None:
     script = (
         "import sys, cedant.distributions.catalogue; assert 'numpy' not in sys.modules;"

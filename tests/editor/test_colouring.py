@@ -7,9 +7,10 @@ from pygments.lexers import get_lexer_by_name, get_lexer_for_filename
 from pygments.token import Error, Keyword, Number
 
 from cedant.compiler.accounts import ACCOUNTS, SUBJECT
-from cedant.compiler.names.references import CONSTANTS, STATISTICS
+from cedant.compiler.names.references import CONSTANTS
 from cedant.diagnostics import Source
 from cedant.editor.colouring import PATTERNS, CedantLexer
+from cedant.graph.measures import STATISTICS
 from cedant.syntax.parser import parse_with_terminals
 from cedant.syntax.tables import grammar_text
 

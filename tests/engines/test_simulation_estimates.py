@@ -10,7 +10,7 @@ from cedant.diagnostics import CedantError
 from cedant.engines.figure import Method, Settings
 from cedant.engines.simulation import Simulator
 from cedant.graph import build
-from cedant.graph.node import Measure
+from cedant.graph.measures import Measure
 
 X = draw("x", "exponential", mean=1)
 Y = draw("y", "exponential", mean=1)

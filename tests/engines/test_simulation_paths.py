@@ -9,7 +9,8 @@ from cedant.diagnostics import CedantError, Diagnostic
 from cedant.engines.figure import Settings
 from cedant.engines.simulation import Simulator, probe, sizing, streams
 from cedant.graph import build
-from cedant.graph.node import Key, LawSpec, Measure, Op
+from cedant.graph.measures import Measure
+from cedant.graph.node import Key, LawSpec, Op
 from cedant.parallel import threads
 
 CLAIMS, AMOUNT = book("fire", 4, "exponential", mean=10)

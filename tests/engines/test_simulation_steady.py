@@ -9,7 +9,7 @@ from support.simulated import ask, balance, covers, draw, warned
 import cedant
 from cedant.diagnostics import CedantError
 from cedant.graph import build
-from cedant.graph.node import Measure
+from cedant.graph.measures import Measure
 
 SHOCK = draw("shock", "normal", mean=1, sd=1)
 FIGURE = NormalDist(1 / (1 - 0.8), 1 / sqrt(1 - 0.8**2))

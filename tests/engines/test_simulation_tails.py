@@ -7,7 +7,8 @@ from support.simulated import ask, balance, book, claim_set, covers, draw, warne
 
 from cedant.diagnostics import CedantError
 from cedant.graph import build
-from cedant.graph.node import Measure, Op
+from cedant.graph.measures import Measure
+from cedant.graph.node import Op
 
 
 def pareto(shape, name="x"):

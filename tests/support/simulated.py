@@ -6,7 +6,8 @@ from cedant.engines.figure import BoundedFigure, Settings
 from cedant.engines.question import Question
 from cedant.engines.simulation import Simulator
 from cedant.graph import build
-from cedant.graph.node import Key, LawSpec, Measure, Node, Op, Operand, State
+from cedant.graph.measures import Measure
+from cedant.graph.node import Key, LawSpec, Node, Op, Operand, State
 
 
 def draw(

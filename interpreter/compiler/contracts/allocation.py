@@ -8,12 +8,10 @@ from functools import cache
 
 from ...graph import build
 from ...graph.build import INFINITY, ZERO
-from ...graph.node import Node, Op, Running
+from ...graph.node import OVER_CLAIMS, Node, Op, Running
 from ...graph.walk import dependants, is_figure, substitute, walk
 from ..values import streams
 from ..values.values import Part, Stream
-
-_SUMS = (Op.TOTAL, Op.LARGEST)
 
 
 def shared_out(amount: Node, stream: Stream) -> list[Node]:
@@ -27,15 +25,21 @@ class _Dependence:
     def __init__(self, amount: Node, stream: Stream) -> None:
         # A factor that scales every claim belongs to the whole year, even if it rests on their sum.
         sizes = walk(*(p.amount for p in stream.parts), stop=lambda n: n.claims is None)
-        self._factors = {node for node in sizes if node.claims is None and node.op not in _SUMS}
+        self._factors = {
+            node for node in sizes if node.claims is None and node.op not in OVER_CLAIMS
+        }
         nodes = walk(amount, stop=self._is_whole, past_years=False)
         sets = {part.claims for part in stream.parts}
-        self.sums = [node for node in nodes if node.op in _SUMS and node.args[0] in sets]
+        self.sums = [node for node in nodes if node.op in OVER_CLAIMS and node.args[0] in sets]
         of_this_year = [node for node in nodes if node.op is not Op.CARRIED]
         self.moving = dependants(of_this_year, self.sums.__contains__) - self._factors
 
     def _is_whole(self, node: Node) -> bool:
-        return node in self._factors or is_figure(node) or node.op in (Op.IN_YEAR, Op.DRAW, *_SUMS)
+        return (
+            node in self._factors
+            or is_figure(node)
+            or node.op in (Op.IN_YEAR, Op.DRAW, *OVER_CLAIMS)
+        )
 
     def cut_short(self, node: Node, sums: dict[Node, Node]) -> Node:
         return substitute(node, sums, self._is_whole, False)

@@ -19,7 +19,7 @@ class Band(NamedTuple):
     @staticmethod
     def of(basis: str, low: Node, high: Node) -> "Band | None":
         known = low.constant is not None and high.constant is not None
-        return Band(basis, low.data, high.data) if known else None
+        return Band(basis, low.number, high.number) if known else None
 
     def overlaps(self, other: "Band") -> bool:
         low, high = max(self.low, other.low), min(self.high, other.high)

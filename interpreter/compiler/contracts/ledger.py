@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.build import ZERO
-from ...graph.node import Node, Op
+from ...graph.node import OVER_CLAIMS, Node
 from ...graph.walk import is_figure, walk
 from ..accounts import OPENING, RESERVE, YEARLY, kind_of
 from ..records import Step
@@ -157,4 +157,4 @@ class ContractLedger:
 
 def moves_with_claims(terms: list[Node]) -> bool:
     nodes = walk(*terms, stop=is_figure, past_years=False)
-    return any(node.op in (Op.TOTAL, Op.LARGEST) for node in nodes)
+    return any(node.op in OVER_CLAIMS for node in nodes)

@@ -41,7 +41,7 @@ class Subject:
         if name == "claims":
             return self.claims
         if self.premium.op is Op.MISSING and self.premium is not streams.OPEN_PREMIUM:
-            raise CedantError(self._no_premium(origin).data)
+            raise CedantError(self._no_premium(origin).diagnostic)
         return NumberValue(self.premium, Kind.AMOUNT)
 
     @property

@@ -36,7 +36,7 @@ def find(search: tree.Find, scope: Scope) -> NumberValue:
         least = search.goal == "minimizing"
         terms = Search(unknown, shown, "minimum" if least else "maximum", origin.blamed)
     resting = dependants(walk(objective), lambda node: node is unknown)
-    depth = 1 + max((node.data.depth for node in resting if node.op is Op.FIND), default=0)
+    depth = 1 + max((node.search.depth for node in resting if node.op is Op.FIND), default=0)
     if depth > limits.SEARCH_DEPTH:
         title = f"`find` is nested deeper than the limit of {limits.SEARCH_DEPTH}"
         hint = "Each search runs again for every value that the one around it tries."

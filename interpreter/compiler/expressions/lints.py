@@ -79,9 +79,9 @@ def warn_of_misspelling(
 def _possible(node: Node) -> Iterable[float]:
     """The values of a stated, read or drawn field, where they are quick to list."""
     if node.op is Op.PICK:
-        return [item.data for item in node.args[1:] if item.op is Op.CONSTANT]
-    if node.op is Op.LOOKUP and len(node.data[0].values) <= _MOST_ROWS:
-        return list(node.data[0].values)
-    if node.op is Op.DRAW and node.args[0].data.name == "discrete":
-        return list(node.args[0].data.table[0].values)
+        return [item.number for item in node.args[1:] if item.op is Op.CONSTANT]
+    if node.op is Op.LOOKUP and len(node.lookup.column.values) <= _MOST_ROWS:
+        return list(node.lookup.column.values)
+    if node.op is Op.DRAW and node.law_spec.name == "discrete":
+        return list(node.table[0].values)
     return ()

@@ -2,6 +2,7 @@
 
 from ...diagnostics import CedantError
 from ...graph.build import INFINITY, ONE, YEAR, ZERO
+from ...graph.measures import STATISTICS
 from ...syntax import tree
 from ..accounts import ACCOUNTS, SUBJECT, YEARLY
 from ..context.inlining import Block
@@ -26,7 +27,7 @@ from ..values.values import (
 from . import definitions
 from .built_ins import BUILT_INS
 from .calls import UserFunction, guarded
-from .statistics import STATISTICS
+from .statistics import StatisticName
 
 _FIXED: dict[str, Value] = {
     "true": NumberValue(ONE, Kind.TRUTH),
@@ -34,7 +35,7 @@ _FIXED: dict[str, Value] = {
     "unlimited": NumberValue(INFINITY),
     "none": NONE,
     "year": NumberValue(YEAR),
-    **STATISTICS,
+    **{name: StatisticName(measure) for name, measure in STATISTICS.items()},
 }
 
 

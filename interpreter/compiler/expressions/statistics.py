@@ -2,7 +2,8 @@
 
 from ...diagnostics import CedantError, Diagnostic, Note
 from ...graph import figures
-from ...graph.node import Key, Measure, Node, Op
+from ...graph.measures import Measure, Takes
+from ...graph.node import Key, Node, Op
 from ...graph.walk import dependants, is_draw, is_toss, walk
 from ...syntax import tree
 from ..context.scope import Scope
@@ -18,36 +19,20 @@ class StatisticName(Reference):
     noun = "a statistic"
     hint = "Say what it is a statistic of, in square brackets: `E[claims]`."
 
-    def __init__(self, measure: Measure, usage: str, kind: Kind | None = None) -> None:
-        self.measure, self.usage = measure, usage
-        self.kind = kind
-        """None where it is that of the argument."""
+    def __init__(self, measure: Measure) -> None:
+        self.measure = measure
 
 
-STATISTICS = {
-    named.measure.value: named
-    for named in (
-        StatisticName(Measure.MEAN, "E[x]"),
-        StatisticName(Measure.SD, "SD[x]"),
-        StatisticName(Measure.VARIANCE, "Var[x]", Kind.PLAIN),
-        StatisticName(Measure.CV, "CV[x]", Kind.RATIO),
-        StatisticName(Measure.SKEW, "Skew[x]", Kind.PLAIN),
-        StatisticName(Measure.COVARIANCE, "Cov[x, y]", Kind.PLAIN),
-        StatisticName(Measure.PROBABILITY, "P[condition]", Kind.RATIO),
-        StatisticName(Measure.VAR, "VaR[x, 99.5%]"),
-        StatisticName(Measure.TVAR, "TVaR[x, 99%]"),
-    )
-}
-_TAILS = (Measure.VAR, Measure.TVAR)
+_KINDS = {"as the amount": None, "ratio": Kind.RATIO, "plain": Kind.PLAIN}
 _ANY_OUTCOME = Key("a distribution's outcome")
 
 
 def statistic(named: StatisticName, expression: tree.Index, scope: Scope) -> Value:
     origin, measure = scope.origin(expression), named.measure
-    if len(expression.items) != named.usage.count(",") + 1:
-        confused = named.usage.lower().startswith("var[")
+    if len(expression.items) != len(measure.shape.takes):
+        confused = measure.value.lower() == "var"
         hint = "`Var[x]` is the variance, and `VaR[x, 99%]` the value at risk." if confused else ""
-        raise origin.error(f"this statistic is written `{named.usage}`", hint=hint)
+        raise origin.error(f"this statistic is written `{measure.shape.usage}`", hint=hint)
     written = list(expression.items)
     if expression.condition is not None:
         if measure is not Measure.MEAN:
@@ -55,18 +40,18 @@ def statistic(named: StatisticName, expression: tree.Index, scope: Scope) -> Val
             raise origin.error("only `E` takes a condition after `|`", hint=hint)
         measure = Measure.CONDITIONAL_MEAN
         written.append(expression.condition)
-    model = scope.for_statistics()
+    model, shape = scope.for_statistics(), measure.shape
 
     def one(*terms: Located) -> NumberValue:
-        if len(terms) == 1 or measure in _TAILS:
+        if shape.outcomes == 1:
             terms = (one_outcome(terms[0]), *terms[1:])
-        nodes = _arguments(measure, [yearly(term) for term in terms])
+        nodes = list(map(_argument, shape.takes, [yearly(term) for term in terms]))
         kind = terms[0].scalar().kind
-        kind = named.kind or (Kind.RATIO if kind is Kind.TRUTH else kind)
+        kind = _KINDS[shape.unit] or (Kind.RATIO if kind is Kind.TRUTH else kind)
         if measure is Measure.MEAN and nodes[0].op is Op.CONSTANT:
             return NumberValue(nodes[0], kind)
         if (
-            measure in _TAILS
+            Takes.LEVEL in shape.takes
             and (nodes[1].constant or 0) > 0.5
             and _is_gain(written[0], scope.names)
         ):
@@ -91,15 +76,10 @@ def asked(measure: Measure, nodes: list[Node], origin: Origin, scope: Scope) -> 
     return acyclic(figures.statistic(measure, origin.blamed, *nodes), origin, scope)
 
 
-def _arguments(measure: Measure, terms: list[Located]) -> list[Node]:
-    if measure is Measure.PROBABILITY:
-        return [terms[0].truth()]
-    if measure is Measure.CONDITIONAL_MEAN:
-        return [terms[0].number().node, terms[1].truth()]
-    if measure not in _TAILS:
-        return [term.number().node for term in terms]
-    level = terms[1].level()
-    return [terms[0].number().node, level]
+def _argument(takes: Takes, term: Located) -> Node:
+    if takes is Takes.CONDITION:
+        return term.truth()
+    return term.level() if takes is Takes.LEVEL else term.number().node
 
 
 def _is_gain(expression: tree.Expression, names: Declarations) -> bool:
@@ -157,7 +137,7 @@ def acyclic(figure: Node, origin: Origin, scope: Scope) -> Node:
         if figure not in nodes:
             return
         on_loop = dependants(nodes, lambda node: node is figure)
-        states = [node.data for node in nodes if node.op is Op.CARRIED and node in on_loop]
+        states = [node.state for node in nodes if node.op is Op.CARRIED and node in on_loop]
         raise origin.error(
             "this figure depends on itself",
             f"it rests on `{states[0].name}`, which rests on it",

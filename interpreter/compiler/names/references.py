@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from ...diagnostics import Diagnostic, Note, did_you_mean
+from ...graph.measures import STATISTICS
 from ...syntax import glossary, tree
 from ...syntax.forms import form_of
 from .. import limits
 from ..accounts import ACCOUNTS, SUBJECT
-from ..expressions.statistics import STATISTICS
 from .declarations import Declaration, Declarations, Namespace, Role
 from .imports import library_modules
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...diagnostics import CedantError, Diagnostic, Note
+from ...graph.measures import STATISTICS
 from ...syntax import glossary, tree
 from ..accounts import ACCOUNTS, OPENING, SUBJECT
-from ..expressions.statistics import STATISTICS
 from .declarations import Declaration, Declarations, Namespace, Role
 from .imports import Importer, library_module, library_part
 from .references import Level, References, View

@@ -130,7 +130,7 @@ def _readings(leaf: tree.Expression, place: _Place) -> Iterator[ContractReading]
     value = session.finished(lambda: shown(place.scope.term(leaf)))
     nodes = [session.finished(partial(place.date, number.node)) for number in numbers_of(value)]
     dated = walk(*nodes, past_years=False)
-    years = {node.data[0] for node in dated if node.op is Op.IN_YEAR} or {
+    years = {node.dated.year for node in dated if node.op is Op.IN_YEAR} or {
         int(year.constant or place.year)
     }
     for name in read:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...diagnostics import CedantError, Diagnostic, Note, Span
 from ...graph import build, scalar
-from ...graph.node import Node, Op, Operand
+from ...graph.node import FAULTS, Node, Op, Operand
 from ...graph.signs import not_negative
 from ...graph.walk import substitute, walk
 from . import kinds
@@ -121,7 +121,7 @@ class Located(NamedTuple):
 
     def text(self) -> str:
         node = sound(self.scalar().node)
-        text = text_of(node.data) if node.op is Op.CONSTANT else None
+        text = text_of(node.number) if node.op is Op.CONSTANT else None
         if text is None:
             raise self.mismatch("a fixed text in quotes")
         return text
@@ -150,7 +150,7 @@ class Located(NamedTuple):
         """The term's node, refused wherever the condition fails."""
         if condition is build.ONE:
             return node
-        label = "this does not always hold" if node.constant is None else self._shown(node.data)
+        label = "this does not always hold" if node.constant is None else self._shown(node.number)
         return self.origin.require(node, condition, title, label, hint)
 
     def _shown(self, size: float) -> str:
@@ -211,7 +211,7 @@ class Located(NamedTuple):
 def sound(node: Node) -> Node:
     """The node, unless it has folded to a fault."""
     if node.op is Op.FAULT:
-        raise CedantError(node.data)
+        raise CedantError(node.diagnostic)
     return node
 
 
@@ -224,7 +224,7 @@ def required(node: Node, requirements: Sequence[tuple[Node, Diagnostic]]) -> Nod
 
 def is_unknown(node: Node) -> bool:
     """Whether nothing can be said of the node's kind, so that it must pass for any."""
-    return node.op in (Op.FAULT, Op.MISSING)
+    return node.op in FAULTS
 
 
 def _with_stated_counts(node: Node) -> Node:

@@ -35,7 +35,7 @@ def open_claims() -> Stream:
 
 
 def is_stated(part: Part) -> bool:
-    return bool(part.claims.data.name.startswith(STATED))
+    return bool(part.claims.key.name.startswith(STATED))
 
 
 def masked(part: Part, value: Node, otherwise: Node = ZERO) -> Node:

@@ -183,4 +183,4 @@ def fault_in(value: Value) -> Diagnostic | None:
             x for x, there in zip(value.items, value.presence(), strict=True) if there is ONE
         )
         return next(filter(None, map(fault_in, certain)), None)
-    return next((node.data for node in nodes_of(value) if node.op is Op.FAULT), None)
+    return next((node.diagnostic for node in nodes_of(value) if node.op is Op.FAULT), None)

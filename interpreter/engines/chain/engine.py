@@ -22,7 +22,7 @@ from ..question import DeclinedError
 from . import finite
 from .finite import Balances
 from .gridded import DriftError, Gridded, fit_for_a_grid
-from .process import Move, Process, last_dated_year
+from .process import Move, Process, last_change
 from .shocks import Shock, shock_of
 
 _MOST_SCENARIOS = 64
@@ -74,8 +74,8 @@ class Chains:
         amount = linear_form(amount).node()
         states = states_of(amount)
         if not states:
-            return self._one_year.plan(unrolled([amount], year or last_dated_year([amount]) + 1)[0])
-        if lasting := [n for n in walk(amount) if n.op is Op.DRAW and n.data.year is not None]:
+            return self._one_year.plan(unrolled([amount], year or last_change([amount]) + 1)[0])
+        if lasting := [n for n in walk(amount) if n.op is Op.DRAW and n.key.year is not None]:
             return self._each_scenario(amount, lasting[0], year, listed, len(lasting))
         process = self._process(tuple(states))
         last = year or process.settled_year(amount) + 1
@@ -107,14 +107,14 @@ class Chains:
     ) -> Plan:
         """A draw made once is no part of the chain: each of its outcomes has a chain of its own."""
         if draw.claims or any(n.op is Op.DRAW for n in walk(draw.args[0])):
-            raise DeclinedError(f"`{draw.data.name}` is drawn once for all years")
+            raise DeclinedError(f"`{draw.key.name}` is drawn once for all years")
         if outcome_count(draw) ** lasting > _MOST_SCENARIOS:
-            raise DeclinedError(f"`{draw.data.name}` is drawn once, and has too many outcomes")
+            raise DeclinedError(f"`{draw.key.name}` is drawn once, and has too many outcomes")
         rows, chance = outcomes_of(draw)
         if chance is not build.ONE:
-            raise DeclinedError(f"`{draw.data.name}` is drawn once for all years")
+            raise DeclinedError(f"`{draw.key.name}` is drawn once for all years")
         fixed = (substitute(amount, {draw: build.constant(value)}) for value in rows.values[draw])
-        return MixedPlan(draw.data.name, rows.weights, [self.plan(x, year, listed) for x in fixed])
+        return MixedPlan(draw.key.name, rows.weights, [self.plan(x, year, listed) for x in fixed])
 
     def _listed(self, moves: Iterable[Move], steady: bool) -> Balances:
         balances, move = finite.START, Move(())

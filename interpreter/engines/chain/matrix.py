@@ -31,7 +31,7 @@ class TransitionMatrix:
 
 def transition_matrix(amount: Node) -> TransitionMatrix:
     """Of the balances that an amount rests on, once their terms have stopped changing."""
-    if any(node.op is Op.DRAW and node.data.year is not None for node in walk(amount)):
+    if any(node.op is Op.DRAW and node.key.year is not None for node in walk(amount)):
         raise DeclinedError("it rests on a draw made once, and each outcome has a chain of its own")
     process = Process(states_of(amount))
     year = process.settled_year(amount)

@@ -52,6 +52,15 @@ def exact_curve(plan: Plan, accuracy: float) -> Curve:
     return _tidied(amounts, best, least_exact(*methods), plan.description)
 
 
+@np.errstate(all="ignore")
+def measured_against(plan: Plan, best: Curve) -> Curve:
+    """The curve of a plan on a fixed step, whose bound is its distance from the best curve."""
+    found = chances(plan, best.amounts, grid := Grid(0, best.error))
+    errors = np.abs(found.beyond - best.beyond) + best.errors
+    method = least_exact(*grid.methods)
+    return Curve(best.amounts, found.beyond, found.exactly, errors, method, plan.description)
+
+
 def _listed(plan: Plan, grid: Grid) -> Curve:
     values, weights = points(plan, grid)
     beyond = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)

@@ -1,15 +1,31 @@
 """Tabulates the distribution of a sample."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...distributions.discrete import Discrete
 from ...graph.arrays import Array
 from ..figure import Method
+from ..question import Question
+from ..simulation import Simulator
 from ..simulation.estimators.estimate import Z
+from ..simulation.sizing import TRIALS
 from .amounts import MOST_ATOMS, chosen, merged
 from .curve import Curve
 
+USUAL_ERROR = 3e-3
+"""About the bound on a chance that the usual number of trials gives."""
+_FEWEST_TRIALS = 10_000
 _MOST_ATOMS_AMID_OTHERS = 100
+
+
+def simulated_curve(simulator: Simulator, question: Question, accuracy: float, why: str) -> Curve:
+    kept: list[Array] = []
+    enough = max(round(min(Z / 2 / accuracy, TRIALS**0.5) ** 2), _FEWEST_TRIALS)
+    figure = simulator.answer(question, kept, enough)
+    curve = sampled_curve(kept[0], f"{figure.reasons[0]}, because {why}")
+    return replace(curve, warnings=figure.warnings)
 
 
 def sampled_curve(sample: Array, reason: str) -> Curve:

@@ -6,7 +6,8 @@ A search for a premium then needs each mean once, and not once for every premium
 from collections import defaultdict
 
 from ...graph import build
-from ...graph.node import Measure, Node, Op
+from ...graph.measures import Measure
+from ...graph.node import CHANGING_BY_YEAR, Node, Op
 from ...graph.walk import dependants, is_draw, rewrite, walk
 
 _Terms = dict[Node, Node]
@@ -18,7 +19,7 @@ def with_unknown_outside(objective: Node, unknown: Node) -> Node:
     moving = dependants(walk(objective), lambda node: node is unknown)
 
     def is_mean(node: Node) -> bool:
-        return node in moving and node.op is Op.STATISTIC and node.data.measure is Measure.MEAN
+        return node in moving and node.op is Op.STATISTIC and node.statistic.measure is Measure.MEAN
 
     def replace(node: Node, args: list[Node]) -> Node:
         if (terms := _terms(node.args[0], unknown)) is None or len(terms) > _MOST_TERMS:
@@ -37,7 +38,7 @@ def with_unknown_outside(objective: Node, unknown: Node) -> Node:
 def _terms(amount: Node, unknown: Node) -> _Terms | None:
     nodes = walk(amount)
     moving = dependants(nodes, lambda node: node is unknown)
-    varying = dependants(nodes, lambda n: is_draw(n) or n.op in (Op.YEAR, Op.CARRIED))
+    varying = dependants(nodes, lambda n: is_draw(n) or n.op in CHANGING_BY_YEAR)
     found: dict[Node, _Terms] = {}
     for node in nodes:
         if node not in varying:

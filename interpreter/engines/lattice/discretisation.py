@@ -11,7 +11,7 @@ from ...distributions.discrete import Discrete
 from ...distributions.generating import NestedCount, TabulatedCount
 from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import Key, LawSpec, Node, Op, events_of
+from ...graph.node import BY_ORDER, RANDOM, Key, LawSpec, Node, Op, events_of
 from ...graph.walk import is_random, rewrite, walk
 from ..figure import Method
 from ..laws import fixed_law
@@ -28,7 +28,7 @@ _SKEWED_PAIRS = 16
 def count_of(claims: Node) -> Count:
     count, events = claims.args[0], events_of(claims)
     if count.op is Op.CONSTANT:
-        law = Discrete([count.data], [1.0])
+        law = Discrete([count.number], [1.0])
     elif count.op is Op.DRAW and count.claims is events and not is_random(count.args[0]):
         law = fixed_law(count.args[0])  # type: ignore[assignment]
     else:
@@ -45,7 +45,7 @@ def count_of(claims: Node) -> Count:
 def as_one_draw(claims: Node, amount: Node) -> Node:
     """The amount on a typical claim of the set, as a function of draws made once a year."""
     for node in walk(amount, stop=lambda n: n.op is Op.CLAIMS):
-        if node.op in (Op.EARLIER, Op.POSITION):
+        if node.op in BY_ORDER:
             raise DeclinedError("it depends on the order of the claims")
         if node.op is Op.EVENT_TOTAL or node.claims not in (claims, None):
             raise DeclinedError("it depends on which claims share an event")
@@ -56,7 +56,7 @@ def as_one_draw(claims: Node, amount: Node) -> Node:
         return build.make(Op.DRAW, args[0], data=node.data)
 
     def is_drawn(node: Node) -> bool:
-        return node.op in (Op.DRAW, Op.TIME)
+        return node.op in RANDOM
 
     return rewrite([amount], is_drawn, replace, stop=lambda n: n.op is Op.CLAIMS)[0]
 

@@ -6,16 +6,17 @@ That is Heckman and Meyers' contagion. Seeing it saves a lattice for each value 
 from collections import Counter
 from collections.abc import Sequence
 
+from ...distributions.gamma import Gamma
 from ...graph import build
 from ...graph.linear import linear_form
-from ...graph.node import Key, LawSpec, Node, Op
+from ...graph.node import RANDOM, Key, LawSpec, Node, Op
 from ...graph.walk import is_random, rebuild, rewrite, walk
 from ..plans.sources import law_of
 
 
 def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
     """The same amounts in law, if the draw does nothing but scale the means of Poisson counts."""
-    if factor.args[0].data.name not in ("gamma", "exponential") or is_random(factor.args[0]):
+    if is_random(factor.args[0]) or not isinstance(law_of(factor), Gamma):
         return None
     nodes = walk(*roots)
     rates = {n: rate for n in nodes if n.op is Op.CLAIMS and (rate := _rate(n, factor))}
@@ -25,10 +26,10 @@ def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
     if (
         factor in walk(*roots, stop=counts.__contains__)
         or any(uses[count] > 1 for count in counts)
-        or any(node.op not in (Op.DRAW, Op.TIME, Op.TOTAL) for node in readers)
+        or any(node.op not in (*RANDOM, Op.TOTAL) for node in readers)
     ):
         return None
-    law, key, rate = law_of(factor), factor.data, sum(rates.values())
+    law, key, rate = law_of(factor), factor.key, sum(rates.values())
     family = LawSpec("negative_binomial", ("mean", "contagion"), None)
     count = build.make(Op.LAW, rate * law.mean, law.variance / law.mean**2, data=family)
     claims = build.make(Op.CLAIMS, build.make(Op.DRAW, count, data=key), data=key)
@@ -53,7 +54,7 @@ def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
 def _rate(claims: Node, factor: Node) -> float:
     """The Poisson mean of the set for each unit of the factor, or 0 if it has no such mean."""
     count = claims.args[0]
-    if claims.args[1:] or count.op is not Op.DRAW or count.args[0].data.name != "poisson":
+    if claims.args[1:] or count.op is not Op.DRAW or count.law_spec.name != "poisson":
         return 0.0
     terms, offset = linear_form(count.args[0].args[0])
     return max(terms[factor], 0.0) if list(terms) == [factor] and not offset else 0.0

@@ -6,46 +6,45 @@ One law then serves every value of the parameter.
 from collections.abc import Sequence
 
 from ...diagnostics import Diagnostic
+from ...distributions.catalogue import ParameterError
 from ...graph import build
 from ...graph.node import Node, Op
-from ...graph.walk import rewrite, walk
-
-_SCALES = {
-    "exponential": [{"mean"}],
-    "gamma": [{"scale", "shape"}, {"mean", "cv"}],
-    "inverse_gamma": [{"scale", "shape"}, {"mean", "cv"}],
-    "lognormal": [{"mean", "cv"}],
-    "weibull": [{"scale", "shape"}],
-    "lomax": [{"scale", "shape"}],
-    "pareto": [{"threshold", "shape"}],
-}
-"""The forms in which one parameter, and no other, carries the unit."""
+from ...graph.walk import nodes_of, rewrite
 
 
 def standardised(roots: Sequence[Node]) -> list[Node]:
-    movable = {node for node in walk(*roots) if node.op is Op.DRAW and _moving(node.args[0])}
+    movable = {draw for draw in nodes_of((Op.DRAW,), *roots) if _moving(draw.args[0])}
     return rewrite(roots, movable.__contains__, _on_a_fixed_law) if movable else list(roots)
 
 
 def _moving(law: Node) -> str | None:
     """The one parameter that is not constant, if it only scales or shifts the law."""
-    family = law.data
-    if family.name != "normal" and set(family.parameters) not in _SCALES.get(family.name, ()):
+    given = dict(zip(law.law_spec.parameters, (arg.constant for arg in law.args), strict=False))
+    random = [name for name, value in given.items() if value is None]
+    if (family := law.law_spec.family) is None or len(random) != 1:
         return None
-    names = [p for p, arg in zip(family.parameters, law.args, strict=True) if arg.constant is None]
-    return names[0] if names in (["mean"], ["scale"], ["threshold"]) else None
+    (name,) = random
+    if name == family.location:
+        return name
+    if name not in family.scale or any(given.get(other) for other in family.scale):
+        return None
+    try:
+        family.validate(given | {name: 1.0})
+    except ParameterError:
+        return None
+    return name
 
 
 def _on_a_fixed_law(draw: Node, args: list[Node]) -> Node:
     law, *claims = args
-    family, name = law.data, _moving(draw.args[0])
-    place = family.parameters.index(name)
-    value: Node = law.args[place]
-    shifts = family.name == "normal"
+    spec, name = law.law_spec, _moving(draw.args[0])
+    assert spec.family is not None and name is not None
+    place, shifts = spec.parameters.index(name), name == spec.family.location
+    value = law.args[place]
     terms = (*law.args[:place], 0 if shifts else 1, *law.args[place + 1 :])
-    fixed = build.make(Op.DRAW, build.make(Op.LAW, *terms, data=family), *claims, data=draw.data)
+    fixed = build.make(Op.DRAW, build.make(Op.LAW, *terms, data=spec), *claims, data=draw.key)
     if shifts:
         return value + fixed
-    title = f"The {name} of `{family.name}` cannot be negative"
-    negative = Diagnostic(title, family.span, f"`{name}` can take such a value here")
+    title = f"The {name} of `{spec.name}` cannot be negative"
+    negative = Diagnostic(title, spec.span, f"`{name}` can take such a value here")
     return build.require(value, build.at_most(0, value), negative) * fixed

@@ -1,7 +1,8 @@
 """Chooses the exact plan for an amount that depends on one year's draws."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
 
 from ...graph import build
 from ...graph.arrays import Array
@@ -12,7 +13,7 @@ from ..lattice.bivariate.joint import JointLattice
 from ..lattice.bivariate.plan import BivariatePlan
 from ..lattice.compound import CompoundSum
 from ..lattice.linear_payoff import LinearPayoff
-from ..lattice.sums import FIRST, Sums
+from ..lattice.sums import FIRST, Sum, Sums
 from ..plans.driver import Driver, LawDriver
 from ..plans.enumeration import Driven, Enumeration, Rows
 from ..plans.plan import Cases, MixedPlan, Plan
@@ -40,12 +41,39 @@ _MOST_PLANS = 2_000
 _PLANS_IN_AN_INTEGRAL = 400
 
 
+@dataclass
+class _Task:
+    """An outcome and a chance that need a plan, as the rules look at them."""
+
+    sources: Sources
+    plans: int
+    sums: Sums
+
+    @cached_property
+    def in_sums(self) -> tuple[list[Node], list[Sum]]:
+        return self.sums.of(self.sources.roots, self.sources.totals)
+
+    @property
+    def drivers(self) -> int:
+        return len(self.in_sums[1]) + len(self.sources.continuous)
+
+
 class OneYearRules:
+    """Makes the plan for an amount by the first rule that applies, and keeps it."""
+
     def __init__(self, lattice_method: Method, fixed: FixedStep | None = None) -> None:
         self._plans: dict[tuple[Node, Node], Plan] = {}
         self._joint = lru_cache(maxsize=8)(JointLattice)
         self.tables = YearTables()
         self.sums = Sums(lattice_method, fixed, self.plan, Measurer(self.plan, 1e-10).mean)
+        # Each gives a plan, or None where it does not apply, or declines with the reason.
+        self._rules: tuple[Callable[[_Task], Plan | None], ...] = (
+            self._contagion,
+            self._conditioning_on_a_parameter,
+            self._conditioning_on_a_mixture,
+            self._two_sums,
+            self._one_driver,
+        )
 
     def plan(self, outcome: Node, chance: Node = build.ONE, plans: int = 1) -> Plan:
         """`plans` counts those that the draws already fixed call for, this among them."""
@@ -67,22 +95,41 @@ class OneYearRules:
         return self._choose(sources, plans)
 
     def _choose(self, sources: Sources, plans: int) -> Plan:
-        for parent in sources.parents:
-            if simpler := without_factor(sources.roots, parent):
-                return self._choose(sources_of(simpler), plans)
-        if sources.parents:
-            return self._fixing(min(sources.parents, key=outcome_count), sources, plans)
-        roots, sums = self.sums.of(sources.roots, sources.totals)
-        drivers = len(sums) + len(sources.continuous)
-        if drivers > 1 and (selector := _selector(sources)):
-            return self._fixing(selector, sources, plans)
-        if drivers > 2:
-            raise DeclinedError(f"it depends on {drivers} continuous draws or sums over claims")
-        if len(sums) == 2:
-            if sources.discrete:
-                return self._fixing(sources.discrete[0], sources, plans)
-            return BivariatePlan(roots[0], roots[1], self._joint(*sums), sums[0])
-        return _tabulated(roots, discrete_in(roots, sources), sources.continuous, sums)
+        task = _Task(sources, plans, self.sums)
+        for rule in self._rules:
+            if plan := rule(task):
+                return plan
+        raise DeclinedError(f"it depends on {task.drivers} continuous draws or sums over claims")
+
+    def _contagion(self, task: _Task) -> Plan | None:
+        for parent in task.sources.parents:
+            if simpler := without_factor(task.sources.roots, parent):
+                return self._choose(sources_of(simpler), task.plans)
+        return None
+
+    def _conditioning_on_a_parameter(self, task: _Task) -> Plan | None:
+        if not task.sources.parents:
+            return None
+        return self._fixing(min(task.sources.parents, key=outcome_count), task.sources, task.plans)
+
+    def _conditioning_on_a_mixture(self, task: _Task) -> Plan | None:
+        selector = _selector(task.sources) if task.drivers > 1 else None
+        return self._fixing(selector, task.sources, task.plans) if selector else None
+
+    def _two_sums(self, task: _Task) -> Plan | None:
+        (outcome, chance), sums = task.in_sums
+        if not task.drivers == len(sums) == 2:
+            return None
+        if task.sources.discrete:
+            return self._fixing(task.sources.discrete[0], task.sources, task.plans)
+        return BivariatePlan(outcome, chance, self._joint(*sums), sums[0])
+
+    def _one_driver(self, task: _Task) -> Plan | None:
+        """One sum or draw is read through its partial moments, and any second by quadrature."""
+        if task.drivers > 2:
+            return None
+        roots, sums = task.in_sums
+        return _tabulated(roots, discrete_in(roots, task.sources), task.sources.continuous, sums)
 
     def _fixing(self, draw: Node, sources: Sources, plans: int) -> Plan:
         """A plan of its own for each value of one draw."""
@@ -90,7 +137,7 @@ class OneYearRules:
         listed = outcome_count(draw) < CONTINUUM
         plans *= outcome_count(draw) if listed else _PLANS_IN_AN_INTEGRAL
         if plans > _MOST_PLANS:
-            raise DeclinedError(f"`{draw.data.name}` has too many outcomes to take one at a time")
+            raise DeclinedError(f"`{draw.key.name}` has too many outcomes to take one at a time")
 
         def given(values: Array, roots: list[Node]) -> list[Plan]:
             fixed = (substitute_all(roots, {draw: build.constant(value)}) for value in values)
@@ -99,7 +146,7 @@ class OneYearRules:
         if listed:
             rows, its_chance = outcomes_of(draw)
             each = given(rows.values[draw], [outcome, chance * its_chance])
-            return MixedPlan(draw.data.name, rows.weights, each)
+            return MixedPlan(draw.key.name, rows.weights, each)
         roots = sources.roots
         return Quadrature(draw, law_of(draw), roots, lambda x: Cases(given(x, roots)), 60)
 

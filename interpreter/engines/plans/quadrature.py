@@ -14,7 +14,7 @@ import numpy as np
 from ...distributions.base import Law
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
-from ...graph.node import Node, Op
+from ...graph.node import COMPARISONS, Node, Op
 from ...graph.scalar import EQUALITY
 from ...graph.walk import dependants, is_draw, walk
 from ..figure import Method
@@ -28,7 +28,6 @@ _MOST_ROUNDS = 60
 _COST = 4_000
 _JUMP = 1e-6
 """Only a jump makes the panels as narrow as this."""
-_SWITCHES = frozenset({Op.MIN, Op.MAX, Op.LESS, Op.EQUAL})
 
 
 def _clenshaw_curtis(intervals: int) -> tuple[Array, Array]:
@@ -61,7 +60,7 @@ class Quadrature(Plan):
         self._most_panels = most_panels
         self._plans: dict[bytes, Plan] = {}
         inner = given(law.quantile(np.array([0.5]))).description
-        over = f"quadrature over `{draw.data.name}`"
+        over = f"quadrature over `{draw.key.name}`"
         self.description = over if inner == "enumeration" else f"{inner}, with {over}"
 
     def means(self, payoff: Node, grid: Grid) -> Reading:
@@ -185,7 +184,7 @@ class Quadrature(Plan):
         others = dependants(
             nodes, lambda n: (is_draw(n) and n is not self._draw) or n.op is Op.PARAMETER
         )
-        switches = [n for n in own - others if n.op in _SWITCHES and n.claims is None]
+        switches = [n for n in own - others if n.op in COMPARISONS and n.claims is None]
         half = np.geomspace(1e-3, _DEEPEST, 600)
         depths = np.r_[-half[::-1], 0, half]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...distributions.base import Law
 from ...graph import build
-from ...graph.node import Node, Op, events_of
+from ...graph.node import OVER_CLAIMS, Node, Op, events_of
 from ...graph.walk import is_categorical, is_draw, is_random, substitute_all, walk
 from ..laws import fixed_law
 from ..question import DeclinedError
@@ -39,7 +39,7 @@ def sources_of(roots: Sequence[Node]) -> Sources:
         return claims is not None and (claims in drawn or is_modelled(events_of(claims)))
 
     def is_sum(node: Node) -> bool:
-        return node.op in (Op.TOTAL, Op.LARGEST) and is_modelled(node.args[0])
+        return node.op in OVER_CLAIMS and is_modelled(node.args[0])
 
     counts = {
         node: _count_of(node.args[0])
@@ -79,7 +79,7 @@ def _count_of(claims: Node) -> Node:
 
 
 def _refuse_shared_streams(nodes: Sequence[Node]) -> None:
-    keys = Counter((n.op, n.data) for n in nodes if n.op in (Op.DRAW, Op.CLAIMS) and is_random(n))
+    keys = Counter((n.op, n.key) for n in nodes if n.op in (Op.DRAW, Op.CLAIMS) and is_random(n))
     for (_, key), times in keys.items():
         if times > 1:
             raise DeclinedError(f"it compares two versions of `{key.name}` on the same draws")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...diagnostics import CedantError, Diagnostic
 from ...graph.arrays import Array
 from ...graph.evaluate import Sampler, Year
-from ...graph.node import Node, Op
+from ...graph.node import CHANGING_BY_YEAR, Node, Op
 from ...graph.walk import is_draw, walk
 from .shortcuts import shortcuts
 from .streams import key_of
@@ -28,7 +28,7 @@ class Model:
         self.lasting = _lasting(self.nodes)
         """The nodes that have one value for all years."""
         self._shortcuts = shortcuts(self.nodes)
-        closings = [state.data.closing for state in self.states]
+        closings = [state.closing for state in self.states]
         self.reporting = self._schedule([*roots, *closings])
         self.carrying = self._schedule(closings)
         """Enough for a year whose only use is to lead to the next."""
@@ -61,7 +61,7 @@ class Model:
             if traceable:
                 year = year.following(self.states, kept)
             else:
-                kept |= {state: year.values[state.data.closing] for state in self.states}
+                kept |= {state: year.values[state.closing] for state in self.states}
                 year = Year(size, kept, year.number + 1, sampler)
             year.claim_sets = claim_sets
 
@@ -84,9 +84,9 @@ def _lasting(nodes: Sequence[Node]) -> set[Node]:
         if (is_draw(node) or node.op is Op.CLAIMS) and key_of(node).year is not None:
             if not steady_arguments:
                 title = f"`{key_of(node).name}` is drawn once, from a law that changes by the year"
-                span = node.args[0].data.span if node.op is Op.DRAW else None
+                span = node.law_spec.span if node.op is Op.DRAW else None
                 raise CedantError(Diagnostic(title, span, hint="Draw its parameters `once` too."))
             lasting.add(node)
-        elif steady_arguments and not is_draw(node) and node.op not in (Op.YEAR, Op.CARRIED):
+        elif steady_arguments and not is_draw(node) and node.op not in CHANGING_BY_YEAR:
             lasting.add(node)
     return lasting

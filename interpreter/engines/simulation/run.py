@@ -115,7 +115,7 @@ class Run:
                         outcomes[rows, self._columns[year.number]] = values
                 if checkpoint := self.checkpoints.get(year.number + 1):
                     for state, values in checkpoint.states.items():
-                        values[rows] = year.values[state.data.closing]
+                        values[rows] = year.values[state.closing]
                 if year.number == self._last:
                     break
         return True

@@ -51,7 +51,7 @@ def _asked_by_year(figures: Sequence[Node], year: int = 1) -> Iterator[tuple[int
     """The amount of each statistic, with the year that it is asked for."""
     for node in walk(*figures, stop=_is_worked_out_first):
         if node.op is Op.IN_YEAR:
-            yield from _asked_by_year(node.args, node.data[0])
+            yield from _asked_by_year(node.args, node.dated.year)
         elif node.op is Op.STATISTIC:
             yield year, node.args[0]
 

@@ -1,6 +1,6 @@
 """Answers a question by simulation, and says how far the answer can be trusted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from math import isinf
@@ -8,11 +8,11 @@ from math import isinf
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import Measure, Node, Op
+from ...graph.measures import Measure
+from ...graph.node import Node, Op
 from ..distortion import Distortion
 from ..figure import BoundedFigure, Method, Settings
 from ..question import Question
-from .calendar import last_dated_year
 from .estimators.distorted import distorted_mean
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
 from .estimators.measures import estimate
@@ -20,7 +20,7 @@ from .model import Model
 from .samples import Samples
 from .shared_runs import SharedRuns
 from .sizing import TRIALS, size_up
-from .steady import steady_state
+from .steady import long_run_calendar, steady_state
 from .tail_checks.growth import Growth, Tails, heavy_draws
 from .tail_checks.stress import reach
 from .tail_checks.tails import lacks_standard_error
@@ -51,7 +51,13 @@ _STEADY_PILOT_YEARS = 32
 class Simulator:
     """Keeps recent samples, so that questions on one amount share them."""
 
-    def __init__(self, settings: Settings, foreseen: list[Node] | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        foreseen: list[Node] | None = None,
+        exact_mean: Callable[[Node, int | None], BoundedFigure | None] = lambda *_: None,
+    ) -> None:
+        self._exact_mean = exact_mean
         self._settings = settings
         self._samples = Samples(settings, SharedRuns([] if foreseen is None else foreseen))
         self._model = lru_cache(maxsize=16)(Model)
@@ -67,8 +73,10 @@ class Simulator:
         """
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
-            last = last_dated_year(model, question.span)
-            question = replace(question, year=None if last is None else last + 1)
+            calendar = long_run_calendar(model, question.span)
+            question = replace(
+                question, year=calendar.last_change + 1 if calendar.settles else None
+            )
         try:
             found, extent = self._simulate(question, model, [] if kept is None else kept, enough)
         except UndefinedError as error:
@@ -125,7 +133,7 @@ class Simulator:
         return found
 
     def _tails(self, question: Question, model: Model) -> list[Tails]:
-        if question.measure in (Measure.PROBABILITY, Measure.VAR) or not heavy_draws(model.nodes):
+        if not question.measure.shape.order or not heavy_draws(model.nodes):
             return []
         amounts, year = model.roots[:1], question.year
         if question.measure is Measure.COVARIANCE:
@@ -141,4 +149,4 @@ def _sampled(question: Question) -> tuple[Node, ...]:
     if question.measure is Measure.CONDITIONAL_MEAN:
         amount, condition = question.args  # Where the condition fails, a fault is no fault.
         return build.choose(condition, amount, 0), condition
-    return question.args[: 2 if question.measure is Measure.COVARIANCE else 1]
+    return question.amounts

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...graph import build
 from ...graph.evaluate import MOST_CLAIMS
-from ...graph.node import Node, Op, events_of
+from ...graph.node import CHANGING_BY_YEAR, Node, Op, events_of
 from .model import Model, Schedule
 from .pilot import miniature
 from .streams import Streams
@@ -94,7 +94,7 @@ def _expected_claims(model: Model, year: int) -> tuple[dict[Node, float], dict[N
     if not sets:
         return {}, {}
     pilot = Model(miniature([_mean_count(claims) for claims in sets], most=64))
-    changes = any(node.op in (Op.YEAR, Op.CARRIED) for node in pilot.nodes)
+    changes = any(node.op in CHANGING_BY_YEAR for node in pilot.nodes)
     years = range(pilot.start(year), year + 1) if changes else range(1, 2)
     seen = []
     run = pilot.years(_PILOT_PATHS, Streams(0, 0), years, years[0])

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...diagnostics import CedantError, Diagnostic, Note, Span
 from ...graph.arrays import Array
+from ...graph.calendar import Calendar, calendar_of
 from ...graph.node import Node, State
 from ...graph.scalar import EQUALITY
 from ...graph.years import no_steady_state
 from ..figure import Settings
-from .calendar import last_dated_year
 from .drift import Drift, drift
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
 from .model import Model
@@ -26,6 +26,7 @@ _AFFORDED_YEARS = 1300
 """Paths are few enough that the usual effort takes them at least this far."""
 _PATHS = 25_000
 _MOST_OBSERVED = 80
+_LATEST_CHANGE = 100_000
 
 _GROWING, _EXPLODING, _FADING = 1.2, 1e12, 0.75
 
@@ -41,6 +42,15 @@ class _Stage(NamedTuple):
 
     result: SampleEstimate | UndefinedError
     drifts: dict[Node, Drift]
+
+
+def long_run_calendar(model: Model, span: Span | None) -> Calendar:
+    """A term that grows without end, such as a trend, is refused."""
+    if (calendar := calendar_of(model.roots)).grows:
+        title = "There is no steady state: a term grows with `year` without end"
+        hint = "Ask for one year, as in `in year 50`, or end the trend with `min(year, 10)`."
+        raise CedantError(Diagnostic(title, span, hint=hint))
+    return calendar
 
 
 def steady_state(
@@ -59,7 +69,11 @@ def steady_state(
 
     stages: list[_Stage] = []
     start: Checkpoint | None = None
-    end = last_dated_year(model, span) or 0
+    end = long_run_calendar(model, span).last_change
+    if model.states and end > min(_LATEST_CHANGE, 10 * affordable):
+        title = f"The terms change in year {end:,}, which is too late to simulate up to"
+        hint = "For the long run under the last terms, state those terms from year 1."
+        raise CedantError(Diagnostic(title, span, hint=hint))
     for length in _SPANS:
         if len(stages) > _FEWEST_SPANS and end + length > affordable:
             break
@@ -133,14 +147,14 @@ def _settled(stages: Sequence[_Stage]) -> SampleEstimate | None:
 def _refuse_growth(stages: Sequence[_Stage], factor: float, span: Span | None) -> None:
     for state in stages[0].drifts:
         if all(s.drifts[state].is_significant and s.drifts[state].growth > factor for s in stages):
-            raise CedantError(no_steady_state(state.data, span))
+            raise CedantError(no_steady_state(state.state, span))
 
 
 def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> SampleEstimate:
     """The last estimate, if every drift is fading fast enough that what is left can be bounded."""
     earlier, last = stages[-2:]
     restless: list[State] = [
-        state.data
+        state.state
         for state, found in last.drifts.items()
         if found.is_significant and found.distance > _FADING * earlier.drifts[state].distance
     ]

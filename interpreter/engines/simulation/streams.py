@@ -10,7 +10,7 @@ from ...diagnostics import CedantError, Diagnostic
 from ...distributions.base import Law
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
-from ...graph.node import Key, LawSpec, Node, Op
+from ...graph.node import Key, Node, Op
 from ..laws import fixed_law, law
 
 _TIME_BITS = 40
@@ -19,10 +19,9 @@ _TIME_BITS = 40
 def key_of(node: Node) -> Key:
     """The stream of a draw, a claim set or its times."""
     if node.op is Op.TIME:
-        name, year = node.args[0].data
+        name, year = node.args[0].key
         return Key(f"time of {name}", year)
-    key: Key = node.data
-    return key
+    return node.key
 
 
 class Streams:
@@ -49,7 +48,7 @@ class Streams:
         self, node: Node, year: Year, rng: np.random.Generator, given: Sequence[Array], size: int
     ) -> Array:
         """`size` outcomes of a DRAW node whose parameters have the `given` values."""
-        family: LawSpec = node.args[0].data
+        family = node.law_spec
         if family.name == "categorical":
             return categorical(rng, given, size)
         try:
@@ -74,8 +73,8 @@ def law_at(node: Node, given: Sequence[Array]) -> Law:
     if all(arg.op is Op.CONSTANT for arg in node.args):
         return fixed_law(node)
     if any(values.ndim for values in given):
-        return law(node.data, given)
-    return _scalar_law(node.data, tuple(map(float, given)))
+        return law(node.law_spec, given)
+    return _scalar_law(node.law_spec, tuple(map(float, given)))
 
 
 _scalar_law = lru_cache(maxsize=256)(law)
@@ -85,7 +84,7 @@ def _parameters(node: Node, year: Year) -> list[Array]:
     parameters = node.args[0].args
     for parameter in parameters:
         if parameter.op is not Op.CONSTANT:
-            year.checked(parameter, node.args[0].data.span)
+            year.checked(parameter, node.law_spec.span)
     return [year.at_level(parameter, node.claims) for parameter in parameters]
 
 

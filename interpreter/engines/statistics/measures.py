@@ -7,7 +7,8 @@ from functools import partial
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.linear import LinearForm, linear_form
-from ...graph.node import Measure, Node, Op
+from ...graph.measures import Measure
+from ...graph.node import Node, Op
 from ...graph.walk import is_draw, walk
 from ..distortion import Distortion
 from ..plans.enumeration import Driven, Enumeration
@@ -68,7 +69,7 @@ class Measurer:
 
     def mean(self, x: Node) -> Estimate:
         if x.op is Op.CONSTANT:
-            return Estimate(x.data)
+            return Estimate(x.number)
         if not self._is_easy(x):
             form = linear_form(x)
             if list(form.terms) != [x]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import Column, Node, Op
+from ...graph.node import CHANGING_BY_YEAR, OVER_CLAIMS, RANDOM, Column, Node, Op
 from ...graph.tables import Counts, listing_of
 from ...graph.walk import dependants, is_draw, substitute_all, walk
 from ..plans.enumeration import Enumeration, Rows
@@ -19,8 +19,7 @@ _MOST_KEPT = 25_000_000
 """The numbers kept in columns that later figures may share."""
 _MOST_CLAIMS_LISTED = 2_000_000
 _MOST_OUTCOMES_FIXED = 100
-_OPEN = frozenset({Op.DRAW, Op.TIME, Op.YEAR, Op.CARRIED, Op.PARAMETER})
-_SUMS = frozenset({Op.TOTAL, Op.LARGEST})
+_OPEN = frozenset({*RANDOM, *CHANGING_BY_YEAR, Op.PARAMETER})
 
 
 def tables_in(roots: Sequence[Node]) -> dict[Node, Counts]:
@@ -44,7 +43,7 @@ class YearTables:
             if _widest([outcome], row) == [outcome]:
                 (values,) = self._columns([outcome], row, counts)
                 if not np.isnan(values).any():
-                    weights = np.asarray(row.args[0].data.table[1].values)
+                    weights = np.asarray(row.table[1].values)
                     plan = Enumeration(outcome, build.ONE, Rows({outcome: values}, weights))
                     plan.description = f"a sum over the table's {len(values):,} years"
                     return plan
@@ -64,7 +63,7 @@ class YearTables:
         from .sweep import Sweep
 
         below = walk(*nodes, stop=self._kept.__contains__)
-        wanted = dict.fromkeys([*(node for node in below if node.op in _SUMS), *nodes])
+        wanted = dict.fromkeys([*(node for node in below if node.op in OVER_CLAIMS), *nodes])
         if new := [node for node in wanted if node not in self._kept]:
             self._kept.update(zip(new, Sweep(new, row, counts, self._kept).columns(), strict=True))
         for node in wanted:

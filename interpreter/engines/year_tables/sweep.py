@@ -36,7 +36,7 @@ class Sweep:
         self._by_claim: dict[Node, Array] = {}
         for node in nodes:
             if node.op is Op.LOOKUP and node.args[0] in places:
-                self._by_claim[node] = np.asarray(node.data[0].values, dtype=float)
+                self._by_claim[node] = np.asarray(node.lookup.column.values, dtype=float)
         self._yearly |= {claims.args[0]: np.asarray(counts.values) for claims in self._sets}
         given = {*self._yearly, *self._by_claim}
         self._nodes = walk(*self._sets, *roots, stop=given.__contains__)

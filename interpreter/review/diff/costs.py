@@ -12,7 +12,8 @@ from ...engines.figure import least_exact
 from ...graph import build
 from ...graph.figures import in_year, statistic
 from ...graph.linear import linear_form
-from ...graph.node import Measure, Node, Op
+from ...graph.measures import Measure
+from ...graph.node import Node, Op
 from ...graph.scalar import equal
 from ...graph.walk import is_random, lacks_input
 from ...pricing.measure import Measured, named
@@ -152,9 +153,9 @@ def _as_one_mean(gap: Node) -> Node | None:
     """A sum of means of one year, as the mean of a sum."""
     form, parts, dates = linear_form(gap), [], set()
     for term, weight in form.terms.items():
-        dates.add(term.data[0] if term.op is Op.IN_YEAR else 1)
+        dates.add(term.dated.year if term.op is Op.IN_YEAR else 1)
         term = term.args[0] if term.op is Op.IN_YEAR else term
-        if term.op is not Op.STATISTIC or term.data.measure not in (
+        if term.op is not Op.STATISTIC or term.statistic.measure not in (
             Measure.MEAN,
             Measure.PROBABILITY,
         ):
@@ -162,5 +163,5 @@ def _as_one_mean(gap: Node) -> Node | None:
         parts.append(weight * term.args[0])
     if len(dates) != 1:
         return None
-    mean = statistic(Measure.MEAN, term.data.span, build.combine(Op.ADD, parts))
-    return in_year(mean, dates.pop(), term.data.span) + form.offset
+    mean = statistic(Measure.MEAN, term.statistic.span, build.combine(Op.ADD, parts))
+    return in_year(mean, dates.pop(), term.statistic.span) + form.offset

@@ -56,7 +56,7 @@ def _steps(program: CompiledProgram, test: CompiledTest) -> Iterator[tuple[Step,
     """Each step that counts, with the last year that the test looks at."""
     again, steps = program.steps_in(test.span)
     nodes = walk(*(each.condition.node for each in again.expectations if not each.always))
-    years = max([1, *(node.data[0] for node in nodes if node.op is Op.IN_YEAR)])
+    years = max([1, *(node.dated.year for node in nodes if node.op is Op.IN_YEAR)])
     if any(node.op is Op.STEADY for node in nodes):
         years = max(years, _SETTLING_YEARS)
     measured = set(walk(*filter(is_figure, nodes)))

@@ -46,45 +46,47 @@ def merged(
     labels = {node: label(node) for node in nodes if node.op is Op.CARRIED}
     while True:
         unify, new = start(), dict[Node, Node]()
-        states = {key: State(n.data.name, n.data.span) for n, key in reversed(labels.items())}
+        states = {key: State(n.state.name, n.state.span) for n, key in reversed(labels.items())}
         for node in nodes:
             if node in labels:
                 new[node] = unify(node, build.carried(states[labels[node]]))
             else:
                 new[node] = unify(node, rebuild(node, [new[arg] for arg in node.args]))
-        finer: dict[Node, Hashable] = {n: (new[n], new[n.data.closing]) for n in labels}
+        finer: dict[Node, Hashable] = {n: (new[n], new[n.closing]) for n in labels}
         if len(set(finer.values())) <= len(states):
             for node, key in labels.items():
-                states[key].closing = new[node.data.closing]
+                states[key].closing = new[node.closing]
             return [new[root] for root in roots]
         labels = finer
 
 
 def _meaning(node: Node) -> Hashable:
-    data, args = node.data, node.args
+    """What a node computes, apart from where it was written."""
+    data: Hashable = None if node.span else node.data
     match node.op:
         case Op.CONSTANT:
-            data = f"{data:.13g}"
+            data = f"{node.number:.13g}"
         case Op.FAULT | Op.MISSING | Op.REQUIRE:
-            data = data.title
-        case Op.DIVIDE | Op.POWER | Op.LOG | Op.PICK | Op.STEADY:
-            data = None
-        case Op.IN_YEAR | Op.STATISTIC:
-            data = data[0]
+            data = node.diagnostic.title
+        case Op.IN_YEAR:
+            data = node.dated.year
+        case Op.STATISTIC:
+            data = node.statistic.measure
         case Op.LOOKUP:
-            data = type(data[0]), _content(data[0])
+            data = type(node.lookup.column).__name__, _content(node.lookup.column)
         case Op.KERNEL:
-            data = data[0][:2], data[1]
-        case Op.LAW if data.table:
-            data = tuple(map(_content, data.table))
-        case Op.LAW if data.parameters and all(arg.op is Op.CONSTANT for arg in args):
+            kernel, place = node.kernel_result
+            data = kernel.name, kernel.size, place
+        case Op.LAW if node.law_spec.table:
+            data = tuple(map(_content, node.table))
+        case Op.LAW if node.law_spec.family and all(arg.op is Op.CONSTANT for arg in node.args):
             # One law can be given by several sets of parameters.
             law = fixed_law(node)
             marks = [law.mean, law.variance, *law.quantile([0.2, 0.6, 0.9]), law.low, law.high]
-            return data.name, tuple(f"{mark:.11g}" for mark in marks)
+            return node.law_spec.name, tuple(f"{mark:.11g}" for mark in marks)
         case Op.LAW:
-            data = data.name, data.parameters
-    return node.op, data, args
+            data = node.law_spec.name, node.law_spec.parameters
+    return node.op, data, node.args
 
 
 def _content(column: Column) -> bytes:

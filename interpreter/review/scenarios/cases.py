@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ...graph import build
+from ...graph.calendar import calendar_of
 from ...graph.node import Node, Op
 from ...graph.walk import substitute_all, walk
 from .inputs import leaf
@@ -20,14 +21,11 @@ def cases(roots: list[Node], domains: Mapping[Node, Interval]) -> Iterator[list[
 
 def _in_each_year(roots: list[Node]) -> Iterator[list[Node]]:
     """Where terms change only in the first few years, each is a case, and so is the rest."""
-    users = [node for node in walk(*roots, past_years=False) if build.YEAR in node.args]
-    years = [arg.constant for node in users for arg in node.args if arg is not build.YEAR]
-    dates = [year for year in years if year is not None and year < _LAST_YEAR]
-    settles = all(node.op in (Op.MIN, Op.LESS, Op.EQUAL) for node in users)
-    if not users or not settles or len(dates) < len(years) or build.YEAR in roots:
+    calendar = calendar_of(roots, past_years=False)
+    if not calendar.is_certain or calendar.last_change >= _LAST_YEAR:
         yield roots
         return
-    for year in range(1, int(max([0, *dates])) + 2):
+    for year in range(1, calendar.last_change + 2):
         yield substitute_all(roots, {build.YEAR: build.constant(year)}, past_years=False)
 
 
@@ -39,7 +37,7 @@ def _for_unit_premium(roots: list[Node], domains: Mapping[Node, Interval]) -> li
         args = [degrees[arg] for arg in node.args]
         terms = {*(args[1:] if node.op is Op.IF else args)} - {None}
         if node.op is Op.CONSTANT:
-            degrees[node] = None if abs(node.data) in (0, INF) else 0
+            degrees[node] = None if abs(node.number) in (0, INF) else 0
         elif node.op is Op.PARAMETER:
             is_scalable = domains[node].low in (0, -INF) and domains[node].high == INF
             degrees[node] = int(is_scalable or node is premium)

@@ -57,7 +57,7 @@ class OneAmountVaried:
                 return args[2]
             case Op.EARLIER if len(args) == 3 and node.args[1].op is Op.POSITION:
                 return build.make(
-                    Op.LARGEST if node.data.largest else Op.TOTAL, claims, node.args[2]
+                    Op.LARGEST if node.running.largest else Op.TOTAL, claims, node.args[2]
                 )
         return unknown
 

@@ -105,7 +105,7 @@ def input_for(model: InputModel, fields: Mapping[str, Kind], as_claims: bool) ->
 def _reach(nodes: Sequence[Node]) -> Interval:
     """An amount that a table supplies is taken to be 0 or more unless the table shows otherwise."""
     tables = {
-        node: Interval(float(np.nanmin(node.data[0].values, initial=0)), INF)
+        node: Interval(float(np.nanmin(node.lookup.column.values, initial=0)), INF)
         for node in walk(*nodes)
         if node.op is Op.LOOKUP
     }
@@ -127,7 +127,7 @@ def _number(model: InputModel) -> Quantity:
         return Quantity(name, leaf(name), kind, Interval(ABOVE_ZERO, INF))
     if kind is Kind.AMOUNT or not is_random(*nodes):
         return Quantity(name, leaf(name), kind, _amounts(_reach(nodes)))
-    laws = [node.args[0].data for node in nodes if node.op is Op.DRAW]
+    laws = [node.law_spec for node in nodes if node.op is Op.DRAW]
     tables = [law.table[0].values for law in laws if law.table]
     values = {float(x) for table in tables for x in table} if len(tables) == len(nodes) else ()
     return Quantity(name, leaf(name), kind, _reach(nodes), values=tuple(sorted(values)))

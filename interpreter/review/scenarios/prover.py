@@ -125,7 +125,7 @@ def with_balances(roots: Sequence[Node], domains: Mapping[Node, Interval]) -> di
     assumed = {node: Interval(0, INF) for node in walk(*roots) if node.op is Op.CARRIED}
     while True:
         prover = Prover({**domains, **assumed})
-        found = {node: ranges.hull([FALSE, prover.range(node.data.closing)]) for node in assumed}
+        found = {node: ranges.hull([FALSE, prover.range(node.closing)]) for node in assumed}
         wider = {
             node: ranges.hull([guess, found[node]])._replace(
                 low=-INF if found[node].low < 0 else guess.low

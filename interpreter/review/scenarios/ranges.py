@@ -23,7 +23,6 @@ class Interval(NamedTuple):
 
 ANYTHING = Interval(-INF, INF, False)
 TRUE, FALSE = Interval(1, 1), Interval(0, 0)
-_SIGNED_FAMILIES = ("normal", "uniform", "generalized_pareto")
 
 
 def hull(ranges: Iterable[Interval]) -> Interval:
@@ -68,7 +67,7 @@ def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
     a, b = (args[0], args[-1]) if args else (ANYTHING, ANYTHING)
     match node.op:
         case Op.CONSTANT:
-            return Interval(node.data, node.data)
+            return Interval(node.number, node.number)
         case Op.YEAR | Op.POSITION:
             return Interval(1, INF)
         case Op.ADD:
@@ -118,7 +117,7 @@ def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
             return Interval(-INF, b.high)
         case Op.EARLIER:
             values = hull(args[2::3])
-            return Interval(-INF, values.high) if node.data.largest else _sum(values)
+            return Interval(-INF, values.high) if node.running.largest else _sum(values)
     return ANYTHING
 
 
@@ -144,8 +143,8 @@ def _sum(each: Interval) -> Interval:
 
 
 def _support(law: Node) -> Interval:
-    if law.data.name == "categorical":
+    if law.law_spec.name == "categorical":
         return Interval(1, len(law.args))
     if all(arg.op is Op.CONSTANT for arg in law.args):
         return Interval(float(fixed_law(law).low), float(fixed_law(law).high))
-    return Interval(-INF if law.data.name in _SIGNED_FAMILIES else 0, INF)
+    return Interval(-INF if law.law_spec.can_be_negative else 0, INF)

@@ -48,7 +48,7 @@ class ScenarioSearch:
         self.space = space
         self.tried = 0
         self._random = Random(0)
-        closings = [node.data.closing for node in space.nodes if node.op is Op.CARRIED]
+        closings = [node.closing for node in space.nodes if node.op is Op.CARRIED]
         self._guides = len(guides)
         self._lines = [
             OneAmountVaried(space, at, [*guides, *closings]) for at in range(len(space.inputs))

@@ -53,7 +53,7 @@ class Space:
     def unstated(self) -> tuple[str, ...]:
         """The draws that no `given` can state, such as those inside a contract."""
         draws = (node for node in self.nodes if node.op is Op.DRAW)
-        return tuple(dict.fromkeys(node.data.drawn for node in draws))
+        return tuple(dict.fromkeys(node.key.drawn for node in draws))
 
     @property
     def is_single(self) -> bool:
@@ -120,7 +120,7 @@ def open_up(
     compiled, roots = attempt(inputs)
     # A draw that was read before it could be stated must keep the one outcome that it had there.
     nodes = walk(*roots, stop=is_common)
-    drawn = {node.data.drawn for node in nodes if node.op is Op.DRAW}
+    drawn = {node.key.drawn for node in nodes if node.op is Op.DRAW}
     kept = [(m, x) for m, x in zip(models, inputs, strict=True) if drawn.isdisjoint(m.names)]
     simpler = [input_for(m, fields, False) if _only_total(x, nodes) else x for m, x in kept]
     if simpler != inputs:
@@ -157,8 +157,8 @@ def _space(
     nodes = walk(*roots)
     if not is_firm:
         horizons = horizons[:1]
-    numbers = {node.data for node in nodes if node.op is Op.CONSTANT}
-    texts = (*sorted(x for x in numbers if text_of(x) is not None), text_code("other").data)
+    numbers = {node.number for node in nodes if node.op is Op.CONSTANT}
+    texts = (*sorted(x for x in numbers if text_of(x) is not None), text_code("other").number)
     constants = sorted({abs(x) for x in numbers if x and np.isfinite(x) and x not in texts})
     present = set(nodes)
     used, samples = [], []
@@ -195,7 +195,7 @@ def _horizons(roots: Sequence[Node]) -> tuple[int, ...]:
     users = [node for node in nodes if build.YEAR in node.args]
     if not states and not users and not any(map(is_draw, nodes)) and build.YEAR not in roots:
         return (1,)
-    dates = [int(a.data) for n in users for a in n.args if 0 < (a.constant or 0) < _LAST_YEAR]
+    dates = [int(a.number) for n in users for a in n.args if 0 < (a.constant or 0) < _LAST_YEAR]
     last = max(dates, default=0) + 2
     return max(_USUAL_YEARS, min(last, 12)), max(_LONG_YEARS, last, min(states + 2, _LAST_YEAR))
 
@@ -206,7 +206,7 @@ class _Luck(NamedTuple):
     seeds: Array
 
     def __call__(self, node: Node, year: Year, /) -> Array:
-        key = (node.args[0] if node.op is Op.TIME else node).data
+        key = (node.args[0] if node.op is Op.TIME else node).key
         salt = crc32(f"{node.op} {key.name} {key.year or year.number}".encode(errors="replace"))
         seeds = self.seeds * np.uint64(1 << 32) + np.uint64(salt)
         if node.claims is not None:
@@ -216,7 +216,7 @@ class _Luck(NamedTuple):
         if node.op is Op.TIME:
             return np.asarray(chances[np.lexsort((chances, claims.paths))])
         given = [year.at_level(arg, node.claims) for arg in node.args[0].args]
-        family = node.args[0].data
+        family = node.law_spec
         if family.name == "categorical":
             steps = np.cumsum(np.broadcast_arrays(chances, *given)[1:], axis=0)
             return np.asarray(1.0 + (chances * steps[-1] >= steps[:-1]).sum(axis=0))

@@ -80,4 +80,4 @@ def place(clause: tree.Place, scope: Scope, ledger: ContractLedger) -> None:
         elif account in ledger.touched:
             ledger.post(account, share * ledger[account], origin)
     if ledger.bands is not None and share.constant is not None:
-        ledger.bands = [band._replace(share=band.share * share.data) for band in ledger.bands]
+        ledger.bands = [band._replace(share=band.share * share.number) for band in ledger.bands]

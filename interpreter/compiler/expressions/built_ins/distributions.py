@@ -47,7 +47,7 @@ def _parametric(family: catalogue.Family, call: BuiltInCall) -> Value:
         raise origin.error(error.message, hint=error.hint or "") from None
     if family.name == "bernoulli" and nodes["probability"].constant is None:
         return Trial(terms["probability"].share("the probability"), call.origin)
-    sized = [term for name, term in terms.items() if name in family.amounts]
+    sized = [term for name, term in terms.items() if name in family.scale]
     kind = common_kind(call.origin, sized, "taken together with")
     law = LawSpec(family.name, form, call.origin.blamed)
     return Parametric(law, [nodes[name] for name in form], kind, family.is_count)
@@ -97,7 +97,7 @@ def _tabulated(call: BuiltInCall, values: list[Located], probabilities: list[Nod
     if any(node.constant is None for node in (*nodes, *probabilities)):
         constants = [as_distribution(x.holding(n)) for x, n in zip(values, numbers, strict=True)]
         return Mixture(constants, call.origin, probabilities)
-    outcomes, chances = (tuple(node.data for node in row) for row in (nodes, probabilities))
+    outcomes, chances = (tuple(node.number for node in row) for row in (nodes, probabilities))
     law = LawSpec("discrete", (), call.origin.blamed, (_column(outcomes), _column(chances)))
     whole = all(0 <= x < math.inf and x % 1 == 0 for x in outcomes)
     return Parametric(law, [], kinds.shared(found), whole)

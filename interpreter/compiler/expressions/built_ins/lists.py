@@ -174,7 +174,7 @@ def _sort(call: BuiltInCall) -> Value:
     keys = items.masked(lambda x: sign * x, INFINITY)
     places = range(1, len(keys) + 1)
     if all(key.op is Op.CONSTANT for key in keys):
-        ranked = sorted(keys, key=lambda key: key.data)
+        ranked = sorted(keys, key=lambda key: key.number)
     elif len(keys) > limits.SORTED_LENGTH:
         title = f"at most {limits.SORTED_LENGTH:,} items can be sorted, unless all are fixed"
         raise call.origin.error(title)

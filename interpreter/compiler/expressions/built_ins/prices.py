@@ -1,7 +1,8 @@
 """The mean of an amount once its chances have been bent towards the bad years."""
 
 from ....graph.build import CHANCE
-from ....graph.node import Measure, Op
+from ....graph.measures import Measure
+from ....graph.node import RANDOM, Op
 from ....graph.walk import is_figure, walk
 from ...values.arithmetic import each_item
 from ...values.distributions import yearly
@@ -10,7 +11,7 @@ from ...values.values import Kind, NumberValue, Value
 from ..statistics import asked, one_outcome
 from .registry import BuiltInCall, built_in
 
-_VARYING = (Op.DRAW, Op.TIME, Op.CARRIED)
+_VARYING = (*RANDOM, Op.CARRIED)
 
 
 @built_in(

@@ -3,7 +3,8 @@
 from functools import partial
 
 from ....graph import figures
-from ....graph.node import Key, Measure, Op
+from ....graph.measures import Measure
+from ....graph.node import Key, Op
 from ....graph.walk import is_figure, walk
 from ...values.arithmetic import each_item
 from ...values.distributions import Occasion, as_distribution, yearly
@@ -29,7 +30,7 @@ def _one(call: BuiltInCall, law: Located, level: Located) -> NumberValue:
 
     def refuse_random_parameters() -> None:
         draws = (n for n in walk(outcome.node, stop=is_figure) if n.op is Op.DRAW)
-        if any(not draw.data.name.startswith(_KEY.name) for draw in draws):
+        if any(not draw.key.name.startswith(_KEY.name) for draw in draws):
             raise law.origin.error(
                 "`quantile` needs a distribution that is not random itself",
                 "this differs from outcome to outcome",

@@ -6,7 +6,7 @@ from math import inf, isfinite, isnan
 import numpy as np
 
 from ....graph.arrays import Array
-from ....graph.node import Measure
+from ....graph.measures import Measure
 from ..tail_checks.growth import Tails
 from ..tail_checks.tails import infinite
 from . import moments, quantiles

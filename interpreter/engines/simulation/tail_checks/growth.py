@@ -4,7 +4,7 @@ If the amount then grows as that outcome to the power e, and the outcome has the
 amount has no moment of order a / e or above. No sample could show that.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import inf, log
 from typing import NamedTuple
@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....diagnostics import CedantError
-from ....distributions.catalogue import FAMILIES
+from ....distributions.catalogue import Tail
 from ....graph.arrays import Array, close
 from ....graph.evaluate import Year
-from ....graph.node import Node, Op
+from ....graph.node import AMONG_CLAIMS, Node, Op
 from ....graph.walk import walk
 from ...laws import fixed_law
 from ..model import Model
@@ -27,9 +27,6 @@ _LOW, _HIGH = 1e30, 1e60
 _UNFORCED = 1e15
 """Other outcomes are held below this, to keep clear of the forced one."""
 
-_HEAVY = frozenset(
-    {"burr", "generalized_pareto", "inverse_gamma", "loglogistic", "lomax", "pareto"}
-)
 _STEADY_YEARS = 32
 
 
@@ -46,7 +43,7 @@ def heavy_draws(nodes: Sequence[Node]) -> list[Node]:
     def is_heavy(law: Node) -> bool:
         if all(arg.op is Op.CONSTANT for arg in law.args):
             return fixed_law(law).tail_index < inf
-        return law.data.name in _HEAVY
+        return (family := law.law_spec.family) is not None and family.tail is Tail.POWER
 
     return [node for node in nodes if node.op is Op.DRAW and is_heavy(node.args[0])]
 
@@ -81,7 +78,7 @@ class Growth:
         """A few weighted claims can stand for a vast count only if their order plays no part."""
         nodes = self._model.nodes
         counts = walk(*(node for node in nodes if node.op is Op.CLAIMS))
-        ordered = any(node.op in (Op.EARLIER, Op.POSITION, Op.EVENT_TOTAL) for node in nodes)
+        ordered = any(node.op in AMONG_CLAIMS for node in nodes)
         return ordered and not set(self._draws).isdisjoint(counts)
 
     def _measure(self, depth: int) -> None:
@@ -94,7 +91,7 @@ class Growth:
         for number, low, high in zip(years, *runs, strict=False):
             indices = samplers[0].indices
             if self._steady:
-                states = [high[state.data.closing] for state in model.states]
+                states = [high[state.closing] for state in model.states]
                 indices = indices - _lingering(before, states) * samplers[0].passing
                 before = states
             found = [_tails(low[root], high[root], indices, self._certain) for root in model.roots]
@@ -152,8 +149,8 @@ class _Forced(Stressed):
     def draw(
         self, node: Node, year: Year, rng: np.random.Generator, given: Sequence[Array], size: int
     ) -> Array:
-        family = FAMILIES.get(node.args[0].data.name)
-        if family is not None and family.is_count and (expected := _vast(node, given)).any():
+        family = node.law_spec.family
+        if family and family.mean and (expected := _vast(family.mean, node, given)).any():
             usual = [np.where(expected > 0, 1.0, values) for values in given]
             return np.where(expected > 0, expected, super().draw(node, year, rng, usual, size))
         outcomes = super().draw(node, year, rng, given, size)
@@ -181,8 +178,8 @@ class _Forced(Stressed):
         self.indices[paths], self.passing[paths] = indices, passing
 
 
-def _vast(node: Node, given: Sequence[Array]) -> Array:
+def _vast(mean_of: Callable[..., Array], node: Node, given: Sequence[Array]) -> Array:
     """The size of a count whose parameter has been forced past drawing, and elsewhere 0."""
-    named = dict(zip(node.args[0].data.parameters, given, strict=True))
-    mean = named.get("mean", named.get("trials", 1.0) * named.get("probability", 0.0))
+    named = dict(zip(node.law_spec.parameters, given, strict=True))
+    mean = mean_of(**named)
     return np.where(mean > VAST, np.rint(mean), 0.0)

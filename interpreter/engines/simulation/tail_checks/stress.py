@@ -7,7 +7,7 @@ import numpy as np
 
 from ....diagnostics import CedantError, Span
 from ....distributions.base import Law
-from ....distributions.catalogue import FAMILIES
+from ....distributions.catalogue import FAMILIES, Tail
 from ....distributions.discrete import Discrete
 from ....graph.arrays import Array
 from ....graph.evaluate import Year
@@ -26,8 +26,6 @@ _STRESSED_SHARE = np.array([0.0, 0.2, 1.0, 0.7])
 _FEW_CLAIMS = 3
 """The kind whose counts are held to one or two, so that single claims show through."""
 
-_BOUNDED = frozenset({"bernoulli", "beta", "binomial", "mbbefd", "uniform"})
-
 
 class Stressed(Streams):
     """Draws outcomes that are possible, but as rare as 1 in 10^`up` above and 10^`down` below."""
@@ -45,7 +43,7 @@ class Stressed(Streams):
         paths = np.arange(size) if node.claims is None else year.claim_sets[node.claims].paths
         kinds = paths % len(_STRESSED_SHARE)
         stressed = rng.random(size) < _STRESSED_SHARE[kinds]
-        name = node.args[0].data.name
+        name = node.law_spec.name
         if name == "categorical":
             evenly = categorical(rng, [np.sign(weight) for weight in given], size)
             return np.where(stressed, evenly, outcomes)
@@ -75,12 +73,12 @@ def _far_quantiles(law: Law, up: int, down: int) -> Array:
 
 def _stretched(node: Node, rng: np.random.Generator, given: Sequence[Array], usual: Array) -> Array:
     """A law with random parameters has no quantiles, but if it has no end, larger is possible."""
-    family = node.args[0].data
-    if family.name in _BOUNDED:
+    family = FAMILIES[node.law_spec.name]
+    if family.tail is Tail.BOUNDED:
         return usual
-    named = dict(zip(family.parameters, given, strict=True))
-    if FAMILIES[family.name].is_count:
-        return np.where(named["mean"] > 0, usual + rng.geometric(0.25, len(usual)), usual)
+    named = dict(zip(node.law_spec.parameters, given, strict=True))
+    if family.mean:
+        return np.where(family.mean(**named) > 0, usual + rng.geometric(0.25, len(usual)), usual)
     endless = named.get("shape", 0.0) >= 0
     for spread in named.keys() & {"sd", "cv", "sigma"}:
         endless = endless & (named[spread] > 0)

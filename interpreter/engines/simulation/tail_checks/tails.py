@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from math import inf
 
-from ....graph.node import Measure
+from ....graph.measures import Measure
 from ..estimators.estimate import UndefinedError
 from .growth import Tails
 
-_ORDERS = {Measure.SD: 2, Measure.VARIANCE: 2, Measure.CV: 2, Measure.SKEW: 3}
 _LIMIT_IT = "Limit the amount, or ask for a quantile with `VaR`."
 
 
@@ -19,7 +18,7 @@ def infinite(measure: Measure, tails: Sequence[Tails]) -> float | None:
     """The statistic, if it is infinite. For a covariance the last of `tails` is the product's."""
     if not all(tail.certain for tail in tails):
         return None
-    order, tail = _ORDERS.get(measure, 1), tails[-1]
+    order, tail = measure.shape.order, tails[-1]
     heaviest = min(tail.up, tail.down)
     if measure is Measure.COVARIANCE and any(_lacks(min(t.up, t.down), 1) for t in tails[:-1]):
         raise UndefinedError("An amount with an infinite mean has no covariance", _LIMIT_IT)
@@ -40,4 +39,4 @@ def infinite(measure: Measure, tails: Sequence[Tails]) -> float | None:
 def lacks_standard_error(measure: Measure, tails: Sequence[Tails]) -> bool:
     """Whether the estimate's own variance is infinite."""
     sides = [tail.up if measure is Measure.TVAR else min(tail.up, tail.down) for tail in tails]
-    return _lacks(min(sides, default=inf), 2 * _ORDERS.get(measure, 1))
+    return _lacks(min(sides, default=inf), 2 * measure.shape.order)
