@@ -220,7 +220,7 @@ _FAMILIES = (
     ),
     Family(
         "lomax",
-        "Survival (1 + x/scale)^-shape: the Pareto law that starts at 0.",
+        "Survival (1 + x/scale)^-shape: the Pareto distribution that starts at 0.",
         (("shape", "scale"),),
         _positive("shape", "scale"),
     ),

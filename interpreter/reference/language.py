@@ -14,14 +14,14 @@ _CLAUSES = {
     "`cede 60% of apparent_profit` adds to the reserve instead.",
     "charge": "Adds to `ceded_premium`.",
     "deduct": "Takes an annual deductible off `ceded_loss`, which stays at 0 or more.",
-    "retain": "Takes a corridor of the loss, or a share of one, back off `ceded_loss`. With "
-    "`ceded_loss` for `loss_ratio`, the bounds are amounts.",
+    "retain": "A loss corridor: takes the loss between two loss ratios, or a share of it, off "
+    "`ceded_loss`. Write `ceded_loss` in place of `loss_ratio` to give the bounds as amounts.",
     "reinstate": "Limits how often the layer above is restored, and charges for it. With n "
     "reinstatements of a limit L, `ceded_loss` is at most (n + 1) L, and each adds its rate of "
     "`ceded_premium`, pro rata to the amount restored, to `reinstatement_premium`.",
     "swing": "Sets `ceded_premium` to an amount that follows the loss, between two bounds.",
-    "slide": "Pays commission at a rate that depends on `loss_ratio`. The rate runs straight "
-    "between the points and flat outside them. Loss beyond the scale can be carried forward.",
+    "slide": "Pays commission at a rate that depends on `loss_ratio`. The rate is linear between "
+    "the points and constant beyond the ends. Loss beyond the scale can be carried forward.",
     "pay": "Adds a share of `ceded_premium` to `commission` or `brokerage`, or a share of profit "
     "to `profit_commission`. The profit is `reinsurer_result` so far, less the allowance for "
     "expenses and any deficit carried.",
@@ -31,11 +31,11 @@ _CLAUSES = {
     "floor": "Holds an account at or above an amount.",
     "add": "Adds an amount, which may be negative, to an account.",
     "set": "Replaces an account's value.",
-    "draw": "Takes an amount out of an account, or all there is.",
+    "draw": "Takes an amount out of an account, or the whole balance if that is less.",
     "open": "Sets a carried balance as year 1 begins. The default is 0.",
-    "account": "Declares a further carried balance, which enters no result.",
+    "account": "Declares another balance that is carried between years. It affects no result.",
     "round": "Rounds an account to a multiple. `at random` goes up or down so as to keep the mean.",
-    "apply": "Puts a wording's clauses in place. With `as`, its definitions show under that name.",
+    "apply": "Inserts a wording's clauses here. With `as x`, its definitions are read as `x.name`.",
 }
 _KEYWORDS = {
     "import": "Loads a module of the standard library, or the names and contracts of a file.",
@@ -49,9 +49,9 @@ _KEYWORDS = {
     "clauses and definitions stay those of the model.",
     "expect": "A condition that a test must meet. `within` is an absolute tolerance, and `expect "
     "always` must hold for every outcome.",
-    "require": "Refuses, with this message, wherever the condition fails.",
+    "require": "Stops with this message if the condition fails.",
     "return": "Gives the value of a function in its long form.",
-    "if": "Chooses between two values. A fault in the branch not taken is no fault.",
+    "if": "Chooses between two values. An error in the branch not taken is ignored.",
     "find": "The value of a top-level name that solves an equation, or makes a figure least or "
     "greatest.",
     "for": "Makes a list from a list, or a claim stream from a stream.",
@@ -71,7 +71,7 @@ _SUFFIXES = {
     ),
     "then": (
         ("claims = 3 then 3 then 30",),
-        "One value for each year, of which the last goes on.",
+        "One value for each year. The last one applies to all later years.",
     ),
 }
 _CONSTANTS = {
@@ -105,12 +105,12 @@ _STATISTICS = {
     "E": "The expected value. `E[x | condition]` is the mean where the condition holds.",
     "SD": "The standard deviation.",
     "Var": "The variance.",
-    "CV": "The standard deviation over the mean.",
-    "Skew": "The third central moment over the cube of the standard deviation.",
+    "CV": "The coefficient of variation: the standard deviation divided by the mean.",
+    "Skew": "The skewness: the third central moment divided by the cube of the SD.",
     "Cov": "The covariance.",
     "P": "The probability that a condition holds.",
-    "VaR": "The least amount that is not exceeded with at least that probability.",
-    "TVaR": "The mean of the worst outcomes, from `VaR` up.",
+    "VaR": "Value at risk: the quantile at that probability.",
+    "TVaR": "Tail value at risk: the mean of the worst outcomes, from `VaR` up.",
 }
 _BUILT_FROM_OTHERS = ("discrete", "empirical", "mixture", "limited", "compound")
 _READ_FROM_TABLES = ("event_losses", "year_losses")

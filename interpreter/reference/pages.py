@@ -30,7 +30,7 @@ def pages() -> dict[str, str]:
 def _built_in() -> list[str]:
     functions = next(topic for topic in topics() if topic.name == "functions")
     return [
-        _NOTICE.format("interpreter/compiler/built_ins/"),
+        _NOTICE.format("interpreter/compiler/expressions/built_ins/"),
         "# Built-in functions",
         "These need no import. [Distributions](../distributions.md) have a page of their own.",
         _table("Function", [(f"`{entry.usage[0]}`", entry.text) for entry in functions.members]),

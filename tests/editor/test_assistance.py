@@ -69,7 +69,7 @@ def test_nothing_is_suggested(text):
         ("x = li¦mit", "```cedant\nlimit = 5m\n```\n\nThe most that is paid.\nPer claim."),
         ("x = La¦yer.width", "```cedant\ncontract Layer\n```"),
         ("x = Layer.ceded¦_loss", "What the reinsurer pays"),
-        ("x = treaties.fran¦chise(1, 2)", "All of a loss that exceeds"),
+        ("x = treaties.fran¦chise(1, 2)", "Pays a loss in full"),
         ("import res¦erves", "Fluctuation"),
         ("x = fl¦oor(1)", "floor(x)"),
         ("fl¦oor reserve at 1", "at or above"),

@@ -92,7 +92,7 @@ def _min(call: BuiltInCall) -> Value:
     return _extreme(call, Op.MIN)
 
 
-@built_in("max(x, ...)", "The greatest of several values, or of one list or stream (0 with none).")
+@built_in("max(x, ...)", "The greatest of several values, or of one list or stream (0 if empty).")
 def _max(call: BuiltInCall) -> Value:
     return _extreme(call, Op.MAX)
 
@@ -158,7 +158,7 @@ def _any(call: BuiltInCall) -> Value:
     )
 
 
-@built_in("all(conditions)", "Whether none fails.")
+@built_in("all(conditions)", "Whether every condition holds.")
 def _all(call: BuiltInCall) -> Value:
     failing = _Items(call["conditions"], True).total(build.negation)
     return NumberValue(build.equal(failing, 0), Kind.TRUTH)
@@ -185,7 +185,7 @@ def _sort(call: BuiltInCall) -> Value:
     return ListValue(tuple(NumberValue(sign * key, items.kind) for key in ranked), present)
 
 
-@built_in("cumulative(xs)", "The running total of a list or stream, up to and with each item.")
+@built_in("cumulative(xs)", "The running total of a list or stream, including each item.")
 def _cumulative(call: BuiltInCall) -> Value:
     items = _Items(call["xs"])
     whole, values = items.whole, items.masked(lambda x: x)
@@ -203,7 +203,7 @@ def _stream(call: BuiltInCall) -> Value:
     return term.value if isinstance(term.value, Stream) else stated(term)
 
 
-@built_in("claim(amount, field = ...)", "One claim with its facts, such as `time` or `alae`.")
+@built_in("claim(amount, field = ...)", "One claim with its fields, such as `time` or `alae`.")
 def _claim(call: BuiltInCall) -> Value:
     amount = call["amount"]
     if isinstance(amount.value, DistributionValue):

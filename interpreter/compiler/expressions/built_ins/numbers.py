@@ -20,7 +20,7 @@ def _each(call: BuiltInCall, work: Callable[[Node], Node], keeps_kind: bool = Tr
     return each_item(one, call.origin, call["x"])
 
 
-@built_in("abs(x)", "The size of x, without its sign.")
+@built_in("abs(x)", "The absolute value of x.")
 def _abs(call: BuiltInCall) -> Value:
     return _each(call, lambda x: build.maximum(x, -x))
 
@@ -40,12 +40,12 @@ def _log(call: BuiltInCall) -> Value:
     return _each(call, lambda x: build.make(Op.LOG, x, data=call.origin.blamed), False)
 
 
-@built_in("normal_cdf(x)", "The chance that a standard normal outcome is below x.")
+@built_in("normal_cdf(x)", "The standard normal distribution function at x.")
 def _normal_cdf(call: BuiltInCall) -> Value:
     return _by_kernel(call, "normal_cdf", "this has no value")
 
 
-@built_in("normal_quantile(x)", "The value that a standard normal outcome is below with chance x.")
+@built_in("normal_quantile(x)", "The standard normal quantile at the probability x.")
 def _normal_quantile(call: BuiltInCall) -> Value:
     return _by_kernel(call, "normal_quantile", "a chance must lie between 0% and 100%")
 
@@ -98,7 +98,7 @@ def _clamp(call: BuiltInCall) -> Value:
     return each_item(one, call.origin, call["x"], call["low"], call["high"])
 
 
-@built_in("interpolate(x, xs, ys)", "Straight lines through the points, and flat outside them.")
+@built_in("interpolate(x, xs, ys)", "Linear interpolation, and constant beyond the end points.")
 def _interpolate(call: BuiltInCall) -> Value:
     xs, ys = call["xs"].items(), call["ys"].items()
     if len(xs) != len(ys) or len(xs) < 2:

@@ -15,7 +15,7 @@ _VARYING = (Op.DRAW, Op.TIME, Op.CARRIED)
 
 @built_in(
     "distorted_mean(x, distortion, ...)",
-    "The mean of x, with each chance p of exceeding a value replaced by `distortion(p, ...)`.",
+    "The mean of x after each exceedance probability p is replaced by `distortion(p, ...)`.",
 )
 def _distorted_mean(call: BuiltInCall) -> Value:
     model = BuiltInCall(call.site, call.matched, call.scope.for_statistics())

@@ -16,7 +16,7 @@ _KEY = Key("the distribution of a quantile")
 
 @built_in(
     "quantile(distribution, level)",
-    "The least outcome that is not exceeded with a probability of `level` or more.",
+    "The least value at which the distribution function reaches `level`.",
 )
 def _quantile(call: BuiltInCall) -> Value:
     return each_item(partial(_one, call), call.origin, call["distribution"], call["level"])

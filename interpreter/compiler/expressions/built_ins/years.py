@@ -124,7 +124,7 @@ def _identity(written: tree.Expression, scope: Scope) -> Hashable:
     return name, scope.block
 
 
-@built_in("previous(x, start)", "x as the last year ended; `start` in year 1.")
+@built_in("previous(x, start)", "x at the end of the previous year; `start` in year 1.")
 def _previous(call: BuiltInCall) -> Value:
     return _last_year(call, call["start"])
 
