@@ -17,7 +17,7 @@ from ..graph.years import refuse_missing, states_of, unrolled
 from .figure import BoundedFigure, Method, Settings, least_exact
 from .one_year.location_scale import standardised
 from .one_year.rules import OneYearRules
-from .plans.enumeration import Driven
+from .plans.driven import Driven
 from .plans.plan import Plan
 from .plans.refinement import Estimate
 from .question import DeclinedError, Question, UnlistedError

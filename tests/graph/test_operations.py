@@ -119,7 +119,7 @@ def test_signs_and_intervals_hold_every_outcome(op):
 def test_piecewise_agrees_or_declines(op):
     x, node = np.linspace(-1.93, 2.93, 17), EXAMPLES[op]
     if over_claims := CLAIMS in walk(node):
-        node = build.total(CLAIMS, build.minimum(node, X))
+        node = build.total(CLAIMS, build.minimum(node + EACH, X))
     with suppress(NotPiecewiseError):
         row = Year(1, sampler=Streams(0, 0))
         (function,) = analyse([node], {X: Piecewise.identity(1)}, row, (-2, 3))

@@ -14,7 +14,8 @@ from ...graph.walk import substitute, walk
 from ...graph.years import no_steady_state, states_of, unrolled
 from ..figure import Method
 from ..one_year.rules import OneYearRules
-from ..plans.enumeration import Driven, Enumeration
+from ..plans.driven import Driven
+from ..plans.enumeration import Enumeration
 from ..plans.plan import MixedPlan, Plan
 from ..plans.refinement import Grid, Reading
 from ..plans.sources import outcome_count, outcomes_of

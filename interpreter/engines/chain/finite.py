@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...graph.arrays import Array
-from ..plans.enumeration import Rows, weighed
+from ..plans.rows import Rows, weighed
 from ..plans.sources import combination_count, combinations_of, sources_of
 from ..question import UnlistedError
 from ..year_tables.engine import claims_listed

@@ -9,8 +9,8 @@ from ...graph.evaluate import Year
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse, inside
 from ..figure import Method
 from ..plans.driver import Driver, two_points
-from ..plans.enumeration import Rows, weighed
 from ..plans.refinement import Grid
+from ..plans.rows import Rows, weighed
 from .finite import state_rows
 from .shocks import Shock
 

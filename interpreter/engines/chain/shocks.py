@@ -13,10 +13,12 @@ from ...graph.walk import dependants, is_categorical, is_draw, is_random, rewrit
 from ..figure import Method
 from ..lattice.sums import FIRST
 from ..one_year.rules import OneYearRules
+from ..plans.driven import Driven
 from ..plans.driver import Driver, LawDriver
-from ..plans.enumeration import Driven, Enumeration, Rows
+from ..plans.enumeration import Enumeration
 from ..plans.plan import Plan
 from ..plans.refinement import Grid
+from ..plans.rows import Rows
 from ..plans.sources import combination_count, combinations_of, discrete_in, law_of, sources_of
 from ..question import DeclinedError
 from ..year_tables.engine import tables_in

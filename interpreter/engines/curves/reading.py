@@ -8,7 +8,8 @@ import numpy as np
 from ...distributions.discrete import Discrete
 from ...graph import arrays
 from ...graph.arrays import Array
-from ..plans.enumeration import Driven, Enumeration
+from ..plans.driven import Driven
+from ..plans.enumeration import Enumeration
 from ..plans.plan import Cases, MixedPlan, Plan
 from ..plans.quadrature import Quadrature
 from ..plans.refinement import Grid, GridTooLargeError

@@ -12,9 +12,10 @@ import numpy as np
 from ...graph import build
 from ...graph.node import Node
 from ...graph.piecewise import Piecewise
-from ..plans.enumeration import Driven, Rows
+from ..plans.driven import Driven
 from ..plans.plan import OUTCOME
 from ..plans.refinement import Grid, Reading
+from ..plans.rows import Rows
 from .compound import CompoundSum
 
 _Kinks = list[tuple[float, float, float, float]]

@@ -14,8 +14,8 @@ from ...graph.node import Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse
 from ...graph.walk import is_random, substitute_all
 from ..plans.driver import LawDriver
-from ..plans.enumeration import Rows, weighed
 from ..plans.refinement import Grid
+from ..plans.rows import Rows, weighed
 from ..plans.sources import combination_count, combinations_of, law_of, outcomes_of, sources_of
 from ..question import DeclinedError
 from .steps import in_steps

@@ -14,10 +14,12 @@ from ..lattice.bivariate.plan import BivariatePlan
 from ..lattice.compound import CompoundSum
 from ..lattice.linear_payoff import LinearPayoff
 from ..lattice.sums import FIRST, Sum, Sums
+from ..plans.driven import Driven
 from ..plans.driver import Driver, LawDriver
-from ..plans.enumeration import Driven, Enumeration, Rows
+from ..plans.enumeration import Enumeration
 from ..plans.plan import Cases, MixedPlan, Plan
 from ..plans.quadrature import Quadrature
+from ..plans.rows import Rows
 from ..plans.sources import (
     CONTINUUM,
     Sources,

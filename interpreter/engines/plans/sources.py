@@ -13,7 +13,7 @@ from ...graph.node import OVER_CLAIMS, Node, Op, events_of
 from ...graph.walk import is_categorical, is_draw, is_random, substitute_all, walk
 from ..laws import fixed_law
 from ..question import DeclinedError
-from .enumeration import Rows
+from .rows import Rows
 
 CONTINUUM = 10**30
 """The number of outcomes of a continuous draw: more than can be listed."""

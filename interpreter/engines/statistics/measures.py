@@ -6,12 +6,13 @@ from functools import partial
 
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
-from ...graph.linear import LinearForm, linear_form
+from ...graph.independence import draws_of, independent_parts
+from ...graph.linear import linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
-from ...graph.walk import is_draw, walk
 from ..distortion import Distortion
-from ..plans.enumeration import Driven, Enumeration
+from ..plans.driven import Driven
+from ..plans.enumeration import Enumeration
 from ..plans.plan import OUTCOME, Plan
 from ..plans.refinement import Estimate, Grid, refine
 from ..question import DeclinedError, Question
@@ -76,10 +77,10 @@ class Measurer:
                 terms = (_product(self.mean(t), Estimate(w)) for t, w in form.terms.items())
                 if not math.isnan((result := _sum([Estimate(form.offset), *terms])).value):
                     return result
-                if len(parts := _independent_parts(x)) > 1:
+                if len(parts := independent_parts(x)) > 1:
                     # Infinities can cancel only within a part.
                     return _sum([Estimate(form.offset), *map(self.mean, parts)])
-            elif x.op is Op.MULTIPLY and _draws(x.args[0]).isdisjoint(_draws(x.args[1])):
+            elif x.op is Op.MULTIPLY and draws_of(x.args[0]).isdisjoint(draws_of(x.args[1])):
                 return _product(*map(self.mean, x.args))
         return self._expected(x, OUTCOME)
 
@@ -99,7 +100,7 @@ class Measurer:
         return result
 
     def _central(self, x: Node, order: int) -> Estimate:
-        parts = _independent_parts(x)
+        parts = independent_parts(x)
         if len(parts) != 1:
             return _sum(self._central(part, order) for part in parts)
         plan = self._plan(parts[0])
@@ -117,7 +118,7 @@ class Measurer:
         return result._replace(error=result.error + off_centre)
 
     def _covariance(self, x: Node, y: Node) -> Estimate:
-        if _draws(x).isdisjoint(_draws(y)):
+        if draws_of(x).isdisjoint(draws_of(y)):
             return Estimate(0.0)
         a, b = self.mean(x), self.mean(y)
         if not (math.isfinite(a.value) and math.isfinite(b.value)):
@@ -135,25 +136,6 @@ class Measurer:
     def _distorted(self, x: Node, g: Distortion) -> Estimate:
         expected = partial(self._expected, x)
         return distorted_mean(self._plan(x), g, expected, self._tolerance, self.used)
-
-
-def _draws(x: Node) -> set[object]:
-    """Marks of the randomness in an amount. Amounts that share none are independent."""
-    nodes = walk(x)
-    keys: set[object] = {n.data if n.op is Op.DRAW else n for n in nodes if is_draw(n)}
-    return keys | {Op.PARAMETER for node in nodes if node.op is Op.PARAMETER}
-
-
-def _independent_parts(x: Node) -> list[Node]:
-    """Independent amounts whose sum is x, but for a constant."""
-    groups: list[tuple[set[object], dict[Node, float]]] = []
-    for term, weight in linear_form(x).terms.items():
-        draws, terms = _draws(term), {term: weight}
-        for shared, members in [group for group in groups if not draws.isdisjoint(group[0])]:
-            groups.remove((shared, members))
-            draws, terms = draws | shared, members | terms
-        groups.append((draws, terms))
-    return [LinearForm(terms).node() for _, terms in groups]
 
 
 def _sum(estimates: Iterable[Estimate]) -> Estimate:

@@ -11,7 +11,8 @@ from ...graph.arrays import Array
 from ...graph.node import CHANGING_BY_YEAR, OVER_CLAIMS, RANDOM, Column, Node, Op
 from ...graph.tables import Counts, listing_of
 from ...graph.walk import dependants, is_draw, substitute_all, walk
-from ..plans.enumeration import Enumeration, Rows
+from ..plans.enumeration import Enumeration
+from ..plans.rows import Rows
 from ..plans.sources import Sources, combination_count, outcome_count
 from ..question import DeclinedError
 

@@ -9,9 +9,10 @@ import numpy as np
 from ....graph.arrays import Array
 from ....graph.node import Node
 from ...figure import Method
-from ...plans.enumeration import Driven, Rows
+from ...plans.driven import Driven
 from ...plans.plan import Plan
 from ...plans.refinement import Grid, Reading
+from ...plans.rows import Rows
 from ...question import DeclinedError
 from ..sums import FIRST, SECOND, Sum
 from .histogram import histogram
