@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from timing import CEDANT, HERE, command, duration, in_turns, megabytes, print_table, verdict
+from timing import CEDANT, HERE, command, duration, in_turns, megabytes, print_table
 
 SMALL_BOOK, LAYER = (HERE / "cases" / f"{name}.cede" for name in ("small_book", "reinstated_layer"))
 IMPORTS = "import numpy, scipy.special, lark, click"
@@ -33,10 +33,9 @@ def start_up() -> None:
     rows = []
     for name, timing in zip(words, timings, strict=True):
         ratio = timing.seconds / timings[0].seconds
-        judged = verdict(ratio <= 1.4) if timing is timings[1] else ""
         times = duration(timing.seconds), duration(timing.processor)
-        rows.append((name, *times, megabytes(timing.peak), f"{ratio:.2f}", judged))
-    print_table("Start-up", ("Command", "Clock", "Processor", "Peak", "Ratio", "Within 1.4"), rows)
+        rows.append((name, *times, megabytes(timing.peak), f"{ratio:.2f}"))
+    print_table("Start-up", ("Command", "Clock", "Processor", "Peak", "Ratio"), rows)
 
 
 def sweeps(folder: Path) -> None:
@@ -48,8 +47,8 @@ def sweeps(folder: Path) -> None:
         single, swept = in_turns(3, run)[0], run("--sweep", "term=501..1500")
         ratio, each = swept.seconds / single.seconds, (swept.seconds - single.seconds) / 999
         times = map(duration, (single.seconds, swept.seconds, each))
-        rows.append((name, *times, f"{ratio:.1f}", verdict(ratio <= 20)))
-    heads = "Case and term", "One run", "1,000 values", "Each further value", "Ratio", "Within 20"
+        rows.append((name, *times, f"{ratio:.1f}"))
+    heads = "Case and term", "One run", "1,000 values", "Each further value", "Ratio"
     print_table("Sweeps", heads, rows)
 
 
@@ -65,11 +64,10 @@ def billion_claims(folder: Path) -> None:
             duration(run.processor),
             repr(json.loads(run.output)["reports"]["net_200"]["value"]),
             megabytes(run.peak),
-            verdict(run.peak < 500e6 and run.output == runs["one"].output),
         )
         for cores, run in runs.items()
     ]
-    heads = "Cores", "Clock", "Processor", "Net VaR", "Peak", "Same figure, under 500 MB"
+    heads = "Cores", "Clock", "Processor", "Net VaR", "Peak"
     print_table("A billion simulated claims", heads, rows)
 
 

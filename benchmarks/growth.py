@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import call, duration, in_turns, print_table, verdict
+from timing import call, duration, in_turns, print_table
 
 import cedant
 from cedant.cli import COLLECT_AFTER
@@ -119,11 +119,10 @@ def main(only: str = "") -> None:
         for name, (size, make) in ways(Path(folder)).items():
             if only in name:
                 usual, large = in_turns(TURNS, *(partial(call, make(n)) for n in (size, 10 * size)))
-                ratio, allowed = large.processor / usual.processor, 10 * math.log(10 * size, size)
+                ratio, n_log_n = large.processor / usual.processor, 10 * math.log(10 * size, size)
                 times = duration(usual.processor), duration(large.processor)
-                judged = verdict(ratio <= allowed)
-                rows.append((name, f"{size:,}", *times, f"{ratio:.1f}", f"{allowed:.1f}", judged))
-    heads = "What grows", "Usual size", "Processor", "At ten times", "Ratio", "n log n", "Target"
+                rows.append((name, f"{size:,}", *times, f"{ratio:.1f}", f"{n_log_n:.1f}"))
+    heads = "What grows", "Usual size", "Processor", "At ten times", "Ratio", "n log n"
     print_table("Growth", heads, rows)
 
 

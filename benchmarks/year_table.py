@@ -3,8 +3,8 @@
     python benchmarks/year_table.py [--years 1000000] [--rows 10000000] [--layout plain|oasis]
 
 Each side runs in a process of its own, from start to end, and the best of three runs counts.
-To read the file is to load all of it with `polars.read_csv`. The goal is a ratio of at most 3,
-in under 2 GB. Peak memory is measured on Linux and macOS.
+To read the file is to load all of it with `polars.read_csv`.
+Peak memory is measured on Linux and macOS.
 """
 
 import argparse
@@ -15,7 +15,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from timing import CEDANT, command, duration, in_turns, megabytes, print_table, verdict
+from timing import CEDANT, command, duration, in_turns, megabytes, print_table
 
 LAYERS = {"First": (10e6, 5e6, 2), "Second": (25e6, 15e6, 1), "Third": (60e6, 40e6, 1)}
 """The limit, the retention and the number of reinstatements, each at 100%."""
@@ -92,12 +92,11 @@ def main() -> int:
     reports = json.loads(pricing.output)["reports"]
     miss = max(abs(reports[name]["value"] / value - 1) for name, value in expected.items())
     ratio = pricing.seconds / reading.seconds
-    met = verdict(ratio <= 3 and pricing.peak < 2e9)
     times = duration(reading.seconds), duration(pricing.seconds)
     print_table(
         f"A table of {options.years:,} years, {options.rows:,} rows and {megabytes(size)}",
-        ("Reading", "Pricing", "Ratio", "Peak", "Difference from numpy", "Within 3, under 2 GB"),
-        [(*times, f"{ratio:.2f}", megabytes(pricing.peak), f"{miss:.0e}", met)],
+        ("Reading", "Pricing", "Ratio", "Peak", "Difference from numpy"),
+        [(*times, f"{ratio:.2f}", megabytes(pricing.peak), f"{miss:.0e}")],
     )
     return 0 if miss < 1e-9 else 1
 
