@@ -97,6 +97,8 @@ def peak_bytes(maxrss: int) -> int:
 
 
 def duration(seconds: float) -> str:
+    if seconds >= 999.5:
+        return f"{two_digits(seconds)} s"
     return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
@@ -104,8 +106,8 @@ def megabytes(size: float) -> str:
     return f"{size / 1e6:,.0f} MB"
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+def two_digits(number: float) -> str:
+    return f"{float(f'{number:.2g}'):,.10g}"
 
 
 def print_table(title: str, heads: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -1,6 +1,7 @@
 """Times one library on one case, in a process: `python -m peers LIBRARY CASE SETTINGS`."""
 
 import json
+import os
 import resource
 import sys
 import time
@@ -14,7 +15,10 @@ LEAST_TURNS, SECONDS = 3, 1.5
 
 library, case, settings = sys.argv[1:]
 warnings.simplefilter("ignore")
-work = partial(getattr(import_module(f"peers.in_{library}"), case), *json.loads(settings))
+if library != "cedant":
+    # On arrays this short, numpy's threads for products cost more than they save.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+work = partial(getattr(import_module(f"peers.in_{library}"), case), **json.loads(settings))
 figures = list(map(float, work()))  # Whatever is imported late is imported here, and not timed.
 if library == "cedant":
     import_module("peers.in_cedant").check_nothing_is_kept()

@@ -34,3 +34,9 @@ def check_nothing_is_kept() -> None:
 
 def simulated(trials: int) -> list[float]:
     return small_book(method="simulation", trials=trials)
+
+
+def whole_account() -> list[float]:
+    """The 1-in-200 and its bound."""
+    (figure,) = cedant.load(CASES / "whole_account.cede").reports().values()
+    return [figure.value, figure.error]

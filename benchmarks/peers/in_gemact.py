@@ -1,43 +1,44 @@
-"""GEMAct has no default grid, so each case is given a step and a number of points."""
+"""GEMAct, through its calculator. `LossModel` would also cost the cover by quadrature."""
 
 from functools import partial
 
 import numpy as np
-from gemact.lossmodel import Frequency, Layer, LossModel, PolicyStructure, Severity
+import twiggy
+from gemact.calculators import LossModelCalculator
+from gemact.lossmodel import Frequency, Severity
 
-from .terms import (
-    COUNT,
-    DEDUCTIBLE,
-    LARGE_BOOK,
-    LIMIT,
-    REINSTATEMENTS,
-    RETENTION,
-    SCALE,
-    SHAPE,
-    SMALL_BOOK,
-    Book,
-)
+from .grids import Law, book_figures, layer_figures
+from .terms import LARGE_BOOK, LAYER_COUNT, LAYER_SCALE, LIMIT, SHAPE, SMALL_BOOK, Book
+
+twiggy.emitters.clear()  # It would print a warning for each grid that stops short of the far tail.
 
 
-def _book(book: Book, step: float, points: int) -> list[float]:
+def _total(count: Frequency, claim: dict, step: float, points: int, tilt: float = 10) -> Law:
+    """Tilting damps what would wrap around a short grid."""
+    total = LossModelCalculator.fast_fourier_transform(
+        claim, count, points, step, tilt=True, tilt_value=tilt / points
+    )
+    return Law(step, np.diff(total["cdf"], prepend=0))
+
+
+def _book(
+    book: Book,
+    step: float,
+    points: int,
+    claim_points: int = 0,
+    rounded: bool = False,
+    tilt: float = 10,
+) -> list[float]:
     if book.contagion:
         odds = book.count * book.contagion
         count = Frequency("nbinom", {"n": 1 / book.contagion, "p": 1 / (1 + odds)})
     else:
         count = Frequency("poisson", {"mu": book.count})
-    model = LossModel(
-        Severity("lognormal", {"shape": book.sigma, "scale": book.median}),
-        count,
-        aggr_loss_dist_method="fft",
-        n_aggr_dist_nodes=points,
-        n_sev_discr_nodes=points,
-        sev_discr_step=step,
+    severity = Severity("lognormal", {"shape": book.sigma, "scale": book.median})
+    claim = severity.discretize(
+        "massdispersal" if rounded else "localmoments", claim_points or points, step
     )
-    amounts, chances = model.dist[0].nodes, model.dist[0].pmf
-    var, start = model.ppf(np.array([0.995, 0.99]))
-    tvar = start + chances @ np.maximum(amounts - start, 0) / 0.01
-    cost = chances @ np.clip(amounts - book.retention, 0, book.limit)
-    return [model.mean(use_dist=False), model.std(use_dist=False), var, tvar, cost]
+    return book_figures(book, _total(count, claim, step, points, tilt))
 
 
 small_book = partial(_book, SMALL_BOOK)
@@ -45,19 +46,6 @@ large_book = partial(_book, LARGE_BOOK)
 
 
 def reinstated_layer(step: float, points: int) -> list[float]:
-    layer = Layer(
-        cover=LIMIT,
-        deductible=RETENTION,
-        aggr_deductible=DEDUCTIBLE,
-        n_reinst=REINSTATEMENTS,
-        reinst_percentage=1,
-    )
-    model = LossModel(
-        Severity("genpareto", {"c": 1 / SHAPE, "scale": SCALE / SHAPE}),
-        Frequency("poisson", {"mu": COUNT}),
-        PolicyStructure(layers=layer),
-        aggr_loss_dist_method="fft",
-        n_aggr_dist_nodes=points,
-        n_sev_discr_nodes=round(LIMIT / step) + 1,
-    )
-    return [model.mean(), model.pure_premium_dist[0]]
+    severity = Severity("genpareto", {"c": 1 / SHAPE, "scale": LAYER_SCALE / SHAPE})
+    claim = severity.discretize("massdispersal", round(LIMIT / step) + 1, step)
+    return layer_figures(_total(Frequency("poisson", {"mu": LAYER_COUNT}), claim, step, points).lev)
