@@ -7,11 +7,21 @@ import re
 import subprocess
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
 from timing import HERE
 
-BENCHMARKS = "side_by_side", "commands", "growth", "year_table", "german_study", "review"
+BENCHMARKS = (
+    "side_by_side",
+    "whole_account",
+    "commands",
+    "growth",
+    "year_table",
+    "german_study",
+    "review",
+)
 PAGE = HERE.parent / "docs" / "benchmarks.md"
+README = HERE.parent / "README.md"
 
 
 def machine() -> str:
@@ -20,16 +30,18 @@ def machine() -> str:
     return f"Measured on {system}, with Python {platform.python_version()}, {libraries}.\n"
 
 
-def record(name: str, tables: str) -> None:
-    """Replaces what stands between the benchmark's two marks on the page."""
+def record(page: Path, name: str, tables: str) -> None:
+    """Replaces what stands between the benchmark's two marks, if the page has them."""
     between = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    PAGE.write_text(between.sub(lambda _: tables, PAGE.read_text(), count=1))
+    page.write_text(between.sub(lambda _: tables, page.read_text(), count=1))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}")
-    parser.add_argument("--record", action="store_true", help="put the tables in the manual too")
+    parser.add_argument(
+        "--record", action="store_true", help="put the tables in the manual and README"
+    )
     options = parser.parse_args()
     if unknown := set(options.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(unknown)}")
@@ -37,7 +49,9 @@ def main() -> None:
         tables = machine() + "\n" if name == "machine" else _output(name)
         print(tables, end="", flush=True)
         if options.record:
-            record(name, tables)
+            record(PAGE, name, tables)
+            if first_table := re.search(r"^\|.*?\n\n", tables, re.DOTALL | re.MULTILINE):
+                record(README, name, "\n" + first_table[0])
 
 
 def _output(name: str) -> str:
