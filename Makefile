@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: bench demo lint reference test
+.PHONY: audit bench demo lint reference test
 
 demo: .venv/installed
 	$(BIN)/cedant run examples/halmstad.cede
@@ -17,6 +17,9 @@ lint: .venv/installed
 
 reference: .venv/installed
 	$(BIN)/python -m cedant.reference.pages docs/library
+
+audit: .venv/installed
+	PYTHONPATH=tests $(BIN)/python -m oracle $(ARGS)
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/run.py $(ARGS)

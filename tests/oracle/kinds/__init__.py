@@ -1,0 +1,82 @@
+"""The kinds of programme, and programme number n.
+
+A kind takes a random generator, and gives a programme's text with its amounts and questions.
+"""
+
+from random import Random
+from typing import NamedTuple
+
+from ..questions import Amount, Question, ask
+from . import balances, listed, one_sum, several_sums
+
+WEIGHTS = {
+    one_sum.layer: 20,
+    one_sum.reinstatements: 14,
+    one_sum.light: 8,
+    one_sum.heavy: 8,
+    one_sum.limited: 9,
+    one_sum.mixed: 7,
+    one_sum.random_frequency: 3,
+    one_sum.one_draw: 5,
+    one_sum.expenses_inside: 2,
+    one_sum.expenses_pro_rata: 2,
+    one_sum.curved_claim: 2,
+    one_sum.stepped_claim: 3,
+    one_sum.curved_year: 2,
+    one_sum.wide_lognormal: 1,
+    one_sum.largest_claim: 2,
+    one_sum.pro_rata_to_time: 1,
+    listed.discrete_round: 8,
+    listed.discrete_odd: 3,
+    listed.discrete_net: 4,
+    listed.discrete_tower: 2,
+    listed.discrete_blocks: 1,
+    several_sums.net: 2,
+    several_sums.tower: 1,
+    several_sums.blocks: 1,
+    several_sums.ceded_blocks: 1,
+    several_sums.several_years: 1,
+    several_sums.event_layer: 2,
+    several_sums.event_limit: 1,
+    several_sums.largest_event: 1,
+    balances.discrete_reserve: 3,
+    balances.discrete_carry_forward: 1,
+    balances.reserve: 2,
+    balances.deficit: 1,
+    balances.carry_forward: 1,
+    balances.steady_deficit: 1,
+    balances.smoothing: 1,
+}
+KINDS = {kind.__name__: kind for kind in WEIGHTS}
+_TURNS = [name for name, kind in KINDS.items() for _ in range(WEIGHTS[kind])]
+Random(0).shuffle(_TURNS)
+
+
+class Programme(NamedTuple):
+    seed: int
+    kind: str
+    text: str
+    questions: list[Question]
+
+    def as_file(self):
+        """A file that `cedant run` takes, with the truths in comments."""
+        reports = "".join(
+            f"report q{i} = {text}  # -> {truth.value:.13g} within {truth.allowance:.2g}\n"
+            for i, (text, truth) in enumerate(self.questions, 1)
+        )
+        return f"# Programme {self.seed}, of the kind {self.kind}.\n{self.text}\n{reports}"
+
+
+def kind_of(seed):
+    """The kinds take turns, so any run of as many seeds as the weights add up to has them all."""
+    return _TURNS[seed % len(_TURNS)]
+
+
+def programme(seed):
+    random, kind = Random(seed), kind_of(seed)
+    text, subjects = KINDS[kind](random)
+    amounts = [subject for subject in subjects if isinstance(subject, Amount)]
+    questions = [subject for subject in subjects if isinstance(subject, Question)]
+    for amount in amounts:
+        questions += ask(random, amount, {1: 12, 2: 7, 3: 5}[len(amounts)])
+    return Programme(seed, kind, text, questions)

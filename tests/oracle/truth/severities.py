@@ -1,0 +1,53 @@
+"""The textbook laws of a claim, from their survival functions."""
+
+from math import exp, inf, log
+
+import numpy as np
+from scipy import special
+
+from .law import Law
+
+
+def _edges(low, high):
+    return np.geomspace(low, high, max(int(log(high / low) / 0.2), 200))
+
+
+def gamma(shape, scale):
+    low, high = special.gammaincinv(shape, 1e-16), special.gammainccinv(shape, 1e-30)
+    return Law(
+        smooth=lambda x: special.gammaincc(shape, np.maximum(x, 0) / scale),
+        edges=np.append(0, scale * _edges(low, high)),
+        rough=shape != 1,
+    )
+
+
+def lognormal(mu, sigma):
+    return Law(
+        smooth=lambda x: special.ndtr((mu - np.log(np.maximum(x, 1e-300))) / sigma),
+        edges=np.append(0, _edges(exp(mu - 9 * sigma), exp(mu + (2 * sigma + 10) * sigma))),
+        rough=True,
+    )
+
+
+def weibull(shape, scale):
+    return Law(
+        smooth=lambda x: np.exp(-((np.maximum(x, 0) / scale) ** shape)),
+        edges=np.append(0, scale * _edges(1e-16 ** (1 / shape), 80 ** (1 / shape))),
+        rough=True,
+    )
+
+
+def lomax(shape, scale, threshold=0.0):
+    """S(x) = (1 + (x - threshold) / scale) ^ -shape, from the threshold up."""
+    far, shift = scale * 1e20 ** (1 / shape), threshold - scale
+    first = 1e-20 * far / (shape - 1) if shape > 1 else inf
+    second = 2e-20 * far**2 / (shape - 2) + 2 * shift * first if shape > 2 else inf
+    return Law(
+        smooth=lambda x: (1 + np.maximum(x - threshold, 0) / scale) ** -shape,
+        edges=np.append(threshold, _edges(scale, far)[1:] + shift),
+        beyond=(first, second),
+    )
+
+
+def pareto(shape, threshold):
+    return lomax(shape, threshold, threshold)
