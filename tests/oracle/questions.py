@@ -42,7 +42,7 @@ def value_at_risk(law, level):
     """The slack spans a flat stretch of the distribution function that lies at the level."""
     doubt = law.noise + 1e-14
     low, high = law.exceeded(1 - level + doubt), law.exceeded(1 - level - doubt)
-    return (low + high) / 2, abs(high - low) / 2
+    return nan if law.unresolved(low) else (low + high) / 2, abs(high - low) / 2
 
 
 def tail_value_at_risk(law, level):

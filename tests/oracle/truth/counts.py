@@ -1,7 +1,6 @@
 """Claim counts: their chances and their generating functions."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -101,4 +100,4 @@ def largest(count: Count, claim: Law):
         return above(survival(x)) - tail(points, masses, x)
 
     beyond = tuple(count.mean * b if claim.reach == inf else np.nan for b in claim.beyond)
-    return replace(claim, points=points, masses=masses, smooth=smooth, edges=edges, beyond=beyond)
+    return Law(points, masses, smooth, edges, beyond, claim.reach, count.mean * claim.noise)

@@ -23,8 +23,8 @@ def extrapolated(readings):
     better is kept. Where the changes do not fall fourfold, it is at least the larger change.
     """
     (coarse, _), (middle, _), (fine, slack) = readings
-    if not isfinite(fine):
-        return exactly(fine)
+    if not isfinite(total := coarse + middle + fine):
+        return exactly(total)
     first, second = middle - coarse, fine - middle
     gap = abs(4 * second - first) / 3
     regular = gap <= 0.2 * abs(second)

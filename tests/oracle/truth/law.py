@@ -36,24 +36,31 @@ class Law:
     reach: float = inf
     noise: float = 0.0
     rough: bool = False
+    known_moments: tuple[float, float] | None = None
 
     def smooth_at(self, x):
         return float(self.smooth(np.array([float(x)]))[0])
+
+    def unresolved(self, x):
+        """Whether x lies in the first cells after a point mass or 0, where a rough table errs."""
+        if not (self.rough and self.noise) or not self.edges[0] < x < self.edges[-1]:
+            return False
+        start = self.edges[np.searchsorted(self.edges, x) - 1]
+        return not self.equal(x) and (start == 0 or self.equal(start) > 0)
 
     def equal(self, x):
         return float(self.masses[np.abs(self.points - x) <= EQUAL * abs(x)].sum())
 
     def above(self, x):
-        if x > self.reach * (1 + EQUAL):
+        if x > self.reach * (1 + EQUAL) or self.unresolved(x):
             return nan
         return float(self.masses[self.points - x > EQUAL * abs(x)].sum()) + self.smooth_at(x)
-
-    def at_least(self, x):
-        return self.above(x) + self.equal(x)
 
     @cached_property
     def moments(self):
         """The mean and the mean square."""
+        if self.known_moments:
+            return self.known_moments
         low, (first, second) = self.edges[0], self.beyond
         mass = self.smooth_at(low)
         first += low * mass + integral(self.smooth, self.edges)

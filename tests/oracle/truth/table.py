@@ -175,5 +175,8 @@ class Table:
         law = Law(*points, smooth, np.linspace(0, end, n // 8 + 1), noise=NOISE, rough=self.rough)
         if moments is None:
             return law
-        beyond = tuple(true - inside for true, inside in zip(moments, law.moments, strict=True))
-        return replace(law, beyond=beyond, reach=end)
+        first, second = law.moments
+        if self.rough:  # The cells keep the mean, where a polynomial through them would not.
+            first = law.masses @ law.points + np.trapezoid(survival) * end / n
+        beyond = moments[0] - first, moments[1] - second
+        return replace(law, beyond=beyond, reach=end, known_moments=moments)
