@@ -69,7 +69,8 @@ def _chances(random, law):
     if len(law.points) and law.masses[-1] > 1e-9 and law.reach == inf:
         main.append(law.points[-1])
     about = []
-    for x in random.sample(main, min(len(main), 3)):
+    for point in random.sample(main, min(len(main), 3)):
+        x = float(f"{point:.13g}")
         about += [("==", x), (">=", x) if x else (">", x), (random.choice([">", "<=", "<"]), x)]
         hair = abs(x) * random.choice([2e-6, 1e-5, 1e-4, 1e-3])
         for side in (-1,) if law.rough else (-1, 1):

@@ -93,8 +93,8 @@ def _time_limit(seconds):
         signal.signal(signal.SIGPROF, before)
 
 
-def attempt(seed, method=None, trials=None, patience=60.0):
-    """One solver prices all the figures, within `patience` seconds of the processor."""
+def attempt(seed, method=None, trials=None, patience=60.0, most=None):
+    """One solver prices the first `most` figures, within `patience` seconds of the processor."""
     start = process_time()
     try:
         _, kind, text, questions = programme(seed)
@@ -102,7 +102,9 @@ def attempt(seed, method=None, trials=None, patience=60.0):
         notes = ["in the oracle:", traceback.format_exc(limit=-3)]
         failure = Checked(seed, kind_of(seed), "", nan, nan, "traceback", notes=notes)
         return Trial(seed, failure.kind, [failure], process_time() - start)
-    figures = [Checked(seed, kind, asked, *truth, "out of time") for asked, truth in questions]
+    figures = [
+        Checked(seed, kind, asked, *truth, "out of time") for asked, truth in questions[:most]
+    ]
     trial, program = Trial(seed, kind, figures, process_time() - start), None
     try:
         with _time_limit(patience), warnings.catch_warnings(action="ignore"):

@@ -111,8 +111,10 @@ class Law:
 def merged(points, masses):
     """Point masses in order, with those at one amount added up."""
     points, masses = np.ravel(points).astype(float), np.ravel(masses)
-    points, where = np.unique(np.round(points[masses > 0], 5), return_inverse=True)
-    return points, np.bincount(where, masses[masses > 0], len(points))
+    points, masses = points[masses > 0], masses[masses > 0]
+    _, first, where = np.unique(np.round(points, 5), return_index=True, return_inverse=True)
+    points = np.where(np.abs(points[first]) < 1e-7, 0.0, points[first])
+    return points, np.bincount(where, masses, len(points))
 
 
 def discrete(points, masses, noise=1e-15):
