@@ -145,7 +145,8 @@ class Planner:
         if forced is None and found.is_rough:
             other = simulated(f"the {found.result.method} engine was less accurate")
             # A simulation warns where it doubts its own bound, which then counts for nothing.
-            if other.error < found.result.error and not other.warnings:
+            is_trusted = not other.warnings or math.isinf(found.result.error)
+            if is_trusted and other.error < found.result.error:
                 return _Found(other)
         return found
 

@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
+from ...graph import arrays
 from ...graph.arrays import Array
+from ...graph.polyline import SAME_POINT
+from ..plans.point_masses import distinct
 from ..plans.refinement import Grid
 from ..question import DeclinedError
-from .finite import distinct, keys
-from .outcomes import outcomes
+from .outcomes import atomic_outcomes, outcomes
 from .shocks import Shock
 
 _FAR = 1e9
 """A balance that can close this many typical moves from zero is taken to have no bound."""
 _FIRST_REACH = 256
 _EVEN_REACH = 32
-_MOST_STOPS, _STOP_ROUNDS = 120, 10
+_MOST_ATOMS, _ATOM_ROUNDS, _LEAST_CHANCE = 120, 10, 1e-9
+"""The point masses that get a state of their own. The rest are unplaced."""
+_OFF_CENTRE = 8
+"""A balance that settles this many typical moves from 0 has its grid centred there."""
 
 
 @dataclass(frozen=True)
@@ -28,10 +33,12 @@ class Axis:
     low: float
     high: float
     move: float
+    usual: float = 0.0
 
     @property
     def centre(self) -> float:
-        return min(max(0.0, self.low), self.high)
+        """Where the grid is finest."""
+        return min(max(self.usual, self.low), self.high)
 
     def points(self, cells: int, level: int) -> Array:
         """Evenly spaced over a short range, and ever wider apart over a long one.
@@ -70,11 +77,16 @@ class StateSpace:
     """Where the balances can stand as a year closes."""
 
     axes: Sequence[Axis]
-    stops: Array
+    atoms: Array
     """Balances that have a chance of their own, as one clean year after the cap has. They are
-    states beside the grid, which would smear them. Only the likeliest are kept."""
+    states beside the grid, which would spread them. Only the likeliest are kept."""
     chances: Array
-    """For each stop, roughly the chance of reaching it from the start or from a bound."""
+    """For each of those, roughly the chance of reaching it from the start or from a bound."""
+
+    def at_a_bound(self, balances: Array) -> Array:
+        ends = np.array([[axis.low for axis in self.axes], [axis.high for axis in self.axes]])
+        with np.errstate(invalid="ignore"):
+            return np.asarray(arrays.close(balances[:, None], ends, SAME_POINT).any(axis=1))
 
 
 NOWHERE = StateSpace((), np.zeros((1, 0)), np.ones(1))
@@ -82,16 +94,16 @@ NOWHERE = StateSpace((), np.zeros((1, 0)), np.ones(1))
 
 def crossed(points: Sequence[Array]) -> Array:
     if not points:
-        return NOWHERE.stops
+        return NOWHERE.atoms
     return np.stack(np.meshgrid(*points, indexing="ij"), axis=-1).reshape(-1, len(points))
 
 
 def space_after(shock: Shock, before: StateSpace, repeats: bool) -> StateSpace:
     """If the year `repeats`, the space holds every later closing too."""
     axes = _axes_after(shock, before.axes, repeats)
-    space = _stops_after(shock, before, axes)
-    for _ in range(_STOP_ROUNDS if repeats else 0):
-        space, size = _stops_after(shock, space, axes, keep=True), space.chances.sum()
+    space = _atoms_after(shock, before, axes)
+    for _ in range(_ATOM_ROUNDS if repeats else 0):
+        space, size = _atoms_after(shock, space, axes, keep=True), space.chances.sum()
         if space.chances.sum() == size:
             break
     return space
@@ -122,7 +134,31 @@ def _axes_after(shock: Shock, before: Sequence[Axis], repeats: bool) -> list[Axi
     for _ in range(4):
         pairs = zip(reached(axes), first, strict=True)
         axes = [Axis(min(a.low, b.low), max(a.high, b.high), a.move) for a, b in pairs]
-    return axes
+    return _centred(shock, axes)
+
+
+def _centred(shock: Shock, axes: list[Axis]) -> list[Axis]:
+    """On the balance that a year leaves where it is, on average, as a smoothed amount has."""
+
+    def mean(opening: Array) -> Array:
+        _, values, chances = _closing(shock, opening[None])
+        return np.asarray(chances @ values)
+
+    if all(axis.high - axis.low <= _EVEN_REACH * axis.move for axis in axes):
+        return axes
+    start, moves = np.array([[axis.centre, axis.move] for axis in axes]).T
+    first = mean(start)
+    with np.errstate(all="ignore"):
+        slopes = (mean(first) - first) / (first - start)
+        level = np.where(np.abs(slopes) < 1 - 1e-6, start + (first - start) / (1 - slopes), start)
+    level = np.clip(level, [axis.low for axis in axes], [axis.high for axis in axes])
+    if not (far := np.abs(level - start) > _OFF_CENTRE * moves).any():
+        return axes
+    settles = far & (np.abs(mean(level) - level) < moves / _OFF_CENTRE)
+    return [
+        replace(a, usual=x) if found else a
+        for a, x, found in zip(axes, level.tolist(), settles, strict=True)
+    ]
 
 
 def _typical(values: Array, chances: Array) -> float:
@@ -148,30 +184,26 @@ def _hull(values: Array, move: float) -> Axis:
     return Axis(low, high, move)
 
 
-def _stops_after(
+def _atoms_after(
     shock: Shock, before: StateSpace, axes: Sequence[Axis], keep: bool = False
 ) -> StateSpace:
-    opening = np.concatenate([before.stops, _corners(before.axes)])
+    opening = np.concatenate([before.atoms, _corners(before.axes)])
     if not len(opening):
         return StateSpace(axes, np.zeros((0, len(axes))), np.zeros(0))
     weights = np.append(before.chances, np.ones(len(opening) - len(before.chances)))
-    origins, values, chances = _closing(shock, opening)
-    # What is spread over a density lands elsewhere when its cells are cut finer. The rest does not.
-    again = {row.tobytes() for row in keys(_closing(shock, opening, 1)[1])}
-    bounds = {row.tobytes() for row in keys(_corners(axes))}
-    exact = np.array(
-        [row.tobytes() in again and row.tobytes() not in bounds for row in keys(values)]
-    )
-    stops, chances = values[exact], (weights[origins] * chances)[exact]
-    first, state = distinct(stops)
-    stops, chances = stops[first], np.minimum(np.bincount(state, chances), 1)
+    found = atomic_outcomes(shock, opening, np.ones(opening.shape), Grid(0, 0.0))
+    on_corner = StateSpace(axes, opening[:0], weights[:0]).at_a_bound(found.closings).all(axis=1)
+    exact = found.is_atom.all(axis=1) & ~found.is_spread & ~on_corner
+    atoms, chances = found.closings[exact], (weights[found.origins] * found.chances)[exact]
+    first, state = distinct(atoms)
+    atoms, chances = atoms[first], np.minimum(np.bincount(state, chances), 1)
     if keep:
-        stops, chances = np.r_[before.stops, stops], np.r_[before.chances, chances]
-        first, _ = distinct(stops)
-        stops, chances = stops[first], chances[first]
-    likeliest = np.argsort(-chances, kind="stable")[:_MOST_STOPS]
-    likeliest = likeliest[chances[likeliest] > 1e-9]
-    return StateSpace(axes, stops[likeliest], chances[likeliest])
+        atoms, chances = np.r_[before.atoms, atoms], np.r_[before.chances, chances]
+        first, _ = distinct(atoms)
+        atoms, chances = atoms[first], chances[first]
+    likeliest = np.argsort(-chances, kind="stable")[:_MOST_ATOMS]
+    likeliest = likeliest[chances[likeliest] > _LEAST_CHANCE]
+    return StateSpace(axes, atoms[likeliest], chances[likeliest])
 
 
 def _corners(axes: Sequence[Axis]) -> Array:

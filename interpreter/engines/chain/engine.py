@@ -1,60 +1,29 @@
 """Plans for an amount that rests on carried balances, in a given year or in the steady state."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
-
-import numpy as np
 
 from ...diagnostics import CedantError
 from ...graph import build
-from ...graph.arrays import Array
 from ...graph.linear import linear_form
 from ...graph.node import Node, Op
 from ...graph.walk import substitute, walk
 from ...graph.years import no_steady_state, states_of, unrolled
 from ..figure import Method
 from ..one_year.rules import OneYearRules
-from ..plans.driven import Driven
-from ..plans.enumeration import Enumeration
 from ..plans.plan import MixedPlan, Plan
-from ..plans.refinement import Grid, Reading
+from ..plans.refinement import Grid
 from ..plans.sources import outcome_count, outcomes_of
 from ..question import DeclinedError
 from . import finite
+from .carried import UNREACHED_FAULT, Carried
+from .far_tail import DriftError
 from .finite import Balances
-from .gridded import DriftError, Gridded, fit_for_a_grid
+from .gridded import Gridded, fit_for_a_grid
 from .process import Move, Process, last_change
-from .shocks import Shock, shock_of
+from .shocks import Shock, listed_shock, shock_of
 
 _MOST_SCENARIOS = 64
-
-
-class Carried(Plan):
-    """One year's draws, on the law of the balances that the year opens with."""
-
-    def __init__(self, shock: Shock, opening: Callable[[Grid], Balances], description: str) -> None:
-        self._shock, self._opening, self.description = shock, opening, description
-        self._plans: dict[int, tuple[Balances, Enumeration | Driven, Grid]] = {}
-
-    def _at(self, grid: Grid) -> tuple[Balances, Enumeration | Driven]:
-        if grid.level not in self._plans:
-            own = Grid(grid.level, grid.tolerance)
-            balances = self._opening(own)
-            self._plans[grid.level] = balances, self._shock.plan(balances.rows(), own), own
-        balances, plan, own = self._plans[grid.level]
-        grid.include(own)
-        return balances, plan
-
-    def listed(self, grid: Grid) -> Plan:
-        return self._at(grid)[1]
-
-    def means(self, payoff: Node, grid: Grid) -> Reading:
-        balances, plan = self._at(grid)
-        value, noise, scale = plan.means(payoff, grid)
-        return Reading(value, noise + balances.noise * np.nan_to_num(scale, posinf=0.0), scale)
-
-    def points(self, grid: Grid) -> tuple[Array, Array]:
-        return self.listed(grid).points(grid)
 
 
 class Chains:
@@ -64,6 +33,7 @@ class Chains:
         self._one_year = one_year
         self._process = lru_cache(maxsize=64)(Process)
         self._shock = lru_cache(maxsize=256)(partial(shock_of, one_year=one_year))
+        self._listed_shock = lru_cache(maxsize=64)(partial(listed_shock, one_year=one_year))
         self._gridded = Gridded(lambda move: self._shock(move.closings))
         self._on_grid = lru_cache(maxsize=64)(self._balances_on_grid)
         self._advanced = lru_cache(maxsize=512)(finite.advanced)
@@ -86,7 +56,9 @@ class Chains:
             balances = self._listed(coming, year is None)
             shock = self._shock(tuple(process.within([amount], last)))
             count = len(balances.weights)
-            return Carried(shock, lambda _: balances, f"all {count:,} states of its balances")
+            return Carried(
+                shock, lambda _: balances, f"all {count:,} states of its balances", False
+            )
         moves = tuple(map(fit_for_a_grid, coming))
         shock = self._shock(tuple(process.within([amount], last)))
 
@@ -97,11 +69,11 @@ class Chains:
                 state = process.state(error.number, last - 1)
                 raise CedantError(no_steady_state(state, None)) from None
             except CedantError:
-                raise DeclinedError("a fault lies at a balance that may never arise") from None
+                raise DeclinedError(UNREACHED_FAULT) from None
             grid.include(own)
             return balances
 
-        return Carried(shock, opening, "its balances on a grid")
+        return Carried(shock, opening, "its balances on a grid", year is None)
 
     def _each_scenario(
         self, amount: Node, draw: Node, year: int | None, listed: bool, lasting: int
@@ -120,10 +92,12 @@ class Chains:
     def _listed(self, moves: Iterable[Move], steady: bool) -> Balances:
         balances, move = finite.START, Move(())
         for move in moves:
-            balances = self._advanced(balances, move)
+            balances = self._advanced(balances, self._listed_shock(move.closings))
         if not (steady and move.closings):
             return balances
-        if isinstance(found := self._settled(balances, move), DeclinedError):
+        if isinstance(
+            found := self._settled(balances, self._listed_shock(move.closings)), DeclinedError
+        ):
             raise found
         return found
 
@@ -135,9 +109,9 @@ class Chains:
         return self._gridded.balances(moves, steady, grid), grid
 
 
-def _settled(start: Balances, move: Move) -> Balances | DeclinedError:
+def _settled(start: Balances, shock: Shock) -> Balances | DeclinedError:
     """Gives a refusal back as a value, so that it too is remembered."""
     try:
-        return finite.settled(start, move)[0]
+        return finite.settled(start, shock)[0]
     except DeclinedError as error:
         return error

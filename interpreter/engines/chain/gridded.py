@@ -1,32 +1,73 @@
-"""The chain on a grid of balances. Each outcome is shared so that its mean is kept."""
+"""The chain on a grid of balances. Each outcome is shared so that its mean is kept.
+
+The likeliest point masses are states of their own. The others are shared out too, and a second set
+of weights follows where they go, for `UnplacedMass` to bound what they do to a figure.
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ...graph import arrays
 from ...graph.arrays import Array
+from ...graph.derivative import jumps
 from ..figure import Method
+from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
+from ..plans.rows import Rows
+from ..plans.unplaced import NEIGHBOURS
 from ..question import DeclinedError
 from .axes import NOWHERE, StateSpace, crossed, space_after
-from .finite import START, Balances
+from .far_tail import FarTail, far_tails, refuse_drift
+from .finite import MEMORY, START, Balances, state_rows
 from .markov import Transitions
-from .outcomes import outcomes
-from .process import Move
+from .outcomes import atomic_outcomes, outcomes
+from .process import Move, slot
 from .shocks import Shock
 
 _NOISE = 1e-11
+"""The relative rounding of the weights, after the transitions and the steady state are solved."""
+_SAME_BALANCE = 1e-11
 _SPREAD = 6
+_MOST_YEARS = 400
+"""Unplaced mass that has not settled in so many years is taken to be all that is on the grid."""
 
 
-class DriftError(Exception):
-    """The balance in this slot has no steady state."""
+@dataclass(frozen=True, eq=False)
+class GriddedBalances(Balances):
+    atomic: Array | None = None
+    """Which of the `values` are point masses."""
+    axes: Sequence[Array] = ()
+    unplaced: Array | None = None
+    """At each point of the grid, a bound on the weight that belongs to point masses nearby."""
+    tails: Sequence[FarTail] = ()
 
-    def __init__(self, number: int) -> None:
-        self.number = number
+    def rows(self) -> Rows:
+        rows = state_rows(self.values, self.weights, self.atomic)
+        return replace(rows, lost=self.lost).taken(np.flatnonzero(self.weights))
+
+    def around_unplaced(self) -> Iterator[tuple[int, Array, Array, Array]]:
+        """For each slot: the points with unplaced mass, that mass, and their neighbours."""
+        if self.unplaced is None or not (which := np.flatnonzero(self.unplaced)).size:
+            return
+        places = np.unravel_index(which, [len(axis) for axis in self.axes])
+        for number, (axis, place) in enumerate(zip(self.axes, places, strict=True)):
+            neighbours = axis[np.clip(place + NEIGHBOURS, 0, len(axis) - 1)]
+            yield number, crossed(self.axes)[which], self.unplaced[which], neighbours
+
+
+class _Year(NamedTuple):
+    """What one year does on a grid: to all the weight, and to point masses that it cannot place."""
+
+    all: Transitions
+    spreads: Transitions
+    """From the weights to new unplaced mass."""
+    passes_on: Transitions
+    """From unplaced mass to unplaced mass."""
 
 
 def fit_for_a_grid(move: Move) -> Move:
@@ -45,29 +86,61 @@ class Gridded:
 
     def balances(self, moves: Sequence[Move], steady: bool, grid: Grid) -> Balances:
         """After these years; in the steady state, the last of them repeats for ever."""
-        weights, space = START.weights, NOWHERE
-        for year, move in enumerate(moves):
+        weights, space, unplaced, lost = START.weights, NOWHERE, np.zeros(1), 0.0
+        for number, move in enumerate(moves):
             if not move.closings:
-                weights, space = START.weights, NOWHERE
+                weights, space, unplaced = START.weights, NOWHERE, np.zeros(1)
                 continue
             before = space
-            if not year or move != moves[year - 1]:
-                repeats = move in moves[year + 1 : year + 2] or (steady and year == len(moves) - 1)
+            if not number or move != moves[number - 1]:
+                is_last = steady and number == len(moves) - 1
+                repeats = is_last or move in moves[number + 1 : number + 2]
                 space = self._space_after(self._shock(move), before, repeats)
-            weights = self._chain(move, before, space, grid).after(weights)
+            year = self._year(move, before, space, grid)
+            lost += _misled(move, unplaced)
+            unplaced = year.spreads.after(np.abs(weights)) + year.passes_on.after(unplaced)
+            weights = year.all.after(weights)
         if space is NOWHERE:
             return START
+        states, shock = _states(space, grid.level), self._shock(moves[-1])
         if steady:
-            chain = self._chain(moves[-1], space, space, grid)
-            weights = chain.limit(weights)
-            _refuse_drift(space, _states(space, grid.level), weights, chain)
-        return _smoothed(space, weights, grid.level)
+            year = self._year(moves[-1], space, space, grid)
+            weights = year.all.limit(weights)
+            refuse_drift(shock, space.axes, states, weights)
+            unplaced = _in_the_long_run(year, weights)
+            lost = MEMORY * _misled(moves[-1], unplaced)
+        index = min(self._shock(move).tail_index for move in set(moves) if move.closings)
+        tails = list(far_tails(space.axes, states, weights, index, steady))
+        points = _points(space, grid.level)
+        unplaced = unplaced[: len(states) - len(space.atoms)]
+        grid.irregular |= unplaced.sum() > grid.tolerance
+        values, weights, atomic = _smoothed(space, weights, grid.level)
+        unplaced = np.where(unplaced < NEGLIGIBLE, 0.0, unplaced)
+        return GriddedBalances(values, weights, _NOISE, lost, atomic, points, unplaced, tails)
 
-    def _chain(self, move: Move, before: StateSpace, after: StateSpace, grid: Grid) -> Transitions:
-        chain, own = self._transitions(self._shock(move), before, after, grid.level, grid.tolerance)
+    def _year(self, move: Move, before: StateSpace, after: StateSpace, grid: Grid) -> _Year:
+        year, own = self._transitions(self._shock(move), before, after, grid.level, grid.tolerance)
         grid.include(own)
-        grid.use(Method.CHAIN, (move, before, after), len(chain.chances))
-        return chain
+        grid.use(Method.CHAIN, (move, before, after), len(year.all.chances))
+        return year
+
+
+def _misled(move: Move, unplaced: Array) -> float:
+    """The unplaced mass that a jump in the year's terms may send the wrong way."""
+    if not unplaced.any():
+        return 0.0
+    slots = map(slot, range(2))
+    return float(unplaced.sum()) if any(jumps(move.closings, x) for x in slots) else 0.0
+
+
+def _in_the_long_run(year: _Year, weights: Array) -> Array:
+    unplaced = newest = year.spreads.after(np.abs(weights))
+    for _ in range(_MOST_YEARS):
+        if newest.sum() <= NEGLIGIBLE + unplaced.sum() / _MOST_YEARS:
+            return unplaced
+        newest = year.passes_on.after(newest)
+        unplaced = unplaced + newest
+    return np.maximum(unplaced, np.abs(weights))
 
 
 def _points(space: StateSpace, level: int) -> list[Array]:
@@ -75,32 +148,50 @@ def _points(space: StateSpace, level: int) -> list[Array]:
 
 
 def _states(space: StateSpace, level: int) -> Array:
-    """The points of the grid, then the stops."""
-    return np.r_[crossed(_points(space, level)), space.stops] if space.axes else START.values
+    """The points of the grid, then the point masses beside it."""
+    return np.r_[crossed(_points(space, level)), space.atoms] if space.axes else START.values
+
+
+def _atomic(space: StateSpace, states: Array) -> Array:
+    """Which balances of each state are a point mass: any at a bound, and all beside the grid."""
+    atomic = space.at_a_bound(states) if space.axes else np.ones(states.shape, dtype=bool)
+    atomic[len(states) - len(space.atoms) :] = True
+    return atomic
 
 
 def _transitions(
     shock: Shock, before: StateSpace, after: StateSpace, level: int, tolerance: float
-) -> tuple[Transitions, Grid]:
+) -> tuple[_Year, Grid]:
     grid, opening, points = Grid(level, tolerance), _states(before, level), _points(after, level)
+    on_grid = math.prod(map(len, points))
+    shape = len(opening), on_grid + len(after.atoms)
     origins, closings, chances = outcomes(shock, opening, points, grid)
-    stop = _stop_of(closings, after.stops)
-    on_grid, loose = math.prod(map(len, points)), stop < 0
-    exact = origins[~loose], on_grid + stop[~loose], chances[~loose]
+    atom = _atom_of(closings, after.atoms)
+    loose = atom < 0
+    exact = origins[~loose], on_grid + atom[~loose], chances[~loose]
     shared = _shared(origins[loose], closings[loose], chances[loose], points)
     origins, targets, chances = map(np.concatenate, zip(exact, shared, strict=True))
-    return Transitions(origins, targets, chances, (len(opening), on_grid + len(after.stops))), grid
+    whole = Transitions(origins, targets, chances, shape)
+
+    found = atomic_outcomes(shock, opening, _atomic(before, opening), grid)
+    inside = ~after.at_a_bound(found.closings)
+    unlisted = found.is_spread | (_atom_of(found.closings, after.atoms) < 0)
+    spreads, passes_on = (
+        Transitions(*_shared(found.origins[kept], found.closings[kept], found.chances[kept], points), shape)
+        for kept in ((found.is_atom & inside).any(1) & unlisted, (found.passes_on & inside).any(1))
+    )
+    return _Year(whole, spreads, passes_on), grid
 
 
-def _stop_of(closings: Array, stops: Array) -> Array:
-    """The stop on which each outcome lands, or -1."""
-    if not len(stops):
+def _atom_of(closings: Array, atoms: Array) -> Array:
+    """The point mass on which each outcome lands, or -1."""
+    if not len(atoms):
         return np.full(len(closings), -1)
-    blend = np.array([1, math.pi])[: stops.shape[1]]  # One number that tells pairs apart.
-    order = np.argsort(stops @ blend)
-    marks = (stops @ blend)[order]
+    blend = np.array([1, math.pi])[: atoms.shape[1]]  # One number that tells pairs apart.
+    order = np.argsort(atoms @ blend)
+    marks = (atoms @ blend)[order]
     nearest = order[np.searchsorted(marks[:-1] / 2 + marks[1:] / 2, closings @ blend)]
-    return np.where(arrays.close(closings, stops[nearest], 1e-11).all(axis=1), nearest, -1)
+    return np.where(arrays.close(closings, atoms[nearest], _SAME_BALANCE).all(axis=1), nearest, -1)
 
 
 def _shared(
@@ -118,15 +209,16 @@ def _shared(
     return origins[kept], targets[kept], chances[kept]
 
 
-def _smoothed(space: StateSpace, weights: Array, level: int) -> Balances:
+def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Array, Array]:
     """Spreads each inner point of one axis over its neighbourhood, keeping its mean.
 
     A kink in the last year's payoff then costs the same wherever it falls between two points, so
     the error shrinks evenly with the step and can be extrapolated away.
     """
     states = _states(space, level)
+    atomic = _atomic(space, states)
     if len(space.axes) > 1:
-        return Balances(states, weights, _NOISE)
+        return states, weights, atomic
     (axis,) = _points(space, level)
     inner = np.arange(1, len(axis) - 1)
     inner = inner[axis[inner] != 0]  # A rule may jump at 0, as ruin does.
@@ -134,16 +226,5 @@ def _smoothed(space: StateSpace, weights: Array, level: int) -> Balances:
     values = axis[inner, None] + (axis[inner + 1] - axis[inner - 1])[:, None] / 2 * offsets
     shares = weights[inner, None] * (1 - np.abs(offsets)) / _SPREAD
     values = np.r_[np.clip(values.ravel(), axis[0], axis[-1]), np.delete(states[:, 0], inner)]
-    return Balances(values[:, None], np.r_[shares.ravel(), np.delete(weights, inner)], _NOISE)
-
-
-def _refuse_drift(space: StateSpace, states: Array, weights: Array, chain: Transitions) -> None:
-    """A balance that heaps up at the end of the grid has been stopped by nothing else."""
-    for number, (axis, column) in enumerate(zip(space.axes, states.T, strict=True)):
-        for end, way in ((axis.low, -1), (axis.high, 1)):
-            out = way * column
-            if math.isinf(end) and weights[out > out.max() / 8].sum() > 0.2:
-                far = (out > out.max() / 32) & (out < out.max() / 8)
-                spread = far / max(far.sum(), 1)
-                if chain.after(spread) @ out - spread @ out > -1e-9 * axis.move:
-                    raise DriftError(number)
+    atomic = np.r_[np.zeros(shares.size, dtype=bool), np.delete(atomic, inner)]
+    return values[:, None], np.r_[shares.ravel(), np.delete(weights, inner)], atomic[:, None]

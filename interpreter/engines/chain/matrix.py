@@ -10,9 +10,12 @@ from ...graph.arrays import Array
 from ...graph.node import Node, Op
 from ...graph.walk import walk
 from ...graph.years import states_of
+from ..figure import Method
+from ..one_year.rules import OneYearRules
 from ..question import DeclinedError
 from . import finite
 from .process import Process
+from .shocks import listed_shock
 
 MOST_STATES = 500
 
@@ -35,11 +38,13 @@ def transition_matrix(amount: Node) -> TransitionMatrix:
         raise DeclinedError("it rests on a draw made once, and each outcome has a chain of its own")
     process = Process(states_of(amount))
     year = process.settled_year(amount)
-    move, start = process.move(year), finite.START
-    if not move.closings:
+    rules = OneYearRules(Method.LATTICE)
+    shocks = [listed_shock(process.move(t).closings, rules) for t in range(1, year + 1)]
+    move, start = shocks[-1], finite.START
+    if not move.roots:
         raise DeclinedError("it carries no random balance from year to year")
-    for earlier in range(1, year + 1):
-        start = finite.advanced(start, process.move(earlier))
+    for earlier in shocks:
+        start = finite.advanced(start, earlier)
     balances, chain = finite.settled(start, move)
     states = balances.values
     anywhere = finite.Balances(states, np.ones(len(states)))

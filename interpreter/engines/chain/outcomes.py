@@ -1,20 +1,26 @@
 """What a year can do to each of many opening balances, as weighted closing balances."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
+from ...graph.node import Node
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse, inside
 from ..figure import Method
+from ..plans.cells import NEVER, atomic_cells, kinks_of
 from ..plans.driver import Driver, two_points
 from ..plans.refinement import Grid
 from ..plans.rows import Rows, weighed
 from .finite import state_rows
+from .process import slot
 from .shocks import Shock
 
 _MOST_ATOMS = 64
+"""Of the driver, for each opening balance. The lighter ones join their cells, and are unplaced."""
 _COST = 4
 """A cell of the driver is as much work as this many points of a lattice."""
 
@@ -38,32 +44,83 @@ def outcomes(
     return origins, np.stack(closings, axis=1), weights
 
 
+class AtomicOutcomes(NamedTuple):
+    """The outcomes of a year that can leave a balance on a point mass.
+
+    The last two have a column for each balance.
+    """
+
+    origins: Array
+    closings: Array
+    chances: Array
+    is_spread: Array
+    """Whether it is a point mass of the driver that the transitions spread over a cell."""
+    is_atom: Array
+    """Whether the balance closes on a point mass."""
+    passes_on: Array
+    """Whether it follows the opening balances, and so would if those were a point mass."""
+
+
+def atomic_outcomes(shock: Shock, opening: Array, atomic: Array, grid: Grid) -> AtomicOutcomes:
+    """`atomic` marks the opening balances that are point masses."""
+    rows = state_rows(opening, np.ones(len(opening)), atomic).crossed(shock.rows)
+    origins, is_spread = np.arange(len(rows)) // len(shock.rows), np.zeros(len(rows), dtype=bool)
+    if (source := shock.source) is not None:
+        kinks = _kinks(shock, rows, grid)[0]
+        rows, row, radii = atomic_cells(kinks, source, shock.driver(grid), rows, grid, _MOST_ATOMS)
+        origins, is_spread = origins[row], radii > 0
+    year = rows.year()
+    chances, *closings = weighed(year, rows.weights, shock.chance, *shock.roots)
+
+    def shares(on_grid: Mapping[Node, Array]) -> Array:
+        marked = replace(rows, on_grid=on_grid)
+        return np.array([marked.atomic_shares(root, year) > 0 for root in shock.roots]).T
+
+    nowhere = np.zeros(len(rows))
+    of_driver = {source: rows.on_grid[source]} if source else {}
+    follows = ~shares({slot(k): nowhere for k in range(opening.shape[1])})
+    # Where a balance is flat in the driver, the cell already holds any mass that was spread.
+    counts = (
+        ~(is_spread[:, None] & shares(dict.fromkeys(of_driver, nowhere))) & (chances > 0)[:, None]
+    )
+    is_atom, passes_on = shares(rows.on_grid) & counts, shares(of_driver) & follows & counts
+    found = origins, np.stack(closings, axis=1), chances, is_spread, is_atom, passes_on
+    kept = (is_atom | passes_on).any(axis=1)
+    return AtomicOutcomes(*(part[kept] for part in found))
+
+
 def _points(
     shock: Shock, rows: Rows, axes: Sequence[Array] | None, grid: Grid
 ) -> tuple[Array, Array, Array]:
     assert shock.source is not None
-    driver, identity = shock.driver(grid), Piecewise.identity(len(rows))
-    try:
-        share, *pieces = analyse(
-            [shock.chance, *shock.roots], {shock.source: identity}, rows.year(), driver.support
-        )
-    except NotPiecewiseError:
-        share, pieces = identity, []
-    kinks = np.concatenate([function.breaks for function in (share, *pieces)], axis=1)
-    if axes is None or share.degree or max(piece.degree for piece in pieces) > 1:
-        marks = np.union1d(driver.landmarks(grid), driver.atoms(grid))
+    driver = shock.driver(grid)
+    atoms = driver.point_masses(grid).heaviest(_MOST_ATOMS)
+    kinks, share, pieces = _kinks(shock, rows, grid)
+    if axes is None or share is None or share.degree or max(piece.degree for piece in pieces) > 1:
+        marks = np.union1d(driver.landmarks(grid), atoms)
         cuts, degree = [np.tile(marks, (len(rows), 1))], 2
     else:
         grid.use(Method.CHAIN, (id(shock), id(rows)), _COST * len(rows) * sum(map(len, axes)))
-        atoms = np.tile(driver.atoms(grid)[:_MOST_ATOMS], (len(rows), 1))
-        cuts, degree = [*map(_crossings, pieces, axes), atoms], 1
+        cuts, degree = [*map(_crossings, pieces, axes), np.tile(atoms, (len(rows), 1))], 1
     ends = np.tile([-np.inf, np.inf], (len(rows), 1))
     edges = np.sort(np.concatenate([ends, kinks, *cuts], axis=1), axis=1)
     edges = edges[:, : int(np.isfinite(edges).sum(axis=1).max()) + 2]
     grid.use(Method.CHAIN, (id(shock), id(edges)), _COST * edges.size if degree == 2 else 0)
     x, chances = _cells(driver, edges, degree, grid)
-    row, column = np.nonzero(np.abs(chances) > 1e-18)
+    row, column = np.nonzero(np.abs(chances) > NEVER)
     return row, x[row, column], chances[row, column]
+
+
+def _kinks(shock: Shock, rows: Rows, grid: Grid) -> tuple[Array, Piecewise | None, list[Piecewise]]:
+    """Also the chance and the closing balances, if they are piecewise polynomial in the driver."""
+    assert shock.source is not None
+    driver, roots = shock.driver(grid), [shock.chance, *shock.roots]
+    known = {shock.source: Piecewise.identity(len(rows))}
+    try:
+        share, *pieces = analyse(roots, known, rows.year(), driver.support)
+    except NotPiecewiseError:
+        return kinks_of(roots, shock.source, driver, rows, grid), None, []
+    return np.concatenate([f.breaks for f in (share, *pieces)], axis=1), share, pieces
 
 
 def _crossings(closing: Piecewise, axis: Array) -> Array:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from ...distributions.discrete import Discrete
+import numpy as np
+
 from ...graph import build
 from ...graph.linear import LinearForm, linear_form, summands
 from ...graph.node import Node, Op
@@ -17,16 +18,20 @@ from ..plans.driven import Driven
 from ..plans.driver import Driver, LawDriver
 from ..plans.enumeration import Enumeration
 from ..plans.plan import Plan
+from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..plans.rows import Rows
 from ..plans.sources import combination_count, combinations_of, discrete_in, law_of, sources_of
-from ..question import DeclinedError
+from ..question import DeclinedError, UnlistedError
 from ..year_tables.engine import tables_in
-from .table import CheckedTable, TabulatedResult
+from .table import TabulatedResult
 
 _MOST_ROWS = 100_000
 _MOST_DRIVEN_ROWS = 200
 _MOST_CANDIDATES = 400
+MOST_LISTED_ROWS = 2_000_000
+_MOST_LOST = 1e-10
+"""A list of a year's results that leaves out more chance than this is not used."""
 _TABLES: WeakKeyDictionary[Plan, dict[int, tuple[Driver, Grid]]] = WeakKeyDictionary()
 
 
@@ -40,7 +45,7 @@ class Shock:
     source: Node | None = None
     law: Driver | Plan | None = None
     tail_index: float = math.inf
-    """Of the heaviest draw behind a plan."""
+    """Of the driver, or of the heaviest draw behind a plan."""
 
     def driver(self, grid: Grid) -> Driver:
         """A year's result that is no simple driver is tabulated, more finely at each level."""
@@ -50,21 +55,58 @@ class Shock:
         tables = _TABLES.setdefault(self.law, {})
         if grid.level not in tables:
             own = Grid(grid.level, grid.tolerance)
-            tables[grid.level] = TabulatedResult(Discrete(*self.law.points(own))), own
+            tables[grid.level] = TabulatedResult(self.law, self.tail_index, own), own
         driver, own = tables[grid.level]
         grid.include(own)
+        grid.irregular |= own.approximate
         return driver
 
-    def plan(self, opening: Rows, grid: Grid) -> Enumeration | Driven:
-        """The law of the first root."""
+    def plan(self, outcome: Node, opening: Rows, grid: Grid) -> Enumeration | Driven:
+        """The law of an amount that rests on the same draws as the roots."""
         grid.use(Method.CHAIN, opening.weights.tobytes(), len(opening) * len(self.rows), False)
         rows = opening.crossed(self.rows)
         if self.source is None:
-            return Enumeration(self.roots[0], self.chance, rows)
+            return Enumeration(outcome, self.chance, rows)
         driver = self.driver(grid)
-        if isinstance(driver, TabulatedResult) and isinstance(self.law, Plan):
-            driver = CheckedTable(driver.law, self.law, self.tail_index, rows.weights)
-        return Driven(self.roots[0], self.chance, rows, self.source, driver)
+        if isinstance(driver, TabulatedResult):
+            driver = driver.for_figures(
+                np.max([*rows.on_grid.values()] or [np.ones(len(rows))], axis=0)
+            )
+        return Driven(outcome, self.chance, rows, self.source, driver)
+
+
+def listed_shock(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
+    """With every outcome of the year as a row, and no driver."""
+    sources = sources_of(roots)
+    if not (sources.parents or sources.continuous or sources.totals):
+        return _with_discrete_draws(sources.roots, Rows.single())
+    sizes = (n for n in walk(*roots, stop=lambda n: n.op is Op.CLAIMS) if n.op is Op.DRAW)
+    if not all(map(_is_discrete, sizes)) or tables_in(roots) or _reads_balance(*sources.totals):
+        raise UnlistedError
+    if result := _year_result(roots):
+        try:
+            masses = one_year.plan(result).point_masses(Grid(0, 0.0), np.ones(1))
+        except DeclinedError:
+            raise UnlistedError from None
+        if masses.unplaced.any() or (lost := abs(1 - masses.placed.sum())) > _MOST_LOST:
+            raise UnlistedError
+        rows = Rows({FIRST: masses.values}, masses.placed, lost=2 * lost + NEGLIGIBLE)
+        return _with_discrete_draws(_through(roots, result), rows)
+    if sources.parents or (totals := one_year.sums.listed(sources.totals)) is None:
+        raise UnlistedError
+    return _with_discrete_draws(sources.roots, totals)
+
+
+def _is_discrete(draw: Node) -> bool:
+    return (family := draw.law_spec.family) is None or family.is_count
+
+
+def _with_discrete_draws(roots: Sequence[Node], known: Rows) -> Shock:
+    sources = sources_of(roots)
+    if len(known) * combination_count(sources.discrete) > MOST_LISTED_ROWS:
+        raise UnlistedError
+    rows, chance = combinations_of(sources.discrete)
+    return Shock(sources.roots, known.crossed(rows), chance)
 
 
 def shock_of(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
@@ -87,12 +129,16 @@ def _plain(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
     if sources.parents or _reads_balance(*sources.totals):
         raise DeclinedError("the law of a year's claims is itself random, or follows a balance")
     roots, sums = one_year.sums.of(sources.roots, sources.totals)
-    drivers = [(d, LawDriver(law_of(d))) for d in sources.continuous] + [(FIRST, s) for s in sums]
+    drivers: list[tuple[Node, Driver]] = [(d, LawDriver(law_of(d))) for d in sources.continuous]
+    drivers += [(FIRST, s) for s in sums]
     most = _MOST_DRIVEN_ROWS if drivers else _MOST_ROWS
     if len(drivers) > 1 or combination_count(sources.discrete) > most:
         raise DeclinedError("a year moves its balances by several random amounts")
     rows, chance = combinations_of(discrete_in(roots, sources))
-    return Shock(roots, rows, chance, *(drivers[0] if drivers else ()))
+    if not drivers:
+        return Shock(roots, rows, chance)
+    source, driver = drivers[0]
+    return Shock(roots, rows, chance, source, driver, driver.tail_index)
 
 
 def _reads_balance(*nodes: Node) -> bool:

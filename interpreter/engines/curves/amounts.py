@@ -15,7 +15,8 @@ _TAILS = np.geomspace(0.2, 1e-6, 33)
 
 def merged(values: Array, weights: Array) -> tuple[Array, Array]:
     """Rising values and their weights. Those that the language counts as equal become one."""
-    order = np.flatnonzero(weights)
+    if not (order := np.flatnonzero(weights)).size:
+        return np.empty(0), np.empty(0)
     order = order[np.argsort(values[order])]
     values, weights = values[order], weights[order]
     with np.errstate(invalid="ignore"):

@@ -8,9 +8,12 @@ import numpy as np
 from ...distributions.discrete import Discrete
 from ...graph import arrays
 from ...graph.arrays import Array
+from ...graph.piecewise import polynomial
+from ...graph.scalar import EQUALITY
 from ..plans.driven import Driven
 from ..plans.enumeration import Enumeration
 from ..plans.plan import Cases, MixedPlan, Plan
+from ..plans.point_masses import PointMasses
 from ..plans.quadrature import Quadrature
 from ..plans.refinement import Grid, GridTooLargeError
 from .amounts import merged
@@ -26,16 +29,33 @@ class Chances(NamedTuple):
 
 
 def chances(plan: Plan, amounts: Array, grid: Grid) -> Chances:
+    beyond, exactly, noise = _chances(plan, np.ones(1), amounts, grid)
+    for part, weights in _parts(plan, np.ones(1), grid, within=True):
+        share = float(np.abs(weights).sum())
+        noise = noise + share * part.lost(grid)
+        for mass in part.unplaced(grid):
+            # What lies between the two readings is all that the unplaced mass can be read as.
+            low, *_, high = mass.plans(mass.outcome)
+            down, up = (_chances(each, mass.masses, amounts, grid).beyond for each in (low, high))
+            noise = noise + share * (np.abs(up - down) + mass.hidden_chance(grid))
+    return Chances(beyond, exactly, noise)
+
+
+def _chances(plan: Plan, shares: Array, amounts: Array, grid: Grid) -> Chances:
     found, work = [], 0
-    for part, weights in _parts(plan, np.ones(1), grid):
+    for part, weights in _parts(plan, shares, grid):
         if isinstance(part, Driven) and _is_straight(part):
             ramps = _Ramps(part, weights)
             work = _afforded(work + ramps.slopes.size * len(amounts))
             found.append(ramps.chances(amounts, grid))
-        else:
-            values, masses = part.points(grid)
-            work = _afforded(work + values.size)
-            found.append(_of_points(values, masses * weights[:, None], amounts))
+            continue
+        values, masses = part.points(grid)
+        work = _afforded(work + values.size)
+        beyond, exactly, noise = _of_points(values, masses * weights[:, None], amounts)
+        if grid.approximate:
+            grid.irregular = True
+            noise = part.point_masses(grid, weights).unplaced_near(amounts)
+        found.append(Chances(beyond, exactly, noise))
     return Chances(*np.sum(found, axis=0))
 
 
@@ -52,18 +72,25 @@ def _afforded(work: int) -> int:
     return work
 
 
-def _parts(plan: Plan, weights: Array, grid: Grid) -> Iterator[tuple[Plan, Array]]:
-    """The plans that are made of no others, with a weight for each of their cases."""
-    plan = plan.listed(grid)
-    if isinstance(plan, MixedPlan | Quadrature):
+def _parts(
+    plan: Plan, weights: Array, grid: Grid, within: bool = False
+) -> Iterator[tuple[Plan, Array]]:
+    """The plans that are made of no others, with a weight for each of their cases.
+
+    With `within`, also those that only stand for one.
+    """
+    if (listed := plan.listed(grid)) is not plan:
+        yield from [(plan, weights)] * within
+        yield from _parts(listed, weights, grid, within)
+    elif isinstance(plan, MixedPlan | Quadrature):
         cases, shares = plan.cases(grid)
         if isinstance(cases, Enumeration):
             # With no driver to smooth them, the nodes must double at every level.
             cases, shares = plan.cases(Grid(2 * grid.level, grid.tolerance))
-        yield from _parts(cases, weights * shares, grid)
+        yield from _parts(cases, weights * shares, grid, within)
     elif isinstance(plan, Cases):
         for case, weight in zip(plan.plans, weights, strict=True):
-            yield from _parts(case, np.array([weight]), grid)
+            yield from _parts(case, np.array([weight]), grid, within)
     else:
         yield plan, weights
 
@@ -105,15 +132,31 @@ class _Ramps:
 
     def chances(self, amounts: Array, grid: Grid) -> Chances:
         edges, weights = self._outcome.edges, self._weights
-        moments, noise, mass, _, _ = self._driver.intervals(edges, 0, grid)
+        moments, noise, mass, _, unplaced = self._driver.intervals(edges, 0, grid)
         shares = moments[..., 0]
         values = np.hstack([self._levels, self._outcome.at])
         masses = np.hstack([np.where(self._flat, shares, 0.0), mass[:, 1:-1]]) * weights
         rounding = float((noise[..., 0] * np.abs(weights)).sum())
         found = [_of_points(values, masses, amounts, rounding)]
+        if unplaced.any():
+            found.append(self._at_breaks(amounts, unplaced[:, 1:-1] * np.abs(weights)))
         if self._sloping.size:
             found.append(self._on_slopes(amounts, shares, grid))
         return Chances(*np.sum(found, axis=0))
+
+    def _at_breaks(self, amounts: Array, unplaced: Array) -> Chances:
+        """Unplaced mass at a break may be read as the value there, or as that on either side."""
+        breaks, lines = self._outcome.breaks, self._outcome.coefficients
+        sides = [
+            polynomial(lines[:, :-1], breaks),
+            self._outcome.at,
+            polynomial(lines[:, 1:], breaks),
+        ]
+        low, high = np.min(sides, axis=0).ravel(), np.max(sides, axis=0).ravel()
+        radii = (high - low) / 2 + EQUALITY * np.maximum(np.abs(low), np.abs(high))
+        masses = np.where(np.isfinite(radii), unplaced.ravel(), 0.0)
+        noise = PointMasses.spread((low + high) / 2, masses, radii).unplaced_near(amounts)
+        return Chances(0 * noise, 0 * noise, noise)
 
     def _on_slopes(self, amounts: Array, shares: Array, grid: Grid) -> Chances:
         edges, pieces = self._outcome.edges, self._sloping
@@ -133,7 +176,11 @@ class _Ramps:
         part = np.where(slopes > 0, above - from_high, below - up_to_low)
         whole = np.where(slopes > 0, ~after, ~before) & (slopes != 0)
         beyond = np.where(within, part, whole * shares[:, pieces, None])
-        blur = np.broadcast_to(at.blur, at.mass.shape).reshape(places.shape)
+        unplaced = np.broadcast_to(at.unplaced, at.mass.shape).reshape(places.shape)
         weights = self._weights[..., None]
-        terms = beyond * weights, within * mass * weights, within * (noise + blur) * np.abs(weights)
+        terms = (
+            beyond * weights,
+            within * mass * weights,
+            within * (noise + unplaced) * np.abs(weights),
+        )
         return Chances(*(term.sum(axis=(0, 1)) for term in terms))

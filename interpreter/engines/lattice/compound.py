@@ -9,22 +9,32 @@ import numpy as np
 from ...graph.arrays import Array
 from ..figure import FixedStep, Method
 from ..plans.driver import Driver, Partials, landmark_chances
+from ..plans.point_masses import PointMasses
 from ..plans.refinement import Grid
 from ..question import DeclinedError
-from .aggregate import AggregateLattice, chance_of_any
+from .aggregate import AggregateLattice
+from .atoms import chance_of_any
 from .discretisation import Book
 from .interpolation import LimitedMoments, PointReading
 from .spacing import Bulk, bulk_of
 from .venter import VenterLattice
 
 _REMOTE = 1e-12
-_FAR = 1e6
-_MOST_ATOMS = 2_000
+"""The outline of the law ends where the chance of more is this small."""
+_FAR, _UNFELT = 1e6, 1e-13
+"""A point this many means out needs no lattice, if what lies beyond is this share of the mean."""
+_RIPPLE = 1e-9
+_MANY_SDS = 40
+_NEVER_NEGATIVE = 1e-15
+"""So few negative claims a year, as from the far tail of a normal law, move no figure."""
 
 
 class CompoundSum(Driver):
-    """A point is read from a lattice that reaches at most four times as far, so that neither a
-    heavy tail nor a remote limit costs accuracy anywhere else."""
+    """The sum over the claims of one or more books.
+
+    A point is read from a lattice that reaches at most four times as far, so that neither a heavy
+    tail nor a remote limit costs accuracy anywhere else.
+    """
 
     high = math.inf
     low = 0.0
@@ -35,7 +45,7 @@ class CompoundSum(Driver):
         if fixed:
             how = f"{fixed.rule} recursion, on a step of {fixed.step:,g},"
         self.description = f"{how} of the sum over claims"
-        self._sheets: dict[tuple[bool, int], tuple[AggregateLattice | VenterLattice, float]] = {}
+        self._lattices: dict[tuple[bool, int], tuple[AggregateLattice | VenterLattice, float]] = {}
 
     @property
     def accuracy(self) -> float:
@@ -44,7 +54,7 @@ class CompoundSum(Driver):
     @cached_property
     def can_be_negative(self) -> bool:
         rates = (book.count.mean * book.claim.outline.negative_chance() for book in self.books)
-        return sum(rates) > 1e-15
+        return sum(rates) > _NEVER_NEGATIVE
 
     @property
     def support(self) -> tuple[float, float]:
@@ -54,6 +64,13 @@ class CompoundSum(Driver):
     def is_limited(self) -> bool:
         """Whether there is a most that one claim can add."""
         return all(book.claim.outline.largest() < math.inf for book in self.books)
+
+    @property
+    def tail_index(self) -> float:
+        stretches = (s for book in self.books for s in book.claim.severity.stretches)
+        return min(
+            (s.law.tail_index for s in stretches if s.ends(0)[1] == math.inf), default=math.inf
+        )
 
     def central_moment(self, order: int) -> float:
         return sum(book.cumulant(order) for book in self.books)
@@ -72,18 +89,22 @@ class CompoundSum(Driver):
         orders = np.arange(degree + 1)
         beyond, mass = (flat < math.inf).astype(float), np.zeros(flat.size)
         limited = np.where(np.isfinite(flat), flat, 0.0)[:, None] ** orders[1:]
-        noise, blur = np.zeros((flat.size, degree + 1)), np.zeros(flat.size)
+        noise, unplaced = np.zeros((flat.size, degree + 1)), np.zeros(flat.size)
         if np.isfinite(flat).any():
             if self.can_be_negative:
                 raise DeclinedError("a claim can add a negative amount to it")
             beyond[flat == 0], mass[flat == 0] = self._chance_of_any, 1 - self._chance_of_any
-            for sheet, floor, which in self._readers(flat):
-                rung, rounding, blur[which] = sheet.read(flat[which], degree, grid)
-                beyond[which], mass[which], limited[which] = rung
+            noise[flat == 0, 0] = self._weighing_error
+            for lattice, floor, which in self._readers(flat):
+                reading, rounding, unplaced[which], spread = lattice.read(flat[which], degree, grid)
+                beyond[which], mass[which], limited[which] = reading
                 noise[which] = rounding * (flat[which, None] ** orders - floor**orders)
                 noise[which, 0] = rounding * (1 - floor / flat[which])
+                noise[which] += spread[:, None] * orders * flat[which, None] ** (orders - 1.0)
         found = (
-            LimitedMoments(beyond, mass, limited).partials(flat, whole, noise)._replace(blur=blur)
+            LimitedMoments(beyond, mass, limited)
+            .partials(flat, whole, noise)
+            ._replace(unplaced=unplaced)
         )
         return Partials(*(np.reshape(part, (*x.shape, *np.shape(part)[1:])) for part in found))
 
@@ -94,6 +115,10 @@ class CompoundSum(Driver):
     @cached_property
     def _chance_of_any(self) -> float:
         return chance_of_any(self.books)
+
+    @cached_property
+    def _weighing_error(self) -> float:
+        return sum(book.count.mean * book.claim.severity.weighing_error for book in self.books)
 
     @cached_property
     def bulk(self) -> Bulk:
@@ -107,22 +132,24 @@ class CompoundSum(Driver):
         ratio = np.where(near, np.maximum((x[wanted] - floor) / (width or 1), 1), x[wanted])
         codes = 2 * np.ceil(np.log2(ratio) / 2).astype(np.intp) + near
         return [
-            (*self._sheet(bool(code % 2), code // 2), wanted[codes == code])
+            (*self._lattice(bool(code % 2), code // 2), wanted[codes == code])
             for code in set(codes.tolist())
         ]
 
-    def _sheet(self, windowed: bool, power: int) -> tuple[AggregateLattice | VenterLattice, float]:
-        if (windowed, power) not in self._sheets:
+    def _lattice(
+        self, windowed: bool, power: int
+    ) -> tuple[AggregateLattice | VenterLattice, float]:
+        if (windowed, power) not in self._lattices:
             floor, width = self.bulk if windowed else (0.0, 1.0)
             reach = width * 4.0**power
             # A coarse lattice lets some mass stray below the floor, so leave it room.
             low = max(floor - reach / 4, 0.0)
             if self._fixed:
-                self._sheets[windowed, power] = VenterLattice(self.books, reach, self._fixed), low
+                self._lattices[windowed, power] = VenterLattice(self.books, reach, self._fixed), low
             else:
-                sheet = AggregateLattice(self.books, low, floor + reach, self.method)
-                self._sheets[windowed, power] = sheet, low
-        return self._sheets[windowed, power]
+                lattice = AggregateLattice(self.books, low, floor + reach, self.method)
+                self._lattices[windowed, power] = lattice, low
+        return self._lattices[windowed, power]
 
     def at(self, x: float, grid: Grid, furthest: float = 0.0) -> PointReading:
         """`partials` for one finite point, of a sum that cannot be negative.
@@ -132,13 +159,13 @@ class CompoundSum(Driver):
         floor, width = self.bulk
         if x <= floor:
             beyond = 1.0 if floor or x else self._chance_of_any
-            return PointReading(beyond, 1 - beyond, x, 0.0, 0.0)
-        if x > _FAR * self.mean and (chance := self.moments(3)[3] / x**3) * x < 1e-13 * self.mean:
+            return PointReading(beyond, 1 - beyond, x, 0.0 if floor else self._weighing_error, 0.0)
+        if x > _FAR * self.mean and (chance := self.moments(3)[3] / x**3) * x < _UNFELT * self.mean:
             return PointReading(0.0, 0.0, self.mean, float(chance), 0.0)  # By Markov's inequality.
         ratio = furthest if x < furthest <= 2 * x else x
         ratio = max((x - floor) / width, 1) if x < 2 * floor else ratio
-        sheet, low = self._sheet(x < 2 * floor, math.ceil(math.log2(ratio) / 2))
-        point = sheet.at(x, grid)
+        lattice, low = self._lattice(x < 2 * floor, math.ceil(math.log2(ratio) / 2))
+        point = lattice.at(x, grid)
         return point._replace(rounding=point.rounding * (1 - low / x)) if low else point
 
     @cached_property
@@ -153,7 +180,7 @@ class CompoundSum(Driver):
             # Ripples would leave a stretch without landmarks, and so a cell that never narrows.
             for level in range(1, 7):
                 found = self.partials(x[None], 0, Grid(level, 1e-6))
-                if np.diff(found.above[0, :, 0], append=0).max() < 1e-9:
+                if np.diff(found.above[0, :, 0], append=0).max() < _RIPPLE:
                     break
             amounts.append(x)
             chances.append(np.where(found.above > 3 * found.noise, found.above, 0.0)[0, :, 0])
@@ -187,14 +214,20 @@ class CompoundSum(Driver):
         found = np.interp(-np.log(np.maximum(wanted, 1e-300)), scores, amounts)
         return np.unique(np.r_[amounts[0], found, amounts[-1]])
 
-    def atoms(self, grid: Grid) -> Array:
-        top = self.outline[0][-1:]
-        reaches = top / 4.0 ** np.arange(12)
-        units = {sheet.unit for sheet, _, _ in self._readers(reaches) if sheet.unit}
-        first = [math.floor(self.bulk.floor / unit) for unit in units]
-        lists = [(k + np.arange(4 * _MOST_ATOMS)) * u for k, u in zip(first, units, strict=True)]
-        points = np.unique(np.concatenate([[0.0], *lists]))
-        points = points[points <= top]
-        mass = self.partials(points[None], 0, grid).mass[0]
-        heaviest = np.argsort(-mass)[:_MOST_ATOMS]
-        return np.asarray(points[heaviest[mass[heaviest] > _REMOTE]])
+    def point_masses(self, grid: Grid) -> PointMasses:
+        """From a lattice that reaches as far as years with no claim off a point mass do."""
+        reach = float(self.outline[0][-1])
+        if any(book.claim.severity.has_density for book in self.books) and not self._fixed:
+            reach = min(reach, sum(map(_most_on_atoms, self.books)))
+        for lattice, _, _ in self._readers(np.array([reach])):
+            return lattice.point_masses(grid)
+        return PointMasses.exactly(np.zeros(1), np.array([1 - self._chance_of_any]))
+
+
+def _most_on_atoms(book: Book) -> float:
+    """A total that the claims on point masses all but never exceed."""
+    severity, (mean, excess, _) = book.claim.severity, book.count.factorial_cumulants()
+    if severity.curves:
+        return math.inf
+    claims = mean + _MANY_SDS * (math.sqrt(max(mean + excess, 0)) + 1)
+    return float(severity.values.max(initial=0)) * claims

@@ -13,12 +13,10 @@ from ...graph import build
 from ...graph.arrays import Array
 from ...graph.node import BY_ORDER, RANDOM, Key, LawSpec, Node, Op, events_of
 from ...graph.walk import is_random, rewrite, walk
-from ..figure import Method
 from ..laws import fixed_law
-from ..plans.plan import Plan
 from ..plans.refinement import Estimate, Grid
 from ..question import DeclinedError
-from .severity import CurvedError, Severity, severity_of, shifted
+from .severity import Severity, severity_of, shifted
 
 _UNIFORM = build.make(Op.LAW, 0, 1, data=LawSpec("uniform", ("low", "high"), None))
 _LEVELS_AT_ONCE = 4
@@ -64,44 +62,25 @@ def as_one_draw(claims: Node, amount: Node) -> Node:
 class ClaimAmount:
     """What one claim adds to one sum. Books that differ only in their counts share it."""
 
-    def __init__(
-        self, amount: Node, plan: Callable[[Node], Plan], mean: Callable[[Node], Estimate]
-    ) -> None:
-        self.amount, self._plan, self._mean = amount, plan, mean
+    def __init__(self, amount: Node, mean: Callable[[Node], Estimate]) -> None:
+        self.amount, self._mean = amount, mean
         self.accuracy = 0.0
         """The relative error of the moments worked out so far."""
         self._moments: dict[int, float] = {}
-        self._tabulated: dict[int, Severity] = {}
-        self._cells: dict[tuple[Severity, float], Array] = {}
+        self._cells: dict[float, Array] = {}
 
     @cached_property
-    def exact(self) -> Severity | None:
-        try:
-            return severity_of([self.amount])
-        except CurvedError:
-            return None
+    def severity(self) -> Severity:
+        return severity_of([self.amount])
 
-    def severity(self, grid: Grid) -> Severity:
-        """A curved function of a draw, or one of two draws, is tabulated ever more finely."""
-        if self.exact:
-            return self.exact
-        if grid.level not in self._tabulated:
-            values, weights = self._plan(self.amount).points(grid)
-            self._tabulated[grid.level] = Severity(
-                values[weights != 0, None], weights[weights != 0]
-            )
-        grid.use(Method.DIRECT, self, len(self._tabulated[grid.level].weights))
-        return self._tabulated[grid.level]
-
-    @cached_property
+    @property
     def outline(self) -> Severity:
-        """Near enough for choosing a grid."""
-        return self.severity(Grid(0, 1e-6))
+        return self.severity.outline
 
     def moment(self, order: int) -> float:
         if order not in self._moments:
-            if self.exact:
-                self._moments[order] = self.exact.moment(order)
+            if not self.severity.curves:
+                self._moments[order] = self.severity.moment(order)
             else:
                 found = self._mean(build.make(Op.POWER, self.amount, order))
                 self._moments[order] = found.value
@@ -111,19 +90,22 @@ class ClaimAmount:
 
     def tails(self, step: float, size: int, grid: Grid) -> Array:
         """On the lattice. Every figure takes four levels at least, so those are cut at one go."""
-        severity, wanted = self.severity(grid), (size + 1) // 2
+        if self.severity.curves:
+            cells = paired_cells(self.severity.on_lattice(step, size, grid), step, size)
+            return lattice_tails(cells, size)
         for halvings in range(_LEVELS_AT_ONCE):
-            cells = self._cells.get((severity, step / (1 << halvings)))
-            if cells is not None and len(cells) > wanted << halvings:
+            known = self._cells.get(step / (1 << halvings))
+            if known is not None and len(known) > (size + 1) // 2 << halvings:
+                cells = known
                 break
         else:
-            halvings = max(_LEVELS_AT_ONCE - 1 - grid.level, 0) if self.exact else 0
+            halvings = max(_LEVELS_AT_ONCE - 1 - grid.level, 0)
             if len(self._cells) > 64:
                 self._cells.clear()
-            cells = paired_cells(severity, step / (1 << halvings), size << halvings)
-            self._cells[severity, step / (1 << halvings)] = cells
+            cells = paired_cells(self.severity, step / (1 << halvings), size << halvings)
+            self._cells[step / (1 << halvings)] = cells
         for done in range(1, halvings + 1):
-            cells = self._cells[severity, step / (1 << (halvings - done))] = _merged(cells)
+            cells = self._cells[step / (1 << (halvings - done))] = _merged(cells)
         return lattice_tails(cells, size)
 
 
@@ -162,8 +144,9 @@ def _merged(cells: Array) -> Array:
 def lattice_tails(cells: Array, size: int) -> Array:
     """P[Y > j steps] for j below `size`, with each claim moved onto the lattice.
 
-    Each pair of steps keeps its mass, mean and variance, as Venter proposed. Keeping the mean
-    alone would add variance to every claim, and a large book would show it.
+    Each pair of steps keeps its mass, mean and variance, by Gerber's local moment matching
+    (Insurance: Mathematics and Economics 1, 1982). Keeping the mean alone would add variance to
+    every claim, and a large book would show it.
     """
     pairs = (size + 1) // 2
     beyond = cells[::-1, 0].cumsum()[-2::-1]
@@ -176,6 +159,8 @@ def lattice_tails(cells: Array, size: int) -> Array:
 
 @dataclass(frozen=True)
 class Book:
+    """A class of business: a number of claims, and what each adds to a sum."""
+
     count: Count
     claim: ClaimAmount
 

@@ -11,6 +11,9 @@ from ...graph.scalar import EQUALITY
 from ..plans.driver import Partials
 
 STENCIL = 6
+"""The points of Lagrange's interpolation. Its error is far below that of the lattice itself."""
+_RUNNING_SUM = 1e-14
+"""The relative rounding of a limited moment, which is a running sum along the lattice."""
 _POWERS = np.arange(STENCIL)
 _CENTRE = (STENCIL - 1) / 2
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_POWERS - _CENTRE, increasing=True))
@@ -24,7 +27,10 @@ class PointReading(NamedTuple):
     limited: float
     """E[min(S, x)]"""
     rounding: float
-    blur: float
+    unplaced: float
+    """Bounds the point masses near x that are read as part of a density."""
+    spread: float = 0.0
+    """Bounds what those do to the limited mean."""
 
 
 class LimitedMoments(NamedTuple):
@@ -52,7 +58,9 @@ class LimitedMoments(NamedTuple):
         low, high = (x <= 0)[..., None], (x == np.inf)[..., None]
         below = np.where(low, 0.0, np.where(high, whole, below))
         above[..., 1:] = np.where(low, whole, above)[..., 1:]
-        rounding = np.where(low | high, 0.0, 1e-14 * np.abs(limited) * (np.arange(degree + 1) > 0))
+        rounding = np.where(
+            low | high, 0.0, _RUNNING_SUM * np.abs(limited) * (np.arange(degree + 1) > 0)
+        )
         return Partials(below, np.where(high, 0.0, above), self.mass, noise + rounding)
 
 
@@ -147,8 +155,15 @@ class TailTable:
             rises = [b - a for a, b in pairwise(rises)]
         return slope / 2, self._limited_moments(1)[0].item(2 * first) + value * self._step
 
-    def near(self, x: Array, row: Array | int) -> Array:
-        """The mass within a few steps of each point."""
-        j = (x / self._step).astype(np.intp) // 2 * 2 - self._offset
-        before = np.where(j >= 4, self._tails[row, np.maximum(j - 4, 0)], self._whole[row])
-        return np.asarray(np.abs(before - self._tails[row, j + 4]))
+    def masses(self) -> tuple[Array, Array]:
+        """The points of the first row, and the chance on each."""
+        points = (self._offset + np.arange(self.size)) * self._step
+        return points, -np.diff(self._tails[0], prepend=self._whole[0])
+
+    def near(self, x: Array, row: Array | int, steps: int = STENCIL) -> Array:
+        """The mass within so many steps of each point, which is all that can be read wrongly."""
+        columns = np.rint(x / self._step).astype(np.intp) - self._offset
+        columns = columns[:, None] + np.arange(-steps - 1, steps + 1)
+        rows = np.reshape(row, (-1, 1))
+        tails = self._tails[rows, np.clip(columns, 0, self.size - 1)]
+        return np.asarray(np.ptp(tails, axis=1))

@@ -12,6 +12,7 @@ import numpy as np
 from ...graph import build
 from ...graph.node import Node
 from ...graph.piecewise import Piecewise
+from ...graph.polyline import SAME_POINT
 from ..plans.driven import Driven
 from ..plans.plan import OUTCOME
 from ..plans.refinement import Grid, Reading
@@ -40,10 +41,12 @@ class LinearPayoff(Driven):
         mean = self._sum.mean
         value, noise, size = start + slope * mean, 0.0, abs(start) + abs(slope) * mean
         for x, bend, up, on in kinks:
-            beyond, mass, limited, rounding, blur = self._sum.at(x, grid, kinks[-1][0])
+            beyond, mass, limited, rounding, unplaced, spread = self._sum.at(x, grid, kinks[-1][0])
             value += (up + on) * beyond + up * mass - bend * limited
             size += abs(bend) * limited + (abs(up) + abs(on)) * (beyond + mass)
-            noise += rounding * 2 * abs(bend) * x + (abs(up) + abs(on)) * (rounding + blur)
+            noise += abs(bend) * (2 * rounding * x + spread) + (abs(up) + abs(on)) * (
+                rounding + unplaced
+            )
         noise += self._sum.accuracy * size
         return Reading(np.array([value]), np.array([noise]), np.array([max(abs(value), floor)]))
 
@@ -86,20 +89,20 @@ class LinearPayoff(Driven):
     def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
         if self._rising is None or (x := (value - self._rising[0]) / self._rising[1]) <= 0:
             return super().probability(value, above, grid)
-        beyond, _, _, rounding, blur = self._sum.at(x, grid)
-        return beyond if above else 1 - beyond, rounding + blur + 1e-16
+        beyond, _, _, rounding, unplaced, _ = self._sum.at(x, grid)
+        return beyond if above else 1 - beyond, rounding + unplaced + np.finfo(float).epsneg
 
     def excess(self, value: float, grid: Grid) -> tuple[float, float]:
         if self._rising is None or (x := (value - self._rising[0]) / self._rising[1]) <= 0:
             return super().excess(value, grid)
-        _, _, limited, rounding, _ = self._sum.at(x, grid)
+        _, _, limited, rounding, _, spread = self._sum.at(x, grid)
         slope = self._rising[1]
         return slope * (self._sum.mean - limited), slope * 2 * (
-            rounding * x + self._sum.accuracy * limited
+            rounding * x + spread + self._sum.accuracy * limited
         )
 
 
 def _jump(line: list[float], x: float, value: float) -> float:
     """From a line to the value at x. Rounding alone is no jump."""
     gap = value - line[0] - line[1] * x
-    return gap if abs(gap) > 1e-12 * (abs(line[0]) + abs(line[1] * x)) else 0.0
+    return gap if abs(gap) > SAME_POINT * (abs(line[0]) + abs(line[1] * x)) else 0.0

@@ -9,6 +9,7 @@ from ...distributions.base import Count
 from ...distributions.counts import Binomial
 from ...distributions.generating import NestedCount, TabulatedCount
 from ...graph.arrays import Array
+from ..plans.refinement import ROUNDING
 
 _RESCALE = 1e100
 
@@ -22,7 +23,7 @@ def panjer_tails(books: Sequence[tuple[Count, Array]], offset: int) -> tuple[Arr
         masses[: len(tails)] = -np.diff(tails, prepend=1.0)
         sums.append(_compounded(count, masses, float(tails[0])))
     claims = sum(count.mean for count, _ in books)
-    return 1 - np.cumsum(reduce(_convolved, sums))[offset:], 1e-14 + 1e-15 * claims
+    return 1 - np.cumsum(reduce(_convolved, sums))[offset:], ROUNDING * (10 + claims)
 
 
 def _compounded(count: Count, masses: Array, positive: float) -> Array:
@@ -46,7 +47,10 @@ def _compounded(count: Count, masses: Array, positive: float) -> Array:
 
 
 def _recursion(a: float, b: float, masses: Array, log_start: complex) -> Array:
-    """Starts from 1 and rescales as it goes: a large book's chance of no claim underflows."""
+    """Panjer's recursion (ASTIN Bulletin 12, 1981).
+
+    It starts from 1 and rescales as it goes: a large book's chance of no claim underflows.
+    """
     size, reach = len(masses), int(np.flatnonzero(np.abs(masses) > 1e-25).max(initial=0)) + 1
     backwards = np.stack([a * masses, b * np.arange(size) * masses])[:, reach - 1 : 0 : -1]
     backwards = np.ascontiguousarray(backwards) / (1 - a * masses[0])

@@ -1,4 +1,4 @@
-"""What one claim adds to one sum, or to two, held as point masses and straight stretches."""
+"""What one claim adds to one sum, or to two, held as point masses and pieces of density."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,24 +12,24 @@ from ...graph import build
 from ...graph.arrays import Array
 from ...graph.node import Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse
+from ...graph.polyline import SAME_POINT
 from ...graph.walk import is_random, substitute_all
 from ..plans.driver import LawDriver
 from ..plans.refinement import Grid
 from ..plans.rows import Rows, weighed
 from ..plans.sources import combination_count, combinations_of, law_of, outcomes_of, sources_of
 from ..question import DeclinedError
+from .curved import CurvedClaims
 from .steps import in_steps
 
 _MOST_STRETCHES = 5_000
 _MOST_POINTS = 2_000_000
+_MOST_CURVES = (500, 16)
+"""Combinations of the discrete draws, beside one continuous draw and beside two."""
 _LOST = 1e15
+"""A moment about a point this many times its cell's own would keep no digit."""
 _OCTAVES = np.append(0, 2.0 ** np.arange(-100, 200))
 _EXACT = Grid(0, 0.0)
-
-
-class CurvedError(DeclinedError):
-    def __init__(self) -> None:
-        super().__init__("what a claim adds to it is not piecewise linear in one draw")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Stretch:
         """The least and the greatest amount."""
         start, slope = float(self.intercept[axis]), float(self.slope[axis])
         ends = [start + slope * x if slope else start for x in (self.low, self.high)]
-        ends = [0.0 if abs(end) < 1e-12 * abs(start) else end for end in ends]
+        ends = [0.0 if abs(end) < SAME_POINT * abs(start) else end for end in ends]
         return min(ends), max(ends)
 
     def cuts(self, axis: int, amounts: Array) -> Array:
@@ -95,15 +95,46 @@ def shifted(moments: Array, intercept: Array | float, slope: float, order: int) 
 
 @dataclass(frozen=True, eq=False)
 class Severity:
+    """The law of one claim. Its moments, cells and range leave out any `curves`: see `outline`."""
+
     values: Array
     """The point masses: a row for each, and a column for each sum."""
     weights: Array
     stretches: Sequence[Stretch] = ()
+    curves: Sequence[CurvedClaims] = ()
+    """The rest of the density, where there is one sum. Their point masses are among `values`."""
+
+    @property
+    def has_density(self) -> bool:
+        return bool(self.stretches) or any(curve.spread_chance for curve in self.curves)
+
+    @property
+    def weighing_error(self) -> float:
+        """Bounds the error in the chances of the point masses, all together."""
+        return sum(curve.atoms.lost for curve in self.curves)
+
+    @cached_property
+    def outline(self) -> "Severity":
+        """With points in place of the curves: near enough for choosing a lattice."""
+        return self._with_points([curve.outline for curve in self.curves])
+
+    def on_lattice(self, step: float, size: int, grid: Grid) -> "Severity":
+        """With points in place of the curves, none of which stands astride two steps."""
+        lines = 2 * step * np.arange((size + 1) // 2 + 1)
+        return self._with_points([curve.density(lines, grid) for curve in self.curves])
+
+    def _with_points(self, tables: Sequence[tuple[Array, Array]]) -> "Severity":
+        if not tables:
+            return self
+        values = np.concatenate([self.values, *(values[:, None] for values, _ in tables)])
+        weights = np.concatenate([self.weights, *(weights for _, weights in tables)])
+        return Severity(values, weights, self.stretches)
 
     @cached_property
     def spread_chance(self) -> float:
         """The chance that a claim falls on no point mass."""
-        return float(sum(moments[0] for moments in self._whole))
+        straight = sum(moments[0] for moments in self._whole)
+        return float(straight + sum(curve.spread_chance for curve in self.curves))
 
     @cached_property
     def chance_of_any(self) -> float:
@@ -161,7 +192,7 @@ class Severity:
         result = np.zeros((3, len(edges))).T
         if (positive := self.values[:, 0] > 0).any():
             values, weights = self.values[positive, 0], self.weights[positive]
-            cell = np.searchsorted(edges, values * (1 + 1e-12), side="right") - 1
+            cell = np.searchsorted(edges, values * (1 + SAME_POINT), side="right") - 1
             steps = np.where(cell < len(edges) - 1, (values - edges[cell]) / step, 0)
             for order in range(3):
                 result[:, order] += np.bincount(cell, weights * steps**order, len(edges))
@@ -196,19 +227,17 @@ def severity_of(amounts: Sequence[Node]) -> Severity:
         if not law.is_discrete and not law.atoms()[0].size:
             plain = Stretch(law, 1.0, law.low, law.high, np.zeros(1), np.ones(1))
             return Severity(np.empty((0, 1)), np.empty(0), [plain])
-    values, weights, stretches = [], [], []
-    for points, masses, straight in _parts(list(amounts), build.ONE, 1):
-        values.append(points[masses != 0])
-        weights.append(masses[masses != 0])
-        stretches += straight
-    if not all(np.isfinite(points).all() for points in values):
+    parts = list(_parts(list(amounts), build.ONE, 1))
+    values = np.concatenate([part.values[part.weights != 0] for part in parts])
+    if not np.isfinite(values).all():
         raise DeclinedError("a claim can be unlimited")
-    return Severity(np.concatenate(values), np.concatenate(weights), stretches)
+    weights = np.concatenate([part.weights[part.weights != 0] for part in parts])
+    stretches = [stretch for part in parts for stretch in part.stretches]
+    return Severity(values, weights, stretches, [curve for part in parts for curve in part.curves])
 
 
-def _parts(
-    amounts: list[Node], chance: Node, copies: int
-) -> Iterator[tuple[Array, Array, list[Stretch]]]:
+def _parts(amounts: list[Node], chance: Node, copies: int) -> Iterator[Severity]:
+    """Discrete draws that choose between continuous ones are taken an outcome at a time."""
     sources = sources_of([*amounts, chance])
     *amounts, chance = sources.roots
     for draw in sources.continuous if len(sources.continuous) > 1 else ():
@@ -217,35 +246,43 @@ def _parts(
             return
     if sources.parents or len(sources.continuous) > 1:
         listed = [d for d in sources.parents or sources.discrete if combination_count([d]) <= 2000]
-        if not listed or (copies := copies * combination_count(listed[:1])) > _MOST_STRETCHES:
-            raise CurvedError
-        rows, its_chance = outcomes_of(listed[0])
-        for value, weight in zip(rows.values[listed[0]], rows.weights, strict=True):
-            roots = [*amounts, chance * its_chance * float(weight)]
-            *fixed, share = substitute_all(roots, {listed[0]: build.constant(value)})
-            yield from _parts(fixed, share, copies)
-        return
+        if listed and (copies := copies * combination_count(listed[:1])) <= _MOST_STRETCHES:
+            rows, its_chance = outcomes_of(listed[0])
+            for value, weight in zip(rows.values[listed[0]], rows.weights, strict=True):
+                roots = [*amounts, chance * its_chance * float(weight)]
+                *fixed, share = substitute_all(roots, {listed[0]: build.constant(value)})
+                yield from _parts(fixed, share, copies)
+            return
+    if sources.parents or len(sources.continuous) > 2:
+        raise DeclinedError("what a claim adds to it depends on too many draws")
     most = _MOST_STRETCHES if sources.continuous else _MOST_POINTS
-    if copies * combination_count(sources.discrete) > most:
+    combinations = copies * combination_count(sources.discrete)
+    if combinations > most or any(law_of(draw).is_discrete for draw in sources.continuous):
         raise DeclinedError("a claim's discrete draws have too many combinations to list")
     rows, chance = combinations_of(sources.discrete, chance)
-    if sources.continuous:
-        yield _straight(amounts, chance, rows, sources.continuous[0])
-    else:
+    if not sources.continuous:
         weights, *values = weighed(rows.year(), rows.weights, chance, *amounts)
-        yield np.stack(values, axis=1), weights, []
+        yield Severity(np.stack(values, axis=1), weights)
+    elif not sources.continuous[1:] and (
+        found := _straight(amounts, chance, rows, *sources.continuous)
+    ):
+        yield found
+    elif len(amounts) > 1 or combinations > _MOST_CURVES[len(sources.continuous) - 1]:
+        raise DeclinedError("what a claim adds to it is not piecewise linear in one draw")
+    else:
+        curve = CurvedClaims([amounts[0], chance], rows, sources.continuous)
+        yield Severity(curve.atoms.values, curve.atoms.chances, curves=[curve])
 
 
-def _straight(
-    amounts: list[Node], chance: Node, rows: Rows, draw: Node
-) -> tuple[Array, Array, list[Stretch]]:
+def _straight(amounts: list[Node], chance: Node, rows: Rows, draw: Node) -> Severity | None:
+    """None unless the amounts are piecewise linear in the draw."""
     law = law_of(draw)
     try:
         found = analyse([chance, *amounts], {draw: Piecewise.identity(len(rows))}, rows.year())
     except NotPiecewiseError:
-        raise CurvedError from None
-    if law.is_discrete or found[0].degree or max(f.degree for f in found) > 1:
-        raise CurvedError
+        return None
+    if found[0].degree or max(f.degree for f in found) > 1:
+        return None
     atoms = np.tile(law.atoms()[0], (len(rows), 1))
     share, *pieces = aligned([function.split(atoms) for function in found])
     edges = np.clip(share.edges, law.low, law.high)
@@ -256,11 +293,13 @@ def _straight(
     on_breaks = rows.weights[:, None] * share.at * law.mass(share.breaks)
     possible = (inner > 0) & (weights != 0)
     if not (np.isfinite(lines[possible]).all() and np.isfinite(at[on_breaks > 0]).all()):
-        raise CurvedError  # Whatever takes it next will find the fault, and say what it is.
+        return None  # Whatever takes it next will find the fault, and say what it is.
     flat = possible & ~lines[:, :, 1].any(axis=-1)
     stretches = [
         Stretch(law, weights[row, k], edges[row, k], edges[row, k + 1], *lines[row, k])
         for row, k in zip(*np.nonzero(possible & ~flat), strict=True)
     ]
     values = np.concatenate([lines[flat][:, 0], at[on_breaks > 0]])
-    return values, np.concatenate([(weights * inner)[flat], on_breaks[on_breaks > 0]]), stretches
+    return Severity(
+        values, np.concatenate([(weights * inner)[flat], on_breaks[on_breaks > 0]]), stretches
+    )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.arrays import Array
+from ...graph.polyline import SAME_POINT
 from .discretisation import Book
 from .severity import Severity
 
@@ -17,7 +18,7 @@ _CANDIDATES = 16
 
 
 def on_multiples(values: Array, unit: float) -> Array:
-    return np.asarray(np.abs(values - np.rint(values / unit) * unit) <= 1e-12 * values)
+    return np.asarray(np.abs(values - np.rint(values / unit) * unit) <= SAME_POINT * values)
 
 
 def common_unit(values: Array, least: float) -> float | None:

@@ -1,25 +1,30 @@
 """Finds the one or two sums over claims that an amount really depends on."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from ...graph import build
 from ...graph.arrays import Array
 from ...graph.linear import LinearForm, linear_form, summands
-from ...graph.node import Node, Op
+from ...graph.node import Node, Op, events_of
 from ...graph.walk import dependants, rebuild, substitute_all, walk
 from ..figure import FixedStep, Method
-from ..plans.plan import Plan
 from ..plans.refinement import Estimate
+from ..plans.rows import Rows
 from ..question import DeclinedError
 from .compound import CompoundSum
 from .discretisation import Book, ClaimAmount, as_one_draw, count_of
+from .listing import Atoms, listed_totals
+from .severity import severity_of
 from .thinning import thinned
 
 FIRST, SECOND = build.parameter("a sum over claims"), build.parameter("another sum over claims")
+_MOST_WORK = 4_000_000
+"""The partial totals that a listing may sort: about a second."""
 _ROUNDING = 1e-12
+"""A weight this small beside the largest of its row is what is left of a cancellation."""
 
 
 class Sum(CompoundSum):
@@ -43,10 +48,10 @@ class Sums:
         self,
         method: Method,
         fixed: FixedStep | None,
-        plan: Callable[[Node], Plan],
         mean: Callable[[Node], Estimate],
     ) -> None:
-        self._method, self._fixed, self._plan, self._mean = method, fixed, plan, mean
+        self._method, self._fixed, self._mean = method, fixed, mean
+        self._listed: dict[tuple[Node, ...], Rows | None] = {}
         self._claims: dict[Node, ClaimAmount] = {}
         self._sums: dict[frozenset[tuple[Node, Node]], Sum] = {}
 
@@ -83,6 +88,20 @@ class Sums:
         }
         return substitute_all(roots, values), sums
 
+    def listed(self, totals: list[Node]) -> Rows | None:
+        """Every outcome of the totals together, if the claims are discrete and those are few."""
+        key = tuple(totals)
+        if self._method is Method.PANJER or any(total.op is not Op.TOTAL for total in totals):
+            return None
+        if key not in self._listed:
+            if len(self._listed) > 16:
+                self._listed.clear()
+            try:
+                self._listed[key] = _listed(totals)
+            except DeclinedError:
+                self._listed[key] = None
+        return self._listed[key]
+
     def _oriented(self, row: Array, terms: list[tuple[Node, Node]]) -> tuple[Array, Sum]:
         """Scales the row to a largest weight of 1, or of -1 if that makes claims positive."""
         row = row / row[np.abs(row).argmax()]
@@ -97,9 +116,7 @@ class Sums:
             if weight:
                 by_set[claims][term] = float(f"{weight:.14g}")
         amounts = {c: as_one_draw(c, LinearForm(parts).node()) for c, parts in by_set.items()}
-        if any(c.args[1:] and any(c.args[1] in (o, *o.args[1:]) for o in amounts if o is not c)
-               for c in amounts):  # fmt: skip
-            raise DeclinedError("it depends on which claims share an event")
+        _refuse_shared_events(amounts)
         key = frozenset(amounts.items())
         if key not in self._sums:
             if len(self._sums) > 2_000:
@@ -107,10 +124,34 @@ class Sums:
                 self._claims.clear()
             kept = [thinned(count_of(c), amount, self._mean) for c, amount in amounts.items()]
             for _, amount in kept:
-                self._claims.setdefault(amount, ClaimAmount(amount, self._plan, self._mean))
+                self._claims.setdefault(amount, ClaimAmount(amount, self._mean))
             books = [Book(count, self._claims[amount]) for count, amount in kept]
             self._sums[key] = Sum(amounts, books, self._method, self._fixed)
         return self._sums[key]
+
+
+def _listed(totals: list[Node]) -> Rows | None:
+    sets, books = dict.fromkeys(total.args[0] for total in totals), []
+    _refuse_shared_events(sets)
+    for claims in sets:
+        each = [
+            as_one_draw(claims, t.args[1]) if t.args[0] is claims else build.ZERO for t in totals
+        ]
+        if (severity := severity_of(each)).has_density or severity.curves:
+            return None
+        books.append((count_of(claims), Atoms(severity.values, severity.weights)))
+    if (found := listed_totals(books, _MOST_WORK)) is None:
+        return None
+    return Rows(dict(zip(totals, found.values.T, strict=True)), found.chances, lost=found.lost)
+
+
+def _refuse_shared_events(sets: Collection[Node]) -> None:
+    for claims in sets:
+        others = (
+            node for other in sets if other is not claims for node in (other, events_of(other))
+        )
+        if (events := events_of(claims)) and events in others:
+            raise DeclinedError("it depends on which claims share an event")
 
 
 def _gathered(roots: list[Node], totals: set[Node]) -> list[Node]:

@@ -10,7 +10,10 @@ from ...distributions.base import Count
 from ...graph.arrays import Array
 
 PADDING = 4
-_SILENT = -50.0
+_VANISHED = -50.0
+"""The logarithm of a transform too small to show beside rounding."""
+_ROUNDING = 1e-12
+"""A float's precision, times the exp(7) by which undoing the tilt enlarges it, with a margin."""
 _TRIALS = -np.geomspace(1e-12, 2, 80)
 _TILT = 28.0
 """What wraps around the padded lattice is damped by exp(-28); rounding grows by only exp(7)."""
@@ -44,6 +47,7 @@ def fourier_tails(
 ) -> tuple[Array, float]:
     """P[S > offset + j], from each book's count and P[Y > j]; and a bound on the rounding.
 
+    The claims are tilted against wrap-around (Grubel and Hermesmeier, ASTIN Bulletin 29, 1999).
     Tails are transformed, not masses, so that a rare claim keeps its digits beside the chance
     of none. Claims are cut off at the end of the lattice, which changes nothing before it.
     `skews` are third moments to give back to each book's claims.
@@ -52,29 +56,29 @@ def fourier_tails(
     length = PADDING * size
     change, fading = _circle(size)
     claims = [(n, change * np.fft.rfft(tails * fading, length)) for n, tails in books]
-    heard = _audible(claims, offset * _TILT / length)
-    shift = offset and offset / length * (_TILT + 2j * np.pi * np.arange(len(change))[heard])
-    claims = [(count, u[heard]) for count, u in claims]
+    live = _live_frequencies(claims, offset * _TILT / length)
+    shift = offset and offset / length * (_TILT + 2j * np.pi * np.arange(len(change))[live])
+    claims = [(count, u[live]) for count, u in claims]
     if skews:
         # A central third difference only turns the phase, so it cannot make the transform grow.
-        z = 1 + change[heard]
+        z = 1 + change[live]
         turn = (z - 1 / z) ** 3 / 48
         claims = [(count, u + skew * turn) for (count, u), skew in zip(claims, skews, strict=True)]
     exponent = sum((count.log_pgf(u) for count, u in claims), shift)
     spectrum = np.full(len(change), -1.0 + 0j)
     with np.errstate(all="ignore"):
-        spectrum[heard] = np.expm1(exponent)
+        spectrum[live] = np.expm1(exponent)
         spectrum /= change
         tails = np.fft.irfft(spectrum, length)[:size] / fading
         typical = float(np.sqrt(np.square(tails).sum() / size))
-    return tails, 1e-12 * (typical * (1 + offset / size) + abs(float(tails[-1])))
+    return tails, _ROUNDING * (typical * (1 + offset / size) + abs(float(tails[-1])))
 
 
-def _audible(claims: Sequence[tuple[Count, Array]], boost: float) -> Array | slice:
+def _live_frequencies(claims: Sequence[tuple[Count, Array]], boost: float) -> Array | slice:
     """Many claims leave nothing at most frequencies, and those need not be worked out."""
     count, u = max(claims, key=lambda pair: pair[0].mean)
-    if count.mean < -_SILENT or count.panjer is None or count.panjer[0] < 0:
+    if count.mean < -_VANISHED or count.panjer is None or count.panjer[0] < 0:
         return slice(None)
     # For a Poisson count, mixed or not, the transform is at most its value at the real part.
-    silent = _TRIALS[count.log_pgf(_TRIALS).real + boost < _SILENT]
-    return np.flatnonzero(u.real > silent[0]) if silent.size else slice(None)
+    vanished = _TRIALS[count.log_pgf(_TRIALS).real + boost < _VANISHED]
+    return np.flatnonzero(u.real > vanished[0]) if vanished.size else slice(None)

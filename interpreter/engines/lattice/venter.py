@@ -10,6 +10,7 @@ import numpy as np
 
 from ...graph.arrays import Array
 from ..figure import FixedStep, Method, VenterRule
+from ..plans.point_masses import PointMasses
 from ..plans.refinement import Grid
 from ..question import DeclinedError
 from .discretisation import Book
@@ -25,12 +26,11 @@ _NEAR = 1e-4
 class VenterLattice:
     def __init__(self, books: Sequence[Book], reach: float, fixed: FixedStep) -> None:
         self._step, self._rule = fixed.step, fixed.rule
-        self.unit = fixed.step if fixed.rule is VenterRule.DISCRETE else None
         size = math.ceil(reach / fixed.step) + 4
         if size > _MOST_STEPS:
             raise DeclinedError(f"it would need more than {_MOST_STEPS:,} steps of this size")
-        severities = [book.claim.exact for book in books if book.claim.exact]
-        if len(severities) < len(books):
+        severities = [book.claim.severity for book in books]
+        if any(severity.curves for severity in severities):
             raise DeclinedError("what a claim adds is not piecewise linear in one draw")
         self._remarks: list[str] = []
         if fixed.rule is VenterRule.DISCRETE:
@@ -40,17 +40,17 @@ class VenterLattice:
                     "The step is so coarse that a claim has a negative probability"
                 )
             parts = [(b.count, 1 - np.cumsum(g)) for b, g in zip(books, masses, strict=True)]
-            self._ladder = TailTable(panjer_tails(parts, 0)[0], fixed.step, 0, 1.0)
+            self._table = TailTable(panjer_tails(parts, 0)[0], fixed.step, 0, 1.0)
         elif len(books) > 1:
             raise DeclinedError("the continuous recursion takes one class of claims")
         else:
             self._none, self._density = _density(books[0], severities[0], fixed.step, size)
 
-    def read(self, x: Array, degree: int, grid: Grid) -> tuple[LimitedMoments, float, Array]:
+    def read(self, x: Array, degree: int, grid: Grid) -> tuple[LimitedMoments, float, Array, Array]:
         grid.use(Method.PANJER, self, 0, approximate=False)
         grid.remarks.update(self._remarks)
         if self._rule is VenterRule.DISCRETE:
-            return self._ladder.on_points(x, 0, degree), 0.0, np.zeros(len(x))
+            return self._table.on_points(x, 0, degree), 0.0, 0 * x, 0 * x
         points = np.arange(len(self._density))
         below = np.stack(
             [
@@ -61,11 +61,16 @@ class VenterLattice:
         )
         beyond, orders = 1 - self._none - below[:, 0], np.arange(1, degree + 1)
         limited = below[:, 1:] * self._step**orders + x[:, None] ** orders * beyond[:, None]
-        return LimitedMoments(beyond, np.zeros(len(x)), limited), 0.0, np.zeros(len(x))
+        return LimitedMoments(beyond, np.zeros(len(x)), limited), 0.0, 0 * x, 0 * x
 
     def at(self, x: float, grid: Grid) -> PointReading:
         beyond, mass, limited = (part.item() for part in self.read(np.array([x]), 1, grid)[0])
         return PointReading(beyond, mass, limited, 0.0, 0.0)
+
+    def point_masses(self, grid: Grid) -> PointMasses:
+        if self._rule is VenterRule.DISCRETE:
+            return PointMasses.exactly(*self._table.masses())
+        return PointMasses.exactly(np.zeros(1), np.array([self._none]))
 
     def _integral(self, y: Array) -> Array:
         """From 0 to each point but the last."""

@@ -16,7 +16,10 @@ from ..plans.sources import law_of
 
 def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
     """The same amounts in law, if the draw does nothing but scale the means of Poisson counts."""
-    if is_random(factor.args[0]) or not isinstance(law_of(factor), Gamma):
+    if is_random(factor.args[0]):
+        return None
+    # A gamma law with no spread has been made a constant.
+    if not (isinstance(law := law_of(factor), Gamma) or law.low == law.high > 0):
         return None
     nodes = walk(*roots)
     rates = {n: rate for n in nodes if n.op is Op.CLAIMS and (rate := _rate(n, factor))}
@@ -29,7 +32,7 @@ def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
         or any(node.op not in (*RANDOM, Op.TOTAL) for node in readers)
     ):
         return None
-    law, key, rate = law_of(factor), factor.key, sum(rates.values())
+    key, rate = factor.key, sum(rates.values())
     family = LawSpec("negative_binomial", ("mean", "contagion"), None)
     count = build.make(Op.LAW, rate * law.mean, law.variance / law.mean**2, data=family)
     claims = build.make(Op.CLAIMS, build.make(Op.DRAW, count, data=key), data=key)

@@ -41,6 +41,8 @@ _MOST_ROWS = (2_000_000, 50_000, 200)
 _MOST_PLANS = 2_000
 """How many separate plans the outcomes of the parameter draws may call for."""
 _PLANS_IN_AN_INTEGRAL = 400
+_CLAIM_TOLERANCE = 1e-10
+"""For the moments of a claim, whose error a lattice takes on and does not refine."""
 
 
 @dataclass
@@ -56,6 +58,14 @@ class _Task:
         return self.sums.of(self.sources.roots, self.sources.totals)
 
     @property
+    def is_one_sum(self) -> bool:
+        """Whether there is at most one sum over claims, and no claim takes from it."""
+        try:
+            return len(sums := self.in_sums[1]) < 2 and not any(s.can_be_negative for s in sums)
+        except DeclinedError:
+            return False
+
+    @property
     def drivers(self) -> int:
         return len(self.in_sums[1]) + len(self.sources.continuous)
 
@@ -67,11 +77,12 @@ class OneYearRules:
         self._plans: dict[tuple[Node, Node], Plan] = {}
         self._joint = lru_cache(maxsize=8)(JointLattice)
         self.tables = YearTables()
-        self.sums = Sums(lattice_method, fixed, self.plan, Measurer(self.plan, 1e-10).mean)
+        self.sums = Sums(lattice_method, fixed, Measurer(self.plan, _CLAIM_TOLERANCE).mean)
         # Each gives a plan, or None where it does not apply, or declines with the reason.
         self._rules: tuple[Callable[[_Task], Plan | None], ...] = (
             self._contagion,
             self._conditioning_on_a_parameter,
+            self._listed_totals,
             self._conditioning_on_a_mixture,
             self._two_sums,
             self._one_driver,
@@ -113,6 +124,20 @@ class OneYearRules:
         if not task.sources.parents:
             return None
         return self._fixing(min(task.sources.parents, key=outcome_count), task.sources, task.plans)
+
+    def _listed_totals(self, task: _Task) -> Plan | None:
+        """Sums of discrete claims that no lattice in one dimension serves."""
+        sources = task.sources
+        if sources.continuous or not sources.totals or task.is_one_sum:
+            return None
+        if (totals := self.sums.listed(sources.totals)) is None:
+            return None
+        if len(totals) * combination_count(sources.discrete) > _MOST_ROWS[0]:
+            return None
+        rows, chance = combinations_of(sources.discrete, sources.roots[1])
+        plan = Enumeration(sources.roots[0], chance, totals.crossed(rows), Method.LATTICE)
+        plan.description = f"all {len(totals):,} outcomes of its sums over claims"
+        return plan
 
     def _conditioning_on_a_mixture(self, task: _Task) -> Plan | None:
         selector = _selector(task.sources) if task.drivers > 1 else None

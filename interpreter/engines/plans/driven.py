@@ -1,22 +1,35 @@
 """The plan that lists the discrete draws, and integrates over one driver in closed form."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ...graph import arrays, build
 from ...graph.arrays import Array
+from ...graph.derivative import derivative
 from ...graph.evaluate import Year
 from ...graph.node import Node
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
+from ...graph.walk import substitute
 from ..figure import Method
 from ..question import DeclinedError
+from .cells import NEVER, atomic_cells, edges_at, kinks_of
 from .driver import Driver, expectation, two_points
 from .plan import OUTCOME, Plan
+from .point_masses import PointMasses
 from .refinement import Grid, Reading
 from .rows import Rows, weighed
 
 _CHANCE = build.parameter("the chance of a row")
+_MOST_ATOMS = 2_000
+"""The heaviest point masses get a point of their own in a table. The rest join their cells."""
+_MOST_ENTRIES = 400_000
+_FAR_TAIL = 10
+"""Nothing is known of a curved payoff beyond the last landmark, so its part there, of a chance
+below 1e-12, is taken to be out by this many times itself."""
+_BESIDE = 1e-7
+"""A relative distance that the language does not count as equal, to read each side of a jump."""
 
 
 class Driven(Plan):
@@ -71,7 +84,7 @@ class Driven(Plan):
             at_fault = Year(len(self.rows), {**self.rows.values, self.source: faults})
             weights = np.where(np.isnan(faults), 0.0, self.rows.weights)
             weighed(at_fault, weights, self.chance, self.outcome)
-        return reading.mixed(self.rows.weights, self.rows.cases)
+        return self.rows.total(reading, self.rows.weights)
 
     def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
         if self._rising_lines is None:
@@ -80,8 +93,10 @@ class Driven(Plan):
         x = arrays.subtract(np.array(value), start) / slope
         found = self.driver.partials(x[:, None], 0, grid)
         chances = (found.above[..., 0] if above else found.below[..., 0] + found.mass)[:, 0]
-        noise = (2 * found.noise[..., 0] + found.blur)[:, 0] + self.driver.accuracy * abs(chances)
-        total = Reading(chances, noise, np.abs(chances)).mixed(self.rows.weights)
+        noise = (2 * found.noise[..., 0] + found.unplaced)[:, 0] + self.driver.accuracy * abs(
+            chances
+        )
+        total = self.rows.total(Reading(chances, noise, np.abs(chances)), self.rows.weights)
         return float(total.value[0]), float(total.noise[0])
 
     @cached_property
@@ -103,33 +118,74 @@ class Driven(Plan):
         outcomes = Year(len(self.rows), {**self.rows.values, self.source: np.array(value)})
         return float(outcomes[self.outcome][self.rows.weights.argmax()])
 
+    def lost(self, grid: Grid) -> float:
+        return self.rows.lost
+
     def _means_by_cells(self, payoff: Node, grid: Grid) -> Reading:
-        outcomes, weights, last = self._cells(grid)
-        values = Year(outcomes.size, {OUTCOME: outcomes.ravel()})[payoff]
-        # Nothing is known of the payoff's growth beyond the last landmark.
-        noise = np.where(last.ravel(), 10 * np.abs(values), 0.0)
-        return Reading(values, noise, np.abs(values)).mixed(weights.ravel(), self.rows.cases)
+        """For a payoff that is no piecewise polynomial of the driver."""
+        amount = substitute(payoff, {OUTCOME: self.outcome})
+        roots = [amount, self.chance]
+        kinks = kinks_of(roots, self.source, self.driver, self.rows, grid)
+        cells = self._cells(kinks, grid)
+        weights, values = weighed(cells.year(), cells.weights, self.chance, amount)
+        far = cells.values[self.source] > self.driver.landmarks(grid)[-1]
+        noise = np.where(far & np.isinf(self.driver.high), _FAR_TAIL * np.abs(values), 0.0)
+        reading = cells.total(Reading(values, noise, np.abs(values)), weights)
+        return reading._replace(noise=reading.noise + self._at_jumps(amount, kinks, grid))
+
+    def _at_jumps(self, amount: Node, kinks: Array, grid: Grid) -> Array:
+        """For each case, the driver's unplaced mass at each jump, times the jump."""
+        unplaced = self.driver.partials(kinks, 0, grid).unplaced
+        if not unplaced.any():
+            return np.zeros(self.rows.cases)
+        x = kinks[..., None] * (1 + _BESIDE * np.arange(-1, 2))
+        rows = self.rows.taken(np.repeat(np.arange(len(x)), x[0].size))
+        values = Year(x.size, {**rows.values, self.source: x.ravel()})[amount].reshape(x.shape)
+        with np.errstate(invalid="ignore"):
+            jumps = np.nan_to_num(np.abs(np.diff(values)).sum(axis=2), posinf=0.0)
+        errors = (jumps * unplaced).sum(axis=1) * np.abs(self.rows.weights)
+        return np.asarray(errors.reshape(self.rows.cases, -1).sum(axis=1))
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
-        outcomes, weights, _ = self._cells(grid)
+        cells = self._cells(self._kinks(grid), grid)
+        weights, outcomes = weighed(cells.year(), cells.weights, self.chance, self.outcome)
         return outcomes.reshape(self.rows.cases, -1), weights.reshape(self.rows.cases, -1)
 
-    def _cells(self, grid: Grid) -> tuple[Array, Array, Array]:
-        """Outcomes and weights at points of the driver, and which stand for its far tail."""
-        size = len(self.rows)
-        cuts = np.union1d(self.driver.landmarks(grid), self.driver.atoms(grid))
-        grid.use(Method.DIRECT, self, 3 * size * len(cuts))
-        kinks = self.pieces[0] if self.pieces else Piecewise.identity(size)
-        edges = kinks.split(np.tile(cuts, (size, 1))).edges
-        moments, _, mass, _, _ = self.driver.cells(edges, grid)
+    def point_masses(self, grid: Grid, shares: Array) -> PointMasses:
+        rows = replace(self.rows, weights=self.rows.weights * self.rows.by_case(shares))
+        most = max(_MOST_ENTRIES // len(rows), 1)
+        found = atomic_cells(self._kinks(grid), self.source, self.driver, rows, grid, most)
+        year = found.rows.year()
+        weights, outcomes = weighed(year, found.rows.weights, self.chance, self.outcome)
+        masses = weights * found.rows.atomic_shares(self.outcome, year)
+        with np.errstate(invalid="ignore"):
+            radii = np.nan_to_num(found.radii * np.abs(year[derivative(self.outcome, self.source)]))
+        spread = found.radii > 0
+        placed = PointMasses.exactly(outcomes[~spread], masses[~spread])
+        return PointMasses.joined(
+            [placed, PointMasses.spread(outcomes, masses * (radii > 0), radii)]
+        )
+
+    def _kinks(self, grid: Grid) -> Array:
+        if self.pieces:
+            return np.concatenate([function.breaks for function in self.pieces], axis=1)
+        return kinks_of([self.outcome, self.chance], self.source, self.driver, self.rows, grid)
+
+    def _cells(self, kinks: Array, grid: Grid) -> Rows:
+        """A row for each point that stands for a cell of the driver, or is a point mass of it."""
+        size, driver = len(self.rows), self.driver
+        cuts = np.union1d(driver.landmarks(grid), driver.point_masses(grid).heaviest(_MOST_ATOMS))
+        grid.use(Method.DIRECT, self, 3 * size * (len(cuts) + kinks.shape[1]))
+        edges = edges_at(np.concatenate([kinks, np.tile(cuts, (size, 1))], axis=1))
+        moments, _, mass, _, _ = driver.cells(edges, grid)
         if np.isinf(moments[..., 1]).any() and self.pieces is None:
             raise DeclinedError("it is a curved function of an amount with no mean")
-        edges = np.clip(edges, self.driver.low, self.driver.high)
+        edges = np.clip(edges, driver.low, driver.high)
         pairs, shares = two_points(edges, moments)
-        x = np.concatenate([pairs, edges], axis=1)
-        weights = np.concatenate([shares, mass], axis=1)
-        weights = np.where(np.abs(weights) > 1e-18, weights * self.rows.weights[:, None], 0.0)
-        inputs = {node: np.repeat(v, x.shape[1]) for node, v in self.rows.values.items()}
-        year = Year(x.size, {**inputs, self.source: x.ravel()})
-        weights, outcomes = weighed(year, weights.ravel(), self.chance, self.outcome)
-        return outcomes, weights, (x > cuts[-1]) & np.isinf(self.driver.high)
+        x, weights = np.concatenate([pairs, edges], axis=1), np.concatenate([shares, mass], axis=1)
+        weights = np.where(np.abs(weights) > NEVER, weights, 0.0)
+        rows = replace(
+            self.rows.taken(np.repeat(np.arange(size), x.shape[1])), cases=self.rows.cases
+        )
+        atomic = np.tile(np.arange(x.shape[1]) >= pairs.shape[1], size)
+        return rows.with_grid(self.source, x.ravel(), weights.ravel(), atomic)

@@ -1,5 +1,6 @@
 """The one random amount that a payoff is piecewise polynomial in, seen through partial moments."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ...graph import arrays
 from ...graph.arrays import Array
 from ...graph.piecewise import Piecewise, inside, polynomial
 from ...graph.scalar import EQUALITY
+from .point_masses import PointMasses
 from .refinement import Grid, Reading
 
 
@@ -24,8 +26,8 @@ class Partials(NamedTuple):
     """P[D = x]"""
     noise: Array
     """Bounds the error of `below` and `above`, beyond a small relative one."""
-    blur: Array = np.zeros(())
-    """Bounds a point mass at x that is too fine for the grid, and is read as part of a density."""
+    unplaced: Array = np.zeros(())
+    """Bounds the point masses near x that are read as part of a density."""
 
 
 class Intervals(NamedTuple):
@@ -35,10 +37,18 @@ class Intervals(NamedTuple):
     mass: Array
     """P[D = x] at each edge."""
     mass_noise: Array
-    blur: Array
+    unplaced: Array
+
+
+_SPECIAL_FUNCTIONS = 2e-13
+"""The relative error allowed for a partial moment: about a thousand roundings."""
+_INSIDE = 0.999
+"""A point that stands for a cell stays this far within it, clear of any jump at its edge."""
 
 
 class Driver(ABC):
+    """The law of one random amount, read through its partial moments E[D^k; D < x]."""
+
     description: str
     low: float
     high: float
@@ -48,9 +58,14 @@ class Driver(ABC):
         return self.low, self.high
 
     @property
+    def tail_index(self) -> float:
+        """Its moments of this order and above are known to be infinite."""
+        return math.inf
+
+    @property
     def accuracy(self) -> float:
         """Bounds the relative error of its moments."""
-        return 2e-13
+        return _SPECIAL_FUNCTIONS
 
     @abstractmethod
     def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
@@ -64,9 +79,8 @@ class Driver(ABC):
     def landmarks(self, grid: Grid) -> Array:
         """Rising points that cut the law into cells, twice as many at each level."""
 
-    def atoms(self, grid: Grid) -> Array:
-        """The values that have a probability of their own, the heaviest first."""
-        return np.empty(0)
+    @abstractmethod
+    def point_masses(self, grid: Grid) -> PointMasses: ...
 
     def guess(self, chance: float) -> float | None:
         """Roughly the value that is exceeded with this chance, if that is cheap to say."""
@@ -77,7 +91,7 @@ class Driver(ABC):
         return self.intervals(edges, 2, grid)
 
     def intervals(self, edges: Array, degree: int, grid: Grid) -> Intervals:
-        below, above, mass, noise, blur = self.partials(edges, degree, grid)
+        below, above, mass, noise, unplaced = self.partials(edges, degree, grid)
         with np.errstate(all="ignore"):
             on = np.where(mass == 0, 0.0, edges)[..., None] ** np.arange(degree + 1)
             on *= mass[..., None]
@@ -93,7 +107,7 @@ class Driver(ABC):
             moments = np.where(empty, 0.0, whole - part)
             error = noise[:, :-1] + noise[:, 1:] + self.accuracy * np.abs(whole)
             error = np.where(empty | np.isinf(moments), 0.0, error)
-        return Intervals(moments, error, mass, noise[..., 0], np.broadcast_to(blur, mass.shape))
+        return Intervals(moments, error, mass, noise[..., 0], np.broadcast_to(unplaced, mass.shape))
 
 
 class LawDriver(Driver):
@@ -101,6 +115,10 @@ class LawDriver(Driver):
 
     def __init__(self, law: Law) -> None:
         self.law, self.low, self.high = law, law.low, law.high
+
+    @property
+    def tail_index(self) -> float:
+        return self.law.tail_index
 
     def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
         below = np.stack([self.law.below(x, k) for k in range(degree + 1)], axis=-1)
@@ -114,9 +132,8 @@ class LawDriver(Driver):
         tails = landmark_chances(grid)
         return np.unique(np.r_[self.law.quantile(tails), self.law.upper_quantile(tails)])
 
-    def atoms(self, grid: Grid) -> Array:
-        values, weights = self.law.atoms()
-        return np.asarray(values[np.argsort(-weights)])
+    def point_masses(self, grid: Grid) -> PointMasses:
+        return PointMasses.exactly(*self.law.atoms())
 
     def guess(self, chance: float) -> float | None:
         return float(self.law.upper_quantile(chance))
@@ -136,7 +153,7 @@ class Integrated(NamedTuple):
 def expectation(payoff: Piecewise, driver: Driver, grid: Grid) -> Integrated:
     """The expected value of each row of the payoff."""
     edges, c = payoff.edges, payoff.coefficients
-    moments, noise, mass, mass_noise, blur = driver.intervals(edges, payoff.degree, grid)
+    moments, noise, mass, mass_noise, unplaced = driver.intervals(edges, payoff.degree, grid)
     mass, mass_noise = mass[:, 1:-1], mass_noise[:, 1:-1]
     with np.errstate(all="ignore"):
         # What has no finite value counts only where the driver can really fall.
@@ -151,10 +168,10 @@ def expectation(payoff: Piecewise, driver: Driver, grid: Grid) -> Integrated:
         parts = np.concatenate([pieces, np.where(mass == 0, 0.0, at * mass)], axis=1)
         error = np.nan_to_num(np.abs(c) * noise, posinf=0.0).sum(axis=(1, 2))
         error += np.nan_to_num(np.abs(at) * mass_noise, posinf=0.0).sum(axis=1)
-        if blur.any():
+        if unplaced.any():
             sides = (polynomial(side, payoff.breaks) for side in (c[:, :-1], c[:, 1:]))
             jumps = sum(np.abs(arrays.subtract(side, at)) for side in sides)
-            error += np.nan_to_num(jumps * blur[:, 1:-1], posinf=0.0).sum(axis=1)
+            error += np.nan_to_num(jumps * unplaced[:, 1:-1], posinf=0.0).sum(axis=1)
         where = np.concatenate([inside(edges[:, :-1], edges[:, 1:]), payoff.breaks], axis=1)
         faulty = np.concatenate([np.isnan(c).any(axis=2), np.isnan(at)], axis=1)
         faults = np.where(faulty, where, -np.inf).max(axis=1)
@@ -163,12 +180,15 @@ def expectation(payoff: Piecewise, driver: Driver, grid: Grid) -> Integrated:
 
 
 def two_points(edges: Array, moments: Array) -> tuple[Array, Array]:
-    """Two points within each cell, and masses for them that keep its mass, mean and variance."""
+    """Two points within each cell, and masses for them that keep its mass, mean and variance.
+
+    This is Gauss's two-point rule for the cell's own law, but for the third moment.
+    """
     low, high, mass = edges[..., :-1], edges[..., 1:], moments[..., 0]
     with np.errstate(all="ignore"):
         mean = moments[..., 1] / mass
         mean = np.where((mean > low) & (mean < high), mean, inside(low, high))
-        below, above = 0.999 * (mean - low), 0.999 * (high - mean)
+        below, above = _INSIDE * (mean - low), _INSIDE * (high - mean)
         variance = np.nan_to_num(moments[..., 2] / mass - mean**2, posinf=0.0)
         variance = np.maximum(np.fmin(variance, below * above), 0)
         down = np.fmin(np.fmax(np.sqrt(variance), variance / above), below)

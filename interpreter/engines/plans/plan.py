@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +10,11 @@ from ...graph import build
 from ...graph.arrays import Array
 from ...graph.node import Node
 from ..question import DeclinedError
+from .point_masses import PointMasses
 from .refinement import Grid, Reading
+
+if TYPE_CHECKING:
+    from .unplaced import UnplacedMass
 
 _COST = 128
 """Reading one case of many is as much work as this many points of a lattice."""
@@ -43,6 +48,18 @@ class Plan(ABC):
         """Outcomes and weights, a row for each case, that come closer to the law at each level."""
         raise DeclinedError("a year's result cannot be tabulated")
 
+    @abstractmethod
+    def point_masses(self, grid: Grid, shares: Array) -> PointMasses:
+        """Of the outcome, where each case has its share of the probability."""
+
+    def lost(self, grid: Grid) -> float:
+        """Bounds the probability that `points` leave out altogether."""
+        return 0.0
+
+    def unplaced(self, grid: Grid) -> Sequence["UnplacedMass"]:
+        """Point masses that lie between the rows of the `listed` plan."""
+        return ()
+
     def listed(self, grid: Grid) -> "Plan":
         """The plan that does the work at this level, where this one only stands for it."""
         return self
@@ -75,6 +92,10 @@ class Cases(Plan):
             outcomes[row, : values.shape[1]], weights[row, : values.shape[1]] = values, masses
         return outcomes, weights
 
+    def point_masses(self, grid: Grid, shares: Array) -> PointMasses:
+        cases = zip(self.plans, shares[:, None], strict=True)
+        return PointMasses.joined([plan.point_masses(grid, share) for plan, share in cases])
+
 
 class MixedPlan(Plan):
     """One plan for each outcome of a discrete draw."""
@@ -93,3 +114,6 @@ class MixedPlan(Plan):
     def points(self, grid: Grid) -> tuple[Array, Array]:
         outcomes, weights = self._cases.points(grid)
         return outcomes.reshape(1, -1), (weights * self._weights[:, None]).reshape(1, -1)
+
+    def point_masses(self, grid: Grid, shares: Array) -> PointMasses:
+        return self._cases.point_masses(grid, shares * self._weights)

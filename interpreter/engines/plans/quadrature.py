@@ -11,23 +11,44 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...diagnostics import CedantError
 from ...distributions.base import Law
+from ...distributions.catalogue import Tail
 from ...graph.arrays import Array
-from ...graph.evaluate import Year
-from ...graph.node import COMPARISONS, Node, Op
+from ...graph.node import Node, Op
 from ...graph.scalar import EQUALITY
-from ...graph.walk import dependants, is_draw, walk
+from ...graph.walk import nodes_of, walk
 from ..figure import Method
+from ..question import DeclinedError
 from .plan import Plan
+from .point_masses import PointMasses
 from .refinement import Grid, Reading
+from .switches import switches, switching
 
 _FIRST_DEPTHS = (0.0, 1.0, 3.0, 8.0, 18.0, 36.0)
 _DEEPEST = 680.0
+"""A chance of 1e-296, near the least that a float holds."""
 _LARGEST_VALUE = 1e70
+"""The fourth power of a value must not overflow."""
 _MOST_ROUNDS = 60
 _COST = 4_000
+_SAME_DEPTH = 1e-9
 _JUMP = 1e-6
 """Only a jump makes the panels as narrow as this."""
+_MARGIN = 3
+"""The gap between the two rules is about the error of the rougher. At a jump the finer is little
+better, and both err the same way, so the gap is taken this many times."""
+_GOAL, _GOAL_OVER_GRIDS, _SHARE_OF_TOLERANCE = 1e-11, 1e-8, 1 / 50
+"""The relative error aimed at. It must stay well below any change from one grid to the next."""
+_ROUNDING = 1e-13
+_UNSTEADY = 10
+"""A tail whose rate of decay is still changing is in doubt by this many times that change."""
+_NO_DECAY = 1e-9
+_NEAR_AN_END = 1e-12
+"""The draw is held this far, relatively, from an end of its support."""
+_SLOWEST_DECAY = 1e-3
+"""Near such an end rounding moves the values by up to 1e-4, so a slower decay counts as none."""
+_GROWTH_OF_PROBES = 1.3
 
 
 def _clenshaw_curtis(intervals: int) -> tuple[Array, Array]:
@@ -43,7 +64,9 @@ _ROUGH_WEIGHTS = _clenshaw_curtis(8)[1]
 
 
 class Quadrature(Plan):
-    """`given` makes the plan with one case for each value of the draw.
+    """Adaptive Clenshaw-Curtis quadrature (Numerische Mathematik 2, 1960), on 17 and 9 points.
+
+    `given` makes the plan with one case for each value of the draw.
 
     A panel is a row (side, from, to) of depths; side is -1 below the median and 1 above it.
     """
@@ -72,7 +95,7 @@ class Quadrature(Plan):
             widths = panels[:, 2] - panels[:, 1]
             errors = widths * np.abs(density @ _WEIGHTS - density[:, ::2] @ _ROUGH_WEIGHTS)
             size, floor = (widths @ (part @ _WEIGHTS) for part in (scale, noise))
-            goal = max(min(grid.tolerance / 50, 1e-8 if grid.approximate else 1e-11) * size, floor)
+            goal = max(self._goal(grid) * size, floor)
             tails = [self._tail(side, panels, density) for side in (-1, 1)]
             further = [panel for rest, _, panel in tails if panel and not abs(rest) <= goal]
             rough = errors > (goal / len(panels) if errors.sum() > goal else np.inf)
@@ -86,7 +109,11 @@ class Quadrature(Plan):
         if np.isinf(rests).any():
             return _exactly(rests)
         value = (panels[:, 2] - panels[:, 1]) @ (density @ _WEIGHTS) + rests.sum()
-        error = 3 * errors.sum() + floor + sum(doubt for _, doubt, _ in tails) + 1e-13 * size
+        unseen = np.array([self._at_an_end(side, panels, density) for side in (-1, 1)])
+        if not np.isfinite(parts := np.append(unseen, self._remote(payoff, grid))).all():
+            return _exactly(parts)
+        error = _MARGIN * errors.sum() + floor + sum(doubt for _, doubt, _ in tails)
+        error += np.abs(unseen).sum() + _ROUNDING * size
         if (panels[:, 2] - panels[:, 1]).min() < _JUMP:
             error += 4 * EQUALITY * size  # A comparison's allowance for rounding moves each jump.
         return Reading(np.array([value]), np.array([error]), np.array([size]))
@@ -96,6 +123,10 @@ class Quadrature(Plan):
         outcomes, weights = plan.points(grid)
         return outcomes.reshape(1, -1), (weights * chances[:, None]).reshape(1, -1)
 
+    def point_masses(self, grid: Grid, shares: Array) -> PointMasses:
+        plan, chances = self.cases(grid)
+        return plan.point_masses(grid, shares * chances)
+
     def cases(self, grid: Grid) -> tuple[Plan, Array]:
         """The plan with a case for each node of a fixed rule, and their weights."""
         panels = self._first_panels
@@ -104,6 +135,58 @@ class Quadrature(Plan):
         grid.use(Method.DIRECT, self, 0)
         chances = (panels[:, 2:] - panels[:, 1:2]) * _WEIGHTS * np.exp(-_depths(panels)) / 2
         return self._plan(panels), chances.ravel()
+
+    @staticmethod
+    def _goal(grid: Grid) -> float:
+        goal = _GOAL_OVER_GRIDS if grid.approximate else _GOAL
+        return min(grid.tolerance * _SHARE_OF_TOLERANCE, goal)
+
+    def _at_an_end(self, side: int, panels: Array, density: Array) -> float:
+        """What is lost by holding the draw back from an end, where the integrand has a pole."""
+        end = self._law.high if side > 0 else self._law.low
+        if end == 0 or np.isinf(end):
+            return 0.0
+        own = panels[:, 0] == side
+        depths, heights = _depths(panels[own]).ravel(), density[own].ravel()
+        clear = depths < self._held_from[side]
+        if clear.all() or not (earlier := depths < depths[clear].max(initial=0) - 2).any():
+            return 0.0
+        far, near = (int(np.where(among, depths, -1).argmax()) for among in (clear, earlier))
+        if heights[far] * heights[near] <= 0:
+            return 0.0
+        decay = np.log(heights[near] / heights[far]) / (depths[far] - depths[near])
+        if decay < _SLOWEST_DECAY:
+            return float(np.copysign(np.inf, heights[far]))
+        return float(heights[far] * max(1 / decay - 1, 0))
+
+    @cached_property
+    def _held_from(self) -> dict[int, float]:
+        """For each side, the depth from which `_values` holds the draw back."""
+        law, margin = self._law, 2 * _NEAR_AN_END
+        ends = ((-1, law.below, law.low), (1, law.above, law.high))
+        with np.errstate(all="ignore"):
+            return {s: float(-np.log(2 * tail(x - s * margin * abs(x)))) for s, tail, x in ends}
+
+    def _remote(self, payoff: Node, grid: Grid) -> float:
+        """An infinite mean at any value of the draw, however unlikely, makes the whole infinite."""
+        for side in (-1, 1) if self._shapes_a_tail and not grid.level else ():
+            depth = _FIRST_DEPTHS[-1]
+            while (depth := depth * _GROWTH_OF_PROBES) < self._deepest[side]:
+                try:
+                    plan = self._given(self._values(np.array([side * depth])))
+                    found = float(plan.means(payoff, Grid(0, grid.tolerance)).value[0])
+                except (CedantError, DeclinedError, ArithmeticError):
+                    break
+                if np.isinf(found):
+                    return found
+        return 0.0
+
+    @cached_property
+    def _shapes_a_tail(self) -> bool:
+        """Whether the draw sets a parameter of a family that can lack a moment."""
+        laws = nodes_of((Op.LAW,), *self._roots)
+        heavy = (x for x in laws if (family := x.law_spec.family) and family.tail is Tail.POWER)
+        return self._draw in walk(*heavy)
 
     def _read(self, panels: Array, payoff: Node, grid: Grid) -> list[Array]:
         grid.spend(_COST)
@@ -126,7 +209,9 @@ class Quadrature(Plan):
         values[~upper] = law.quantile(chance[~upper])
         # Rounding can reach an end of the support that the draw itself never does.
         low, high = (
-            end if law.mass(end) or np.isinf(end) else end + way * max(abs(end) * 1e-12, 1e-300)
+            end
+            if law.mass(end) or np.isinf(end)
+            else end + way * max(abs(end) * _NEAR_AN_END, 1e-300)
             for end, way in ((law.low, 1), (law.high, -1))
         )
         return np.clip(values, low, high)
@@ -144,9 +229,9 @@ class Quadrature(Plan):
             return 0.0, 0.0, None
         with np.errstate(all="ignore"):
             early, late = np.log(np.abs([first / middle, middle / final])) * 2 / (end - start)
-        if late < 1e-9:
+        if late < _NO_DECAY:
             return float(np.copysign(np.inf, final)), 0.0, further
-        doubt = abs(final / late) * (min(abs(late / early - 1) * 10, 10) if early > 0 else 10)
+        doubt = abs(final / late) * _UNSTEADY * (min(abs(late / early - 1), 1) if early > 0 else 1)
         return final / late, doubt, further
 
     @cached_property
@@ -164,9 +249,9 @@ class Quadrature(Plan):
     @cached_property
     def _first_panels(self) -> Array:
         panels = []
-        switches = self._switches()
+        turns = self._switches()
         for side in (-1, 1):
-            cuts = {*_FIRST_DEPTHS, *(side * switches[side * switches > 0])}
+            cuts = {*_FIRST_DEPTHS, *(side * turns[side * turns > 0])}
             if max(cuts) > _FIRST_DEPTHS[-1]:
                 cuts.add(min(max(cuts) + 8, _DEEPEST + 8))
             if self._deepest[side] < _FIRST_DEPTHS[-1] and np.isinf(self._law.high) and side > 0:
@@ -179,29 +264,11 @@ class Quadrature(Plan):
 
         A narrow band between two of them could otherwise lie unseen between two nodes.
         """
-        nodes = walk(*self._roots)
-        own = dependants(nodes, lambda n: n is self._draw)
-        others = dependants(
-            nodes, lambda n: (is_draw(n) and n is not self._draw) or n.op is Op.PARAMETER
-        )
-        switches = [n for n in own - others if n.op in COMPARISONS and n.claims is None]
+        nodes = [n for n in switching(self._roots, self._draw) if n.op is not Op.FLOOR]
         half = np.geomspace(1e-3, _DEEPEST, 600)
         depths = np.r_[-half[::-1], 0, half]
-
-        def sides(at: Array) -> Array:
-            year = Year(len(at), {self._draw: self._values(at)})
-            return np.array([year[n.args[0]] < year[n.args[1]] for n in switches])
-
-        if not switches:
-            return np.empty(0)
-        signs = sides(depths)
-        which, place = np.nonzero(signs[:, 1:] != signs[:, :-1])
-        low, high = depths[place], depths[place + 1]
-        for _ in range(44 if len(place) else 0):
-            middle = (low + high) / 2
-            same = sides(middle)[which, np.arange(len(middle))] == signs[which, place]
-            low, high = np.where(same, middle, low), np.where(same, high, middle)
-        return np.asarray(high)
+        found = np.sort(switches(nodes, self._draw, depths, value_at=self._values).places[0])
+        return np.asarray(found[np.diff(found, append=np.inf) > _SAME_DEPTH])
 
 
 def _depths(panels: Array) -> Array:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from itertools import count, pairwise
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,15 @@ import numpy as np
 from ...graph.arrays import Array
 from ..figure import Method
 from ..question import DeclinedError
+from .extrapolation import extrapolate
 
+ROUNDING = 1e-15
+"""The relative error of a sum of floats, beside the sum of their sizes: a few roundings."""
+_FEWEST_LEVELS = 4
+"""Three changes, and so two ratios, are the least that can show a rate."""
+_PATIENT_LEVEL, _NOISE_FALLS = 5, 1.5
+"""Unplaced mass near a threshold counts as noise until a grid is fine enough to leave it clear.
+So noise that does not fall by this factor ends a refinement only from this level on."""
 _MOST_WORK = 1 << 23
 """The grid points that one reading may use. This is what ends a refinement that is too slow."""
 
@@ -29,8 +37,9 @@ class Grid:
     tolerance: float
     methods: set[Method] = field(default_factory=set)
     approximate: bool = False
-    blurred: bool = False
-    """Whether its noise holds a point mass near a threshold, which a finer grid may leave clear."""
+    irregular: bool = False
+    """Whether a point mass or a jump in a density lies off the grid, so that the error falls at
+    no steady rate, and is not to be extrapolated."""
     remarks: set[str] = field(default_factory=set)
     """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)
@@ -55,6 +64,7 @@ class Grid:
         self.methods |= other.methods
         self.remarks |= other.remarks
         self.approximate |= other.approximate
+        self.irregular |= other.irregular
 
 
 class Reading(NamedTuple):
@@ -76,7 +86,9 @@ class Reading(NamedTuple):
 
         sizes = np.abs(weights)
         scale = total(self.scale, sizes)
-        return Reading(total(self.value, weights), total(self.noise, sizes) + 1e-15 * scale, scale)
+        return Reading(
+            total(self.value, weights), total(self.noise, sizes) + ROUNDING * scale, scale
+        )
 
 
 class Estimate(NamedTuple):
@@ -107,51 +119,13 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
         if not grid.approximate:
             return Estimate(value, noise, scale)
         values.append(value)
-        if len(values) >= 4:
-            value, error = extrapolate(values)
+        if len(values) >= _FEWEST_LEVELS:
+            value, error = extrapolate(values, noise, grid.irregular)
+            # Extrapolation weighs the last readings by more than 1 in all, and their noise too.
             best = Estimate(value, error + 2 * noise, scale)
-            stuck = error <= noise and noise >= earlier_noise / 1.5 and not grid.blurred
-            if best.meets(tolerance) or stuck:
+            stuck = error <= noise and noise * _NOISE_FALLS >= earlier_noise
+            if best.meets(tolerance) or (stuck and level >= _PATIENT_LEVEL):
                 break
         earlier_noise = noise
     assert best is not None
     return best
-
-
-def extrapolate(values: list[float]) -> tuple[float, float]:
-    """The limit of readings whose step halves each time, and a bound on its error."""
-    return min(_by_power(values), _by_ratio(values), key=lambda found: found[1])
-
-
-def _by_ratio(values: list[float]) -> tuple[float, float]:
-    """Aitken's rule, for an error that falls steadily, and faster than the square of the step."""
-    first, second, third = (b - a for a, b in pairwise(values[-4:]))
-    if not (second and third):
-        return values[-1], math.inf
-    earlier, later = first / second, second / third
-    if not (4.2 < earlier < 20 and 4.2 < later < 20 and 0.8 < earlier / later < 1.25):
-        return values[-1], math.inf
-    before, last = values[-2] + second / (earlier - 1), values[-1] + third / (later - 1)
-    # A term in the square of the step may be all that is left at the next level.
-    slower = abs(third) * (0.6 - 1.5 / (later - 1))
-    return last, max(1.5 * abs(last - before), slower)
-
-
-def _by_power(values: list[float]) -> tuple[float, float]:
-    first, second, third = steps = [b - a for a, b in pairwise(values[-4:])]
-    ratios = [earlier / later if later else math.inf for earlier, later in pairwise(steps)]
-    for fall, least, most in ((4, 3.2, 5.2), (2, 1.8, 2.2)):
-        if all(least < ratio < most for ratio in ratios):
-            # The error falls as a power of the step, so Richardson's rule takes out most of it.
-            before, last = ((fall * b - a) / (fall - 1) for a, b in pairwise(steps))
-            earliest = (fall * first - values[-4] + values[-5]) / (fall - 1) if values[4:] else 0
-            # What is left is known to fall fast only once it has been seen to, twice running.
-            pace = min(earliest / before, before / last) if last and before else 0
-            error = 2 * max(abs(last), abs(before) / (2 * fall))
-            error = abs(last) / min(max(pace / 4 - 1, 1), 3) if pace > 6 else error
-            return values[-1] + third / (fall - 1), error
-    if all(ratio >= 5 for ratio in ratios):
-        return values[-1], 2 * max(abs(third), abs(second) / 8)
-    slow = third and 1 < second / third < 2
-    remainder = min(1 / (second / third - 1), 10) if slow else 1
-    return values[-1], 2 * remainder * max(abs(third), abs(second) / 2, abs(first) / 8)

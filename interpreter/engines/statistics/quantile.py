@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from itertools import chain
 
 import numpy as np
 
@@ -13,9 +12,17 @@ from ..plans.plan import Plan
 from ..plans.refinement import Estimate, Grid, Reading, refine
 from ..roots import bracketed_root
 
-_SLACK = 1e-12
+_TIE = 1e-12
 """A level that meets a step but for rounding, as 90% meets 70% + 20%, has reached it."""
+_NOISY_TIE = 1e-8
+"""The same for the noise of a transform, relative to the chance beyond the level."""
 _HUGE = 1e150
+_STEP = 1e-7
+"""A rise of this much within the last bracket is a point mass, and is shown as a round number."""
+_PRECISION, _FINEST = 1e-3, 5e-10
+"""The root is found to this share of the tolerance, and more finely than amounts count as equal."""
+_NEAR = 1 / 50
+"""A value this near the root, as a share of the tolerance, is near enough to bound it."""
 
 
 def quantile(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimate:
@@ -28,11 +35,12 @@ def tail_mean(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimat
     solve = _Solver(plan, level)
 
     def read(grid: Grid) -> Reading:
-        value, _ = solve(grid)
+        value, doubt = solve(grid)
         if math.isinf(value):
             return _reading(value, 0.0)
         tail, noise = (part / (1 - level) for part in plan.excess(value, grid))
-        return _reading(value + tail, noise + 2 * EQUALITY * abs(value), abs(value) + tail)
+        noise += (solve.steepness * doubt if solve.steepness else 0) + 2 * EQUALITY * abs(value)
+        return _reading(value + tail, noise, abs(value) + tail)
 
     return refine(read, tolerance, used)
 
@@ -47,15 +55,30 @@ class _Solver:
     def __init__(self, plan: Plan, level: float) -> None:
         self._plan, self._level = plan, level
         self._found: list[float] = []
+        self._coarser: _Shortfall | None = None
+        self.steepness = 0.0
+        """The most that the tail mean moves with the quantile, within the quantile's noise."""
 
     def __call__(self, grid: Grid) -> tuple[float, float]:
-        listed = self._plan.listed(grid)
-        if isinstance(listed, Enumeration):
-            return _listed_quantile(listed, self._level * (1 - _SLACK)), 0.0
+        listed, self.steepness = self._plan.listed(grid), 0.0
+        if isinstance(listed, Enumeration) and not (grid.approximate or listed.rows.lost):
+            return _listed_quantile(listed, self._level * (1 - _TIE)), 0.0
         guess = None if self._found else self._plan.guess(1 - self._level)
-        value, noise = _solve(_Shortfall(self._plan, self._level, grid), self._found, guess)
+        gap = _Shortfall(self._plan, self._level, grid)
+        low, high = _root(gap, self._found, guess)
+        if math.isinf(low) or math.isinf(high):
+            return (high if math.isinf(high) else low), 0.0
+        value = _roundest(high, 2 * EQUALITY * abs(high)) if gap(high) - gap(low) > _STEP else high
+        # A point mass holds the quantile still from grid to grid, so no change shows its error.
+        # The change in the chances on either side of it must show that instead.
+        is_still = bool(self._found) and math.isclose(value, self._found[-1], rel_tol=4 * EQUALITY)
+        gap.coarser = self._coarser if is_still else None
+        low, high = gap.sure_of(low, -1), gap.sure_of(high, 1)
+        self.steepness = gap.most_noise / (1 - self._level)
         self._found.append(value)
-        return value, noise
+        self._coarser = gap
+        noise = max(high - value, value - low, 0) + EQUALITY * abs(value)
+        return value, noise if noise > 1 / _HUGE else 0.0
 
 
 def _listed_quantile(listed: Enumeration, level: float) -> float:
@@ -70,45 +93,60 @@ class _Shortfall:
     """How far P[x <= v] is above the level, taken from the tail in which it is accurate."""
 
     def __init__(self, plan: Plan, level: float, grid: Grid) -> None:
-        self._plan, self._level, self.grid = plan, level, grid
-        self._known: dict[float, float] = {}
-        self.noise = 0.0
+        self._plan, self._upper, self.grid = plan, level > 0.5, grid
+        self._listed = plan.listed(grid)
+        self._wanted = 1 - level if self._upper else level
+        self._known: dict[float, tuple[float, float]] = {}
+        self.coarser: _Shortfall | None = None
+        self.most_noise = 0.0
 
     def __call__(self, value: float) -> float:
         if value not in self._known:
-            upper = self._level > 0.5
-            chance, self.noise = self._plan.probability(value, upper, self.grid)
-            wanted = 1 - self._level if upper else self._level
-            self._known[value] = (wanted - chance if upper else chance - wanted) + _SLACK * wanted
-        return self._known[value]
+            chance, noise = self._listed.probability(value, self._upper, self.grid)
+            gap = self._wanted - chance if self._upper else chance - self._wanted
+            self._known[value] = gap + _TIE * self._wanted, noise
+        return self._known[value][0]
 
-    def near(self, value: float) -> list[tuple[float, float]]:
-        return sorted(self._known.items(), key=lambda item: abs(item[0] - value))
+    def sure_of(self, start: float, way: int) -> float:
+        """The nearest value, from the start downwards or upwards, that is surely on that side."""
+        size = abs(start) if abs(start) > 1 / _HUGE else 1.0
+        near = self.grid.tolerance * _NEAR * size
+        for value in sorted(self._known, key=lambda x: way * x):
+            if 0 <= way * (value - start) <= near and self._is_sure(value, way):
+                return value
+        distance = max(near, 4 * EQUALITY * size)
+        while distance < _HUGE:
+            if self._is_sure(start + way * distance, way):
+                return start + way * distance
+            distance *= 3 if distance < 1e3 * size else distance / size
+        return way * math.inf
+
+    def _is_sure(self, value: float, way: int) -> bool:
+        gap = self(value)
+        noise = self._known[value][1]
+        if self._listed is not self._plan:  # Its own doubts cost too much to take at every value.
+            noise = self._plan.probability(value, self._upper, self.grid)[1]
+        if self.coarser:
+            noise += 2 * abs(gap - self.coarser(value))
+        is_tie = not self.grid.approximate and noise <= _NOISY_TIE * self._wanted
+        if way * gap >= (0 if is_tie and way > 0 else noise):
+            return True
+        self.most_noise = max(self.most_noise, abs(gap) + noise)
+        return False
 
 
-def _solve(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[float, float]:
-    """The quantile on one grid, and the error that noise in the probabilities leaves in it."""
+def _root(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[float, float]:
+    """A narrow bracket around the quantile of one grid."""
     low, high = _bracket(gap, earlier, guess)
     if math.isinf(high) or math.isinf(low):
-        return (high if math.isinf(high) else low), 0.0
+        return low, high
     if low <= 0 <= high:
         # No relative precision is ever reached at zero, where many a result has a point mass.
         if gap(0.0) >= 0 > gap(-1 / _HUGE):
-            return 0.0, 0.0
+            return -1 / _HUGE, 0.0
         low, high = (0.0, high) if gap(0.0) < 0 else (low, -1 / _HUGE)
-    precision = min(gap.grid.tolerance * 1e-3, 5e-10)
-    low, high = bracketed_root(gap, low, high, precision)
-    if abs(high) < 1 / _HUGE:
-        return 0.0, 0.0
-    noise, size = gap.noise, abs(high)
-    # A rise far beyond the noise, within the bracket, is an atom. Its value is a round number.
-    if gap(high) - gap(low) > max(1e3 * noise, 1e-7):
-        return _roundest(high, 2 * EQUALITY * size), 2 * EQUALITY * size
-    further = ((x, gap(x)) for x in (high - size * 10.0**-k for k in (7, 5, 3, 1)))
-    for other, rise in chain(gap.near(high), further):
-        if abs(rise) > 10 * noise and other != high:
-            return high, high - low + 2 * noise * abs((other - high) / rise) + EQUALITY * size
-    return high, math.inf  # The probabilities on this grid are too rough for so remote a level.
+    low, high = bracketed_root(gap, low, high, min(gap.grid.tolerance * _PRECISION, _FINEST))
+    return (-1 / _HUGE, 0.0) if abs(high) < 1 / _HUGE else (low, high)
 
 
 def _bracket(

@@ -1,7 +1,7 @@
 """Two sums over the same claims: the law of the inner one at each point of the outer one."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, reduce
 
 import numpy as np
@@ -11,16 +11,17 @@ from ....graph import build
 from ....graph.arrays import Array
 from ...figure import Method
 from ...plans.driver import Driver, Intervals, Partials
+from ...plans.point_masses import NEGLIGIBLE, PointMasses
 from ...plans.refinement import Grid
 from ...question import DeclinedError
 from ..discretisation import count_of
 from ..interpolation import STENCIL, LimitedMoments, TailTable
-from ..severity import Severity, severity_of
-from ..spacing import best_unit, common_unit, corners
+from ..severity import Severity, Stretch, severity_of
+from ..spacing import best_unit, common_unit, corners, on_multiples
 from ..sums import Sum
 from ..transform import damping, fast_size
 from .discretisation import inner_moments, plane_masses
-from .line_masses import LineMasses, chance_that_all, ridges_of
+from .line_masses import LineMasses, Lines, chance_that_all, lines_of
 
 _FIRST_STEPS = 32
 _MANY_CLAIMS = 30
@@ -28,9 +29,17 @@ _MOST_EXACT_STEPS = 1024
 _BLOCK = 16_384
 _PADDING, _TILT = 2, 22.0
 """Half the padding that one sum gets: nine digits are plenty here."""
+_KINK = 0.25
+"""Sharing a mass between two points moves a limited mean by at most this share of a step."""
+_NOISE = 1e-10
+"""What that leaves in a row's chances: exp(-22) wraps around, and rounding grows by exp(11)."""
+_WRAPPED = 2e-12
+"""The outer sum ends where its outline does. What lies beyond wraps round to the first row."""
 
 
 class JointLattice:
+    """The lattices of two sums, by a Fourier transform in two dimensions."""
+
     def __init__(self, first: Sum, second: Sum) -> None:
         self._sums = first, second
         self._given: dict[int, InnerSum] = {}
@@ -57,10 +66,17 @@ class JointLattice:
             for claims in amounts[0] | amounts[1]
         ]
 
+    @cached_property
+    def lines(self) -> list[Lines]:
+        return lines_of(self.books)
+
+    def corners(self, axis: int, reach: float) -> Array:
+        found = corners([(count.mean, severity) for count, severity in self.books], axis)
+        return np.asarray(found[found <= 2 * reach])
+
     def _step(self, axis: int, reach: float, level: int) -> tuple[float, bool]:
         """The step along one axis, and whether every claim lies on it."""
-        candidates = corners([(count.mean, severity) for count, severity in self.books], axis)
-        candidates = candidates[candidates <= 2 * reach]
+        candidates = self.corners(axis, reach)
         if not any(s.slope[axis] for _, severity in self.books for s in severity.stretches):
             least = reach / _MOST_EXACT_STEPS
             if unit := common_unit(candidates, least) if candidates.size else reach:
@@ -79,6 +95,7 @@ class JointLattice:
         step, exact = self.step(0, _top(self.outer), grid.level)
         size = fast_size(_top(self.outer) / step + 2)
         grid.use(Method.LATTICE, self, 16 * size, approximate=not exact)
+        grid.irregular |= not on_multiples(self.corners(0, _top(self.outer)), step).all()
         if grid.level not in self._given:
             self._given[grid.level] = InnerSum(self, step, size)
         return self._given[grid.level]
@@ -113,14 +130,14 @@ class InnerSum(Driver):
     def __init__(self, joint: JointLattice, step: float, size: int) -> None:
         self._joint, self._step = joint, step
         self.amounts = step * np.arange(size)
-        self._ladders: dict[float, TailTable] = {}
+        self._tables: dict[float, TailTable] = {}
         self._moments = np.empty((size, 0))
 
     def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
         whole = self.whole(degree)[:, None, :]
         chance = np.broadcast_to(whole[..., 0], x.shape)
-        beyond, mass, blur = np.where(x < math.inf, chance, 0.0), *np.zeros((2, *x.shape))
-        limited, noise = np.zeros((*x.shape, degree)), np.zeros(x.shape)
+        beyond, mass, unplaced = np.where(x < math.inf, chance, 0.0), *np.zeros((2, *x.shape))
+        limited, noise, spread = np.zeros((*x.shape, degree)), *np.zeros((2, *x.shape))
         if (zero := x == 0).any():
             beyond_zero = chance - self.at_zero[:, None]
             beyond[zero], mass[zero] = beyond_zero[zero], (chance - beyond_zero)[zero]
@@ -136,29 +153,34 @@ class InnerSum(Driver):
             work = size * len(self.amounts)
             grid.use(Method.LATTICE, (self, reach), work, approximate=not exact)
             # Later points tend to lie near the first, so the whole reach waits until it is needed.
-            if reach not in self._ladders:
-                self._ladders[reach] = self._ladder(step, needed)
-            elif self._ladders[reach].size < needed:
-                self._ladders[reach] = self._ladder(step, size)
-            ladder = self._ladders[reach]
+            if reach not in self._tables:
+                self._tables[reach] = self._table(step, needed, exact, reach)
+            elif self._tables[reach].size < needed:
+                self._tables[reach] = self._table(step, size, exact, reach)
+            table = self._tables[reach]
             if exact:
-                rung = ladder.on_points(at, row, degree)
+                reading = table.on_points(at, row, degree)
+                grid.irregular |= grid.approximate  # A threshold then crosses the rows in steps.
             else:
-                rung = ladder.between_points(at, row, degree, 1, None)
-                for ridges in self._ridges:
-                    if (most := ridges.met(x, self.amounts, step, STENCIL * step)) is not None:
-                        blur[row, column] += np.minimum(ladder.near(at, row), most[row, column])
-            beyond[row, column], mass[row, column], limited[row, column] = rung
-            noise[row, column] = 1e-10 * (np.abs(chance[row, column]) + 1 / len(self.amounts))
+                reading = table.between_points(at, row, degree, 1, None)
+                grid.irregular |= not on_multiples(self._joint.corners(1, reach), step).all()
+                for lines in self.line_masses:
+                    radius = lines.reach(step, STENCIL)
+                    if (most := lines.touched(x, step, radius)) is not None:
+                        near = table.near(at, row, math.ceil(radius / step))
+                        unplaced[row, column] += np.minimum(near, most[row, column])
+                spread[row, column] = unplaced[row, column] * max(step, self._step) * _KINK
+            beyond[row, column], mass[row, column], limited[row, column] = reading
+            noise[row, column] = _NOISE * (np.abs(chance[row, column]) + 1 / len(self.amounts))
         with np.errstate(all="ignore"):
             powers = np.where(noise > 0, x, 0.0)[..., None] ** np.arange(degree + 1)
-        # What lies beyond the last row has wrapped around to the first.
-        rounding = 2e-12 * np.nan_to_num(np.abs(whole).sum(axis=0), posinf=0.0) / len(self.amounts)
-        found = LimitedMoments(beyond, mass, limited).partials(
-            x, whole, noise[..., None] * powers + rounding
+        rounding = (
+            _WRAPPED * np.nan_to_num(np.abs(whole).sum(axis=0), posinf=0.0) / len(self.amounts)
         )
-        grid.blurred |= bool(blur.sum() > 1e-9)
-        return found._replace(blur=blur)
+        errors = noise[..., None] * powers + rounding
+        errors[..., 1:] += spread[..., None] * np.arange(1, degree + 1) * powers[..., :-1]
+        found = LimitedMoments(beyond, mass, limited).partials(x, whole, errors)
+        return found._replace(unplaced=unplaced)
 
     def cells(self, edges: Array, grid: Grid) -> Intervals:
         """The lattice is too coarse for each cell's variance, so the last cell takes it all."""
@@ -176,11 +198,18 @@ class InnerSum(Driver):
     def _least_reach(self) -> float:
         return _widest_step(self._joint.inner) / 8
 
-    def _ladder(self, step: float, size: int) -> TailTable:
+    def _table(self, step: float, size: int, exact: bool, reach: float) -> TailTable:
         length, rows = _PADDING * size, len(self.amounts)
         fading = damping(size, length, _TILT)
         claims = []
         for count, severity in self._joint.books:
+            if exact:  # A larger claim need not lie on the step, and must not be shared out.
+                kept = severity.values[:, 1] <= 2 * reach
+                severity = Severity(
+                    severity.values[kept],
+                    severity.weights[kept],
+                    [s for s in severity.stretches if s.intercept[1] <= 2 * reach],
+                )
             masses = plane_masses(severity, (self._step, step), (rows, size))
             along = np.fft.rfft(masses * fading, length).T
             along[:, 0] -= 1
@@ -215,18 +244,34 @@ class InnerSum(Driver):
         """In each row, the chance that the inner sum is 0."""
         books, size = self._joint.books, len(self.amounts)
         return chance_that_all(
-            books, self._step, size, lambda v: v <= 0, lambda s: s.ends(1)[1] <= 0
+            books, self._step, size, lambda v: v[:, 1] <= 0, lambda s: s.ends(1)[1] <= 0
         )
 
     @cached_property
-    def _ridges(self) -> list[LineMasses]:
-        found = ridges_of(self._joint.books, self._step, len(self.amounts), self.at_zero)
-        return [ridges for ridges in found if ridges.chances.sum() > 1e-10]
+    def line_masses(self) -> list[LineMasses]:
+        books, size = self._joint.books, len(self.amounts)
+        return [LineMasses(lines, books, self._step, size) for lines in self._joint.lines]
 
-    @property
-    def has_atoms(self) -> bool:
-        """Whether the inner sum has point masses beside the one at 0."""
-        return any(not ridges.slope for ridges in self._ridges)
+    @cached_property
+    def outer_atoms(self) -> tuple[Array, Array]:
+        """In each row, the chance of a point mass of the outer sum: placed, and not."""
+
+        def chances(point: Callable[[Array], Array]) -> Array:
+            def is_point(stretch: Stretch) -> bool:
+                return not stretch.slope[0] and bool(point(stretch.intercept[None])[0])
+
+            books, size = self._joint.books, len(self.amounts)
+            return chance_that_all(books, self._step, size, point, is_point)
+
+        top = self.amounts[-1]
+        placed = chances(lambda v: on_multiples(v[:, 0], self._step) | (v[:, 0] > top))
+        unplaced = chances(lambda v: v[:, 0] >= 0) - placed
+        return placed, np.where(unplaced > NEGLIGIBLE, unplaced, 0.0)
+
+    def inner_step(self, reach: float, grid: Grid) -> float:
+        """At most, on any lattice that serves a point this far out."""
+        power = math.ceil(math.log2(max(reach, self._least_reach)))
+        return self._joint.step(1, 2.0 ** (power + 2), grid.level)[0]
 
     def central_moment(self, order: int) -> float:
         return self._joint.inner.central_moment(order)
@@ -240,8 +285,10 @@ class InnerSum(Driver):
         reach = amounts[chances > 1e-6 * chances[0]].max(initial=amounts[0])
         return np.asarray(marks[marks <= reach])
 
-    def atoms(self, grid: Grid) -> Array:
-        return self._joint.inner.atoms(grid)
+    def point_masses(self, grid: Grid) -> PointMasses:
+        """Where they lie. Their chances are those of the whole sum, and not of one row."""
+        found = self._joint.inner.point_masses(grid)
+        return PointMasses.exactly(found.values, found.placed)
 
 
 def _blocks(lines: int, length: int) -> Iterator[slice]:

@@ -1,79 +1,121 @@
-"""Lines in the plane of two sums that hold a chance of their own.
+"""Points and lines in the plane of two sums that hold a chance of their own.
 
 In a year whose k claims all fall within a layer, gross less ceded is exactly k retentions. The
-lattice smears such a line, which matters to a threshold that runs along it.
+lattice spreads such a line over a few steps, so it is unplaced mass to a threshold that runs along
+it. A threshold that crosses the line is not troubled.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ....distributions.base import Count
+from ....graph import arrays
 from ....graph.arrays import Array
+from ...plans.point_masses import NEGLIGIBLE, PointMasses
+from ..listing import Atoms, listed_totals
 from ..severity import Severity, Stretch
-from ..spacing import common_unit
 from .discretisation import inner_moments
 
 Books = Sequence[tuple[Count, Severity]]
 
+_MOST_WORK = 200_000
+_PARALLEL = 1 / 16
+"""A threshold runs along a line if it leaves it by less than this share of a step in each row."""
+_FEW_THRESHOLDS = 16
 
-@dataclass(frozen=True)
-class LineMasses:
-    """Parallel lines, on each of which inner - slope * outer is a sum of `offsets`."""
+
+class Lines(NamedTuple):
+    """Parallel lines, on each of which inner - slope * outer is one offset; or single points."""
 
     slope: float
-    offsets: Array
-    chances: Array
-    """In each row of the lattice, the chance of lying on one of them."""
-    each: float
-    """The chance that one claim keeps to them."""
-
-    def met(self, x: Array, outer: Array, step: float, reach: float) -> Array | None:
-        """For a row of thresholds at each outer amount, the most chance that lies on a line
-        which runs along within `reach`; or None, if they all cross the lines."""
-        with np.errstate(invalid="ignore"):
-            offset = x - self.slope * outer[:, None]
-            level = np.abs(np.diff(offset, axis=0)) < step / 32
-            if self.slope and not level.any():
-                return None
-            unit = common_unit(self.offsets, reach) or (reach if self.offsets.size else np.inf)
-            lines = np.rint(offset / unit) * unit if self.offsets.size else 0.0
-            near = np.abs(offset - lines) <= reach
-            fewest = np.maximum(np.abs(offset) - reach, 0) / self.offsets.max(initial=reach / 1e9)
-            most = np.minimum(self.chances[:, None], self.each ** np.ceil(fewest))
-        edge = np.zeros((1, x.shape[1]), dtype=bool)
-        # Level lines may be single points. The one at 0 is kept apart, and is exact.
-        along = np.r_[edge, level] | np.r_[level, edge] if self.slope else lines != 0
-        return np.where(near & along, most, 0.0)
+    are_points: bool
+    offsets: Atoms | None
+    """With the chance of each. None where they are too many to list, and may be anywhere."""
 
 
-def ridges_of(books: Books, step: float, size: int, at_zero: Array) -> list[LineMasses]:
-    """The level ones first. The outer sum has `size` points, a `step` apart."""
-    stretches = [s for _, severity in books for s in severity.stretches]
-    atoms = np.concatenate([severity.values for _, severity in books])
+def lines_of(books: Books) -> list[Lines]:
+    """Years in which every claim is on a point mass, or moves both sums in one proportion."""
+    slopes = dict.fromkeys(
+        _slope(s) for _, severity in books for s in severity.stretches if s.slope[0]
+    )
     found = []
-    for slope in dict.fromkeys([0.0, *(_slope(s) for s in stretches if s.slope[0])]):
-
-        def along(stretch: Stretch, slope: float = slope) -> bool:
-            return bool(stretch.slope[0]) and _slope(stretch) == slope
-
-        points = np.vstack([atoms, *(s.intercept for s in stretches if along(s))])
-        offsets = np.abs(points[:, 1] - slope * points[:, 0])
-        chances = chance_that_all(books, step, size, lambda inner: inner >= 0, along)
-        offsets = offsets[offsets > 1e-12 * np.abs(points).max(axis=1, initial=0)]
-        each = max(_chance_along(severity, along) for _, severity in books)
-        found.append(LineMasses(slope, offsets, np.abs(chances - (0 if slope else at_zero)), each))
+    for slope in (None, *slopes):
+        claims = [(count, _offsets(severity, slope)) for count, severity in books]
+        offsets = listed_totals(claims, _MOST_WORK)
+        if offsets and not slope:  # An inner sum of 0 is kept apart, and is exact.
+            offsets = offsets._replace(chances=offsets.chances * (offsets.values[:, 0] != 0))
+        chances = [count.log_pgf(atoms.chances.sum() - 1).real for count, atoms in claims]
+        if (offsets.chances.sum() if offsets else np.exp(sum(chances))) > NEGLIGIBLE:
+            found.append(Lines(slope or 0.0, slope is None, offsets))
     return found
 
 
-def _chance_along(severity: Severity, along: Callable[[Stretch], bool]) -> float:
-    lines = Severity(severity.values, severity.weights, list(filter(along, severity.stretches)))
-    return min(lines.spread_chance + float(severity.weights.sum()), 1.0)
+def _offsets(severity: Severity, slope: float | None) -> Atoms:
+    along = [s for s in severity.stretches if _runs_at(s, slope)]
+    points = np.vstack([severity.values, *(stretch.intercept for stretch in along)])
+    chances = [Severity(points[:0], np.empty(0), [stretch]).spread_chance for stretch in along]
+    offsets = arrays.subtract(points[:, 1], (slope or 0.0) * points[:, 0])
+    return Atoms(offsets[:, None], np.append(severity.weights, chances))
+
+
+def _runs_at(stretch: Stretch, slope: float | None) -> bool:
+    return bool(stretch.slope[0]) and _slope(stretch) == slope
 
 
 def _slope(stretch: Stretch) -> float:
     return float(f"{stretch.slope[1] / stretch.slope[0]:.12g}")
+
+
+class LineMasses:
+    """One set of lines on a lattice whose outer sum has `size` points, a `step` apart."""
+
+    def __init__(self, lines: Lines, books: Books, step: float, size: int) -> None:
+        self.lines, self._step = lines, step
+        slope = None if lines.are_points else lines.slope
+        chances = chance_that_all(
+            books, step, size, lambda v: v[:, 1] >= 0, lambda s: _runs_at(s, slope)
+        )
+        if not lines.slope:
+            chances -= chance_that_all(
+                books,
+                step,
+                size,
+                lambda v: v[:, 1] <= 0,
+                lambda s: _runs_at(s, slope) and s.ends(1)[1] <= 0,
+            )
+        self.chances = np.abs(chances)
+        """In each row, the chance of lying on one of them."""
+
+    def reach(self, inner_step: float, steps: int) -> float:
+        """How far the lattice spreads a line, in the inner sum."""
+        return max(steps * inner_step, 2 * abs(self.lines.slope) * self._step)
+
+    def touched(self, x: Array, inner_step: float, reach: float) -> Array | None:
+        """For a row of thresholds at each outer amount, the mass that each may read wrongly."""
+        with np.errstate(invalid="ignore"):
+            offsets = x - self.lines.slope * self._step * np.arange(len(x))[:, None]
+            along = np.isfinite(x) if self.lines.are_points else _level(offsets, inner_step)
+        if not along.any():
+            return None
+        most = np.where(along, self.chances[:, None], 0.0)
+        if listed := self.lines.offsets:
+            near = PointMasses.spread(listed.values[:, 0], listed.chances, reach)
+            most[along] = np.minimum(most[along], near.unplaced_near(offsets[along]))
+        return most if most.any() else None
+
+
+def _level(offsets: Array, step: float) -> Array:
+    """Whether each threshold has about the same offset as one in the row before, or after."""
+    if offsets.shape[1] <= _FEW_THRESHOLDS:
+        # Rows with different kinks may hold one threshold in different columns.
+        same = np.abs(offsets[1:, :, None] - offsets[:-1, None, :]) < _PARALLEL * step
+        with_earlier, with_later = same.any(axis=2), same.any(axis=1)
+    else:
+        with_earlier = with_later = np.abs(np.diff(offsets, axis=0)) < _PARALLEL * step
+    edge = np.zeros((1, offsets.shape[1]), dtype=bool)
+    return np.asarray(np.r_[edge, with_earlier] | np.r_[with_later, edge])
 
 
 def chance_that_all(
@@ -86,7 +128,7 @@ def chance_that_all(
     """In each row, the chance that every claim is on a point mass or a stretch that is wanted."""
     exponent = np.zeros(size, dtype=complex)
     for count, severity in books:
-        kept = point(severity.values[:, 1])
+        kept = point(severity.values)
         wanted = list(filter(stretch, severity.stretches))
         part = Severity(severity.values[kept], severity.weights[kept], wanted)
         exponent += count.log_pgf(np.fft.fft(inner_moments(part, step, size, 0)[0]) - 1)
