@@ -1,6 +1,7 @@
 """The plan for an amount in a year whose opening balances have a known law."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,20 +9,28 @@ import numpy as np
 
 from ...diagnostics import CedantError
 from ...graph.arrays import Array
+from ...graph.derivative import jumps
 from ...graph.node import Node
+from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
+from ...graph.walk import substitute
 from ..plans.driven import Driven
 from ..plans.enumeration import Enumeration
-from ..plans.plan import Plan
-from ..plans.point_masses import PointMasses
+from ..plans.plan import OUTCOME, Plan
+from ..plans.point_masses import PointMasses, keys
 from ..plans.refinement import Grid, Reading
+from ..plans.rows import Rows
 from ..plans.unplaced import UnplacedMass
 from ..question import DeclinedError
 from .far_tail import FarTail
 from .finite import Balances, state_rows
 from .gridded import GriddedBalances
+from .outcomes import atomic_draws, is_stepped
 from .process import slot
 from .shocks import Shock
 
+_SAMPLE = 50
+"""So many opening balances are enough to show what a year does to them all."""
+_MOST_STEPS = 200
 UNREACHED_FAULT = "a fault lies at a balance that may never arise"
 
 
@@ -40,6 +49,9 @@ class Carried(Plan):
     ) -> None:
         self._shock, self._opening, self.description = shock, opening, description
         self._steady = steady
+        self._searching = False
+        self._stepped: dict[int, bool] = {}
+        self._draws: dict[int, Rows] = {}
         self._levels: dict[int, _Level] = {}
 
     def _at(self, grid: Grid) -> _Level:
@@ -72,20 +84,60 @@ class Carried(Plan):
     def means(self, payoff: Node, grid: Grid) -> Reading:
         balances, plan, unplaced, _ = self._at(grid)
         value, noise, scale = plan.means(payoff, grid)
-        if not np.isfinite(value).all():
-            return Reading(value, noise, scale)
+        if not (isinstance(balances, GriddedBalances) and np.isfinite(value).all()):
+            return Reading(value, noise + balances.noise * np.nan_to_num(scale, posinf=0), scale)
 
         def from_each(openings: Array) -> Array:
             each = self._from_each(self._shock.roots[0], openings, grid.level)
             return each.means(payoff, Grid(grid.level, grid.tolerance)).value
 
+        amount = substitute(payoff, {OUTCOME: self._shock.roots[0]})
+        if self._is_stepped(amount, balances, grid):
+            cuts = self._steps(amount, balances, grid)
+            if cuts is None:
+                grid.irregular = True
+            elif len((split := balances.split_at(cuts))[1]):
+                value = value + split[1] @ from_each(split[0])
+        if self._searching:
+            return Reading(value, noise, scale)
         try:
             doubts = [mass.error(payoff, Grid(grid.level, grid.tolerance)) for mass in unplaced]
             long_run = float(value[0]) if self._steady else None
-            doubts += [tail.error(from_each, long_run) for tail in self._tails(grid)]
+            for tail in self._tails(grid):
+                added, doubt = tail.effect(from_each, long_run)
+                value = value + added
+                doubts.append(doubt)
         except CedantError:
             raise DeclinedError(UNREACHED_FAULT) from None
         return Reading(value, noise + balances.noise * scale + sum(doubts), scale)
+
+    def _is_stepped(self, amount: Node, balances: GriddedBalances, grid: Grid) -> bool:
+        """Any threshold on the outcome is as good as another, so the answer is kept."""
+        tests = sum(len(jumps([amount], slot(k))) for k in range(len(balances.axes)))
+        if tests and tests not in self._stepped:
+            opening = balances.values[:: len(balances.values) // _SAMPLE + 1]
+            self._stepped[tests] = is_stepped(self._shock, [amount], opening, Grid(grid.level, 0))
+        return bool(tests) and self._stepped[tests]
+
+    def _steps(self, amount: Node, balances: GriddedBalances, grid: Grid) -> Array | None:
+        """The opening balances at which the amount jumps, where no driver smooths it."""
+        if len(balances.axes) > 1:
+            return None
+        if grid.level not in self._draws:
+            opening = balances.values[:: len(balances.values) // _SAMPLE + 1]
+            self._draws[grid.level] = atomic_draws(self._shock, opening, Grid(grid.level, 0))
+        rows = self._draws[grid.level]
+        try:
+            (function,) = analyse([amount], {slot(0): Piecewise.identity(len(rows))}, rows.year())
+        except NotPiecewiseError:
+            return None
+        cuts = np.unique(keys(function.breaks[np.isfinite(function.breaks)]))
+        return cuts if len(cuts) <= _MOST_STEPS else None
+
+    def for_searching(self) -> Plan:
+        quick = copy(self)
+        quick._searching = True
+        return quick
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
         return self.listed(grid).points(grid)

@@ -35,29 +35,33 @@ class DriftError(Exception):
 
 
 class FarTail(NamedTuple):
-    """A Pareto tail through the grid's own, from half way to its end."""
+    """A Pareto tail through the grid's own, carried on beyond its end."""
 
     balances: Array
-    """Where it starts, and then the middle of each doubling of the distance."""
+    """Half way to that end, the end, and then the middle of each doubling of the distance."""
     chances: Array
     is_certain: bool
     """Whether its index is that of the year's draws, and not one that was measured."""
 
-    def error(self, means: Callable[[Array], Array], steady: float | None) -> float:
-        """`means` gives the figure from each opening. In the long run, `steady` is its value."""
+    def effect(self, means: Callable[[Array], Array], steady: float | None) -> tuple[float, float]:
+        """What it adds to a figure, and a bound on the error that is left.
+
+        `means` gives the figure from each opening. In the long run, `steady` is its value.
+        """
         if not np.isfinite(self.chances).all():
-            return math.inf
-        start, *others = means(self.balances)
+            return 0.0, math.inf
+        half_way, at_end, *others = means(self.balances)
         with np.errstate(all="ignore"):
-            terms = self.chances * np.abs(np.nan_to_num(np.array(others) - start))
-            ratio = terms[-1] / terms[-2] if len(terms) == _DOUBLINGS and terms[-2] else 0.0
+            terms = self.chances * np.nan_to_num(np.array(others) - at_end)
+            ratio = abs(terms[-1] / terms[-2]) if len(terms) == _DOUBLINGS and terms[-2] else 0.0
         if not ratio < _DIVERGING:
             if self.is_certain:
                 raise DeclinedError("the tail of a balance is too heavy for a grid")
-            return math.inf
-        # The years spent out there are missing from the long run, whose other years count too much.
-        missing = 0.0 if steady is None else self.chances.sum() * abs(start - steady)
-        return float(terms.sum() + terms[-1] * ratio / (1 - ratio) + missing)
+            return 0.0, math.inf
+        terms[-1] /= 1 - ratio
+        # Years spent out there are missing from the long run, and so are those that shrink back.
+        missing = self.chances.sum() * abs(at_end - (half_way if steady is None else steady))
+        return float(terms.sum()) * self.is_certain, float(np.abs(terms).sum() + missing)
 
 
 def far_tails(
@@ -78,14 +82,15 @@ def far_tails(
         index = min(index, known) if is_certain else index
         doublings = np.arange(_DOUBLINGS)
         with np.errstate(all="ignore"):
-            # The grid's own tail lacks what lies beyond its end.
-            chances = far / (1 - np.float64(4) ** -index) * 2.0 ** (-index * (doublings + 1))
-            chances *= 1 - 2**-index
-        felt = ~(chances * 16.0**doublings < _UNSEEN * far)
+            # The grid's own tail may lack a constant, for what has gone beyond its end.
+            ratio = np.float64(4) ** index
+            beyond = max((near - far) / (ratio - 1), far) / ratio if index else np.inf
+            chances = beyond * 2.0 ** (-index * doublings) * (1 - 2**-index or 1)
+        felt = (chances * 16.0**doublings >= _UNSEEN * far) | (doublings == 0)
         likeliest = states[np.where(distances > reach / 16, weights, -1).argmax()]
-        balances = np.tile(likeliest, (1 + felt.sum(), 1))
+        balances = np.tile(likeliest, (2 + felt.sum(), 1))
         balances[:, number] = (
-            axes[number].centre + way * reach / 2 * 2.0 ** np.r_[0, doublings[felt] + 0.5]
+            axes[number].centre + way * reach * 2.0 ** np.r_[-1, 0, doublings[felt] + 0.5]
         )
         yield FarTail(balances, chances[felt], is_certain and far < _HEAPED)
 

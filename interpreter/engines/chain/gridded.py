@@ -25,7 +25,7 @@ from .axes import NOWHERE, StateSpace, crossed, space_after
 from .far_tail import FarTail, far_tails, refuse_drift
 from .finite import MEMORY, START, Balances, state_rows
 from .markov import Transitions
-from .outcomes import atomic_outcomes, outcomes
+from .outcomes import atomic_outcomes, is_stepped, outcomes
 from .process import Move, slot
 from .shocks import Shock
 
@@ -41,6 +41,8 @@ _MOST_YEARS = 400
 class GriddedBalances(Balances):
     atomic: Array | None = None
     """Which of the `values` are point masses."""
+    widths: Array | None = None
+    """With one slot, the length of the cell that each of the `values` stands for, or 0."""
     axes: Sequence[Array] = ()
     unplaced: Array | None = None
     """At each point of the grid, a bound on the weight that belongs to point masses nearby."""
@@ -49,6 +51,16 @@ class GriddedBalances(Balances):
     def rows(self) -> Rows:
         rows = state_rows(self.values, self.weights, self.atomic)
         return replace(rows, lost=self.lost).taken(np.flatnonzero(self.weights))
+
+    def split_at(self, cuts: Array) -> tuple[Array, Array]:
+        """Balances and weights to add, so that a cell astride a cut is taken as its two parts."""
+        assert self.widths is not None
+        middles, halves = self.values[:, 0], self.widths / 2
+        cell, cut = np.nonzero(np.abs(cuts - middles[:, None]) < halves[:, None])
+        middle, half, weight = middles[cell], halves[cell], self.weights[cell]
+        share = (cuts[cut] - middle + half) / (2 * half)
+        values = np.r_[middle, middle - half * (1 - share), middle + half * share]
+        return values[:, None], np.r_[-weight, weight * share, weight * (1 - share)]
 
     def around_unplaced(self) -> Iterator[tuple[int, Array, Array, Array]]:
         """For each slot: the points with unplaced mass, that mass, and their neighbours."""
@@ -114,9 +126,11 @@ class Gridded:
         points = _points(space, grid.level)
         unplaced = unplaced[: len(states) - len(space.atoms)]
         grid.irregular |= unplaced.sum() > grid.tolerance
-        values, weights, atomic = _smoothed(space, weights, grid.level)
+        values, weights, atomic, widths = _smoothed(space, weights, grid.level)
         unplaced = np.where(unplaced < NEGLIGIBLE, 0.0, unplaced)
-        return GriddedBalances(values, weights, _NOISE, lost, atomic, points, unplaced, tails)
+        return GriddedBalances(
+            values, weights, _NOISE, lost, atomic, widths, points, unplaced, tails
+        )
 
     def _year(self, move: Move, before: StateSpace, after: StateSpace, grid: Grid) -> _Year:
         year, own = self._transitions(self._shock(move), before, after, grid.level, grid.tolerance)
@@ -173,11 +187,14 @@ def _transitions(
     origins, targets, chances = map(np.concatenate, zip(exact, shared, strict=True))
     whole = Transitions(origins, targets, chances, shape)
 
+    grid.irregular |= bool(before.axes) and is_stepped(shock, shock.roots, _states(before, 0), grid)
     found = atomic_outcomes(shock, opening, _atomic(before, opening), grid)
     inside = ~after.at_a_bound(found.closings)
     unlisted = found.is_spread | (_atom_of(found.closings, after.atoms) < 0)
     spreads, passes_on = (
-        Transitions(*_shared(found.origins[kept], found.closings[kept], found.chances[kept], points), shape)
+        Transitions(
+            *_shared(found.origins[kept], found.closings[kept], found.chances[kept], points), shape
+        )
         for kept in ((found.is_atom & inside).any(1) & unlisted, (found.passes_on & inside).any(1))
     )
     return _Year(whole, spreads, passes_on), grid
@@ -209,7 +226,7 @@ def _shared(
     return origins[kept], targets[kept], chances[kept]
 
 
-def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Array, Array]:
+def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Array, Array, Array]:
     """Spreads each inner point of one axis over its neighbourhood, keeping its mean.
 
     A kink in the last year's payoff then costs the same wherever it falls between two points, so
@@ -218,13 +235,22 @@ def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Arr
     states = _states(space, level)
     atomic = _atomic(space, states)
     if len(space.axes) > 1:
-        return states, weights, atomic
+        return states, weights, atomic, np.zeros(len(states))
     (axis,) = _points(space, level)
     inner = np.arange(1, len(axis) - 1)
     inner = inner[axis[inner] != 0]  # A rule may jump at 0, as ruin does.
-    offsets = (np.arange(2 * _SPREAD) + 0.5) / _SPREAD - 1
-    values = axis[inner, None] + (axis[inner + 1] - axis[inner - 1])[:, None] / 2 * offsets
+    offsets, reach = (
+        np.arange(1 - _SPREAD, _SPREAD) / _SPREAD,
+        (axis[inner + 1] - axis[inner - 1]) / 2,
+    )
+    values = axis[inner, None] + reach[:, None] * offsets
     shares = weights[inner, None] * (1 - np.abs(offsets)) / _SPREAD
     values = np.r_[np.clip(values.ravel(), axis[0], axis[-1]), np.delete(states[:, 0], inner)]
+    widths = np.r_[np.repeat(reach / _SPREAD, len(offsets)), np.zeros(len(states) - len(inner))]
     atomic = np.r_[np.zeros(shares.size, dtype=bool), np.delete(atomic, inner)]
-    return values[:, None], np.r_[shares.ravel(), np.delete(weights, inner)], atomic[:, None]
+    return (
+        values[:, None],
+        np.r_[shares.ravel(), np.delete(weights, inner)],
+        atomic[:, None],
+        widths,
+    )

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...diagnostics import CedantError
 from ...graph.arrays import Array
+from ...graph.derivative import jumps
 from ...graph.evaluate import Year
 from ...graph.node import Node
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse, inside
 from ..figure import Method
-from ..plans.cells import NEVER, atomic_cells, kinks_of
+from ..plans.cells import NEVER, atomic_cells, kinks_of, on_atoms
 from ..plans.driver import Driver, two_points
+from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..plans.rows import Rows, weighed
 from .finite import state_rows
@@ -89,6 +92,36 @@ def atomic_outcomes(shock: Shock, opening: Array, atomic: Array, grid: Grid) -> 
     return AtomicOutcomes(*(part[kept] for part in found))
 
 
+def atomic_draws(shock: Shock, opening: Array, grid: Grid) -> Rows:
+    """Outcomes of the draws: the driver's point masses, and some from between its kinks."""
+    if (source := shock.source) is None:
+        return shock.rows
+    rows = state_rows(opening, np.ones(len(opening))).crossed(shock.rows)
+    driver = shock.driver(grid)
+    cells = atomic_cells(_kinks(shock, rows, grid)[0], source, driver, rows, grid, _MOST_ATOMS).rows
+    x, atomic = cells.values[source], cells.on_grid[source] > 0
+    between = np.quantile(x, np.linspace(0, 1, _MOST_ATOMS // 4), method="nearest")
+    values = np.union1d(x[atomic], between)
+    return shock.rows.crossed(Rows({source: values}, np.ones(len(values))))
+
+
+def is_stepped(shock: Shock, roots: Sequence[Node], opening: Array, grid: Grid) -> bool:
+    """Whether a test in the roots can turn on the opening balances alone.
+
+    A density on a grid then crosses it a point at a time, where a driver would have smoothed it.
+    """
+    slots = map(slot, range(opening.shape[1]))
+    tests = dict.fromkeys(test for x in slots for test in jumps(roots, x) if not test.claims)
+    gaps = [test.args[0] - test.args[1] if test.args[1:] else test.args[0] for test in tests]
+    if not gaps:
+        return False
+    try:
+        found = atomic_outcomes(replace(shock, roots=gaps), opening, 0 * opening, grid)
+    except CedantError:  # A test in a branch that is not taken may have no value.
+        return True
+    return bool((found.passes_on.any(axis=1) & (found.chances > NEGLIGIBLE)).any())
+
+
 def _points(
     shock: Shock, rows: Rows, axes: Sequence[Array] | None, grid: Grid
 ) -> tuple[Array, Array, Array]:
@@ -102,7 +135,7 @@ def _points(
     else:
         grid.use(Method.CHAIN, (id(shock), id(rows)), _COST * len(rows) * sum(map(len, axes)))
         cuts, degree = [*map(_crossings, pieces, axes), np.tile(atoms, (len(rows), 1))], 1
-    ends = np.tile([-np.inf, np.inf], (len(rows), 1))
+    ends, kinks = np.tile([-np.inf, np.inf], (len(rows), 1)), on_atoms(kinks, atoms)
     edges = np.sort(np.concatenate([ends, kinks, *cuts], axis=1), axis=1)
     edges = edges[:, : int(np.isfinite(edges).sum(axis=1).max()) + 2]
     grid.use(Method.CHAIN, (id(shock), id(edges)), _COST * edges.size if degree == 2 else 0)

@@ -88,7 +88,7 @@ def listed_shock(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
             masses = one_year.plan(result).point_masses(Grid(0, 0.0), np.ones(1))
         except DeclinedError:
             raise UnlistedError from None
-        if masses.unplaced.any() or (lost := abs(1 - masses.placed.sum())) > _MOST_LOST:
+        if (lost := abs(1 - masses.placed.sum()) + masses.unplaced.sum()) > _MOST_LOST:
             raise UnlistedError
         rows = Rows({FIRST: masses.values}, masses.placed, lost=2 * lost + NEGLIGIBLE)
         return _with_discrete_draws(_through(roots, result), rows)

@@ -32,6 +32,8 @@ def chances(plan: Plan, amounts: Array, grid: Grid) -> Chances:
     beyond, exactly, noise = _chances(plan, np.ones(1), amounts, grid)
     for part, weights in _parts(plan, np.ones(1), grid, within=True):
         share = float(np.abs(weights).sum())
+        # Rows that stand for a density cross an amount one at a time.
+        grid.irregular |= part.listed(grid) is not part
         noise = noise + share * part.lost(grid)
         for mass in part.unplaced(grid):
             # What lies between the two readings is all that the unplaced mass can be read as.

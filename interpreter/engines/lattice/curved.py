@@ -61,10 +61,10 @@ class _Sweep:
     def _cells(self, level: int, inner_level: int) -> _Cells:
         rows = self._rows.crossed(self._outer_nodes(level))
         scores = np.linspace(-1, 1, (_FIRST_CELLS << inner_level) + 1) * _FURTHEST_SCORE
-        marks = np.unique(np.r_[_at_scores(self._law, scores), self._law.atoms()[0]])
+        marks = np.unique(_at_scores(self._law, scores))
         nodes = switching(self._watched, self.inner, list(rows.values))
         found = switches(nodes, self.inner, marks, rows.values, len(rows))
-        edges = edges_at(np.concatenate([found.places, np.tile(marks, (len(rows), 1))], axis=1))
+        edges = edges_at(found.places, marks, self._law.atoms()[0])
         crowded = np.flatnonzero(found.unresolved.any(axis=0))
         return _Cells(
             rows, np.clip(edges, self._law.low, self._law.high), marks[[crowded, crowded + 1]].T

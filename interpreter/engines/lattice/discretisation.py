@@ -62,8 +62,8 @@ def as_one_draw(claims: Node, amount: Node) -> Node:
 class ClaimAmount:
     """What one claim adds to one sum. Books that differ only in their counts share it."""
 
-    def __init__(self, amount: Node, mean: Callable[[Node], Estimate]) -> None:
-        self.amount, self._mean = amount, mean
+    def __init__(self, amount: Node, moment: Callable[[Node, int], Estimate]) -> None:
+        self.amount, self._moment = amount, moment
         self.accuracy = 0.0
         """The relative error of the moments worked out so far."""
         self._moments: dict[int, float] = {}
@@ -82,7 +82,7 @@ class ClaimAmount:
             if not self.severity.curves:
                 self._moments[order] = self.severity.moment(order)
             else:
-                found = self._mean(build.make(Op.POWER, self.amount, order))
+                found = self._moment(self.amount, order)
                 self._moments[order] = found.value
                 if found.error:
                     self.accuracy = max(self.accuracy, order * found.error / found.scale)

@@ -48,9 +48,9 @@ class Sums:
         self,
         method: Method,
         fixed: FixedStep | None,
-        mean: Callable[[Node], Estimate],
+        moment: Callable[[Node, int], Estimate],
     ) -> None:
-        self._method, self._fixed, self._mean = method, fixed, mean
+        self._method, self._fixed, self._moment = method, fixed, moment
         self._listed: dict[tuple[Node, ...], Rows | None] = {}
         self._claims: dict[Node, ClaimAmount] = {}
         self._sums: dict[frozenset[tuple[Node, Node]], Sum] = {}
@@ -122,9 +122,9 @@ class Sums:
             if len(self._sums) > 2_000:
                 self._sums.clear()
                 self._claims.clear()
-            kept = [thinned(count_of(c), amount, self._mean) for c, amount in amounts.items()]
+            kept = [thinned(count_of(c), amount, self._moment) for c, amount in amounts.items()]
             for _, amount in kept:
-                self._claims.setdefault(amount, ClaimAmount(amount, self._mean))
+                self._claims.setdefault(amount, ClaimAmount(amount, self._moment))
             books = [Book(count, self._claims[amount]) for count, amount in kept]
             self._sums[key] = Sum(amounts, books, self._method, self._fixed)
         return self._sums[key]

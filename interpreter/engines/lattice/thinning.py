@@ -17,7 +17,9 @@ _EXACT = 1e-10
 """A chance that is known less well than this would spoil the lattice's error bound."""
 
 
-def thinned(count: Count, amount: Node, mean: Callable[[Node], Estimate]) -> tuple[Count, Node]:
+def thinned(
+    count: Count, amount: Node, moment: Callable[[Node, int], Estimate]
+) -> tuple[Count, Node]:
     """The count of the claims that meet such conditions, and what each of those adds."""
     kept = 1.0
     for condition in dict.fromkeys(n.args[0] for n in walk(amount) if n.op is Op.IF):
@@ -27,7 +29,7 @@ def thinned(count: Count, amount: Node, mean: Callable[[Node], Estimate]) -> tup
         if linear_form(_supposing(amount, condition, build.ZERO)).node() is not build.ZERO:
             continue
         try:
-            chance = mean(condition)
+            chance = moment(condition, 1)
         except DeclinedError:
             continue
         if chance.error <= _EXACT:

@@ -77,7 +77,7 @@ class OneYearRules:
         self._plans: dict[tuple[Node, Node], Plan] = {}
         self._joint = lru_cache(maxsize=8)(JointLattice)
         self.tables = YearTables()
-        self.sums = Sums(lattice_method, fixed, Measurer(self.plan, _CLAIM_TOLERANCE).mean)
+        self.sums = Sums(lattice_method, fixed, Measurer(self.plan, _CLAIM_TOLERANCE).moment)
         # Each gives a plan, or None where it does not apply, or declines with the reason.
         self._rules: tuple[Callable[[_Task], Plan | None], ...] = (
             self._contagion,

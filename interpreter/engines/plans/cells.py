@@ -10,6 +10,7 @@ from ...graph.arrays import Array
 from ...graph.node import Node
 from ...graph.piecewise import inside
 from ...graph.polyline import SAME_POINT
+from ...graph.scalar import EQUALITY
 from .driver import Driver
 from .point_masses import PointMasses
 from .refinement import Grid
@@ -18,6 +19,7 @@ from .switches import switches, switching
 
 NEVER = 1e-18
 """A cell with less chance than this is left out, with any fault that the amount has there."""
+_GRADES = 8
 _GROUPS = 64
 """Point masses too many to list for each row are taken together in this many groups."""
 
@@ -32,8 +34,28 @@ def kinks_of(roots: Sequence[Node], source: Node, driver: Driver, rows: Rows, gr
     return switches(nodes, source, marks, rows.values, len(rows)).places
 
 
-def edges_at(cuts: Array) -> Array:
-    """Each row's distinct cuts in order, from minus infinity, and padded with infinity."""
+def graded(kinks: Array, marks: Array) -> Array:
+    """The kinks, and cuts that close in on each: a root, say, is steepest right beside one."""
+    place = np.clip(np.searchsorted(marks, kinks), 1, len(marks) - 1)
+    gaps = (marks[place] - marks[place - 1])[..., None] * 2.0 ** -np.arange(_GRADES)
+    beside = kinks[..., None] + np.concatenate([-gaps, gaps], axis=-1)
+    return np.concatenate([kinks, beside.reshape(len(kinks), -1)], axis=1)
+
+
+def on_atoms(kinks: Array, atoms: Array) -> Array:
+    """A jump on a point mass must be read at that mass, and not a rounding short of it."""
+    if not atoms.size:
+        return kinks
+    atoms = np.sort(atoms)
+    nearest = atoms[np.searchsorted(atoms[:-1] / 2 + atoms[1:] / 2, kinks)]
+    with np.errstate(invalid="ignore"):
+        return np.where(arrays.close(kinks, nearest, 2 * EQUALITY), nearest, kinks)
+
+
+def edges_at(kinks: Array, marks: Array, atoms: Array) -> Array:
+    """Each row's kinks, with the marks and atoms of all rows, from minus infinity to infinity."""
+    shared = np.tile(np.union1d(marks, atoms), (len(kinks), 1))
+    cuts = np.concatenate([on_atoms(kinks, atoms), shared], axis=1)
     cuts = np.sort(cuts, axis=1)
     with np.errstate(invalid="ignore"):
         cuts[:, 1:][arrays.close(cuts[:, 1:], cuts[:, :-1], SAME_POINT)] = np.inf
@@ -57,7 +79,7 @@ def atomic_cells(
     """All that can give a point mass to an amount with these kinks: see `Rows.atomic_shares`."""
     size, masses = len(rows), driver.point_masses(grid)
     atoms = masses.heaviest(most_atoms)
-    edges = edges_at(np.concatenate([kinks, np.tile(atoms, (size, 1))], axis=1))
+    edges = edges_at(kinks, atoms, atoms)
     moments, _, mass, _, _ = driver.intervals(edges, 0, grid)
     edges = np.clip(edges, driver.low, driver.high)
     with np.errstate(invalid="ignore"):

@@ -14,7 +14,7 @@ from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
 from ...graph.walk import substitute
 from ..figure import Method
 from ..question import DeclinedError
-from .cells import NEVER, atomic_cells, edges_at, kinks_of
+from .cells import NEVER, atomic_cells, edges_at, graded, kinks_of
 from .driver import Driver, expectation, two_points
 from .plan import OUTCOME, Plan
 from .point_masses import PointMasses
@@ -24,7 +24,7 @@ from .rows import Rows, weighed
 _CHANCE = build.parameter("the chance of a row")
 _MOST_ATOMS = 2_000
 """The heaviest point masses get a point of their own in a table. The rest join their cells."""
-_MOST_ENTRIES = 400_000
+_MOST_ENTRIES, _FEW_KINKS = 400_000, 16
 _FAR_TAIL = 10
 """Nothing is known of a curved payoff beyond the last landmark, so its part there, of a chance
 below 1e-12, is taken to be out by this many times itself."""
@@ -126,7 +126,7 @@ class Driven(Plan):
         amount = substitute(payoff, {OUTCOME: self.outcome})
         roots = [amount, self.chance]
         kinks = kinks_of(roots, self.source, self.driver, self.rows, grid)
-        cells = self._cells(kinks, grid)
+        cells, grid.irregular = self._cells(kinks, grid), True
         weights, values = weighed(cells.year(), cells.weights, self.chance, amount)
         far = cells.values[self.source] > self.driver.landmarks(grid)[-1]
         noise = np.where(far & np.isinf(self.driver.high), _FAR_TAIL * np.abs(values), 0.0)
@@ -174,9 +174,11 @@ class Driven(Plan):
     def _cells(self, kinks: Array, grid: Grid) -> Rows:
         """A row for each point that stands for a cell of the driver, or is a point mass of it."""
         size, driver = len(self.rows), self.driver
-        cuts = np.union1d(driver.landmarks(grid), driver.point_masses(grid).heaviest(_MOST_ATOMS))
-        grid.use(Method.DIRECT, self, 3 * size * (len(cuts) + kinks.shape[1]))
-        edges = edges_at(np.concatenate([kinks, np.tile(cuts, (size, 1))], axis=1))
+        marks, atoms = driver.landmarks(grid), driver.point_masses(grid).heaviest(_MOST_ATOMS)
+        if self.pieces is None and kinks.shape[1] <= _FEW_KINKS:
+            kinks = graded(kinks, marks)
+        grid.use(Method.DIRECT, self, 3 * size * (len(marks) + len(atoms) + kinks.shape[1]))
+        edges = edges_at(kinks, marks, atoms)
         moments, _, mass, _, _ = driver.cells(edges, grid)
         if np.isinf(moments[..., 1]).any() and self.pieces is None:
             raise DeclinedError("it is a curved function of an amount with no mean")

@@ -6,25 +6,20 @@ held by the audit in tests/oracle. See Sidi, Practical Extrapolation Methods (20
 
 import math
 from itertools import pairwise
-from typing import NamedTuple
 
+_SQUARE_WINDOW = 3.2, 5.2
+"""Halving the step divides an O(h^2) error by 4. Richardson's rule is used only if the last two
+ratios both lie in this window, which reaches higher as a term in h^3 is often still dying away.
 
-class Order(NamedTuple):
-    """Halving the step divides the error by `ratio`, if the last two ratios lie in the window."""
-
-    ratio: float
-    window: tuple[float, float]
-
-
-# An O(h^2) error falls by 4, and an O(h) error by 2. The first window reaches higher, as a term in
-# h^3 or h^4 is often still dying away.
-_ORDERS = (Order(4, (3.2, 5.2)), Order(2, (1.8, 2.2)))
+An O(h) error is never extrapolated. It is the mark of a jump that is read at the nearest point,
+and its limit is the reading at that point and not at the jump.
+"""
 _MARGIN = 2
 """Each estimate of an error is taken this many times."""
 _FAST_PACE = 6
 """What Richardson's rule leaves is trusted to fall fast once it has fallen by this, twice."""
-_MOST_GAIN = 3
-"""Even then, the error is put at no less than the last correction over this."""
+_MOST_GAIN, _MOST_PACE = 3, 64
+"""Even then the error is no less than the last correction, or the one before, over these."""
 _FAST = 5
 """Changes that fall by this, twice running, need no rule: the last one bounds the rest."""
 _AITKEN_WINDOW, _AITKEN_DRIFT, _AITKEN_MARGIN = (4.2, 20), 1.25, 1.5
@@ -37,33 +32,34 @@ _STALLED = 1.05
 
 
 def extrapolate(values: list[float], noise: float, irregular: bool) -> tuple[float, float]:
-    """From the last four readings or more. An `irregular` error is bounded, but not removed."""
+    """From the last four readings or more. Part of an `irregular` error falls at no steady rate."""
     changes = [b - a for a, b in pairwise(values[-4:])]
     if max(map(abs, changes)) <= noise:  # Noise has no rate to be read.
         return values[-1], _MARGIN * max(map(abs, changes[1:]))
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(changes)]
-    found = [(values[-1], _by_changes(changes, ratios, irregular))]
+    found = _richardson(values, changes, ratios, irregular)
+    found = found or [(values[-1], _by_changes(changes, ratios, irregular))]
     if not irregular:
-        found = _richardson(values, changes, ratios) or found
         found += _aitken(values, changes, ratios)
     return min(found, key=lambda pair: pair[1])
 
 
 def _richardson(
-    values: list[float], changes: list[float], ratios: list[float]
+    values: list[float], changes: list[float], ratios: list[float], irregular: bool
 ) -> list[tuple[float, float]]:
-    """For an error that falls as a known power of the step."""
-    for fall, (least, most) in _ORDERS:
-        if all(least < ratio < most for ratio in ratios):
-            before, last = ((fall * b - a) / (fall - 1) for a, b in pairwise(changes))
-            first = (fall * changes[0] - values[-4] + values[-5]) / (fall - 1) if values[4:] else 0
-            pace = min(first / before, before / last) if last and before else 0
-            if pace > _FAST_PACE:
-                error = abs(last) / min(max(pace / 4 - 1, 1), _MOST_GAIN)
-            else:
-                error = _MARGIN * max(abs(last), abs(before) / (2 * fall))
-            return [(values[-1] + changes[-1] / (fall - 1), error)]
-    return []
+    """For an error that falls as the square of the step."""
+    if not all(_SQUARE_WINDOW[0] < ratio < _SQUARE_WINDOW[1] for ratio in ratios):
+        return []
+    before, last = ((4 * b - a) / 3 for a, b in pairwise(changes))
+    first = (4 * changes[0] - values[-4] + values[-5]) / 3 if values[4:] else 0
+    pace = min(first / before, before / last) if last and before else 0
+    if irregular:  # What the rule leaves may fall as slowly as the step, and in steps.
+        error = 2 * _MARGIN * max(abs(last), abs(before) / 2)
+    elif pace > _FAST_PACE:
+        error = max(abs(last) / min(max(pace / 4 - 1, 1), _MOST_GAIN), abs(before) / _MOST_PACE)
+    else:
+        error = _MARGIN * max(abs(last), abs(before) / 8)
+    return [(values[-1] + changes[-1] / 3, error)]
 
 
 def _aitken(

@@ -64,6 +64,10 @@ class Plan(ABC):
         """The plan that does the work at this level, where this one only stands for it."""
         return self
 
+    def for_searching(self) -> "Plan":
+        """One with the same readings, but without those parts of their noise that cost time."""
+        return self
+
     def guess(self, chance: float) -> float | None:
         """Where to start looking for the outcome that is exceeded with this chance."""
         return None

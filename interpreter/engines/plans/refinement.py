@@ -38,8 +38,8 @@ class Grid:
     methods: set[Method] = field(default_factory=set)
     approximate: bool = False
     irregular: bool = False
-    """Whether a point mass or a jump in a density lies off the grid, so that the error falls at
-    no steady rate, and is not to be extrapolated."""
+    """Whether a point mass or a jump in a density lies off the grid, so that part of the error
+    falls at no steady rate."""
     remarks: set[str] = field(default_factory=set)
     """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)

@@ -84,6 +84,12 @@ class Measurer:
                 return _product(*map(self.mean, x.args))
         return self._expected(x, OUTCOME)
 
+    def moment(self, x: Node, order: int) -> Estimate:
+        """E[x^order]."""
+        return (
+            self.mean(x) if order == 1 else self._expected(x, build.make(Op.POWER, OUTCOME, order))
+        )
+
     def _is_easy(self, x: Node) -> bool:
         try:
             return isinstance(self._plan(x), Enumeration | Driven)

@@ -6,6 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...distributions.discrete import Discrete
+from ...graph.arrays import Array
+from ...graph.polyline import SAME_POINT
 from ...graph.scalar import EQUALITY
 from ..plans.enumeration import Enumeration
 from ..plans.plan import Plan
@@ -18,7 +20,8 @@ _NOISY_TIE = 1e-8
 """The same for the noise of a transform, relative to the chance beyond the level."""
 _HUGE = 1e150
 _STEP = 1e-7
-"""A rise of this much within the last bracket is a point mass, and is shown as a round number."""
+"""A rise of this much within the last bracket is a point mass."""
+_EARLY, _MOST_ATOMS = 1e-6, 1 << 20
 _PRECISION, _FINEST = 1e-3, 5e-10
 """The root is found to this share of the tolerance, and more finely than amounts count as equal."""
 _NEAR = 1 / 50
@@ -56,6 +59,7 @@ class _Solver:
         self._plan, self._level = plan, level
         self._found: list[float] = []
         self._coarser: _Shortfall | None = None
+        self._atoms: Array | None = None
         self.steepness = 0.0
         """The most that the tail mean moves with the quantile, within the quantile's noise."""
 
@@ -68,17 +72,27 @@ class _Solver:
         low, high = _root(gap, self._found, guess)
         if math.isinf(low) or math.isinf(high):
             return (high if math.isinf(high) else low), 0.0
-        value = _roundest(high, 2 * EQUALITY * abs(high)) if gap(high) - gap(low) > _STEP else high
+        value = self._point_mass(high, grid) if gap(high) - gap(low) > _STEP else high
         # A point mass holds the quantile still from grid to grid, so no change shows its error.
         # The change in the chances on either side of it must show that instead.
         is_still = bool(self._found) and math.isclose(value, self._found[-1], rel_tol=4 * EQUALITY)
         gap.coarser = self._coarser if is_still else None
-        low, high = gap.sure_of(low, -1), gap.sure_of(high, 1)
+        noise = max(gap.sure_of(high, 1) - high, high - gap.sure_of(low, -1))
         self.steepness = gap.most_noise / (1 - self._level)
         self._found.append(value)
         self._coarser = gap
-        noise = max(high - value, value - low, 0) + EQUALITY * abs(value)
+        noise += EQUALITY * abs(value)
         return value, noise if noise > 1 / _HUGE else 0.0
+
+    def _point_mass(self, start: float, grid: Grid) -> float:
+        """The chances step up a little early, as amounts that are nearly equal count as equal."""
+        if not start:
+            return start
+        if self._atoms is None:
+            self._atoms = self._plan.point_masses(grid, np.ones(1)).heaviest(_MOST_ATOMS)
+        near = self._atoms[np.abs(self._atoms - start) <= _EARLY * abs(start)].tolist()
+        atom: float = min(near, key=lambda x: abs(x - start), default=start)
+        return _roundest(atom, SAME_POINT * abs(atom))
 
 
 def _listed_quantile(listed: Enumeration, level: float) -> float:
@@ -94,7 +108,7 @@ class _Shortfall:
 
     def __init__(self, plan: Plan, level: float, grid: Grid) -> None:
         self._plan, self._upper, self.grid = plan, level > 0.5, grid
-        self._listed = plan.listed(grid)
+        self._quick = plan.for_searching()
         self._wanted = 1 - level if self._upper else level
         self._known: dict[float, tuple[float, float]] = {}
         self.coarser: _Shortfall | None = None
@@ -102,7 +116,7 @@ class _Shortfall:
 
     def __call__(self, value: float) -> float:
         if value not in self._known:
-            chance, noise = self._listed.probability(value, self._upper, self.grid)
+            chance, noise = self._quick.probability(value, self._upper, self.grid)
             gap = self._wanted - chance if self._upper else chance - self._wanted
             self._known[value] = gap + _TIE * self._wanted, noise
         return self._known[value][0]
@@ -124,7 +138,7 @@ class _Shortfall:
     def _is_sure(self, value: float, way: int) -> bool:
         gap = self(value)
         noise = self._known[value][1]
-        if self._listed is not self._plan:  # Its own doubts cost too much to take at every value.
+        if self._quick is not self._plan:  # Its own doubts cost too much to take at every value.
             noise = self._plan.probability(value, self._upper, self.grid)[1]
         if self.coarser:
             noise += 2 * abs(gap - self.coarser(value))

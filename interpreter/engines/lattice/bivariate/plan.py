@@ -6,14 +6,14 @@ whose moments are exact, so that its lattice need only reach the last kink of th
 
 import numpy as np
 
-from ....graph import arrays
+from ....graph import arrays, build
 from ....graph.arrays import Array
-from ....graph.derivative import derivative
+from ....graph.derivative import derivative, jumps
 from ....graph.evaluate import Year
 from ....graph.node import Node
 from ...figure import Method
 from ...plans.driven import Driven
-from ...plans.plan import Plan
+from ...plans.plan import OUTCOME, Plan
 from ...plans.point_masses import NEGLIGIBLE, PointMasses, distinct
 from ...plans.refinement import Grid, Reading
 from ...plans.rows import Rows
@@ -24,6 +24,7 @@ from .histogram import histogram
 from .joint import InnerSum, JointLattice
 from .line_masses import LineMasses
 
+_ANY_THRESHOLD = build.less(0, OUTCOME)
 _LIKELY_ROW = 1e-11
 """In a row with less chance than this, the law of the inner sum is lost in rounding."""
 
@@ -42,13 +43,22 @@ class BivariatePlan(Plan):
         value, noise, scale = self.listed(grid).means(payoff, grid)
         if not np.isfinite(value).all():
             raise DeclinedError("a moment of one of its two sums is infinite")
+        grid.irregular |= self._is_stepped(payoff)
         unplaced = sum(mass.error(payoff, grid) for mass in self.unplaced(grid))
         return Reading(value, noise + unplaced, scale)
 
     def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
+        grid.irregular |= self._is_stepped(_ANY_THRESHOLD)
         if self.unplaced(grid):
             return super().probability(value, above, grid)
         return self.listed(grid).probability(value, above, grid)
+
+    def _is_stepped(self, payoff: Node) -> bool:
+        """Whether a test may turn on the outer sum alone, and so be crossed a row at a time."""
+        amounts = [self._roots[0]] if jumps([payoff], OUTCOME) else []
+        for test in jumps([self._roots[0]], self._names[0]):
+            amounts.append(test.args[0] - test.args[1] if test.args[1:] else test.args[0])
+        return any(derivative(amount, self._names[1]).constant in (None, 0) for amount in amounts)
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
         plan, given = self.listed(grid), self._joint.given(grid)
