@@ -22,6 +22,8 @@ _FIRST_REACH = 256
 _EVEN_REACH = 32
 _MOST_ATOMS, _ATOM_ROUNDS, _LEAST_CHANCE = 120, 10, 1e-9
 """The point masses that get a state of their own. The rest are unplaced."""
+_NUDGE = 3e-8
+"""Clear of the relative 1e-9 within which amounts are equal, and far less than a step."""
 _OFF_CENTRE = 8
 """A balance that settles this many typical moves from 0 has its grid centred there."""
 
@@ -60,6 +62,14 @@ class Axis:
             side = self.centre + math.copysign(scale, end - self.centre) * np.sinh(stretch)
             sides.append(side if math.isinf(end) else np.append(side[:-1], end))
         return np.unique(np.concatenate(sides))
+
+    def beside_its_bounds(self) -> "Axis":
+        """For a grid that holds the density alone, none of whose points is on a point mass."""
+        sizes = [abs(x) for x in (self.low, self.high, self.centre) if math.isfinite(x)]
+        nudge = _NUDGE * max(self.move, *sizes)
+        if self.high - self.low < 4 * nudge:
+            return self
+        return Axis(self.low + nudge, self.high - nudge, self.move, self.centre + nudge)
 
     def released(self, reached: "Axis") -> "Axis":
         low = -math.inf if reached.low < self.low else self.low
@@ -189,12 +199,14 @@ def _atoms_after(
 ) -> StateSpace:
     opening = np.concatenate([before.atoms, _corners(before.axes)])
     if not len(opening):
-        return StateSpace(axes, np.zeros((0, len(axes))), np.zeros(0))
+        opening = np.array([[axis.centre for axis in before.axes]])
     weights = np.append(before.chances, np.ones(len(opening) - len(before.chances)))
     found = atomic_outcomes(shock, opening, np.ones(opening.shape), Grid(0, 0.0))
     on_corner = StateSpace(axes, opening[:0], weights[:0]).at_a_bound(found.closings).all(axis=1)
     exact = found.is_atom.all(axis=1) & ~found.is_spread & ~on_corner
     atoms, chances = found.closings[exact], (weights[found.origins] * found.chances)[exact]
+    if len(axes) == 1:  # With two, a bound of one balance is a line of the grid.
+        atoms, chances = np.r_[_corners(axes), atoms], np.r_[np.ones(len(_corners(axes))), chances]
     first, state = distinct(atoms)
     atoms, chances = atoms[first], np.minimum(np.bincount(state, chances), 1)
     if keep:

@@ -158,7 +158,9 @@ def _in_the_long_run(year: _Year, weights: Array) -> Array:
 
 
 def _points(space: StateSpace, level: int) -> list[Array]:
-    return [axis.points(24 if len(space.axes) == 1 else 6, level) for axis in space.axes]
+    if len(space.axes) == 1:
+        return [space.axes[0].beside_its_bounds().points(24, level)]
+    return [axis.points(6, level) for axis in space.axes]
 
 
 def _states(space: StateSpace, level: int) -> Array:
@@ -227,7 +229,7 @@ def _shared(
 
 
 def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Array, Array, Array]:
-    """Spreads each inner point of one axis over its neighbourhood, keeping its mean.
+    """Spreads each point of one axis over its neighbourhood, keeping its mean.
 
     A kink in the last year's payoff then costs the same wherever it falls between two points, so
     the error shrinks evenly with the step and can be extrapolated away.
@@ -237,20 +239,14 @@ def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Arr
     if len(space.axes) > 1:
         return states, weights, atomic, np.zeros(len(states))
     (axis,) = _points(space, level)
-    inner = np.arange(1, len(axis) - 1)
-    inner = inner[axis[inner] != 0]  # A rule may jump at 0, as ruin does.
-    offsets, reach = (
-        np.arange(1 - _SPREAD, _SPREAD) / _SPREAD,
-        (axis[inner + 1] - axis[inner - 1]) / 2,
-    )
-    values = axis[inner, None] + reach[:, None] * offsets
-    shares = weights[inner, None] * (1 - np.abs(offsets)) / _SPREAD
-    values = np.r_[np.clip(values.ravel(), axis[0], axis[-1]), np.delete(states[:, 0], inner)]
-    widths = np.r_[np.repeat(reach / _SPREAD, len(offsets)), np.zeros(len(states) - len(inner))]
-    atomic = np.r_[np.zeros(shares.size, dtype=bool), np.delete(atomic, inner)]
-    return (
-        values[:, None],
-        np.r_[shares.ravel(), np.delete(weights, inner)],
-        atomic[:, None],
-        widths,
-    )
+    steps = np.arange(1 - _SPREAD, _SPREAD)
+    reach = np.gradient(axis)[:, None]
+    middles = axis[:, None] + reach * steps / _SPREAD
+    # An end of the grid has only the half of its neighbourhood that lies within.
+    low, high = (np.clip(middles + way * reach / _SPREAD / 2, axis[0], axis[-1]) for way in (-1, 1))
+    shares = (_SPREAD - np.abs(steps)) * (high - low)
+    shares *= (weights[: len(axis)] / shares.sum(axis=1))[:, None]
+    values = np.r_[((low + high) / 2).ravel(), states[len(axis) :, 0]]
+    widths = np.r_[(high - low).ravel(), np.zeros(len(space.atoms))]
+    is_atom = np.arange(len(values)) >= shares.size
+    return values[:, None], np.r_[shares.ravel(), weights[len(axis) :]], is_atom[:, None], widths

@@ -187,8 +187,10 @@ def two_points(edges: Array, moments: Array) -> tuple[Array, Array]:
     low, high, mass = edges[..., :-1], edges[..., 1:], moments[..., 0]
     with np.errstate(all="ignore"):
         mean = moments[..., 1] / mass
-        mean = np.where((mean > low) & (mean < high), mean, inside(low, high))
-        below, above = _INSIDE * (mean - low), _INSIDE * (high - mean)
+        # The language takes a point that is all but on an edge to be on it.
+        clear = 4 * EQUALITY * np.abs(np.nan_to_num(mean, posinf=0.0, neginf=0.0))
+        mean = np.where((mean > low + clear) & (mean < high - clear), mean, inside(low, high))
+        below, above = (np.maximum(_INSIDE * gap - clear, 0) for gap in (mean - low, high - mean))
         variance = np.nan_to_num(moments[..., 2] / mass - mean**2, posinf=0.0)
         variance = np.maximum(np.fmin(variance, below * above), 0)
         down = np.fmin(np.fmax(np.sqrt(variance), variance / above), below)

@@ -20,6 +20,8 @@ _FEWEST_LEVELS = 4
 _PATIENT_LEVEL, _NOISE_FALLS = 5, 1.5
 """Unplaced mass near a threshold counts as noise until a grid is fine enough to leave it clear.
 So noise that does not fall by this factor ends a refinement only from this level on."""
+_LAST_SLOW_LEVEL, _CREEPING = 9, 2.5
+"""From this level on, an error that falls by less than this is not worth twice the work."""
 _MOST_WORK = 1 << 23
 """The grid points that one reading may use. This is what ends a refinement that is too slow."""
 
@@ -104,7 +106,7 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
     """The best estimate of a reading with one case. What it took is recorded in `used`."""
     values: list[float] = []
     best: Estimate | None = None
-    earlier_noise = 0.0
+    earlier_noise, earlier_error = 0.0, math.inf
     for level in count():
         grid = Grid(level, tolerance)
         try:
@@ -124,7 +126,9 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
             # Extrapolation weighs the last readings by more than 1 in all, and their noise too.
             best = Estimate(value, error + 2 * noise, scale)
             stuck = error <= noise and noise * _NOISE_FALLS >= earlier_noise
-            if best.meets(tolerance) or (stuck and level >= _PATIENT_LEVEL):
+            creeps = level >= _LAST_SLOW_LEVEL and earlier_error < _CREEPING * error
+            earlier_error = error
+            if best.meets(tolerance) or creeps or (stuck and level >= _PATIENT_LEVEL):
                 break
         earlier_noise = noise
     assert best is not None

@@ -25,7 +25,8 @@ class Law:
 
     It has no kink between two `edges`. `beyond` holds the integrals of smooth(x) and 2 x smooth(x)
     from the last edge on. Chances are known up to `reach`, and are rounded by at most `noise`.
-    A `rough` law has a density that no polynomial follows just above a point mass or 0.
+    A `rough` law has a density that no polynomial follows just above a point mass or 0; or
+    just below one, if it is a `falling` function of such an amount.
     """
 
     points: np.ndarray = field(default_factory=lambda: np.zeros(0))
@@ -36,6 +37,7 @@ class Law:
     reach: float = inf
     noise: float = 0.0
     rough: bool = False
+    falling: bool = False
     known_moments: tuple[float, float] | None = None
 
     def smooth_at(self, x):
@@ -45,7 +47,7 @@ class Law:
         """Whether x lies in the first cells after a point mass or 0, where a rough table errs."""
         if not (self.rough and self.noise) or not self.edges[0] < x < self.edges[-1]:
             return False
-        start = self.edges[np.searchsorted(self.edges, x) - 1]
+        start = self.edges[np.searchsorted(self.edges, x) - (not self.falling)]
         return not self.equal(x) and (start == 0 or self.equal(start) > 0)
 
     def equal(self, x):

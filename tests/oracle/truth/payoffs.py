@@ -133,5 +133,6 @@ def mapped(law, pieces):
     points, masses = merged(np.concatenate(points), np.concatenate(masses))
     edges = np.unique(np.concatenate(edges)) if edges else points[:1]
     curved = any(not piece.slope for piece, *_ in sloped)
+    falling = any(piece.slope < 0 for piece, *_ in sloped)
     inherited = law.rough and (law.noise > 0 or any(low <= 0 for _, low, *_ in sloped))
-    return Law(points, masses, smooth, edges, beyond, reach, law.noise, curved or inherited)
+    return Law(points, masses, smooth, edges, beyond, reach, law.noise, curved or inherited, falling)
