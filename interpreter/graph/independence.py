@@ -1,8 +1,11 @@
 """Which amounts share no draw, and so are independent."""
 
-from .linear import LinearForm, linear_form
+from collections.abc import Sequence
+
+from . import build
+from .linear import LinearForm, linear_form, summands
 from .node import Node, Op
-from .walk import is_draw, walk
+from .walk import dependants, is_draw, rewrite, walk
 
 
 def draws_of(amount: Node) -> set[object]:
@@ -22,3 +25,22 @@ def independent_parts(amount: Node) -> list[Node]:
             draws, terms = draws | shared, members | terms
         groups.append((draws, terms))
     return [LinearForm(terms).node() for _, terms in groups]
+
+
+def through(roots: Sequence[Node], result: Node, name: Node) -> list[Node]:
+    """The roots with `name` for the result, also where a longer sum holds its terms apart."""
+    terms, offset = linear_form(result)
+    if not terms:
+        return list(roots)
+    pivot = next(node for node in reversed(walk(result)) if node in terms)
+    weight = terms.pop(pivot)
+    rest = LinearForm(terms, offset).node()
+    sums = {node for node in dependants(walk(*roots), lambda n: n is pivot) if summands(node)}
+
+    def replace(node: Node, args: list[Node]) -> Node:
+        solved = (
+            (name - rest) / weight if node is pivot else build.make(node.op, *args, data=node.data)
+        )
+        return linear_form(solved).node()
+
+    return rewrite(roots, lambda node: node is pivot or node in sums, replace)

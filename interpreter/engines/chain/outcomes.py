@@ -13,7 +13,7 @@ from ...graph.evaluate import Year
 from ...graph.node import Node
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse, inside
 from ..figure import Method
-from ..plans.cells import NEVER, atomic_cells, kinks_of, on_atoms
+from ..plans.cells import NEVER, atomic_cells, crossings, kinks_of, on_atoms
 from ..plans.driver import Driver, two_points
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
@@ -134,7 +134,7 @@ def _points(
         cuts, degree = [np.tile(marks, (len(rows), 1))], 2
     else:
         grid.use(Method.CHAIN, (id(shock), id(rows)), _COST * len(rows) * sum(map(len, axes)))
-        cuts, degree = [*map(_crossings, pieces, axes), np.tile(atoms, (len(rows), 1))], 1
+        cuts, degree = [*map(crossings, pieces, axes), np.tile(atoms, (len(rows), 1))], 1
     ends, kinks = np.tile([-np.inf, np.inf], (len(rows), 1)), on_atoms(kinks, atoms)
     edges = np.sort(np.concatenate([ends, kinks, *cuts], axis=1), axis=1)
     edges = edges[:, : int(np.isfinite(edges).sum(axis=1).max()) + 2]
@@ -154,22 +154,6 @@ def _kinks(shock: Shock, rows: Rows, grid: Grid) -> tuple[Array, Piecewise | Non
     except NotPiecewiseError:
         return kinks_of(roots, shock.source, driver, rows, grid), None, []
     return np.concatenate([f.breaks for f in (share, *pieces)], axis=1), share, pieces
-
-
-def _crossings(closing: Piecewise, axis: Array) -> Array:
-    """The values of the driver at which the balance closes on a point of the axis."""
-    lines, edges = closing.terms(1), closing.edges
-    found = [np.empty((len(lines), 0))]
-    for k in np.flatnonzero(np.nan_to_num(lines[:, :, 1]).any(axis=0)):
-        with np.errstate(all="ignore"):
-            x = (axis - lines[:, k, :1]) / lines[:, k, 1:]
-        x[~((x > edges[:, k, None]) & (x < edges[:, k + 1, None]))] = np.inf
-        # Most points are crossed once at most, so the pieces can share columns.
-        if found[-1].size and (np.isinf(found[-1]) | np.isinf(x)).all():
-            np.minimum(found[-1], x, out=found[-1])
-        else:
-            found.append(x)
-    return np.concatenate(found, axis=1)
 
 
 def _cells(driver: Driver, edges: Array, degree: int, grid: Grid) -> tuple[Array, Array]:

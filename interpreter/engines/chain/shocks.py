@@ -7,10 +7,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...graph import build
-from ...graph.linear import LinearForm, linear_form, summands
+from ...graph.independence import through
 from ...graph.node import Node, Op
-from ...graph.walk import dependants, is_categorical, is_draw, is_random, rewrite, walk
+from ...graph.walk import dependants, is_categorical, is_draw, is_random, walk
 from ..figure import Method
 from ..lattice.sums import FIRST
 from ..one_year.rules import OneYearRules
@@ -91,7 +90,7 @@ def listed_shock(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
         if (lost := abs(1 - masses.placed.sum()) + masses.unplaced.sum()) > _MOST_LOST:
             raise UnlistedError
         rows = Rows({FIRST: masses.values}, masses.placed, lost=2 * lost + NEGLIGIBLE)
-        return _with_discrete_draws(_through(roots, result), rows)
+        return _with_discrete_draws(through(roots, result, FIRST), rows)
     if sources.parents or (totals := one_year.sums.listed(sources.totals)) is None:
         raise UnlistedError
     return _with_discrete_draws(sources.roots, totals)
@@ -115,7 +114,7 @@ def shock_of(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
     except DeclinedError:
         if (result := _year_result(roots)) is None:
             raise
-    rest = sources_of(_through(roots, result))
+    rest = sources_of(through(roots, result, FIRST))
     draws = [n for n in walk(result) if n.op is Op.DRAW and not is_random(n.args[0])]
     heaviest = min((law_of(draw).tail_index for draw in draws), default=math.inf)
     rows, chance = combinations_of(rest.discrete)
@@ -155,26 +154,7 @@ def _year_result(roots: Sequence[Node]) -> Node | None:
     ]
     for candidate in candidates[:_MOST_CANDIDATES]:
         within = set(filter(is_draw, walk(candidate)))
-        others = set(filter(is_draw, walk(*_through(roots, candidate))))
+        others = set(filter(is_draw, walk(*through(roots, candidate, FIRST))))
         if all(map(is_categorical, others)) and others.isdisjoint(within):
             return candidate
     return None
-
-
-def _through(roots: Sequence[Node], result: Node) -> list[Node]:
-    """The roots with FIRST for the result, also where a longer sum holds its terms apart."""
-    terms, offset = linear_form(result)
-    if not terms:
-        return list(roots)
-    pivot = next(node for node in reversed(walk(result)) if node in terms)
-    weight = terms.pop(pivot)
-    rest = LinearForm(terms, offset).node()
-    sums = {node for node in dependants(walk(*roots), lambda n: n is pivot) if summands(node)}
-
-    def replace(node: Node, args: list[Node]) -> Node:
-        solved = (
-            (FIRST - rest) / weight if node is pivot else build.make(node.op, *args, data=node.data)
-        )
-        return linear_form(solved).node()
-
-    return rewrite(roots, lambda node: node is pivot or node in sums, replace)

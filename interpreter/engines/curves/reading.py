@@ -1,6 +1,5 @@
 """Reads a plan's chances at many amounts at once, on one grid."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +11,9 @@ from ...graph.piecewise import polynomial
 from ...graph.scalar import EQUALITY
 from ..plans.driven import Driven
 from ..plans.enumeration import Enumeration
-from ..plans.plan import Cases, MixedPlan, Plan
+from ..plans.parts import parts_of
+from ..plans.plan import Plan
 from ..plans.point_masses import PointMasses
-from ..plans.quadrature import Quadrature
 from ..plans.refinement import Grid, GridTooLargeError
 from .amounts import merged
 
@@ -30,7 +29,7 @@ class Chances(NamedTuple):
 
 def chances(plan: Plan, amounts: Array, grid: Grid) -> Chances:
     beyond, exactly, noise = _chances(plan, np.ones(1), amounts, grid)
-    for part, weights in _parts(plan, np.ones(1), grid, within=True):
+    for part, weights in parts_of(plan, np.ones(1), grid, within=True):
         share = float(np.abs(weights).sum())
         # Rows that stand for a density cross an amount one at a time.
         grid.irregular |= part.listed(grid) is not part
@@ -45,7 +44,7 @@ def chances(plan: Plan, amounts: Array, grid: Grid) -> Chances:
 
 def _chances(plan: Plan, shares: Array, amounts: Array, grid: Grid) -> Chances:
     found, work = [], 0
-    for part, weights in _parts(plan, shares, grid):
+    for part, weights in parts_of(plan, shares, grid):
         if isinstance(part, Driven) and _is_straight(part):
             ramps = _Ramps(part, weights)
             work = _afforded(work + ramps.slopes.size * len(amounts))
@@ -63,7 +62,7 @@ def _chances(plan: Plan, shares: Array, amounts: Array, grid: Grid) -> Chances:
 
 def points(plan: Plan, grid: Grid) -> tuple[Array, Array]:
     """Rising outcomes, and weights that come closer to the law at each level."""
-    tables = [(*part.points(grid), weights) for part, weights in _parts(plan, np.ones(1), grid)]
+    tables = [(*part.points(grid), weights) for part, weights in parts_of(plan, np.ones(1), grid)]
     values = np.concatenate([values.ravel() for values, _, _ in tables])
     return merged(values, np.concatenate([(m * w[:, None]).ravel() for _, m, w in tables]))
 
@@ -74,32 +73,9 @@ def _afforded(work: int) -> int:
     return work
 
 
-def _parts(
-    plan: Plan, weights: Array, grid: Grid, within: bool = False
-) -> Iterator[tuple[Plan, Array]]:
-    """The plans that are made of no others, with a weight for each of their cases.
-
-    With `within`, also those that only stand for one.
-    """
-    if (listed := plan.listed(grid)) is not plan:
-        yield from [(plan, weights)] * within
-        yield from _parts(listed, weights, grid, within)
-    elif isinstance(plan, MixedPlan | Quadrature):
-        cases, shares = plan.cases(grid)
-        if isinstance(cases, Enumeration):
-            # With no driver to smooth them, the nodes must double at every level.
-            cases, shares = plan.cases(Grid(2 * grid.level, grid.tolerance))
-        yield from _parts(cases, weights * shares, grid, within)
-    elif isinstance(plan, Cases):
-        for case, weight in zip(plan.plans, weights, strict=True):
-            yield from _parts(case, np.array([weight]), grid, within)
-    else:
-        yield plan, weights
-
-
 def is_list(plan: Plan, grid: Grid) -> bool:
     """Whether the plan's points are its outcomes themselves, and stand for no density."""
-    listed = all(isinstance(part, Enumeration) for part, _ in _parts(plan, np.ones(1), grid))
+    listed = all(isinstance(part, Enumeration) for part, _ in parts_of(plan, np.ones(1), grid))
     return listed and not grid.approximate
 
 

@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ...graph.arrays import Array
+from ...graph.node import OVER_CLAIMS
+from ...graph.walk import nodes_of
 from ..figure import FixedStep, Method
-from ..plans.driver import Driver, Partials, landmark_chances
+from ..plans.driver import Driver, Partials, landmarks_of
 from ..plans.point_masses import PointMasses
 from ..plans.refinement import Grid
 from ..question import DeclinedError
@@ -64,6 +66,11 @@ class CompoundSum(Driver):
     def is_limited(self) -> bool:
         """Whether there is a most that one claim can add."""
         return all(book.claim.outline.largest() < math.inf for book in self.books)
+
+    @property
+    def engine_of_its_moments(self) -> Method:
+        is_nested = any(nodes_of(OVER_CLAIMS, book.claim.amount) for book in self.books)
+        return self.method if is_nested else Method.DIRECT
 
     @property
     def tail_index(self) -> float:
@@ -207,12 +214,7 @@ class CompoundSum(Driver):
         return float(np.interp(-chance, -chances, amounts))
 
     def landmarks(self, grid: Grid) -> Array:
-        amounts, chances = self.outline
-        tails = landmark_chances(grid) * chances[0]
-        wanted = np.r_[chances[0] - tails[tails > 1e-6 * chances[0]], tails]
-        scores = -np.log(np.maximum(chances, 1e-300))
-        found = np.interp(-np.log(np.maximum(wanted, 1e-300)), scores, amounts)
-        return np.unique(np.r_[amounts[0], found, amounts[-1]])
+        return landmarks_of(*self.outline, grid)
 
     def point_masses(self, grid: Grid) -> PointMasses:
         """From a lattice that reaches as far as years with no claim off a point mass do."""

@@ -27,6 +27,7 @@ from ..plans.rows import Rows, weighed
 from ..plans.sources import law_of
 from ..plans.switches import spread_out, switches, switching
 from .listing import Atoms
+from .turning import turning_point
 
 _FURTHEST_SCORE = 7.5
 """Both draws are laid out evenly in their normal score. Beyond this lies a chance of 3e-14."""
@@ -246,10 +247,10 @@ def _moments(law: Law, low: Array, high: Array) -> Array:
     """E[X^k; low < X < high] for k to 2, from the nearer tail. Most cells share their ends."""
     ends, place = np.unique(np.r_[low, high], return_inverse=True)
     a, b = place.reshape(2, -1)
-    mass, median = law.mass(ends), float(law.quantile(0.5))
+    mass = law.mass(ends)
     moments = np.empty((len(low), 3))
     for k in range(3):
-        turn = int(ends.searchsorted(median)) if k < law.tail_index else len(ends)
+        turn = int(ends.searchsorted(turning_point(law, k), side="right"))
         lower, on = b < turn, np.where(mass == 0, 0.0, ends) ** k * mass
         first = int(a[~lower].min(initial=len(ends)))
         below, above = np.zeros((2, len(ends)))

@@ -7,63 +7,24 @@ from functools import cached_property
 import numpy as np
 
 from ...distributions.base import Count
-from ...distributions.discrete import Discrete
-from ...distributions.generating import NestedCount, TabulatedCount
-from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import BY_ORDER, RANDOM, Key, LawSpec, Node, Op, events_of
-from ...graph.walk import is_random, rewrite, walk
-from ..laws import fixed_law
+from ...graph.node import Node
+from ..plans.plan import Plan
 from ..plans.refinement import Estimate, Grid
-from ..question import DeclinedError
-from .severity import Severity, severity_of, shifted
+from .claim_law import severity_of
+from .severity import Severity, shifted
 
-_UNIFORM = build.make(Op.LAW, 0, 1, data=LawSpec("uniform", ("low", "high"), None))
 _LEVELS_AT_ONCE = 4
 _SKEWED_PAIRS = 16
-
-
-def count_of(claims: Node) -> Count:
-    count, events = claims.args[0], events_of(claims)
-    if count.op is Op.CONSTANT:
-        law = Discrete([count.number], [1.0])
-    elif count.op is Op.DRAW and count.claims is events and not is_random(count.args[0]):
-        law = fixed_law(count.args[0])  # type: ignore[assignment]
-    else:
-        raise DeclinedError("the number of claims depends on the event")
-    try:
-        own = law if isinstance(law, Count) else TabulatedCount(*law.atoms())
-    except ValueError:
-        raise DeclinedError("the number of claims need not be a whole number") from None
-    if not law.is_discrete:
-        raise DeclinedError("the number of claims need not be a whole number")
-    return own if events is None else NestedCount(count_of(events), own)
-
-
-def as_one_draw(claims: Node, amount: Node) -> Node:
-    """The amount on a typical claim of the set, as a function of draws made once a year."""
-    for node in walk(amount, stop=lambda n: n.op is Op.CLAIMS):
-        if node.op in BY_ORDER:
-            raise DeclinedError("it depends on the order of the claims")
-        if node.op is Op.EVENT_TOTAL or node.claims not in (claims, None):
-            raise DeclinedError("it depends on which claims share an event")
-
-    def replace(node: Node, args: list[Node]) -> Node:
-        if node.op is Op.TIME:
-            return build.make(Op.DRAW, _UNIFORM, data=Key("time"))
-        return build.make(Op.DRAW, args[0], data=node.data)
-
-    def is_drawn(node: Node) -> bool:
-        return node.op in RANDOM
-
-    return rewrite([amount], is_drawn, replace, stop=lambda n: n.op is Op.CLAIMS)[0]
 
 
 class ClaimAmount:
     """What one claim adds to one sum. Books that differ only in their counts share it."""
 
-    def __init__(self, amount: Node, moment: Callable[[Node, int], Estimate]) -> None:
-        self.amount, self._moment = amount, moment
+    def __init__(
+        self, amount: Node, plan: Callable[[Node], Plan], moment: Callable[[Node, int], Estimate]
+    ) -> None:
+        self.amount, self._plan, self._moment = amount, plan, moment
         self.accuracy = 0.0
         """The relative error of the moments worked out so far."""
         self._moments: dict[int, float] = {}
@@ -71,7 +32,7 @@ class ClaimAmount:
 
     @cached_property
     def severity(self) -> Severity:
-        return severity_of([self.amount])
+        return severity_of([self.amount], self._plan)
 
     @property
     def outline(self) -> Severity:
@@ -85,7 +46,10 @@ class ClaimAmount:
                 found = self._moment(self.amount, order)
                 self._moments[order] = found.value
                 if found.error:
-                    self.accuracy = max(self.accuracy, order * found.error / found.scale)
+                    self.accuracy = max(
+                        self.accuracy,
+                        order * found.error / max(found.scale, abs(found.value), found.error),
+                    )
         return self._moments[order]
 
     def tails(self, step: float, size: int, grid: Grid) -> Array:

@@ -1,31 +1,21 @@
 """What one claim adds to one sum, or to two, held as point masses and pieces of density."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import comb, inf
+from typing import Protocol
 
 import numpy as np
 
 from ...distributions.base import Law
-from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import Node, Op
-from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse
 from ...graph.polyline import SAME_POINT
-from ...graph.walk import is_random, substitute_all
 from ..plans.driver import LawDriver
 from ..plans.refinement import Grid
-from ..plans.rows import Rows, weighed
-from ..plans.sources import combination_count, combinations_of, law_of, outcomes_of, sources_of
-from ..question import DeclinedError
-from .curved import CurvedClaims
-from .steps import in_steps
+from .listing import Atoms
+from .turning import turning_point
 
-_MOST_STRETCHES = 5_000
-_MOST_POINTS = 2_000_000
-_MOST_CURVES = (500, 16)
-"""Combinations of the discrete draws, beside one continuous draw and beside two."""
 _LOST = 1e15
 """A moment about a point this many times its cell's own would keep no digit."""
 _OCTAVES = np.append(0, 2.0 ** np.arange(-100, 200))
@@ -62,10 +52,9 @@ class Stretch:
         if law.atoms()[0].size:
             return self.weight * LawDriver(law).intervals(x[None], degree, _EXACT).moments[0, ::way]
         # Each interval is read from the nearer tail, where the terms are small.
-        middle = min(max(int(x.searchsorted(_median(law))) - 1, 0), len(x) - 1)
         moments = np.empty((degree + 1, len(x) - 1)).T
         for k in range(degree + 1):
-            turn = middle if k < law.tail_index else len(x) - 1
+            turn = min(max(int(x.searchsorted(turning_point(law, k))) - 1, 0), len(x) - 1)
             if turn:
                 below = law.below(x[: turn + 1], k)
                 with np.errstate(invalid="ignore"):
@@ -74,11 +63,6 @@ class Stretch:
                 above = law.above(x[turn:], k)
                 moments[turn:, k] = above[:-1] - above[1:]
         return self.weight * moments[::way]
-
-
-@lru_cache(maxsize=64)
-def _median(law: Law) -> float:
-    return float(law.quantile(0.5))
 
 
 def shifted(moments: Array, intercept: Array | float, slope: float, order: int) -> Array:
@@ -93,6 +77,28 @@ def shifted(moments: Array, intercept: Array | float, slope: float, order: int) 
     return np.asarray(total)
 
 
+class Density(Protocol):
+    """A part of a claim's law that has no closed form, and is tabulated for each lattice."""
+
+    @property
+    def atoms(self) -> Atoms:
+        """Its point masses, which are weighed once."""
+
+    @property
+    def spread_chance(self) -> float:
+        """The chance of the rest."""
+
+    @property
+    def outline(self) -> tuple[Array, Array]:
+        """The rest as amounts and weights, nearly enough to choose a lattice by."""
+
+    def density(self, lines: Array, grid: Grid) -> tuple[Array, Array]:
+        """The same on a grid, where no point stands for amounts on both sides of a line."""
+
+    def unplaced_chance(self, reach: float) -> float:
+        """The part of the rest, up to the reach, that may be point masses."""
+
+
 @dataclass(frozen=True, eq=False)
 class Severity:
     """The law of one claim. Its moments, cells and range leave out any `curves`: see `outline`."""
@@ -101,7 +107,7 @@ class Severity:
     """The point masses: a row for each, and a column for each sum."""
     weights: Array
     stretches: Sequence[Stretch] = ()
-    curves: Sequence[CurvedClaims] = ()
+    curves: Sequence[Density] = ()
     """The rest of the density, where there is one sum. Their point masses are among `values`."""
 
     @property
@@ -218,88 +224,3 @@ class Severity:
             for order in range(3):
                 result[first:last, order] += found[order]
         return result
-
-
-def severity_of(amounts: Sequence[Node]) -> Severity:
-    """The joint law of amounts that are functions of one year's draws, as a claim's are made."""
-    if len(amounts) == 1 and amounts[0].op is Op.DRAW and not is_random(*amounts[0].args):
-        law = law_of(amounts[0])
-        if not law.is_discrete and not law.atoms()[0].size:
-            plain = Stretch(law, 1.0, law.low, law.high, np.zeros(1), np.ones(1))
-            return Severity(np.empty((0, 1)), np.empty(0), [plain])
-    parts = list(_parts(list(amounts), build.ONE, 1))
-    values = np.concatenate([part.values[part.weights != 0] for part in parts])
-    if not np.isfinite(values).all():
-        raise DeclinedError("a claim can be unlimited")
-    weights = np.concatenate([part.weights[part.weights != 0] for part in parts])
-    stretches = [stretch for part in parts for stretch in part.stretches]
-    return Severity(values, weights, stretches, [curve for part in parts for curve in part.curves])
-
-
-def _parts(amounts: list[Node], chance: Node, copies: int) -> Iterator[Severity]:
-    """Discrete draws that choose between continuous ones are taken an outcome at a time."""
-    sources = sources_of([*amounts, chance])
-    *amounts, chance = sources.roots
-    for draw in sources.continuous if len(sources.continuous) > 1 else ():
-        if stepped := in_steps(sources.roots, draw):
-            yield from _parts(stepped[:-1], stepped[-1], copies)
-            return
-    if sources.parents or len(sources.continuous) > 1:
-        listed = [d for d in sources.parents or sources.discrete if combination_count([d]) <= 2000]
-        if listed and (copies := copies * combination_count(listed[:1])) <= _MOST_STRETCHES:
-            rows, its_chance = outcomes_of(listed[0])
-            for value, weight in zip(rows.values[listed[0]], rows.weights, strict=True):
-                roots = [*amounts, chance * its_chance * float(weight)]
-                *fixed, share = substitute_all(roots, {listed[0]: build.constant(value)})
-                yield from _parts(fixed, share, copies)
-            return
-    if sources.parents or len(sources.continuous) > 2:
-        raise DeclinedError("what a claim adds to it depends on too many draws")
-    most = _MOST_STRETCHES if sources.continuous else _MOST_POINTS
-    combinations = copies * combination_count(sources.discrete)
-    if combinations > most or any(law_of(draw).is_discrete for draw in sources.continuous):
-        raise DeclinedError("a claim's discrete draws have too many combinations to list")
-    rows, chance = combinations_of(sources.discrete, chance)
-    if not sources.continuous:
-        weights, *values = weighed(rows.year(), rows.weights, chance, *amounts)
-        yield Severity(np.stack(values, axis=1), weights)
-    elif not sources.continuous[1:] and (
-        found := _straight(amounts, chance, rows, *sources.continuous)
-    ):
-        yield found
-    elif len(amounts) > 1 or combinations > _MOST_CURVES[len(sources.continuous) - 1]:
-        raise DeclinedError("what a claim adds to it is not piecewise linear in one draw")
-    else:
-        curve = CurvedClaims([amounts[0], chance], rows, sources.continuous)
-        yield Severity(curve.atoms.values, curve.atoms.chances, curves=[curve])
-
-
-def _straight(amounts: list[Node], chance: Node, rows: Rows, draw: Node) -> Severity | None:
-    """None unless the amounts are piecewise linear in the draw."""
-    law = law_of(draw)
-    try:
-        found = analyse([chance, *amounts], {draw: Piecewise.identity(len(rows))}, rows.year())
-    except NotPiecewiseError:
-        return None
-    if found[0].degree or max(f.degree for f in found) > 1:
-        return None
-    atoms = np.tile(law.atoms()[0], (len(rows), 1))
-    share, *pieces = aligned([function.split(atoms) for function in found])
-    edges = np.clip(share.edges, law.low, law.high)
-    inner = LawDriver(law).intervals(edges, 0, _EXACT).moments[..., 0]
-    weights = rows.weights[:, None] * share.coefficients[..., 0]
-    lines = np.stack([piece.terms(1) for piece in pieces], axis=-1)
-    at = np.stack([piece.at for piece in pieces], axis=-1)
-    on_breaks = rows.weights[:, None] * share.at * law.mass(share.breaks)
-    possible = (inner > 0) & (weights != 0)
-    if not (np.isfinite(lines[possible]).all() and np.isfinite(at[on_breaks > 0]).all()):
-        return None  # Whatever takes it next will find the fault, and say what it is.
-    flat = possible & ~lines[:, :, 1].any(axis=-1)
-    stretches = [
-        Stretch(law, weights[row, k], edges[row, k], edges[row, k + 1], *lines[row, k])
-        for row, k in zip(*np.nonzero(possible & ~flat), strict=True)
-    ]
-    values = np.concatenate([lines[flat][:, 0], at[on_breaks > 0]])
-    return Severity(
-        values, np.concatenate([(weights * inner)[flat], on_breaks[on_breaks > 0]]), stretches
-    )

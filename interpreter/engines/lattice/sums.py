@@ -1,24 +1,28 @@
 """Finds the one or two sums over claims that an amount really depends on."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from ...distributions.base import Count
+from ...distributions.generating import TabulatedCount
 from ...graph import build
 from ...graph.arrays import Array
 from ...graph.linear import LinearForm, linear_form, summands
-from ...graph.node import Node, Op, events_of
+from ...graph.node import Node, Op
 from ...graph.walk import dependants, rebuild, substitute_all, walk
 from ..figure import FixedStep, Method
+from ..plans.plan import Plan
 from ..plans.refinement import Estimate
 from ..plans.rows import Rows
 from ..question import DeclinedError
+from .claim_law import severity_of
 from .compound import CompoundSum
-from .discretisation import Book, ClaimAmount, as_one_draw, count_of
+from .discretisation import Book, ClaimAmount
 from .listing import Atoms, listed_totals
-from .severity import severity_of
 from .thinning import thinned
+from .typical import count_of, typical
 
 FIRST, SECOND = build.parameter("a sum over claims"), build.parameter("another sum over claims")
 _MOST_WORK = 4_000_000
@@ -48,9 +52,10 @@ class Sums:
         self,
         method: Method,
         fixed: FixedStep | None,
+        plan: Callable[[Node], Plan],
         moment: Callable[[Node, int], Estimate],
     ) -> None:
-        self._method, self._fixed, self._moment = method, fixed, moment
+        self._method, self._fixed, self._plan, self._moment = method, fixed, plan, moment
         self._listed: dict[tuple[Node, ...], Rows | None] = {}
         self._claims: dict[Node, ClaimAmount] = {}
         self._sums: dict[frozenset[tuple[Node, Node]], Sum] = {}
@@ -88,6 +93,21 @@ class Sums:
         }
         return substitute_all(roots, values), sums
 
+    def book(self, count: Count, amount: Node) -> Book:
+        count, amount = thinned(count, amount, self._moment)
+        if amount not in self._claims:
+            self._claims[amount] = ClaimAmount(amount, self._plan, self._moment)
+        return Book(count, self._claims[amount])
+
+    def of_blocks(self, blocks: Mapping[Node, int]) -> Sum:
+        """The sum of independent amounts, none negative, with so many copies of each."""
+        key = frozenset((amount, build.constant(copies)) for amount, copies in blocks.items())
+        if key not in self._sums:
+            books = [self.book(TabulatedCount([n], [1.0]), amount) for amount, n in blocks.items()]
+            self._sums[key] = Sum({}, books, self._method, self._fixed)
+            self._sums[key].description = f"convolution of {sum(blocks.values())} independent parts"
+        return self._sums[key]
+
     def listed(self, totals: list[Node]) -> Rows | None:
         """Every outcome of the totals together, if the claims are discrete and those are few."""
         key = tuple(totals)
@@ -115,43 +135,27 @@ class Sums:
         for (claims, term), weight in zip(terms, row, strict=True):
             if weight:
                 by_set[claims][term] = float(f"{weight:.14g}")
-        amounts = {c: as_one_draw(c, LinearForm(parts).node()) for c, parts in by_set.items()}
-        _refuse_shared_events(amounts)
+        amounts = {claims: LinearForm(parts).node() for claims, parts in by_set.items()}
         key = frozenset(amounts.items())
         if key not in self._sums:
             if len(self._sums) > 2_000:
                 self._sums.clear()
                 self._claims.clear()
-            kept = [thinned(count_of(c), amount, self._moment) for c, amount in amounts.items()]
-            for _, amount in kept:
-                self._claims.setdefault(amount, ClaimAmount(amount, self._moment))
-            books = [Book(count, self._claims[amount]) for count, amount in kept]
+            books = [self.book(count_of(claims), amount) for claims, amount in amounts.items()]
             self._sums[key] = Sum(amounts, books, self._method, self._fixed)
         return self._sums[key]
 
 
 def _listed(totals: list[Node]) -> Rows | None:
-    sets, books = dict.fromkeys(total.args[0] for total in totals), []
-    _refuse_shared_events(sets)
-    for claims in sets:
-        each = [
-            as_one_draw(claims, t.args[1]) if t.args[0] is claims else build.ZERO for t in totals
-        ]
+    units, books = typical(totals), []
+    for claims in dict.fromkeys(claims for claims, _ in units):
+        each = [amount if own is claims else build.ZERO for own, amount in units]
         if (severity := severity_of(each)).has_density or severity.curves:
             return None
         books.append((count_of(claims), Atoms(severity.values, severity.weights)))
     if (found := listed_totals(books, _MOST_WORK)) is None:
         return None
     return Rows(dict(zip(totals, found.values.T, strict=True)), found.chances, lost=found.lost)
-
-
-def _refuse_shared_events(sets: Collection[Node]) -> None:
-    for claims in sets:
-        others = (
-            node for other in sets if other is not claims for node in (other, events_of(other))
-        )
-        if (events := events_of(claims)) and events in others:
-            raise DeclinedError("it depends on which claims share an event")
 
 
 def _gathered(roots: list[Node], totals: set[Node]) -> list[Node]:
@@ -184,10 +188,10 @@ def _gathered(roots: list[Node], totals: set[Node]) -> list[Node]:
 def _in_terms(totals: list[Node]) -> tuple[list[tuple[Node, Node]], Array]:
     """The simplest amounts on each claim, and each total as a row of weights on their sums."""
     rows = []
-    for total in totals:
-        form = linear_form(total.args[1])
+    for claims, amount in typical(totals):
+        form = linear_form(amount)
         parts = form.terms | ({build.ONE: form.offset} if form.offset else {})
-        rows.append({(total.args[0], term): weight for term, weight in parts.items()})
+        rows.append({(claims, term): weight for term, weight in parts.items()})
     terms = list(dict.fromkeys(term for row in rows for term in row))
     return terms, np.array([[row.get(term, 0.0) for term in terms] for row in rows])
 

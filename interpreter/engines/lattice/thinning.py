@@ -8,8 +8,8 @@ from ...distributions.counts import Binomial
 from ...distributions.generating import NestedCount
 from ...graph import build
 from ...graph.linear import linear_form
-from ...graph.node import Node, Op
-from ...graph.walk import is_draw, rewrite, substitute, walk
+from ...graph.node import OVER_CLAIMS, Node, Op
+from ...graph.walk import is_draw, nodes_of, rewrite, substitute, walk
 from ..plans.refinement import Estimate
 from ..question import DeclinedError
 
@@ -21,6 +21,8 @@ def thinned(
     count: Count, amount: Node, moment: Callable[[Node, int], Estimate]
 ) -> tuple[Count, Node]:
     """The count of the claims that meet such conditions, and what each of those adds."""
+    if nodes_of(OVER_CLAIMS, amount):
+        return count, amount
     kept = 1.0
     for condition in dict.fromkeys(n.args[0] for n in walk(amount) if n.op is Op.IF):
         nodes = walk(amount, stop={condition}.__contains__)

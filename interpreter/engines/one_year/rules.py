@@ -7,13 +7,15 @@ from functools import cached_property, lru_cache, partial
 from ...graph import build
 from ...graph.arrays import Array
 from ...graph.node import Node, Op
-from ...graph.walk import substitute_all, walk
+from ...graph.walk import nodes_of, substitute_all, walk
 from ..figure import FixedStep, Method
 from ..lattice.bivariate.joint import JointLattice
 from ..lattice.bivariate.plan import BivariatePlan
 from ..lattice.compound import CompoundSum
+from ..lattice.largest import LargestClaim
 from ..lattice.linear_payoff import LinearPayoff
 from ..lattice.sums import FIRST, Sum, Sums
+from ..lattice.typical import count_of, typical
 from ..plans.driven import Driven
 from ..plans.driver import Driver, LawDriver
 from ..plans.enumeration import Enumeration
@@ -34,13 +36,14 @@ from ..plans.sources import (
 from ..question import DeclinedError
 from ..statistics.measures import Measurer
 from ..year_tables.engine import YearTables, draw_to_fix, tables_in
+from .blocks import as_blocks, independent_sum
 from .contagion import without_factor
 
 _MOST_ROWS = (2_000_000, 50_000, 200)
 """Combinations of the discrete draws, beside no, one and two continuous sources."""
 _MOST_PLANS = 2_000
 """How many separate plans the outcomes of the parameter draws may call for."""
-_PLANS_IN_AN_INTEGRAL = 400
+_PLANS_IN_AN_INTEGRAL, _MOST_CONVOLUTIONS = 400, 20
 _CLAIM_TOLERANCE = 1e-10
 """For the moments of a claim, whose error a lattice takes on and does not refine."""
 
@@ -66,6 +69,15 @@ class _Task:
             return False
 
     @property
+    def is_simple(self) -> bool:
+        """Whether `_one_driver` can serve it."""
+        if not self.is_one_sum or self.drivers > 2:
+            return False
+        return combination_count(self.sources.discrete) <= _MOST_ROWS[self.drivers] or (
+            not self.drivers and len(self.sources.discrete) <= 2
+        )
+
+    @property
     def drivers(self) -> int:
         return len(self.in_sums[1]) + len(self.sources.continuous)
 
@@ -77,11 +89,15 @@ class OneYearRules:
         self._plans: dict[tuple[Node, Node], Plan] = {}
         self._joint = lru_cache(maxsize=8)(JointLattice)
         self.tables = YearTables()
-        self.sums = Sums(lattice_method, fixed, Measurer(self.plan, _CLAIM_TOLERANCE).moment)
+        self.sums = Sums(
+            lattice_method, fixed, self.plan, Measurer(self.plan, _CLAIM_TOLERANCE).moment
+        )
         # Each gives a plan, or None where it does not apply, or declines with the reason.
         self._rules: tuple[Callable[[_Task], Plan | None], ...] = (
             self._contagion,
             self._conditioning_on_a_parameter,
+            self._largest_claim,
+            self._convolution,
             self._listed_totals,
             self._conditioning_on_a_mixture,
             self._two_sums,
@@ -124,6 +140,31 @@ class OneYearRules:
         if not task.sources.parents:
             return None
         return self._fixing(min(task.sources.parents, key=outcome_count), task.sources, task.plans)
+
+    def _largest_claim(self, task: _Task) -> Plan | None:
+        sources = task.sources
+        if not sources.totals or any(total.op is not Op.LARGEST for total in sources.totals):
+            return None
+        if len(sources.continuous) > 1 or (roots := _on_the_largest(sources)) is None:
+            return None
+        units = typical(substitute_all(sources.totals, {-build.INFINITY: build.ZERO}))
+        if len(dict(units)) < len(units):
+            return None
+        driver = LargestClaim([self.sums.book(count_of(each), amount) for each, amount in units])
+        return _tabulated(roots, sources.discrete, sources.continuous, [driver])
+
+    def _convolution(self, task: _Task) -> Plan | None:
+        """For what is more than one lattice, one list or one quadrature can take."""
+        sources = task.sources
+        if task.plans > _MOST_CONVOLUTIONS or task.is_simple or tables_in(sources.roots):
+            return None
+        if (found := independent_sum(sources.roots)) is None:
+            return None
+        if any(isinstance(self.plan(part), BivariatePlan) for part in found[1]):
+            return None
+        if (blocks := as_blocks(*found, self.plan)) is None:
+            return None
+        return _tabulated(blocks.roots, [], [], [self.sums.of_blocks(blocks.amounts)])
 
     def _listed_totals(self, task: _Task) -> Plan | None:
         """Sums of discrete claims that no lattice in one dimension serves."""
@@ -179,7 +220,7 @@ class OneYearRules:
 
 
 def _tabulated(
-    roots: list[Node], discrete: list[Node], continuous: list[Node], sums: Sequence[CompoundSum]
+    roots: list[Node], discrete: list[Node], continuous: list[Node], sums: Sequence[Driver]
 ) -> Plan:
     """Lists the discrete draws, takes one driver in closed form, and integrates over the rest."""
     if not (continuous or sums) and combination_count(discrete) > _MOST_ROWS[0]:
@@ -192,7 +233,12 @@ def _tabulated(
     def driven(source: Node, driver: Driver, cases: Rows) -> Driven:
         return Driven(outcome, chance, cases.crossed(rows), source, driver)
 
-    if sums and not (continuous or discrete) and chance is build.ONE:
+    if (
+        sums
+        and isinstance(sums[0], CompoundSum)
+        and not (continuous or discrete)
+        and chance is build.ONE
+    ):
         return LinearPayoff(outcome, FIRST, sums[0])
     if sums:
         return _integrating(continuous, roots, partial(driven, FIRST, sums[0]))
@@ -206,6 +252,14 @@ def _tabulated(
     if any(law_of(draw).is_discrete for draw in continuous):
         raise DeclinedError("its discrete draws have too many combinations to list")
     return _integrating(continuous, roots, lambda c: Enumeration(outcome, chance, c.crossed(rows)))
+
+
+def _on_the_largest(sources: Sources) -> list[Node] | None:
+    """The roots with FIRST for `max(claims)`, if they read the claims in no other way."""
+    whole = build.combine(Op.MAX, sources.totals)
+    none = build.equal(whole, -build.INFINITY)
+    roots = substitute_all(sources.roots, {build.choose(none, 0, whole): FIRST})
+    return None if nodes_of((Op.LARGEST,), *roots) else roots
 
 
 def _spread(draw: Node) -> float:

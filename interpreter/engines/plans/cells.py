@@ -8,7 +8,7 @@ import numpy as np
 from ...graph import arrays
 from ...graph.arrays import Array
 from ...graph.node import Node
-from ...graph.piecewise import inside
+from ...graph.piecewise import Piecewise, inside
 from ...graph.polyline import SAME_POINT
 from ...graph.scalar import EQUALITY
 from .driver import Driver
@@ -32,6 +32,22 @@ def kinks_of(roots: Sequence[Node], source: Node, driver: Driver, rows: Rows, gr
     marks = driver.landmarks(grid)
     grid.spend(len(rows) * len(marks))
     return switches(nodes, source, marks, rows.values, len(rows)).places
+
+
+def crossings(function: Piecewise, axis: Array) -> Array:
+    """Where a piecewise linear function of the driver passes each point of the axis."""
+    lines, edges = function.terms(1), function.edges
+    found = [np.empty((len(lines), 0))]
+    for k in np.flatnonzero(np.nan_to_num(lines[:, :, 1]).any(axis=0)):
+        with np.errstate(all="ignore"):
+            x = (axis - lines[:, k, :1]) / lines[:, k, 1:]
+        x[~((x > edges[:, k, None]) & (x < edges[:, k + 1, None]))] = np.inf
+        # Most points are crossed once at most, so the pieces can share columns.
+        if found[-1].size and (np.isinf(found[-1]) | np.isinf(x)).all():
+            np.minimum(found[-1], x, out=found[-1])
+        else:
+            found.append(x)
+    return np.concatenate(found, axis=1)
 
 
 def graded(kinks: Array, marks: Array) -> Array:

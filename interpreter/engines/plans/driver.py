@@ -11,6 +11,7 @@ from ...graph import arrays
 from ...graph.arrays import Array
 from ...graph.piecewise import Piecewise, inside, polynomial
 from ...graph.scalar import EQUALITY
+from ..figure import Method
 from .point_masses import PointMasses
 from .refinement import Grid, Reading
 
@@ -58,6 +59,11 @@ class Driver(ABC):
         return self.low, self.high
 
     @property
+    def engine_of_its_moments(self) -> Method:
+        """The engine that even its mean rests on."""
+        return Method.DIRECT
+
+    @property
     def tail_index(self) -> float:
         """Its moments of this order and above are known to be infinite."""
         return math.inf
@@ -71,9 +77,9 @@ class Driver(ABC):
     def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
         """For points of shape (rows, k), which may be infinite."""
 
-    @abstractmethod
-    def central_moment(self, order: int) -> float:
-        """Of order 2 or 3, without the cancellation that raw moments would bring."""
+    def central_moment(self, order: int) -> float | None:
+        """Of order 2 or 3, where it has a closed form that raw moments would lose digits of."""
+        return None
 
     @abstractmethod
     def landmarks(self, grid: Grid) -> Array:
@@ -142,6 +148,15 @@ class LawDriver(Driver):
 def landmark_chances(grid: Grid) -> Array:
     """Tail chances from 1/2 to 2^-49, at roughly even steps in the normal score."""
     return np.asarray(0.5 ** (np.linspace(1, 7, (32 << grid.level) + 1) ** 2))
+
+
+def landmarks_of(amounts: Array, chances: Array, grid: Grid) -> Array:
+    """From rising amounts, and roughly the chance of exceeding each."""
+    tails = landmark_chances(grid) * chances[0]
+    wanted = np.r_[chances[0] - tails[tails > 1e-6 * chances[0]], tails]
+    scores = -np.log(np.maximum(chances, 1e-300))
+    found = np.interp(-np.log(np.maximum(wanted, 1e-300)), scores, amounts)
+    return np.unique(np.r_[amounts[0], found, amounts[-1]])
 
 
 class Integrated(NamedTuple):

@@ -1,6 +1,7 @@
 """Every statistic, with its error bound, from the expected values that a plan gives."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -11,10 +12,12 @@ from ...graph.linear import linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
 from ..distortion import Distortion
+from ..figure import Method
+from ..one_year.time import to_a_uniform_time
 from ..plans.driven import Driven
 from ..plans.enumeration import Enumeration
 from ..plans.plan import OUTCOME, Plan
-from ..plans.refinement import Estimate, Grid, refine
+from ..plans.refinement import ROUNDING, Estimate, Grid, refine
 from ..question import DeclinedError, Question
 from .distorted_mean import distorted_mean
 from .quantile import quantile, tail_mean
@@ -80,6 +83,8 @@ class Measurer:
                 if len(parts := independent_parts(x)) > 1:
                     # Infinities can cancel only within a part.
                     return _sum([Estimate(form.offset), *map(self.mean, parts)])
+            elif (alike := to_a_uniform_time(x)) is not None:
+                return self.mean(alike)
             elif x.op is Op.MULTIPLY and draws_of(x.args[0]).isdisjoint(draws_of(x.args[1])):
                 return _product(*map(self.mean, x.args))
         return self._expected(x, OUTCOME)
@@ -91,28 +96,44 @@ class Measurer:
         )
 
     def _is_easy(self, x: Node) -> bool:
+        """Whether one list or one driver serves it. Independent parts are easier taken apart."""
+        if len(independent_parts(x)) > 1:
+            return False
         try:
             return isinstance(self._plan(x), Enumeration | Driven)
         except DeclinedError:
             return False
+
+    def _has_easy_parts(self, x: Node) -> bool:
+        return all(map(self._is_easy, independent_parts(x)))
 
     def _expected(self, x: Node, payoff: Node, tolerance: float | None = None) -> Estimate:
         plan = self._plan(x)
         used = Grid(0, self._tolerance)
         result = refine(lambda grid: plan.means(payoff, grid), tolerance or self._tolerance, used)
         self.used.include(used)
-        by_moments = isinstance(plan, Driven) and not used.methods
-        self.descriptions["closed form" if by_moments else plan.description] = None
+        if isinstance(plan, Driven) and not used.methods:
+            self._note_moments(plan)
+        else:
+            self.descriptions[plan.description] = None
         return result
+
+    def _note_moments(self, plan: Driven) -> None:
+        self.used.methods.add(engine := plan.driver.engine_of_its_moments)
+        self.descriptions["closed form" if engine is Method.DIRECT else _NESTED] = None
 
     def _central(self, x: Node, order: int) -> Estimate:
         parts = independent_parts(x)
         if len(parts) != 1:
             return _sum(self._central(part, order) for part in parts)
         plan = self._plan(parts[0])
-        if isinstance(plan, Driven) and (slope := plan.slope) is not None:
-            self.descriptions["closed form"] = None
-            value = slope**order * plan.driver.central_moment(order)
+        if (
+            isinstance(plan, Driven)
+            and plan.slope
+            and (moment := plan.driver.central_moment(order)) is not None
+        ):
+            self._note_moments(plan)
+            value = plan.slope**order * moment
             return Estimate(value, plan.driver.accuracy * abs(value))
         mean = self.mean(parts[0])
         if not math.isfinite(mean.value):
@@ -130,7 +151,7 @@ class Measurer:
         if not (math.isfinite(a.value) and math.isfinite(b.value)):
             return Estimate(math.nan)
         product = (x - a.value) * (y - b.value)
-        if not self._is_easy(product) and all(map(self._is_easy, (x, y, x + y))):
+        if not self._is_easy(product) and all(map(self._has_easy_parts, (x, y, x + y))):
             # Three variances in one dimension cost less than one product in two.
             both, *each = (self._central(amount, 2) for amount in (x + y, x, y))
             halves = (_product(v, Estimate(-0.5)) for v in each)
@@ -147,7 +168,7 @@ class Measurer:
 def _sum(estimates: Iterable[Estimate]) -> Estimate:
     terms = list(estimates)
     scale = sum(max(abs(term.value), term.scale) for term in terms)
-    error = sum(term.error for term in terms) + 1e-15 * scale
+    error = sum(term.error for term in terms) + ROUNDING * scale
     return Estimate(sum(term.value for term in terms), error, scale)
 
 
@@ -160,7 +181,7 @@ def _product(a: Estimate, b: Estimate) -> Estimate:
 def _power(a: Estimate, exponent: float) -> Estimate:
     value = a.value**exponent
     ends = max(a.value - a.error, 0) ** exponent, (a.value + a.error) ** exponent
-    return Estimate(value, max(value - ends[0], ends[1] - value) + 2e-16 * value)
+    return Estimate(value, max(value - ends[0], ends[1] - value) + sys.float_info.epsilon * value)
 
 
 def _ratio(a: Estimate, b: Estimate, by_zero: Diagnostic) -> Estimate:
@@ -171,6 +192,7 @@ def _ratio(a: Estimate, b: Estimate, by_zero: Diagnostic) -> Estimate:
     return Estimate(value, error, a.scale / abs(b.value))
 
 
+_NESTED = "the moments of an event or a part, from a lattice of its own"
 _NEVER = Diagnostic(
     "The condition never holds, or too rarely to measure",
     hint="An average over no years has no value. Check the condition with `P[...]`.",

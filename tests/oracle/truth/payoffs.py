@@ -135,4 +135,6 @@ def mapped(law, pieces):
     curved = any(not piece.slope for piece, *_ in sloped)
     falling = any(piece.slope < 0 for piece, *_ in sloped)
     inherited = law.rough and (law.noise > 0 or any(low <= 0 for _, low, *_ in sloped))
-    return Law(points, masses, smooth, edges, beyond, reach, law.noise, curved or inherited, falling)
+    return Law(
+        points, masses, smooth, edges, beyond, reach, law.noise, curved or inherited, falling
+    )

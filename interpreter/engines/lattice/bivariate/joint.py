@@ -14,12 +14,13 @@ from ...plans.driver import Driver, Intervals, Partials
 from ...plans.point_masses import NEGLIGIBLE, PointMasses
 from ...plans.refinement import Grid
 from ...question import DeclinedError
-from ..discretisation import count_of
+from ..claim_law import severity_of
 from ..interpolation import STENCIL, LimitedMoments, TailTable
-from ..severity import Severity, Stretch, severity_of
+from ..severity import Severity, Stretch
 from ..spacing import best_unit, common_unit, corners, on_multiples
 from ..sums import Sum
 from ..transform import damping, fast_size
+from ..typical import count_of
 from .discretisation import inner_moments, plane_masses
 from .line_masses import LineMasses, Lines, chance_that_all, lines_of
 
