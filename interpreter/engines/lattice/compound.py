@@ -15,7 +15,7 @@ from ..plans.point_masses import PointMasses
 from ..plans.refinement import Grid
 from ..question import DeclinedError
 from .aggregate import AggregateLattice
-from .atoms import chance_of_any
+from .atoms import chance_of_any, chance_of_none
 from .discretisation import Book
 from .interpolation import LimitedMoments, PointReading
 from .spacing import Bulk, bulk_of
@@ -100,7 +100,7 @@ class CompoundSum(Driver):
         if np.isfinite(flat).any():
             if self.can_be_negative:
                 raise DeclinedError("a claim can add a negative amount to it")
-            beyond[flat == 0], mass[flat == 0] = self._chance_of_any, 1 - self._chance_of_any
+            beyond[flat == 0], mass[flat == 0] = self._chance_of_any, self._chance_of_none
             noise[flat == 0, 0] = self._weighing_error
             for lattice, floor, which in self._readers(flat):
                 reading, rounding, unplaced[which], spread = lattice.read(flat[which], degree, grid)
@@ -122,6 +122,10 @@ class CompoundSum(Driver):
     @cached_property
     def _chance_of_any(self) -> float:
         return chance_of_any(self.books)
+
+    @cached_property
+    def _chance_of_none(self) -> float:
+        return chance_of_none(self.books, [b.claim.severity.chance_of_any for b in self.books])
 
     @cached_property
     def _weighing_error(self) -> float:

@@ -6,7 +6,7 @@ derivatives of the amount tell its point masses from its density.
 """
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ from ...graph import build
 from ...graph.arrays import Array
 from ...graph.derivative import derivative
 from ...graph.evaluate import Year
-from ...graph.node import Node
+from ...graph.node import Node, Op
+from ...graph.walk import walk
 from ..figure import Method
 from ..plans.cells import NEVER, edges_at
 from ..plans.driver import two_points
@@ -77,11 +78,13 @@ class _Sweep:
         law, rows = law_of(self._outer), self._rows
         ends = np.linspace(-1, 1, (_FIRST_PANELS << level) + 1) * _FURTHEST_SCORE
         on_atoms = [build.equal(self._outer, x) for x in law.atoms()[0].tolist()]
+        # A kink along the inner draw comes or goes where it meets an end of that draw's range.
+        inner_ends = _at_scores(self._law, np.array([-1, 1]) * _FURTHEST_SCORE)
+        rows = rows.crossed(Rows({self.inner: inner_ends}, np.ones(2)))
         nodes = switching([*self._watched, *on_atoms], self._outer, list(rows.values))
+        nodes = [node for node in nodes if node.op is not Op.FLOOR or self.inner not in walk(node)]
         fine = np.linspace(-1, 1, 16 * _FIRST_CELLS) * _FURTHEST_SCORE
-        cuts = switches(
-            nodes, self._outer, fine, rows.values, len(rows), lambda z: _at_scores(law, z)
-        )
+        cuts = switches(nodes, self._outer, fine, rows.values, len(rows), partial(_at_scores, law))
         ends = np.union1d(ends, np.round(cuts.places[np.isfinite(cuts.places)], 11))
         halves = np.diff(ends)[:, None] / 2
         scores = ends[:-1, None] + halves * (_GAUSS[0] + 1)

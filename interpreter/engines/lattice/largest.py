@@ -14,7 +14,7 @@ from ...graph.arrays import Array
 from ..figure import Method
 from ..plans.driver import Driver, Partials, landmarks_of
 from ..plans.point_masses import PointMasses
-from ..plans.refinement import Grid
+from ..plans.refinement import ROUNDING, Grid
 from ..question import DeclinedError
 from .discretisation import Book
 from .interpolation import LimitedMoments
@@ -67,6 +67,7 @@ class LargestClaim(Driver):
         noise = (
             inside[:, None] * (weighing * points[place, None] ** np.arange(degree + 1)) + rounding
         )
+        noise[:, 0] += ROUNDING * (found.beyond + found.mass) * inside
         partials = found.partials(x.ravel(), whole, noise)
         return Partials(*(np.reshape(part, (*x.shape, *part.shape[1:])) for part in partials[:4]))
 
