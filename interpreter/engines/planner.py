@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _BETTER_SIMULATED = 1e-3
 """An exact engine that cannot reach this relative error has to compete with simulation."""
+_NEAR_ENOUGH = 1e-4
 _MOST_NODES_UNROLLED = 20_000
 
 _Planning = Callable[[Node], Plan]
@@ -43,6 +44,8 @@ class _Found(NamedTuple, Generic[_Result]):
     is_enough: bool = True
     is_rough: bool = False
     """Whether a simulation might well do better."""
+    is_near: bool = False
+    """Whether it is so nearly enough that another exact way is not worth its time."""
     scale: float = 0.0
     """As for an `Estimate`."""
 
@@ -166,7 +169,7 @@ class Planner:
                 refusals.append(DeclinedError("its numbers are too large or small for a grid"))
                 continue
             found.append(one)
-            if one.is_enough:
+            if one.is_enough or one.is_near:
                 break
         if not found:
             raise min(refusals, key=lambda refusal: isinstance(refusal, UnlistedError))
@@ -260,7 +263,7 @@ class Planner:
         figure = BoundedFigure(estimate.value, estimate.error, method, (reason,), warnings)
         is_enough = estimate.meets(self._settings.tolerance)
         is_rough = not (is_enough or estimate.meets(_BETTER_SIMULATED))
-        return _Found(figure, is_enough, is_rough, estimate.scale)
+        return _Found(figure, is_enough, is_rough, estimate.meets(_NEAR_ENOUGH), estimate.scale)
 
     def _without_checks(self, question: Question) -> Question:
         """Leaves out requirements that follow claims one by one, once a search has tried them."""

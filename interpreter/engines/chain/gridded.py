@@ -240,11 +240,14 @@ def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Arr
         return states, weights, atomic, np.zeros(len(states))
     (axis,) = _points(space, level)
     steps = np.arange(1 - _SPREAD, _SPREAD)
-    reach = np.gradient(axis)[:, None]
+    # A rule may jump at 0, as ruin does, so a point there stays where it is.
+    at_zero = (axis == space.axes[0].beside_its_bounds().centre) & (space.axes[0].centre == 0)
+    at_zero[[0, -1]] = False
+    reach = np.where(at_zero, 0.0, np.gradient(axis))[:, None]
     middles = axis[:, None] + reach * steps / _SPREAD
     # An end of the grid has only the half of its neighbourhood that lies within.
     low, high = (np.clip(middles + way * reach / _SPREAD / 2, axis[0], axis[-1]) for way in (-1, 1))
-    shares = (_SPREAD - np.abs(steps)) * (high - low)
+    shares = (_SPREAD - np.abs(steps)) * np.where(reach > 0, high - low, 1.0)
     shares *= (weights[: len(axis)] / shares.sum(axis=1))[:, None]
     values = np.r_[((low + high) / 2).ravel(), states[len(axis) :, 0]]
     widths = np.r_[(high - low).ravel(), np.zeros(len(space.atoms))]

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...distributions.discrete import Discrete
 from ...graph.arrays import Array
+from ..plans.point_masses import NEGLIGIBLE
 from .discretisation import Book
 from .interpolation import LimitedMoments
 from .listing import Atoms, listed_totals
@@ -21,6 +22,7 @@ _MOST_WORK = 1_500_000
 _BINS = 1 << 19
 _SHARE_RESOLVED, _OVERSAMPLING = 0.75, 8
 """The transform of the smaller sizes is read at this many points to each of their waves."""
+_SHARPENINGS, _CUTS, _MOST_WAVES = 4, 6, 6_000_000
 _ESSEEN = 24 / math.pi
 
 
@@ -94,7 +96,36 @@ class Smoothness:
             slack += weights[small & (values > 0)].sum() * (math.pi * k / _BINS) ** 2 / 2
             size = np.abs(np.fft.rfft(bins, _BINS)[k]) + slack + weights[~small].sum()
             exponent += book.count.log_pgf(np.minimum(size, weights.sum()) - 1).real
-        return np.asarray(np.cumsum((np.exp(exponent) / k)[::-1])[::-1] * 2 / math.pi)
+        return np.asarray(
+            np.cumsum((self._sharpened(np.exp(exponent)) / k)[::-1])[::-1] * 2 / math.pi
+        )
+
+    def _sharpened(self, sizes: Array) -> Array:
+        """Many claims make each peak far narrower than the gap between two frequencies.
+
+        So where the claims have few sizes, each gap that may hold a peak is cut up and read again.
+        """
+        gap = width = 2 * math.pi / (_BINS * self._bin)
+        owners = np.flatnonzero(sizes > NEGLIGIBLE)
+        middles, found = gap * (owners + 1.0), sizes[owners]
+        atoms = sum(len(book.claim.severity.weights) for book in self._books)
+        for _ in range(_SHARPENINGS):
+            if len(middles) * _CUTS * atoms > _MOST_WAVES:
+                break
+            width /= _CUTS
+            middles = np.add.outer(middles, width * (np.arange(_CUTS) - (_CUTS - 1) / 2)).ravel()
+            owners, exponent = np.repeat(owners, _CUTS), np.zeros(len(middles))
+            for book in self._books:
+                values, weights = book.claim.severity.values[:, 0], book.claim.severity.weights
+                phases = np.outer(middles, values)
+                size = np.cos(phases) @ weights
+                if book.count.panjer is None or book.count.panjer[0] < 0:  # No mixed Poisson count.
+                    size = np.hypot(size, np.sin(phases) @ weights)
+                size += width / 2 * (weights @ values)
+                exponent += book.count.log_pgf(np.minimum(size, weights.sum()) - 1).real
+            kept = exponent > math.log(NEGLIGIBLE)
+            middles, owners, found = middles[kept], owners[kept], np.exp(exponent[kept])
+        return np.minimum(sizes, np.bincount(owners, found, len(sizes)) * width / gap + NEGLIGIBLE)
 
     def bound(self, step: float, density: Array) -> Array:
         """On the error of a chance, read from a lattice of this step where it has this density."""

@@ -20,8 +20,8 @@ _FEWEST_LEVELS = 4
 _PATIENT_LEVEL, _NOISE_FALLS = 5, 1.5
 """Unplaced mass near a threshold counts as noise until a grid is fine enough to leave it clear.
 So noise that does not fall by this factor ends a refinement only from this level on."""
-_LAST_SLOW_LEVEL, _CREEPING = 9, 2.5
-"""From this level on, an error that falls by less than this is not worth twice the work."""
+_CREEPING = 2.5
+"""Once a grid is costly, an error that falls by less than this is not worth twice the work."""
 _MOST_WORK = 1 << 23
 """The grid points that one reading may use. This is what ends a refinement that is too slow."""
 
@@ -45,7 +45,12 @@ class Grid:
     remarks: set[str] = field(default_factory=set)
     """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)
-    _total: int = 0
+    work: int = 0
+
+    @property
+    def is_preliminary(self) -> bool:
+        """Whether finer grids must follow, so that the noise of this one will not be looked at."""
+        return self.approximate and self.level < _FEWEST_LEVELS - 1
 
     def use(self, method: Method, what: Hashable, points: int, approximate: bool = True) -> None:
         """Call this before building a grid, and also when taking it from a cache."""
@@ -57,8 +62,8 @@ class Grid:
 
     def spend(self, points: int) -> None:
         """Counts work that is done anew at each reading, in points of a lattice."""
-        self._total += points
-        if self._total > _MOST_WORK:
+        self.work += points
+        if self.work > _MOST_WORK:
             raise GridTooLargeError
 
     def include(self, other: "Grid") -> None:
@@ -126,7 +131,11 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
             # Extrapolation weighs the last readings by more than 1 in all, and their noise too.
             best = Estimate(value, error + 2 * noise, scale)
             stuck = error <= noise and noise * _NOISE_FALLS >= earlier_noise
-            creeps = level >= _LAST_SLOW_LEVEL and earlier_error < _CREEPING * error
+            creeps = (
+                level > _PATIENT_LEVEL
+                and grid.work > _MOST_WORK // 16
+                and earlier_error < _CREEPING * error
+            )
             earlier_error = error
             if best.meets(tolerance) or creeps or (stuck and level >= _PATIENT_LEVEL):
                 break

@@ -73,14 +73,17 @@ class _Solver:
         if math.isinf(low) or math.isinf(high):
             return (high if math.isinf(high) else low), 0.0
         value = self._point_mass(high, grid) if gap(high) - gap(low) > _STEP else high
-        # A point mass holds the quantile still from grid to grid, so no change shows its error.
-        # The change in the chances on either side of it must show that instead.
-        is_still = bool(self._found) and math.isclose(value, self._found[-1], rel_tol=4 * EQUALITY)
-        gap.coarser = self._coarser if is_still else None
-        noise = max(gap.sure_of(high, 1) - high, high - gap.sure_of(low, -1))
-        self.steepness = gap.most_noise / (1 - self._level)
+        earlier, coarser = self._found[-1:], self._coarser
         self._found.append(value)
         self._coarser = gap
+        if grid.is_preliminary:
+            return value, 0.0
+        # A point mass holds the quantile still from grid to grid, so no change shows its error.
+        # The change in the chances on either side of it must show that instead.
+        is_still = any(math.isclose(value, x, rel_tol=4 * EQUALITY) for x in earlier)
+        gap.coarser = coarser if is_still else None
+        noise = max(gap.sure_of(high, 1) - high, high - gap.sure_of(low, -1))
+        self.steepness = gap.most_noise / (1 - self._level)
         noise += EQUALITY * abs(value)
         return value, noise if noise > 1 / _HUGE else 0.0
 
@@ -128,12 +131,22 @@ class _Shortfall:
         for value in sorted(self._known, key=lambda x: way * x):
             if 0 <= way * (value - start) <= near and self._is_sure(value, way):
                 return value
-        distance = max(near, 4 * EQUALITY * size)
+        distance = max(near, 4 * EQUALITY * size, self._likely_distance(start, way))
         while distance < _HUGE:
             if self._is_sure(start + way * distance, way):
                 return start + way * distance
-            distance *= 3 if distance < 1e3 * size else distance / size
+            distance *= 2 if distance < 1e3 * size else distance / size
         return way * math.inf
+
+    def _likely_distance(self, start: float, way: int) -> float:
+        """At which the chances have moved by their noise, to judge by those that are known."""
+        clear = [x for x in self._known if way * self(x) > 2 * self.most_noise > 0]
+        nearest = min(clear, key=lambda x: abs(x - start), default=None)
+        return (
+            0.0
+            if nearest is None
+            else abs((nearest - start) * self.most_noise / self(nearest)) * 1.25
+        )
 
     def _is_sure(self, value: float, way: int) -> bool:
         gap = self(value)

@@ -44,7 +44,7 @@ class JointLattice:
     def __init__(self, first: Sum, second: Sum) -> None:
         self._sums = first, second
         self._given: dict[int, InnerSum] = {}
-        self.step = cache(self._step)
+        self.step, self.is_aligned = cache(self._step), cache(self._is_aligned)
 
     @cached_property
     def outer(self) -> Sum:
@@ -71,13 +71,16 @@ class JointLattice:
     def lines(self) -> list[Lines]:
         return lines_of(self.books)
 
-    def corners(self, axis: int, reach: float) -> Array:
+    def _corners(self, axis: int, reach: float) -> Array:
         found = corners([(count.mean, severity) for count, severity in self.books], axis)
         return np.asarray(found[found <= 2 * reach])
 
+    def _is_aligned(self, axis: int, reach: float, step: float) -> bool:
+        return bool(on_multiples(self._corners(axis, reach), step).all())
+
     def _step(self, axis: int, reach: float, level: int) -> tuple[float, bool]:
         """The step along one axis, and whether every claim lies on it."""
-        candidates = self.corners(axis, reach)
+        candidates = self._corners(axis, reach)
         if not any(s.slope[axis] for _, severity in self.books for s in severity.stretches):
             least = reach / _MOST_EXACT_STEPS
             if unit := common_unit(candidates, least) if candidates.size else reach:
@@ -96,7 +99,7 @@ class JointLattice:
         step, exact = self.step(0, _top(self.outer), grid.level)
         size = fast_size(_top(self.outer) / step + 2)
         grid.use(Method.LATTICE, self, 16 * size, approximate=not exact)
-        grid.irregular |= not on_multiples(self.corners(0, _top(self.outer)), step).all()
+        grid.irregular |= not self.is_aligned(0, _top(self.outer), step)
         if grid.level not in self._given:
             self._given[grid.level] = InnerSum(self, step, size)
         return self._given[grid.level]
@@ -164,7 +167,7 @@ class InnerSum(Driver):
                 grid.irregular |= grid.approximate  # A threshold then crosses the rows in steps.
             else:
                 reading = table.between_points(at, row, degree, 1, None)
-                grid.irregular |= not on_multiples(self._joint.corners(1, reach), step).all()
+                grid.irregular |= not self._joint.is_aligned(1, reach, step)
                 for lines in self.line_masses:
                     radius = lines.reach(step, STENCIL)
                     if (most := lines.touched(x, step, radius)) is not None:
@@ -266,6 +269,8 @@ class InnerSum(Driver):
 
         top = self.amounts[-1]
         placed = chances(lambda v: on_multiples(v[:, 0], self._step) | (v[:, 0] > top))
+        if self._joint.is_aligned(0, top, self._step):
+            return placed, 0 * placed
         unplaced = chances(lambda v: v[:, 0] >= 0) - placed
         return placed, np.where(unplaced > NEGLIGIBLE, unplaced, 0.0)
 

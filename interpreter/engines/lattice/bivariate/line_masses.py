@@ -6,6 +6,7 @@ it. A threshold that crosses the line is not troubled.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,12 @@ class LineMasses:
     """One set of lines on a lattice whose outer sum has `size` points, a `step` apart."""
 
     def __init__(self, lines: Lines, books: Books, step: float, size: int) -> None:
-        self.lines, self._step = lines, step
+        self.lines, self._books, self._step, self._size = lines, books, step, size
+
+    @cached_property
+    def chances(self) -> Array:
+        """In each row, the chance of lying on one of them."""
+        lines, books, step, size = self.lines, self._books, self._step, self._size
         slope = None if lines.are_points else lines.slope
         chances = chance_that_all(
             books, step, size, lambda v: v[:, 1] >= 0, lambda s: _runs_at(s, slope)
@@ -85,8 +91,7 @@ class LineMasses:
                 lambda v: v[:, 1] <= 0,
                 lambda s: _runs_at(s, slope) and s.ends(1)[1] <= 0,
             )
-        self.chances = np.abs(chances)
-        """In each row, the chance of lying on one of them."""
+        return np.asarray(np.abs(chances))
 
     def reach(self, inner_step: float, steps: int) -> float:
         """How far the lattice spreads a line, in the inner sum."""
@@ -99,11 +104,11 @@ class LineMasses:
             along = np.isfinite(x) if self.lines.are_points else _level(offsets, inner_step)
         if not along.any():
             return None
-        most = np.where(along, self.chances[:, None], 0.0)
+        most = along.astype(float)
         if listed := self.lines.offsets:
             near = PointMasses.spread(listed.values[:, 0], listed.chances, reach)
-            most[along] = np.minimum(most[along], near.unplaced_near(offsets[along]))
-        return most if most.any() else None
+            most[along] = near.unplaced_near(offsets[along])
+        return np.minimum(most, self.chances[:, None]) if most.max() > NEGLIGIBLE else None
 
 
 def _level(offsets: Array, step: float) -> Array:

@@ -4,6 +4,8 @@ The sum with the lighter tail is listed point by point. In each of its rows the 
 whose moments are exact, so that its lattice need only reach the last kink of the payoff.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from ....graph import arrays, build
@@ -24,7 +26,6 @@ from .histogram import histogram
 from .joint import InnerSum, JointLattice
 from .line_masses import LineMasses
 
-_ANY_THRESHOLD = build.less(0, OUTCOME)
 _LIKELY_ROW = 1e-11
 """In a row with less chance than this, the law of the inner sum is lost in rounding."""
 
@@ -48,10 +49,14 @@ class BivariatePlan(Plan):
         return Reading(value, noise + unplaced, scale)
 
     def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
-        grid.irregular |= self._is_stepped(_ANY_THRESHOLD)
+        grid.irregular |= self._thresholds_are_stepped
         if self.unplaced(grid):
             return super().probability(value, above, grid)
         return self.listed(grid).probability(value, above, grid)
+
+    @cached_property
+    def _thresholds_are_stepped(self) -> bool:
+        return self._is_stepped(build.less(0, OUTCOME))
 
     def _is_stepped(self, payoff: Node) -> bool:
         """Whether a test may turn on the outer sum alone, and so be crossed a row at a time."""
