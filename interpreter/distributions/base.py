@@ -20,7 +20,7 @@ class Law(ABC):
     """The distribution of one number.
 
     Methods take points or probabilities of any shape and return that shape. Orders run from 0
-    to 4. A law whose parameters are arrays supports only `sample` and `tail_index`.
+    to 4. A law whose parameters are arrays supports only `invert` and `tail_index`.
     """
 
     is_discrete: bool = False
@@ -55,8 +55,12 @@ class Law(ABC):
         return np.empty(0), np.empty(0)
 
     @abstractmethod
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        """Independent draws; array parameters give one value to each draw."""
+    def invert(self, levels: Floats) -> Floats:
+        """The amount exceeded with each chance of a flat array, all above 0 and below 1.
+
+        Uniform levels give draws. It is built for speed, and may answer for a level that is off by
+        1e-7 of itself. Array parameters give one value to each level.
+        """
 
     @quiet
     def moment(self, order: int) -> float:

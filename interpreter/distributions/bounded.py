@@ -1,15 +1,19 @@
 """The uniform and beta laws."""
 
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 import scipy
 
-from .base import Continuous, Floats
+from .base import Continuous, Floats, quiet
+from .inversion import QuantileSpline
 from .special import beta_below, least, rising
 
 # Beyond this, scipy's inverse of the beta distribution can fail to converge.
 _FAR_TAIL = 1e-15
+# With both parameters beyond this it fails or crawls, and the law's skewness is below 1e-5.
+_NEARLY_NORMAL = 1e11
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +33,8 @@ class Uniform(Continuous):
     def _width(self) -> float:
         return self.stop - self.start
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return self._quantile(rng.random(size))
+    def invert(self, levels: Floats) -> Floats:
+        return self._upper_quantile(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:
         return (x - self.start) / self._width * _average_power(self.start, x, order)
@@ -72,8 +76,11 @@ class Beta(Continuous):
     def high(self) -> float:
         return float(self.maximum)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return self.maximum * rng.beta(self.a, self.b, size)
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        if np.ndim(self.a) or np.ndim(self.b):
+            return self.maximum * _unit_beta(self.a, self.b, levels)
+        return self.maximum * np.minimum(_unit_spline(float(self.a), float(self.b))(levels), 1.0)
 
     def _below(self, x: Floats, order: int) -> Floats:
         share, rest = x / self.maximum, (self.maximum - x) / self.maximum
@@ -107,3 +114,23 @@ class Beta(Continuous):
     def _third_central_moment(self) -> float:
         total = self.a + self.b
         return 2 * self.maximum * self.variance * (self.b - self.a) / (total * (total + 2))
+
+
+def _unit_beta(a: Floats | float, b: Floats | float, levels: Floats) -> Floats:
+    """The shares exceeded with these chances."""
+    a, b, levels = np.broadcast_arrays(a, b, levels.clip(_FAR_TAIL))
+    shares: Floats = a / (a + b)
+    narrow = np.minimum(a, b) > _NEARLY_NORMAL
+    shares[narrow] -= np.sqrt(shares * b / (a + b) ** 2)[narrow] * scipy.special.ndtri(
+        levels[narrow]
+    )
+    shares[~narrow] = scipy.special.betainccinv(a[~narrow], b[~narrow], levels[~narrow])
+    if (failed := np.isnan(shares)).any():
+        a, b, levels = a[failed], b[failed], levels[failed]
+        shares[failed] = least(lambda x: beta_below(b, a, 1 - x, x) <= levels, np.ones(len(a)))
+    return shares
+
+
+@lru_cache(maxsize=512)
+def _unit_spline(a: float, b: float) -> QuantileSpline:
+    return QuantileSpline(partial(_unit_beta, a, b), in_logs=True)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .base import Complexes, Floats
 from .generating import log_power
-from .integer import IntegerLaw
+from .integer import IntegerLaw, Recursion
 from .special import beta_below, deviance, gamma_above, gamma_below, stirling_error
 
 
@@ -42,8 +42,8 @@ class Poisson(IntegerLaw):
         exponent = stirling_error(n) + deviance(n, self.rate, self.rate - n)
         return np.where(n == 0, np.exp(-self.rate), np.exp(-exponent) / np.sqrt(2 * pi * n))
 
-    def _draw(self, rng: np.random.Generator, size: int) -> Floats:
-        return rng.poisson(self.rate, size).astype(float)
+    def _recursion(self) -> Recursion:
+        return np.exp(-self.rate), 0.0, self.rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +86,9 @@ class NegativeBinomial(IntegerLaw):
         none = np.exp(-self.shape * np.log1p(self.scale))
         return np.where(n == 0, none, binomial * self.shape / (self.shape + n))
 
-    def _draw(self, rng: np.random.Generator, size: int) -> Floats:
-        return rng.poisson(rng.gamma(self.shape, self.scale, size)).astype(float)
+    def _recursion(self) -> Recursion:
+        none = np.exp(-self.shape * np.log1p(self.scale))
+        return none, self._ratio, (self.shape - 1) * self._ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,9 +130,10 @@ class Binomial(IntegerLaw):
         ends = np.where(n == 0, np.exp(self.trials * np.log1p(-p)), p**self.trials)
         return np.where(n * failures == 0, ends, _saddle_point(n, failures, p, 1 - p, gap))
 
-    def _draw(self, rng: np.random.Generator, size: int) -> Floats:
-        trials = np.asarray(self.trials, dtype=np.int64)
-        return rng.binomial(trials, self.probability, size).astype(float)
+    def _recursion(self) -> Recursion:
+        odds = np.divide(self.probability, 1 - self.probability)
+        none = np.exp(self.trials * np.log1p(-self.probability))
+        return none, -odds, (self.trials + 1) * odds
 
     def _variance(self) -> float:
         return self.mean * (1 - self.probability)

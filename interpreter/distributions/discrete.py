@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .base import ATOM_TOLERANCE, Floats, Law, quiet
+from .inversion import GuideTable
 
 _ROUNDING = 4 * float(np.finfo(float).eps)
 
@@ -75,8 +76,12 @@ class Discrete(Law):
             )
         return result
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return self.values[np.searchsorted(self._rising[:-1], rng.random(size), side="right")]
+    def invert(self, levels: Floats) -> Floats:
+        return self._guide(levels)
+
+    @cached_property
+    def _guide(self) -> GuideTable:
+        return GuideTable(self.values, -self._falling)
 
     @quiet
     def _start(self, x: ArrayLike) -> NDArray[np.intp]:

@@ -1,13 +1,15 @@
 """Powers of a gamma variable: the gamma, inverse gamma and Weibull laws."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from .base import Continuous, Floats
+from .base import Continuous, Floats, quiet
 from .divergent import upper_gamma
 from .hazard import ByHazard
+from .inversion import QuantileSpline
 from .moments import LogMoments, least_index
 from .special import (
     gamma_above,
@@ -24,8 +26,13 @@ class Gamma(Continuous):
     shape: float
     scale: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return rng.gamma(self.shape, self.scale, size)
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        if np.ndim(self.shape):
+            return self.scale * scipy.special.gammainccinv(self.shape, levels)
+        if self.shape == 1:
+            return -self.scale * np.log(levels)
+        return self.scale * _unit_spline(Gamma, float(self.shape))(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:
         return self._moment(order) * gamma_below(self.shape + order, x / self.scale)
@@ -58,9 +65,11 @@ class InverseGamma(Continuous):
     def tail_index(self) -> float:
         return least_index(self.shape)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        with np.errstate(divide="ignore", over="ignore"):
-            return self.scale / rng.standard_gamma(self.shape, size)
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        if np.ndim(self.shape):
+            return self.scale / scipy.special.gammaincinv(self.shape, levels)
+        return self.scale * _unit_spline(InverseGamma, float(self.shape))(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:
         if order < self.tail_index:
@@ -85,6 +94,11 @@ class InverseGamma(Continuous):
 
     def _third_central_moment(self) -> float:
         return 4 * self.mean * self.variance / (self.shape - 3)
+
+
+@lru_cache(maxsize=512)
+def _unit_spline(family: type[Gamma | InverseGamma], shape: float) -> QuantileSpline:
+    return QuantileSpline(family(shape, 1.0).upper_quantile, in_logs=True)
 
 
 @dataclass(frozen=True, eq=False)

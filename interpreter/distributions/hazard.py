@@ -13,8 +13,8 @@ class ByHazard(Continuous):
         """The amount that is exceeded with chance exp(-hazard)."""
 
     @quiet
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return self._at_hazard(rng.standard_exponential(size))
+    def invert(self, levels: Floats) -> Floats:
+        return self._upper_quantile(levels)
 
     def _quantile(self, p: Floats) -> Floats:
         return self._at_hazard(-np.log1p(-p))

@@ -2,10 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import fields
 from functools import cached_property
 from math import inf
+from typing import Any, cast
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from .base import ATOM_TOLERANCE, Complexes, Count, Floats, Law, quiet
@@ -13,6 +16,14 @@ from .discrete import Discrete, with_rounding
 
 _NEGLECTED = 1e-30
 _LONGEST_TABLE = 1_000_000
+_LONGEST_WALK = 64
+"""Steps up from 0, which together cost about as much as a search of the distribution function."""
+_LEAST_WALKED = 1e-7
+"""A walk subtracts from 1, so it keeps too few digits of any smaller level."""
+_LARGEST = 2.0**53
+"""Beyond this, floats skip whole numbers."""
+
+Recursion = tuple[Floats | float, Floats | float, Floats | float]
 
 # Stirling numbers: n^k as a sum of the falling factorials 1, n, n(n - 1) ...
 _FALLING = ((1,), (0, 1), (0, 1, 1), (0, 1, 3, 1), (0, 1, 7, 6, 1))
@@ -48,8 +59,8 @@ class IntegerLaw(Law, Count):
         """P[N = n] for whole 0 <= n <= high."""
 
     @abstractmethod
-    def _draw(self, rng: np.random.Generator, size: int) -> Floats:
-        """Draws that need no table."""
+    def _recursion(self) -> Recursion:
+        """P[N = 0], and Panjer's a and b. Unlike `panjer`, it serves array parameters."""
 
     @quiet
     def below(self, x: ArrayLike, order: int = 0) -> Floats:
@@ -107,11 +118,59 @@ class IntegerLaw(Law, Count):
         """All but 1e-30 of the probability at each end."""
         return self._table.atoms()
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        # Inverting a table keeps the draws of two models in step; numpy's samplers would not.
-        if np.ndim(self._factorial_moment(1)) == 0 and self.atom_count <= _LONGEST_TABLE:
-            return self._table.sample(rng, size)
-        return self._draw(rng, size)
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        """Raises `OverflowError` for a count too large to be held exactly."""
+        mean = self._factorial_moment(1)
+        if np.max(mean) > _LARGEST:
+            raise OverflowError
+        if np.ndim(mean) == 0 and self.atom_count <= _LONGEST_TABLE:
+            return self._table.invert(levels)
+        counts = np.where(mean == 0, 0.0, np.full(len(levels), np.nan))
+        near = np.flatnonzero((mean > 0) & (mean < _LONGEST_WALK / 2) & (levels > _LEAST_WALKED))
+        counts[near] = self._for_draws(near)._walk(levels[near])
+        if (rest := np.flatnonzero(np.isnan(counts))).size:
+            counts[rest] = self._for_draws(rest)._bracket(levels[rest])
+        return counts
+
+    def _for_draws(self, places: NDArray[np.intp]) -> "IntegerLaw":
+        """The law with the parameters of these draws only."""
+        given = (getattr(self, field.name) for field in fields(cast(Any, self)))
+        return type(self)(*(value[places] if np.ndim(value) else value for value in given))
+
+    def _walk(self, levels: Floats) -> Floats:
+        """Inversion by sequential search from 0. NaN where that does not arrive."""
+        mass, a, b = self._recursion()
+        counts, short = np.zeros(len(levels)), 1 - levels - mass
+        for n in range(1, _LONGEST_WALK):
+            if not (further := short > 0).any():
+                break
+            counts += further
+            mass = mass * np.maximum(a + b / n, 0.0)
+            short -= mass
+        return np.where(short <= 0, counts, np.nan)
+
+    def _bracket(self, levels: Floats) -> Floats:
+        """Inversion by bisection, from a bracket widened around Cornish and Fisher's guess."""
+        mean, z = self._factorial_moment(1), -scipy.special.ndtri(levels)
+        _, a, _ = self._recursion()
+        # In Panjer's class the variance is mean / (1 - a), and the third cumulant follows.
+        guess = mean + z * np.sqrt(mean / (1 - a)) + (z * z - 1) * (1 + a) / (1 - a) / 6
+        probe = np.rint(np.clip(np.where(np.isfinite(guess), guess, mean), 0, _LARGEST))
+        low, high = np.full(len(levels), -1.0), np.full(len(levels), inf)
+        unsettled, stride = np.arange(len(levels)), 1.0
+        while unsettled.size:
+            if probe.max() > _LARGEST:
+                raise OverflowError
+            # Past a binomial's last count the chance is 0 or undefined, and so not too large.
+            short = self._for_draws(unsettled)._more_than(probe) > levels[unsettled]
+            low[unsettled[short]], high[unsettled[~short]] = probe[short], probe[~short]
+            unsettled = unsettled[high[unsettled] - low[unsettled] > 1]
+            below, above = low[unsettled], high[unsettled]
+            middle = below + np.floor((above - below) / 2)
+            probe = np.where(below < 0, np.maximum(above - stride, middle), middle)
+            probe, stride = np.where(above == inf, below + stride, probe), 2 * stride
+        return high
 
     def _quantile(self, p: Floats) -> Floats:
         return self._table.quantile(p) if self._table_serves(p) else self._search_below(p)

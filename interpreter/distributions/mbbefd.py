@@ -57,8 +57,8 @@ class Mbbefd(Law):
         return np.where(x >= 1, 0.0, partial + 1 / self.g)
 
     @quiet
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return np.where(self.b == 0, 1.0, self._quantile(rng.random(size)))
+    def invert(self, levels: Floats) -> Floats:
+        return np.where(self.b == 0, 1.0, self._upper_quantile(levels))
 
     @cached_property
     def _rate(self) -> Floats:

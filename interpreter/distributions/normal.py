@@ -1,12 +1,24 @@
 """The normal and lognormal laws."""
 
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from math import comb, inf, pi, sqrt
 
 import numpy as np
 import scipy
 
-from .base import Continuous, Floats
+from .base import Continuous, Floats, quiet
+from .inversion import QuantileSpline
+
+
+@cache
+def _standard_normal() -> QuantileSpline:
+    return QuantileSpline(lambda levels: -scipy.special.ndtri(levels))
+
+
+@lru_cache(maxsize=512)
+def _unit_lognormal(sigma: float) -> QuantileSpline:
+    return QuantileSpline(Lognormal(1.0, sigma)._upper_quantile)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +30,8 @@ class Normal(Continuous):
     def low(self) -> float:
         return -inf
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return rng.normal(self.mu, self.sigma, size)
+    def invert(self, levels: Floats) -> Floats:
+        return self.mu + self.sigma * _standard_normal()(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:
         return (-1.0) ** order * Normal(-self.mu, self.sigma)._above(-x, order)
@@ -77,12 +89,12 @@ class Lognormal(Continuous):
     median: float
     sigma: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        draws = rng.standard_normal(size)
-        draws *= self.sigma
-        with np.errstate(over="ignore"):
-            np.exp(draws, out=draws)
-            draws *= self.median
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        if np.ndim(self.sigma):
+            return self.median * np.exp(self.sigma * _standard_normal()(levels))
+        draws = _unit_lognormal(float(self.sigma))(levels)
+        draws *= self.median
         return draws
 
     def _below(self, x: Floats, order: int) -> Floats:

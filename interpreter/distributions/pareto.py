@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 
-from .base import Continuous, Floats, Law
+from .base import Continuous, Floats, Law, quiet
 from .bounded import Beta
 from .burr import Lomax
 from .gamma import Gamma
@@ -29,9 +29,9 @@ class Pareto(Continuous):
     def tail_index(self) -> float:
         return least_index(self.shape)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        with np.errstate(over="ignore"):
-            return self.threshold * np.exp(rng.standard_exponential(size) / self.shape)
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        return self.threshold * np.exp(np.log(levels) / -self.shape)
 
     def _below(self, x: Floats, order: int) -> Floats:
         log_ratio = np.log1p((x - self.threshold) / self.threshold)

@@ -9,40 +9,57 @@ from ...graph.arrays import Array
 from ..figure import Method
 from ..question import Question
 from ..simulation import Simulator
-from ..simulation.estimators.estimate import Z
-from ..simulation.sizing import TRIALS
+from ..simulation.estimators.trials import Trials, between_scramblings, bound
+from ..simulation.sizing import USUAL_TRIALS
+from ..simulation.sobol import SCRAMBLINGS
 from .amounts import MOST_ATOMS, chosen, merged
 from .curve import Curve
 
 USUAL_ERROR = 3e-3
 """About the bound on a chance that the usual number of trials gives."""
-_FEWEST_TRIALS = 10_000
+_FEWEST_TRIALS = 1 << 13
 _MOST_ATOMS_AMID_OTHERS = 100
+_REPEATS = 3
+"""An outcome met on so many paths is taken for a point mass."""
+_MOSTLY = 0.9
+"""A sample with this share of its outcomes on point masses is taken to have nothing else."""
 
 
 def simulated_curve(simulator: Simulator, question: Question, accuracy: float, why: str) -> Curve:
-    kept: list[Array] = []
-    enough = max(round(min(Z / 2 / accuracy, TRIALS**0.5) ** 2), _FEWEST_TRIALS)
-    figure = simulator.answer(question, kept, enough)
-    curve = sampled_curve(kept[0], f"{figure.reasons[0]}, because {why}")
+    enough = USUAL_TRIALS
+    while enough > _FEWEST_TRIALS and USUAL_ERROR * (2 * USUAL_TRIALS / enough) ** 0.5 <= accuracy:
+        enough //= 2
+    figure, found = simulator.sampled(question, enough)
+    curve = sampled_curve(found.sample, f"{figure.reasons[0]}, because {why}", found.trials.weights)
     return replace(curve, warnings=figure.warnings)
 
 
-def sampled_curve(sample: Array, reason: str) -> Curve:
-    """The sample has a row for each path. Only the paths count as independent, not their years."""
-    paths = len(sample)
-    values, counts = merged(sample.ravel(), np.ones(sample.size))
-    amounts, is_atom = values, counts >= 3 * sample.shape[1]
-    repeats = sample.size <= MOST_ATOMS or counts[is_atom].sum() > 0.9 * sample.size
+def sampled_curve(sample: Array, reason: str, weights: Array | None = None) -> Curve:
+    """The sample has a row for each path, and `weights` says how likely each is."""
+    trials = Trials(len(sample), weights)
+    chances = trials.chances(sample).ravel()
+    # One sort serves both sums: the chance is the real part, and the count the imaginary.
+    values, sums = merged(sample.ravel(), chances + 1j)
+    masses, counts = sums.real, sums.imag
+    amounts, is_atom = values, counts >= _REPEATS * sample.shape[1]
+    repeats = sample.size <= MOST_ATOMS or counts[is_atom].sum() > _MOSTLY * sample.size
     complete = len(values) <= MOST_ATOMS and repeats
     if complete:
         is_atom[:] = True
     else:
         atoms = np.argsort(-counts)[: min(is_atom.sum(), _MOST_ATOMS_AMID_OTHERS)]
-        amounts = chosen(values, counts, np.sort(values[atoms]))
-    beyond = Discrete(values, counts).above(amounts) / sample.size
-    exactly = Discrete(values, counts * is_atom).mass(amounts) / sample.size
-    # The score interval, which still has a width where no trial lies beyond.
-    spread = Z * np.sqrt(paths * beyond * (1 - beyond) + Z * Z / 4)
-    errors = (spread + Z * Z * np.abs(0.5 - beyond)) / (paths + Z * Z)
+        amounts = chosen(values, masses, np.sort(values[atoms]))
+    beyond = np.minimum(Discrete(values, masses).above(amounts), 1.0)
+    exactly = Discrete(values, masses * is_atom).mass(amounts)
+    errors = np.minimum(bound(_spreads(trials, sample, amounts, beyond), trials.heaviest), 1.0)
     return Curve(amounts, beyond, exactly, errors, Method.SIMULATION, reason, bool(complete))
+
+
+def _spreads(trials: Trials, sample: Array, amounts: Array, beyond: Array) -> Array:
+    """Student's bound on the chance of exceeding each amount."""
+    chances, sums = trials.chances(sample), []
+    for scrambling in range(min(trials.paths, SCRAMBLINGS)):
+        rows = slice(scrambling, None, SCRAMBLINGS)
+        own = Discrete(sample[rows], chances[rows])
+        sums.append(own.above(amounts) - beyond * own.probabilities.sum())
+    return between_scramblings(np.array(sums))

@@ -1,4 +1,4 @@
-"""Monte Carlo: the engine that serves any graph, with an error of three standard errors."""
+"""Randomised quasi-Monte Carlo: the engine that serves any graph. See docs/simulation.md."""
 
 from .simulator import Simulator
 from .tail_checks.stress import probe

@@ -14,9 +14,10 @@ from ...graph.packing import Packed, pack, unpack
 from ...parallel import Lost, Pool
 from ...parallel.threads import run_all
 from ..figure import Settings
+from .importance import NO_TILT, Tilt
+from .largest_first import LargestFirst
 from .model import Model
 from .sizing import Sizing
-from .streams import Streams
 
 MOST_OUTCOMES = 20_000_000
 """The most numbers kept from one run."""
@@ -33,27 +34,32 @@ class Checkpoint(NamedTuple):
 
 
 class Run:
-    """`outcomes` has for each root a row a path, and a column for each year `reported`."""
+    """A range of paths, followed from a start to the last of the years `reported`.
+
+    `outcomes` has for each root a row a path, and a column for each of those years.
+    """
 
     def __init__(
         self,
         model: Model,
         sizing: Sizing,
-        paths: int,
+        paths: range,
         reported: Sequence[int],
         start: Checkpoint | None = None,
         saved: Sequence[int] = (),
-        first_batch: int = 0,
+        tilt: Tilt = NO_TILT,
     ) -> None:
-        self._first_batch = first_batch
+        self._tilt = tilt
         self._model, self._sizing, self._paths = model, sizing, paths
         self._columns = {year: column for column, year in enumerate(reported)}
         self._beginning = Checkpoint(model.start(reported[0]), {})
         self._start = start or self._beginning
         self._last = reported[-1]
-        self.outcomes = [np.empty((paths, len(reported))) for _ in model.roots]
+        self.outcomes = [np.empty((len(paths), len(reported))) for _ in model.roots]
+        self.weights = np.ones(len(paths) if tilt.streams else 0)
+        """Empty if the paths are equally likely."""
         self.checkpoints = {
-            year: Checkpoint(year, {state: np.empty(paths) for state in model.states})
+            year: Checkpoint(year, {state: np.empty(len(paths)) for state in model.states})
             for year in saved
             if year > self._start.year
         }
@@ -63,7 +69,7 @@ class Run:
             if not self._follow(batch, settings.seed, span, abandoned, traceable=False):
                 self._follow(batch, settings.seed, span, abandoned, traceable=True)
 
-        batches = -(-self._paths // self._sizing.batch)
+        batches = -(-len(self._paths) // self._sizing.batch)
         if settings.cluster is not None and batches > 1:
             self._share_out(settings.cluster, batches, settings, span)
         else:
@@ -71,15 +77,15 @@ class Run:
         return self
 
     def _share_out(self, pool: Pool, batches: int, settings: Settings, span: Span | None) -> None:
-        """Whole batches keep their random streams, so it does not matter where they run."""
+        """A path's outcomes depend only on its number, so it does not matter where it runs."""
         model, start, batch = self._model, self._start, self._sizing.batch
         graph = pack([*model.roots, *model.states])
         years = list(self._columns), start.year, list(self.checkpoints)
-        job = _Job(graph, len(model.roots), self._sizing, *years, settings.seed, span)
+        job = _Job(graph, len(model.roots), self._sizing, *years, self._tilt, settings.seed, span)
         size = batch * -(-batches // (_CHUNKS_A_WORKER * pool.width))
-        parts = [slice(low, min(low + size, self._paths)) for low in range(0, self._paths, size)]
+        parts = [slice(low, low + size) for low in range(0, len(self._paths), size)]
         opening = [start.states[state] for state in model.states if start.states]
-        chunks = [(rows, [values[rows] for values in opening]) for rows in parts]
+        chunks = [(self._paths[rows], [values[rows] for values in opening]) for rows in parts]
         for done, found in enumerate(pool.map(_run_chunk, job, chunks)):
             if isinstance(found, Lost):
                 title = f"Part of this simulation brought down its process, {found.cause}"
@@ -91,19 +97,25 @@ class Run:
 
     def _results(self, states: Sequence[Node]) -> list[Array]:
         saved = self.checkpoints.values()
-        return [*self.outcomes, *(each.states[state] for each in saved for state in states)]
+        carried = [each.states[state] for each in saved for state in states]
+        return [*self.outcomes, *carried, *([self.weights] if self._tilt.streams else [])]
 
     def _follow(
         self, batch: int, seed: int, span: Span | None, abandoned: Event, traceable: bool
     ) -> bool:
         """False if the batch meets a fault. Run again as `traceable`, it raises that fault."""
-        model, streams = self._model, Streams(seed, self._first_batch + batch)
+        model = self._model
         start = self._beginning if traceable else self._start
-        end = min((batch + 1) * self._sizing.batch, self._paths)
+        end = min((batch + 1) * self._sizing.batch, len(self._paths))
         for low in range(batch * self._sizing.batch, end, self._sizing.slice):
             rows = slice(low, min(low + self._sizing.slice, end))
             opening = {state: values[rows] for state, values in start.states.items()}
-            size = rows.stop - low
+            size, streams = (
+                rows.stop - low,
+                LargestFirst(seed, self._paths[rows], model, self._tilt),
+            )
+            if self._tilt.streams:
+                self.weights[rows] = streams.weights
             for year in model.years(size, streams, self._columns, start.year, opening, traceable):
                 if abandoned.is_set():
                     return True
@@ -129,16 +141,18 @@ class _Job(NamedTuple):
     reported: list[int]
     first_year: int
     saved: list[int]
+    tilt: Tilt
     seed: int
     span: Span | None
 
 
-def _run_chunk(job: _Job, chunk: tuple[slice, list[Array]]) -> list[Array]:
-    (rows, opening), nodes = chunk, unpack(job.graph)
+def _run_chunk(job: _Job, chunk: tuple[range, list[Array]]) -> list[Array]:
+    (paths, opening), nodes = chunk, unpack(job.graph)
     model, states = Model(nodes[: job.roots]), nodes[job.roots :]
     start = Checkpoint(job.first_year, dict(zip(states, opening, strict=False)))
-    sizing, first = replace(job.sizing, workers=1), rows.start // job.sizing.batch
-    run = Run(model, sizing, rows.stop - rows.start, job.reported, start, job.saved, first)
+    run = Run(
+        model, replace(job.sizing, workers=1), paths, job.reported, start, job.saved, job.tilt
+    )
     return run.complete(Settings(seed=job.seed), job.span)._results(states)
 
 

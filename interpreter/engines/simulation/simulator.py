@@ -1,25 +1,31 @@
 """Answers a question by simulation, and says how far the answer can be trusted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from math import isinf
+from typing import NamedTuple
 
 from ...diagnostics import CedantError, Diagnostic
-from ...graph import build
+from ...graph import arrays, build
 from ...graph.arrays import Array
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
 from ..distortion import Distortion
 from ..figure import BoundedFigure, Method, Settings
 from ..question import Question
+from .aims import meets_aim
+from .controls import ExactMean, ExactPart, ExactParts
 from .estimators.distorted import distorted_mean
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
 from .estimators.measures import estimate
+from .estimators.trials import Control, Trials
+from .importance import tilt_for
 from .model import Model
-from .samples import Samples
+from .run import check_trials
+from .samples import Order, Samples
 from .shared_runs import SharedRuns
-from .sizing import TRIALS, size_up
+from .sizing import USUAL_TRIALS, size_up
 from .steady import long_run_calendar, steady_state
 from .tail_checks.growth import Growth, Tails, heavy_draws
 from .tail_checks.stress import reach
@@ -46,6 +52,17 @@ _WARNINGS = {
     ),
 }
 _STEADY_PILOT_YEARS = 32
+_CLEARLY_NARROWER = 1.5
+"""Two bounds of one true width differ by this factor about once in 70, so it is seldom luck."""
+
+
+class Simulated(NamedTuple):
+    """An estimate, the sample of the question's first amount, and the sample's extent in words."""
+
+    estimate: SampleEstimate
+    trials: Trials
+    sample: Array
+    extent: str
 
 
 class Simulator:
@@ -55,67 +72,132 @@ class Simulator:
         self,
         settings: Settings,
         foreseen: list[Node] | None = None,
-        exact_mean: Callable[[Node, int | None], BoundedFigure | None] = lambda *_: None,
+        exact_mean: ExactMean = lambda *_: None,
     ) -> None:
-        self._exact_mean = exact_mean
         self._settings = settings
-        self._samples = Samples(settings, SharedRuns([] if foreseen is None else foreseen))
-        self._model = lru_cache(maxsize=16)(Model)
+        self._exact_parts = ExactParts(exact_mean)
+        self._samples = Samples(settings)
+        self._shared_runs = SharedRuns([] if foreseen is None else foreseen)
+        self._model = lru_cache(maxsize=64)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._growth = lru_cache(maxsize=16)(Growth)
 
-    def answer(
-        self, question: Question, kept: list[Array] | None = None, enough: int = TRIALS
-    ) -> BoundedFigure:
-        """`kept`, if given, is left holding the samples that the figure rests on.
+    def answer(self, question: Question) -> BoundedFigure:
+        return self.sampled(question)[0]
 
-        `enough` lowers the usual number of trials for a year, but not one that was asked for.
-        """
+    def sampled(
+        self, question: Question, enough: int | None = None
+    ) -> tuple[BoundedFigure, Simulated]:
+        """The figure and what it rests on. `enough` trials for a year take the place of its aim."""
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
             calendar = long_run_calendar(model, question.span)
             question = replace(
                 question, year=calendar.last_change + 1 if calendar.settles else None
             )
+        if self._settings.trials is not None:
+            question = replace(question, trials=self._settings.trials)
         try:
-            found, extent = self._simulate(question, model, [] if kept is None else kept, enough)
+            if question.year is None:
+                found = self._in_the_long_run(question, model)
+            else:
+                found = self._in_year(question, model, question.year, enough)
         except UndefinedError as error:
             raise CedantError(Diagnostic(error.title, question.span, hint=error.hint)) from None
+        value, bound, doubt = found.estimate.value, found.estimate.error, found.estimate.doubt
         warnings = []
-        if found.doubt is not None:
-            title, hint = _WARNINGS[found.doubt]
+        if doubt is not None:
+            title, hint = _WARNINGS[doubt]
             warnings.append(Diagnostic(title, question.span, hint=hint, severity="warning"))
-        reason = f"{extent}, seed {self._settings.seed}"
-        return BoundedFigure(
-            found.value, found.error, Method.SIMULATION, (reason,), tuple(warnings)
-        )
+        reason = f"{found.extent}, seed {self._settings.seed}"
+        return BoundedFigure(value, bound, Method.SIMULATION, (reason,), tuple(warnings)), found
 
-    def _simulate(
-        self, question: Question, model: Model, kept: list[Array], enough: int
-    ) -> tuple[SampleEstimate, str]:
-        year, span = question.year, question.span
-        sizing = self._size_up(model, year or _STEADY_PILOT_YEARS)
+    def _in_the_long_run(self, question: Question, model: Model) -> Simulated:
+        last: list[Array] = []
 
         def estimator(samples: Sequence[Array]) -> SampleEstimate:
-            kept[:] = samples
-            return self._estimate(question, model, samples)
+            last[:] = samples
+            return self._estimate(question, model, Trials(len(samples[0])), samples)
 
-        trials = question.trials if self._settings.trials is None else self._settings.trials
-        if year is None:
-            settings = replace(self._settings, trials=trials if model.is_random else 64)
-            found, paths, years = steady_state(model, sizing, settings, span, estimator)
-            return found, f"{paths:,} paths, years {years[0]:,} to {years[-1]:,}"
-        remark = ""
+        sizing = self._size_up(model, _STEADY_PILOT_YEARS)
+        settings = replace(self._settings, trials=question.trials if model.is_random else 64)
+        found, paths, years = steady_state(model, sizing, settings, question.span, estimator)
+        extent = f"{paths:,} paths, years {years[0]:,} to {years[-1]:,}"
+        return Simulated(found, Trials(paths), last[0], extent)
+
+    def _in_year(
+        self, question: Question, model: Model, year: int, enough: int | None
+    ) -> Simulated:
+        """Doubles the trials until the figure meets its aim, or the rounds are spent."""
+        rounds = self._rounds(question, model, year, enough)
+        order = Order(year, tilt_for(model, year), rounds, question.span)
+        try:
+            for done in range(1, len(rounds) + 1):
+                found = self._after(done, question, model, order)
+                if meets_aim(question.measure, found.estimate, self._settings.tolerance):
+                    return found
+        finally:
+            if self._settings.progress is not None:
+                self._settings.progress(rounds[-1], rounds[-1])
+        if model.is_random and not (question.trials or enough) and rounds[-1] < USUAL_TRIALS:
+            return found._replace(
+                extent=f"{found.extent} (fewer than usual, as the model is large)"
+            )
+        return found
+
+    def _rounds(self, question: Question, model: Model, year: int, enough: int | None) -> list[int]:
         if not model.is_random:
-            trials = 1
-        elif trials is None:
-            trials = min(sizing.trials(year - model.start(year) + 1), enough)
-            remark = " (fewer than usual, as the model is large)" if trials < enough else ""
-        found = estimator(self._samples.of(model, sizing, trials, year, span))
-        return found, f"{trials:,} {'trial' if trials == 1 else 'trials'}{remark}"
+            return [1]
+        if question.trials is not None:
+            check_trials(question.trials, len(model.roots), question.span)
+            return [question.trials]
+        rounds = self._size_up(model, year).rounds(year - model.start(year) + 1)
+        return rounds if enough is None else [min(rounds[-1], enough)]
+
+    def _after(self, done: int, question: Question, model: Model, order: Order) -> Simulated:
+        """The estimate after so many rounds."""
+        # Exact means take time too, so other statistics ask for them only if one round is short.
+        wanted = question.measure is Measure.MEAN or done > 1
+        part = self._exact_parts.of(model.roots[0], order.year) if wanted else None
+
+        def companions() -> list[Node]:
+            amounts = [
+                amount
+                for amount in self._shared_runs.companions(model, order.year)
+                if tilt_for(self._model((amount,)), order.year) == order.tilt
+            ]
+            parts = [self._exact_parts.of(amount, order.year) for amount in amounts if done > 1]
+            return [*amounts, *(each.node for each in parts if each)]
+
+        roots = (*model.roots, *([part.node] if part else []))
+        samples, weights = self._samples.of(roots, order, done, companions)
+        control = part and Control(samples.pop(), part.mean, part.error)
+        trials = Trials(len(samples[0]), weights, control)
+        extent = f"{trials.paths:,} {'trial' if trials.paths == 1 else 'trials'}"
+        try:
+            found = self._estimate(question, model, trials, samples)
+        except UndefinedError:
+            if done == len(order.rounds):
+                raise
+            # More trials may meet a rare condition, or tell a mean from 0.
+            found = SampleEstimate(0.0, 0.0, Doubt.RARE_CONDITION)
+        if part and question.measure is Measure.MEAN and not isinf(found.value):
+            by_terms = self._term_by_term(question, part, trials, samples[0])
+            if _is_no_worse(by_terms, found):
+                found, extent = by_terms, f"{extent} for the terms with no exact mean"
+        return Simulated(found, trials, samples[0], extent)
+
+    def _term_by_term(
+        self, question: Question, part: ExactPart, trials: Trials, sample: Array
+    ) -> SampleEstimate:
+        """The mean of an amount as that of its exact part, plus the simulated mean of the rest."""
+        assert trials.control is not None
+        rest = arrays.subtract(sample, trials.control.sample)
+        found = self._estimate(question, self._model((part.rest,)), trials, [rest])
+        return replace(found, value=found.value + part.mean, error=found.error + part.error)
 
     def _estimate(
-        self, question: Question, model: Model, samples: Sequence[Array]
+        self, question: Question, model: Model, trials: Trials, samples: Sequence[Array]
     ) -> SampleEstimate:
         def reach_of(amount: int, centre: float) -> float:
             return reach(model.roots[amount], question.year, centre)
@@ -123,9 +205,9 @@ class Simulator:
         tails = self._tails(question, model)
         if question.measure is Measure.DISTORTED:
             g = Distortion(question.args[1], question.year)
-            found = distorted_mean(samples[0], g, tails, reach_of)
+            found = distorted_mean(trials, samples[0], g, tails, reach_of)
         else:
-            found = estimate(question.measure, question.level, samples, tails, reach_of)
+            found = estimate(question.measure, question.level, trials, samples, tails, reach_of)
         if not model.is_random:
             return SampleEstimate(found.value, 0.0)
         if lacks_standard_error(question.measure, tails) and not isinf(found.value):
@@ -143,6 +225,13 @@ class Simulator:
         # One study serves the years up to a power of two, so a series of years needs only a few.
         last = 1 << (year - 1).bit_length() if model.states else year
         return self._growth(amounts, range(model.start(year), last + 1)).tails(year)
+
+
+def _is_no_worse(by_terms: SampleEstimate, whole: SampleEstimate) -> bool:
+    """Terms may offset each other, as gross and ceded do, and then the whole varies less."""
+    if (by_terms.doubt is Doubt.HEAVY_TAIL) != (whole.doubt is Doubt.HEAVY_TAIL):
+        return whole.doubt is Doubt.HEAVY_TAIL
+    return by_terms.error <= _CLEARLY_NARROWER * whole.error or whole.doubt is not None
 
 
 def _sampled(question: Question) -> tuple[Node, ...]:

@@ -8,19 +8,21 @@ import numpy as np
 from ...graph import build
 from ...graph.evaluate import MOST_CLAIMS
 from ...graph.node import CHANGING_BY_YEAR, Node, Op, events_of
+from ...graph.walk import is_random
 from .model import Model, Schedule
 from .pilot import miniature
 from .streams import Streams
 
-TRIALS = 200_000
 EFFORT = 16e9
-"""The work spent on a figure unless told otherwise: about that many nanoseconds of one core."""
+"""The most work spent on a large model: about that many nanoseconds of one core."""
+USUAL_TRIALS = 1 << 17
+"""Where it is cheap no figure takes fewer, so that events of 1 in 10,000 are seen."""
+_FEWEST_TRIALS, _MOST_TRIALS = 1 << 7, 1 << 21
+_FIRST_EFFORT, _FURTHER_EFFORT = 0.5e9, 2.5e9
+"""The work of the first round, and the most that is spent on going beyond the usual trials."""
 
-_ROUND_TRIALS = (TRIALS, 100_000, 50_000, 20_000, 10_000, 5_000, 2_000, 1_000, 500, 200, 100)
-_BATCHES = ((1_500, 12_500), (75_000, 250), (np.inf, 5))
-"""Up to so many claims a year, so many paths a batch. Batches fix the random streams, so the steps
-are few: two wordings on one model should not fall either side of one."""
-
+_SLICES_A_BATCH = 4
+_SLICE_PATHS = 1 << 14
 _SLICE_CLAIMS = 140_000
 _SLICE_VALUES = 4_000_000
 _WORKING_BYTES = 150e6
@@ -28,14 +30,30 @@ _WORTH_A_THREAD = 40e3
 """Threads take turns to start each operation, so short operations leave room for few of them."""
 
 _PILOT_PATHS = 256
-_COSTS = {Op.DRAW: 18, Op.TIME: 30, Op.EARLIER: 60, Op.EVENT_TOTAL: 40, Op.POWER: 15, Op.RANKED: 40}
+_COSTS = {
+    Op.DRAW: 35,
+    Op.CLAIMS: 15,
+    Op.TIME: 30,
+    Op.EARLIER: 60,
+    Op.EVENT_TOTAL: 40,
+    Op.POWER: 15,
+    Op.RANKED: 40,
+}
 _USUAL_COST = 2.5
+"""Nanoseconds for each number, as timed on the machine of docs/benchmarks.md."""
+_SHAPES = {
+    "gamma": {"shape", "cv", "sd"},
+    "inverse_gamma": {"shape", "cv", "sd"},
+    "beta": {"a", "b", "mean", "sd"},
+}
+_RANDOM_SHAPE_COST = 1200
+"""Where one of those parameters is random no table serves, and each draw is a search for a root."""
 
 
 @dataclass(frozen=True)
 class Sizing:
     batch: int
-    """The paths that share random streams. A batch is one worker's task."""
+    """The paths in one worker's task."""
     slice: int
     """The paths evaluated at once."""
     workers: int
@@ -44,25 +62,34 @@ class Sizing:
     """The work of one path in a year that is reported."""
     carrying_cost: float
 
-    def trials(self, years: int) -> int:
-        """As many as can be followed for so many years with the usual effort."""
-        cost = self.reporting_cost + (years - 1) * self.carrying_cost
-        return next((n for n in _ROUND_TRIALS if n * cost <= EFFORT), _ROUND_TRIALS[-1])
+    def trials(self, years: int, effort: float = EFFORT) -> int:
+        """As many as can be followed for so many years, as a power of two, which Sobol points suit."""
+        cost = max(self.reporting_cost + (years - 1) * self.carrying_cost, 1.0)
+        return min(max(_power_of_two(effort / cost), _FEWEST_TRIALS), _MOST_TRIALS)
+
+    def rounds(self, years: int) -> list[int]:
+        """The number of trials after each round. A round doubles them."""
+        usual = min(self.trials(years, EFFORT), USUAL_TRIALS)
+        first = min(self.trials(years, _FIRST_EFFORT), usual)
+        last = max(self.trials(years, _FURTHER_EFFORT), usual)
+        return [first << doublings for doublings in range((last // first).bit_length())]
 
 
 def size_up(model: Model, year: int) -> Sizing:
-    first, claims = _expected_claims(model, year)
-    busiest = max(first.values(), default=0.0)
-    batch = next(paths for most, paths in _BATCHES if busiest <= most)
+    claims = _expected_claims(model, year)
     held = _most_held(model.reporting, claims)
     fitting = min(_SLICE_CLAIMS / max([1.0, *claims.values()]), _SLICE_VALUES / held)
-    slices = -(-batch // max(int(fitting), 1))
-    paths = -(-batch // slices)
+    paths = _power_of_two(min(fitting, _SLICE_PATHS))
     reporting, carrying = _cost(model.reporting, claims), _cost(model.carrying, claims)
     operations = sum(_width(node, claims) > 0 for node in model.reporting.nodes)
     useful = 1 + paths * reporting / max(operations, 1) / _WORTH_A_THREAD
     workers = max(int(min(useful, _WORKING_BYTES / (8 * held * paths))), 1)
-    return Sizing(batch, paths, workers, reporting, carrying)
+    return Sizing(_SLICES_A_BATCH * paths, paths, workers, reporting, carrying)
+
+
+def _power_of_two(most: float) -> int:
+    """The largest that is no more than this, or else 1."""
+    return 1 << (max(int(most), 1).bit_length() - 1)
 
 
 def _width(node: Node, claims: Mapping[Node, float]) -> float:
@@ -74,9 +101,19 @@ def _width(node: Node, claims: Mapping[Node, float]) -> float:
 
 def _cost(schedule: Schedule, claims: Mapping[Node, float]) -> float:
     return sum(
-        _COSTS.get(node.op, _USUAL_COST) * max(_width(n, claims) for n in (node, *node.args))
+        _cost_each(node) * max(_width(n, claims) for n in (node, *node.args))
         for node in schedule.nodes
     )
+
+
+def _cost_each(node: Node) -> float:
+    if node.op is Op.DRAW and (shapes := _SHAPES.get(node.law_spec.name)):
+        given = dict(zip(node.law_spec.parameters, node.args[0].args, strict=True))
+        if "sd" not in given:  # With a `cv`, the mean is only a scale.
+            given.pop("mean", None)
+        if is_random(*(given[name] for name in given.keys() & {"mean", *shapes})):
+            return _RANDOM_SHAPE_COST
+    return _COSTS.get(node.op, _USUAL_COST)
 
 
 def _most_held(schedule: Schedule, claims: Mapping[Node, float]) -> float:
@@ -88,11 +125,11 @@ def _most_held(schedule: Schedule, claims: Mapping[Node, float]) -> float:
     return most
 
 
-def _expected_claims(model: Model, year: int) -> tuple[dict[Node, float], dict[Node, float]]:
-    """Each set's claims a path in year 1, and in the busiest year up to `year`, from a pilot."""
+def _expected_claims(model: Model, year: int) -> dict[Node, float]:
+    """Each set's claims a path in the busiest year up to `year`, from a pilot."""
     sets = [node for node in model.nodes if node.op is Op.CLAIMS]
     if not sets:
-        return {}, {}
+        return {}
     pilot = Model(miniature([_mean_count(claims) for claims in sets], most=64))
     changes = any(node.op in CHANGING_BY_YEAR for node in pilot.nodes)
     years = range(pilot.start(year), year + 1) if changes else range(1, 2)
@@ -104,7 +141,7 @@ def _expected_claims(model: Model, year: int) -> tuple[dict[Node, float], dict[N
             each = np.clip(np.nan_to_num(outcome[root]), 0, MOST_CLAIMS).mean()
             counts[claims] = float(each) * counts[events_of(claims)]
         seen.append({claims: counts[claims] for claims in sets})
-    return seen[0], {claims: max(counts[claims] for counts in seen) for claims in sets}
+    return {claims: max(counts[claims] for counts in seen) for claims in sets}
 
 
 def _mean_count(claims: Node) -> Node:

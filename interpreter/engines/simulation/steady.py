@@ -24,7 +24,7 @@ _SPANS = (17, 37, 79, 163, 331, 673, 1361, 2729, 5471)
 _FEWEST_SPANS = 3
 _AFFORDED_YEARS = 1300
 """Paths are few enough that the usual effort takes them at least this far."""
-_PATHS = 25_000
+_PATHS = 1 << 14
 _MOST_OBSERVED = 80
 _LATEST_CHANGE = 100_000
 
@@ -80,7 +80,7 @@ def steady_state(
         years = range(end + 1, end + length + 1)
         end = years[-1]
         reported = _spread_over(years, observed)
-        run = Run(model, sizing, paths, reported, start, [end + 1]).complete(settings, span)
+        run = Run(model, sizing, range(paths), reported, start, [end + 1]).complete(settings, span)
         closing = run.checkpoints[end + 1]
         stages.append(_Stage(_attempt(estimator, run.outcomes), _drifts(start, closing, stages)))
         start = closing

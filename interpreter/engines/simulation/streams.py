@@ -1,8 +1,7 @@
-"""Random outcomes, from one stream for each draw, year and batch of paths."""
+"""Random outcomes by inversion, from one stream of uniform levels for each draw and year."""
 
 from collections.abc import Sequence
 from functools import lru_cache
-from hashlib import blake2b
 
 import numpy as np
 
@@ -12,8 +11,11 @@ from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Key, Node, Op
 from ..laws import fixed_law, law
+from .counters import stream_key, uniforms
 
 _TIME_BITS = 40
+_CLAIM_BITS = 32
+"""A counter holds the path above these bits, and the claim within them."""
 
 
 def key_of(node: Node) -> Key:
@@ -24,48 +26,53 @@ def key_of(node: Node) -> Key:
     return node.key
 
 
-class Streams:
-    """The sampler of one batch.
+def dated_key(node: Node, year: int) -> tuple[int, str]:
+    """The year and name of the stream that the node reads in a year."""
+    name, pinned = key_of(node)
+    return year if pinned is None else pinned, name
 
-    Each slice of the batch takes up a stream where the slice before left it. So a path's losses
-    do not depend on how the batch is sliced, nor on what else the graph draws.
+
+class Streams:
+    """A sampler of independent, equally likely paths, numbered from `first_path`.
+
+    An outcome's level, the chance of exceeding it, depends only on the seed, the stream, the path
+    and the claim. Two wordings, or two models of one name, therefore meet the same levels.
     """
 
-    def __init__(self, seed: int, batch: int) -> None:
-        self._seed, self._batch = seed, batch
-        self._open: dict[tuple[Node, int], np.random.Generator] = {}
+    def __init__(self, seed: int, first_path: int) -> None:
+        self._seed, self._first_path = seed, first_path
 
     def __call__(self, node: Node, year: Year, /) -> Array:
-        size = year.size if node.claims is None else year.claim_sets[node.claims].size
-        if size == 0:
+        if node.claims is not None and year.claim_sets[node.claims].size == 0:
             return np.empty(0)
-        rng = self._stream(node, year.number)
         if node.op is Op.TIME:
-            return _times(rng, year.claim_sets[node.args[0]].paths)
-        return self.draw(node, year, rng, _parameters(node, year), size)
+            levels = self._independent(dated_key(node, year.number), node.claims, year)
+            return _times(levels, year.claim_sets[node.args[0]].paths)
+        return self.draw(node, year, self._levels(node, year), _parameters(node, year))
 
-    def draw(
-        self, node: Node, year: Year, rng: np.random.Generator, given: Sequence[Array], size: int
-    ) -> Array:
-        """`size` outcomes of a DRAW node whose parameters have the `given` values."""
+    def draw(self, node: Node, year: Year, levels: Array, given: Sequence[Array]) -> Array:
+        """The outcomes of a DRAW node whose parameters have the `given` values."""
         family = node.law_spec
-        if family.name == "categorical":
-            return categorical(rng, given, size)
+        if family.name == "categorical" and any(weight.ndim for weight in given):
+            return categorical(levels, given)
         try:
             with np.errstate(all="ignore"):
-                return law_at(node.args[0], given).sample(rng, size)
-        except (ValueError, OverflowError):  # numpy draws counts as 64-bit integers.
+                return law_at(node.args[0], given).invert(levels)
+        except OverflowError:
             title = f"A parameter of {family.name} can be too large to draw with"
             raise CedantError(Diagnostic(title, family.span, hint="Limit it with `min`.")) from None
 
-    def _stream(self, node: Node, number: int) -> np.random.Generator:
-        name, pinned = key_of(node)
-        number = number if pinned is None else pinned
-        if (node, number) not in self._open:
-            key = f"{self._seed} {self._batch} {number} {name}".encode(errors="replace")
-            entropy = int.from_bytes(blake2b(key, digest_size=16).digest())
-            self._open[node, number] = np.random.Generator(np.random.SFC64(entropy))
-        return self._open[node, number]
+    def _levels(self, node: Node, year: Year) -> Array:
+        return self._independent(dated_key(node, year.number), node.claims, year)
+
+    def _independent(self, stream: tuple[int, str], claims: Node | None, year: Year) -> Array:
+        """A level for each path, or for each claim of a set."""
+        counters = np.arange(self._first_path, self._first_path + year.size) << _CLAIM_BITS
+        if claims is not None:
+            found = year.claim_sets[claims]
+            counters = np.repeat(counters - found.starts, found.counts)
+            counters += np.arange(found.size)
+        return uniforms(stream_key(self._seed, *stream), counters.view(np.uint64))
 
 
 def law_at(node: Node, given: Sequence[Array]) -> Law:
@@ -88,23 +95,19 @@ def _parameters(node: Node, year: Year) -> list[Array]:
     return [year.at_level(parameter, node.claims) for parameter in parameters]
 
 
-def categorical(rng: np.random.Generator, weights: Sequence[Array], size: int) -> Array:
+def categorical(levels: Array, weights: Sequence[Array]) -> Array:
     """1, 2, 3 ... in proportion to the weights, which may differ from outcome to outcome."""
-    if not any(weight.ndim for weight in weights):
-        steps = np.cumsum(weights)
-        passed: Array = np.searchsorted(steps[:-1], rng.random(size) * steps[-1], side="right")
-        return passed + 1.0
-    point = rng.random(size) * sum(weights)
-    outcomes, reached = np.ones(size), np.zeros(size)
-    for weight in weights[:-1]:
-        reached += weight
-        outcomes += point >= reached
+    point = levels * sum(weights)
+    outcomes, beyond = np.ones(len(levels)), np.zeros(len(levels))
+    for weight in weights[:0:-1]:
+        beyond += weight
+        outcomes += point < beyond
     return outcomes
 
 
-def _times(rng: np.random.Generator, paths: Array) -> Array:
+def _times(levels: Array, paths: Array) -> Array:
     # With the path in the high bits and the time in the low, one flat sort orders every path.
-    ticks = (rng.random(len(paths)) * 2.0**_TIME_BITS).astype(np.int64)
+    ticks = (levels * 2.0**_TIME_BITS).astype(np.int64)
     ticks |= paths.astype(np.int64) << _TIME_BITS
     ticks.sort()
     times: Array = ((ticks & (2**_TIME_BITS - 1)) + 0.5) / 2.0**_TIME_BITS

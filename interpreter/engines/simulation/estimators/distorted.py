@@ -8,44 +8,53 @@ import numpy as np
 from ....graph.arrays import Array
 from ...distortion import Distortion, power_tail
 from ..tail_checks.growth import Tails
-from .estimate import FEW, UNSEEN, Doubt, Reach, SampleEstimate, UndefinedError, with_error
+from .estimate import FEW, Doubt, Reach, SampleEstimate, UndefinedError
+from .trials import Trials
+
+_MARGIN = 2
+"""On the area of a tail that is extrapolated, as its power is itself estimated."""
 
 
 def distorted_mean(
-    sample: Array, g: Distortion, tails: Sequence[Tails], reach: Reach
+    trials: Trials, sample: Array, g: Distortion, tails: Sequence[Tails], reach: Reach
 ) -> SampleEstimate:
     """The error is that of sampling, and all the weight that g may give to years no trial met."""
-    ordered = np.sort(sample, axis=None)
+    order = np.argsort(sample, axis=None)
+    ordered, chances = sample.ravel()[order], trials.chances(sample).ravel()[order]
     certain = [tail for tail in tails if tail.certain]
     if ordered[0] == -inf or any(tail.down <= 1 for tail in certain):
         hint = "Limit the amount from below, with `max`."
         raise UndefinedError("An amount with no mean on its lower side has no price", hint)
     if ordered[-1] == inf or any(tail.up * g.power <= 1 + 1e-9 for tail in certain):
         return SampleEstimate(inf, 0.0)
-    size, paths = len(ordered), len(sample)
-    beyond = np.arange(size - 1, -1, -1) / size
+    beyond = np.append(np.cumsum(chances[:0:-1])[::-1], 0.0)
     value = g.mean(ordered, beyond)
-    slopes = -np.diff(g(np.arange(size - 0.5, 0, -1) / size)) * size
-    effects = np.append(0.0, np.cumsum(np.diff(ordered) * slopes))
-    effects -= effects.mean()
-    unit = float(np.abs(effects).max()) or 1.0
-    found = with_error(value, lambda x: effects[np.searchsorted(ordered, x)] / unit, sample)
-    error = found.error * unit
+    # The slope of g at each chance of exceeding, between the middles of the outcomes either side.
+    slopes = -np.diff(g(beyond + chances / 2)) / ((chances[1:] + chances[:-1]) / 2)
+    rising = np.append(0.0, np.cumsum(np.diff(ordered) * slopes))
+    rising -= rising @ chances
+    unit, effects = float(np.abs(rising).max()) or 1.0, np.empty(sample.size)
+    effects[order] = rising / unit
+    found = trials.estimate(value, unit, np.asarray, effects.reshape(sample.shape))
+    median = float(ordered[np.searchsorted(-beyond, -0.5)])
 
     def point(exceeded: int) -> tuple[float, float]:
-        place = max(size - 1 - exceeded * sample.shape[1], 0)
-        return float(ordered[place] - ordered[size // 2]), float(g(exceeded / paths))
+        """The outcome with so many paths beyond it: its distance from the median, and g there."""
+        place = max(len(ordered) - 1 - exceeded * sample.shape[1], 0)
+        return float(ordered[place] - median), float(g(beyond[place] or trials.heaviest))
 
     near, far, highest = point(10 * FEW), point(FEW), float(ordered[-1])
-    unseen = float(g(UNSEEN / paths)) * reach(0, highest)
+    unmet = float(g(trials.unseen))
+    unseen = unmet * reach(0, highest)
     if 0 < far[0] == near[0]:
-        unseen = min(unseen, far[0] * float(g(UNSEEN / paths)))
+        unseen = min(unseen, far[0] * unmet)
     elif (area := power_tail(near, far)) < inf:
         # The power is followed from where the sample still pins it down, to where it ends.
         index = 1 + far[0] * far[1] / area
-        unseen = min(unseen, 2 * area * (float(g(1 / paths)) / far[1]) ** (1 - 1 / index))
+        unseen = min(unseen, _MARGIN * area * (point(1)[1] / far[1]) ** (1 - 1 / index))
     if ordered[0] == highest:
         return SampleEstimate(value, unseen, Doubt.NO_VARIETY)
+    doubt = Doubt.HEAVY_TAIL if unseen > _MARGIN * found.error else found.doubt
     return SampleEstimate(
-        value, error + unseen, Doubt.HEAVY_TAIL if unseen > 2 * error else found.doubt
+        found.value, found.error + unseen, doubt, float(np.abs(ordered) @ chances)
     )

@@ -11,6 +11,7 @@ from ..tail_checks.growth import Tails
 from ..tail_checks.tails import infinite
 from . import moments, quantiles
 from .estimate import Reach, SampleEstimate, UndefinedError
+from .trials import Trials
 
 _MOMENTS: dict[Measure, Callable[..., SampleEstimate]] = {
     Measure.MEAN: moments.mean,
@@ -25,25 +26,30 @@ _MOMENTS: dict[Measure, Callable[..., SampleEstimate]] = {
 
 
 def estimate(
-    measure: Measure, level: float, samples: Sequence[Array], tails: Sequence[Tails], reach: Reach
+    measure: Measure,
+    level: float,
+    trials: Trials,
+    samples: Sequence[Array],
+    tails: Sequence[Tails],
+    reach: Reach,
 ) -> SampleEstimate:
     """`tails` is empty where no draw is heavy-tailed. Raises `UndefinedError`."""
     with np.errstate(all="ignore"):
         if measure is Measure.VAR:
-            return quantiles.value_at_risk(samples[0], level, reach)
+            return quantiles.value_at_risk(trials, samples[0], level, reach)
         amounts = samples if measure is Measure.COVARIANCE else samples[:1]
         seen = [_infinities(sample) for sample in amounts]
         if measure is Measure.COVARIANCE:
             seen.append(Tails())
         for evidence in filter(None, (tails, seen)):
             if found := infinite(measure, evidence):
-                negative = measure is Measure.CV and samples[0].mean() < 0
+                negative = measure is Measure.CV and trials.average(np.asarray, samples[0]) < 0
                 return SampleEstimate(-found if negative else found, 0.0)
         try:
             if measure is Measure.TVAR:
-                result = quantiles.tail_value_at_risk(samples[0], level, reach)
+                result = quantiles.tail_value_at_risk(trials, samples[0], level, reach)
             else:
-                result = _MOMENTS[measure](*samples, reach)
+                result = _MOMENTS[measure](trials, *samples, reach)
         except ArithmeticError:
             result = SampleEstimate(inf, inf)
     if not isfinite(result.value) or isnan(result.error):

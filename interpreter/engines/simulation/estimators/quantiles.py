@@ -1,69 +1,115 @@
 """Estimates of VaR and TVaR."""
 
 from dataclasses import replace
-from math import ceil, floor, inf, isinf, sqrt
+from math import inf, isinf, sqrt
 
 import numpy as np
 
 from ....graph.arrays import Array
-from .estimate import (
-    FEW,
-    UNSEEN,
-    Doubt,
-    Reach,
-    SampleEstimate,
-    UndefinedError,
-    Z,
-    average,
-    with_error,
-)
+from .estimate import FEW, Doubt, Reach, SampleEstimate, UndefinedError
+from .trials import Trials, bound
+
+_PILOT_PATHS = 1 << 14
+_WINDOW = 5
+"""The pilot's standard errors, as independent paths would have them, on each side of a level."""
+_ROUNDING = 1e-12
+"""90% of 200,000 trials must be trial 180,000, whichever way their chances were rounded."""
 
 
-def value_at_risk(sample: Array, level: float, reach: Reach) -> SampleEstimate:
-    """The error spans the order statistics that may be the quantile, which holds at atoms too."""
-    ordered = np.sort(sample, axis=None)
-    size = len(ordered)
-    # 90% of 200,000 must be rank 180,000, whichever way the product is rounded.
-    value = float(ordered[min(max(ceil(size * level * (1 - 1e-14)), 1), size) - 1])
-    clustering = _clustering(sample, value)
-    # The number of outcomes below the true quantile is binomial; the last term is for its skew.
-    margin = Z * sqrt(size * level * (1 - level) * clustering) + 2 * clustering
-    low, high = floor(size * level - margin), ceil(size * level + margin) + 1
-    ends = float(ordered[max(low, 1) - 1]), float(ordered[min(high, size) - 1])
+class Quantiles:
+    """A weighted sample's quantiles near a level. Only the outcomes near it are sorted."""
+
+    def __init__(self, trials: Trials, sample: Array, level: float) -> None:
+        self._trials, self._sample = trials, sample
+        low, high = -inf, inf
+        if trials.paths > 2 * _PILOT_PATHS:
+            weights = None if trials.weights is None else trials.weights[:_PILOT_PATHS]
+            pilot = Quantiles(Trials(_PILOT_PATHS, weights), sample[:_PILOT_PATHS], level)
+            margin = _WINDOW * sqrt((level * (1 - level) + 1 / _PILOT_PATHS) / _PILOT_PATHS)
+            low = pilot(level - margin) if level > margin else low
+            high = pilot(level + margin) if level + margin < 1 else high
+        self._sort(low, high)
+
+    def _sort(self, low: float, high: float) -> None:
+        trials, sample = self._trials, self._sample
+        places = np.flatnonzero((sample >= low) & (sample <= high))
+        values = sample.ravel()[places]
+        if trials.weights is None:
+            self._values, weights = np.sort(values), np.arange(len(values) + 1)
+        else:
+            order = np.argsort(values)
+            self._values = values[order]
+            weights = np.append(0.0, np.cumsum(trials.weights[places[order] // sample.shape[1]]))
+        below = trials.average(lambda x: x < low, sample)
+        self._at_most = below + weights / (trials.total * sample.shape[1])
+
+    def __call__(self, level: float) -> float:
+        """The least outcome with so much probability at or below it."""
+        level *= 1 - _ROUNDING
+        if (
+            len(self._values) < self._sample.size
+            and not self._at_most[0] < level <= self._at_most[-1]
+        ):
+            self._sort(-inf, inf)
+        place = int(np.searchsorted(self._at_most[1:], level))
+        return float(self._values[min(place, len(self._values) - 1)])
+
+
+def value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> SampleEstimate:
+    """Woodruff's (1952) interval: the bound on the chance below the quantile, read as amounts.
+
+    It needs no density, and so holds at point masses and across gaps.
+    """
+    quantile = Quantiles(trials, sample, level)
+    first = quantile(level)
+    # The true quantile may lie on either side of a point mass, and the chance has an error on each.
+    shifts, margins = zip(
+        *(_chance_error(trials, below, level) for below in (sample < first, sample <= first)),
+        strict=True,
+    )
+    few = min(level, 1 - level) < FEW * trials.heaviest / sample.shape[1]
+    margin = max(*margins, trials.unseen if few else 0.0)
+    value = quantile(level - sum(shifts) / 2)
+    low, high = level - max(shifts) - margin, level - min(shifts) + margin
+    ends = quantile(low), quantile(high)
     error = max((abs(end - value) for end in ends if end != value), default=0.0)
-    if (low < 1 or high > size) and not isinf(value):
+    if (low <= 0 or high >= 1) and not isinf(value):
         error = max(error, reach(0, value))
-    few = size * min(level, 1 - level) < FEW * clustering
-    return SampleEstimate(value, error, Doubt.FAR_LEVEL if few else None)
+    scale = trials.average(lambda x: np.abs(np.nan_to_num(x, posinf=0, neginf=0)), sample[:, :1])
+    return SampleEstimate(value, error, Doubt.FAR_LEVEL if few else None, scale)
 
 
-def _clustering(sample: Array, value: float) -> float:
-    """How many outcomes of one path are worth one independent outcome, near this value."""
-    years = sample.shape[1]
-    if years == 1:
-        return 1.0
-    ratios = []
-    for below in (sample < value, sample <= value):
-        if 0 < (share := float(below.mean())) < 1:
-            ratios.append(years * float(below.mean(axis=1).var()) / (share * (1 - share)))
-    return max(1.0, *ratios) if ratios else float(years)
+def _chance_error(trials: Trials, below: Array, level: float) -> tuple[float, float]:
+    """The correction to the sample's chance of `below`, and the bound on its error."""
+    chance = trials.average(lambda x: x, below)
+    shift, spread = trials.spread(trials.effects(lambda x: x - chance, below).by_scrambling)
+    # Paths that could cross the quantile weigh as those on its rarer side do. Each is counted by
+    # its share of the variance, as in the skewness of a sum.
+    jump = trials.heaviest
+    if trials.weights is not None:
+        rarer = trials.weights[below[:, 0] != (level > 0.5)]
+        if (squares := np.square(rarer)).any():
+            jump = float((squares * rarer).sum() / squares.sum()) / trials.total
+    return shift, float(bound(spread, jump))
 
 
-def tail_value_at_risk(sample: Array, level: float, reach: Reach) -> SampleEstimate:
-    """TVaR is least at the true quantile, so an error in that has no first-order effect."""
-    threshold = value_at_risk(sample, level, reach)
+def tail_value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> SampleEstimate:
+    """TVaR is least at the true quantile, so an error in that has only a second-order effect."""
+    threshold = value_at_risk(trials, sample, level, reach)
     start, highest = threshold.value, float(sample.max())
     if start == -inf:
         raise UndefinedError("This has no `TVaR`: its `VaR` is minus infinity", "Raise the level.")
     if level >= 1:
         return threshold
     if highest == start:
-        unseen = min(UNSEEN / len(sample) / (1 - level), 1.0)
+        unseen = min(trials.unseen / (1 - level), 1.0)
         return replace(threshold, error=max(threshold.error, unseen * reach(0, start)))
 
     def excess(outcomes: Array) -> Array:
         return np.asarray(np.maximum(outcomes - start, 0) / (highest - start))
 
-    expected, unit = average(excess, sample), (highest - start) / (1 - level)
-    estimate = with_error(start + expected * unit, lambda x: excess(x) - expected, sample)
-    return SampleEstimate(estimate.value, estimate.error * unit, threshold.doubt or estimate.doubt)
+    expected, unit = trials.average(excess, sample), (highest - start) / (1 - level)
+    estimate = trials.estimate(
+        start + expected * unit, unit, lambda x: excess(x) - expected, sample
+    )
+    return replace(estimate, doubt=threshold.doubt or estimate.doubt, scale=threshold.scale)

@@ -146,14 +146,12 @@ class _Forced(Stressed):
         self.passing = np.zeros(paths)
         """1 where that outcome belongs to one year only."""
 
-    def draw(
-        self, node: Node, year: Year, rng: np.random.Generator, given: Sequence[Array], size: int
-    ) -> Array:
+    def draw(self, node: Node, year: Year, levels: Array, given: Sequence[Array]) -> Array:
         family = node.law_spec.family
         if family and family.mean and (expected := _vast(family.mean, node, given)).any():
             usual = [np.where(expected > 0, 1.0, values) for values in given]
-            return np.where(expected > 0, expected, super().draw(node, year, rng, usual, size))
-        outcomes = super().draw(node, year, rng, given, size)
+            return np.where(expected > 0, expected, super().draw(node, year, levels, usual))
+        outcomes = super().draw(node, year, levels, given)
         if not any(np.abs(values).max() > _UNFORCED for values in given):
             outcomes = np.clip(outcomes, -_UNFORCED, _UNFORCED)
         if node in self._chosen:

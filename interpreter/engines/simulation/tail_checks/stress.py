@@ -12,9 +12,10 @@ from ....distributions.discrete import Discrete
 from ....graph.arrays import Array
 from ....graph.evaluate import Year
 from ....graph.node import Node
+from ..counters import stream_key
 from ..model import Model
 from ..pilot import miniature
-from ..streams import Streams, categorical, law_at
+from ..streams import Streams, categorical, dated_key, law_at
 
 _PATHS = 512
 _MOST_CLAIMS = 200
@@ -31,21 +32,20 @@ class Stressed(Streams):
     """Draws outcomes that are possible, but as rare as 1 in 10^`up` above and 10^`down` below."""
 
     def __init__(self, up: int = 12, down: int = 4) -> None:
-        super().__init__(seed=0, batch=0)
+        super().__init__(seed=0, first_path=0)
         self._depths = up, down
 
-    def draw(
-        self, node: Node, year: Year, rng: np.random.Generator, given: Sequence[Array], size: int
-    ) -> Array:
-        outcomes = super().draw(node, year, rng, given, size)
+    def draw(self, node: Node, year: Year, levels: Array, given: Sequence[Array]) -> Array:
+        outcomes, size = super().draw(node, year, levels, given), len(levels)
         if not any(self._depths):
             return outcomes
+        rng = np.random.default_rng(int(stream_key("stress", *dated_key(node, year.number))))
         paths = np.arange(size) if node.claims is None else year.claim_sets[node.claims].paths
         kinds = paths % len(_STRESSED_SHARE)
         stressed = rng.random(size) < _STRESSED_SHARE[kinds]
         name = node.law_spec.name
         if name == "categorical":
-            evenly = categorical(rng, [np.sign(weight) for weight in given], size)
+            evenly = categorical(levels, [np.sign(weight) for weight in given])
             return np.where(stressed, evenly, outcomes)
         if any(values.ndim for values in given):
             far = _stretched(node, rng, given, outcomes)

@@ -1,0 +1,122 @@
+"""The sampler of a simulation: Sobol points, with each year's largest claims drawn first."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.arrays import Array
+from ...graph.claims import ClaimSet
+from ...graph.evaluate import Year
+from ...graph.node import Node
+from .importance import Tilt
+from .model import Model
+from .sobol import sobol_stream
+from .streams import Streams, dated_key
+
+RANKS = 4
+_LAST_EVEN_YEAR = 100
+"""Later years take independent numbers. They are met on the way to a steady state, where a figure
+rests on too many years for even points to repay the cost of setting them up."""
+_BELOW_ONE = 1 - 2.0**-53
+
+
+class _Rank(NamedTuple):
+    """The k-th claim of each path that has so many."""
+
+    paths: Array
+    places: Array
+    left: Array
+    """The path's claims from this one on."""
+
+
+class _Layout(NamedTuple):
+    claims: ClaimSet
+    ranks: list[_Rank]
+    shuffle: Array | None
+    """The place in the year that each claim is moved to, if its place matters."""
+
+
+class LargestFirst(Streams):
+    """A sampler of weighted paths, in which the outcomes that matter most are spread evenly.
+
+    Each yearly draw takes a Sobol point, and so do the first few claims of each set. The levels of
+    those claims' sizes are the least order statistics of the year's levels, drawn one after another
+    (Devroye, 1986, section V.3). The other claims are independent, given that they are smaller.
+    """
+
+    def __init__(self, seed: int, paths: range, model: Model, tilt: Tilt) -> None:
+        super().__init__(seed, paths.start)
+        self._paths, self._model = paths, model
+        self._layouts: dict[Node, _Layout] = {}
+        self._favoured: dict[tuple[int, str], Array] = {}
+        self.weights = np.ones(len(paths))
+        """The likelihood ratio of each path."""
+        for stream in tilt.streams:
+            self._favoured[stream], weights = tilt.apply(self._points(stream, 0))
+            self.weights *= weights
+
+    def _points(
+        self, stream: tuple[int, str], rank: int, among: Array | slice = slice(None)
+    ) -> Array:
+        return sobol_stream(self._seed, *stream).points(rank, self._paths, among)
+
+    def _levels(self, node: Node, year: Year) -> Array:
+        number, name = stream = dated_key(node, year.number)
+        if number > _LAST_EVEN_YEAR and self._model.states:
+            return super()._levels(node, year)
+        if node.claims is None:
+            return self._points(stream, 0)
+        layout = self._layout(node.claims, year)
+        if node in self._model.sizes:
+            levels = self._ranked((number, self._model.sizes[node]), node.claims, year)
+        else:
+            levels = self._independent(stream, node.claims, year)
+            for k, rank in enumerate(layout.ranks):
+                levels[rank.places] = self._points(stream, k, rank.paths)
+        if layout.shuffle is None:
+            return levels
+        shuffled = np.empty_like(levels)
+        shuffled[layout.shuffle] = levels
+        return shuffled
+
+    def _ranked(self, stream: tuple[int, str], claims: Node, year: Year) -> Array:
+        """The levels of the claims' sizes, with the largest claims first on each path."""
+        found, ranks, _ = self._layout(claims, year)
+        reached, tops = np.zeros(year.size), []
+        for k, rank in enumerate(ranks):
+            if k == 0 and stream in self._favoured:
+                points = self._favoured[stream][rank.paths]
+            else:
+                points = self._points(stream, k, rank.paths)
+            # The least of n uniform levels is 1 - (1 - u)^(1 / n) of the way from the last to 1.
+            step, last = -np.expm1(np.log1p(-points) / rank.left), reached[rank.paths]
+            tops.append(last + (1 - last) * step)
+            reached[rank.paths] = tops[-1]
+        levels = self._independent(stream, claims, year)
+        floor = np.repeat(reached, found.counts)
+        levels *= 1 - floor
+        levels += floor
+        for rank, top in zip(ranks, tops, strict=True):
+            levels[rank.places] = top
+        return np.minimum(levels, _BELOW_ONE, out=levels)
+
+    def _layout(self, claims: Node, year: Year) -> _Layout:
+        found = year.claim_sets[claims]
+        if claims not in self._layouts or self._layouts[claims].claims is not found:
+            ranks = []
+            for k in range(min(RANKS, int(found.counts.max()))):
+                paths = np.flatnonzero(found.counts > k)
+                ranks.append(_Rank(paths, found.starts[paths] + k, found.counts[paths] - k))
+            shuffle = self._shuffle(claims, year, ranks) if claims in self._model.ordered else None
+            self._layouts[claims] = _Layout(found, ranks, shuffle)
+        return self._layouts[claims]
+
+    def _shuffle(self, claims: Node, year: Year, ranks: list[_Rank]) -> Array:
+        """The first steps of Fisher and Yates's shuffle. The other claims are in no order already."""
+        number, name = dated_key(claims, year.number)
+        places = np.arange(year.claim_sets[claims].size)
+        for k, rank in enumerate(ranks):
+            points = self._points((number, f"order of {name}"), k, rank.paths)
+            others = rank.places + (points * rank.left).astype(np.intp)
+            places[rank.places], places[others] = places[others], places[rank.places]
+        return places
