@@ -29,7 +29,7 @@ class Gamma(Continuous):
     @quiet
     def invert(self, levels: Floats) -> Floats:
         if np.ndim(self.shape):
-            return self.scale * scipy.special.gammainccinv(self.shape, levels)
+            return np.asarray(self.scale * scipy.special.gammainccinv(self.shape, levels))
         if self.shape == 1:
             return -self.scale * np.log(levels)
         return self.scale * _unit_spline(Gamma, float(self.shape))(levels)
@@ -68,7 +68,7 @@ class InverseGamma(Continuous):
     @quiet
     def invert(self, levels: Floats) -> Floats:
         if np.ndim(self.shape):
-            return self.scale / scipy.special.gammaincinv(self.shape, levels)
+            return np.asarray(self.scale / scipy.special.gammaincinv(self.shape, levels))
         return self.scale * _unit_spline(InverseGamma, float(self.shape))(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:

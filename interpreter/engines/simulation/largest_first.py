@@ -8,12 +8,11 @@ from ...graph.arrays import Array
 from ...graph.claims import ClaimSet
 from ...graph.evaluate import Year
 from ...graph.node import Node
-from .importance import Tilt
+from .design import RANKS, Design
 from .model import Model
-from .sobol import sobol_stream
-from .streams import Streams, dated_key
+from .sobol import coordinate
+from .streams import StreamName, Streams, dated_key
 
-RANKS = 4
 _LAST_EVEN_YEAR = 100
 """Later years take independent numbers. They are met on the way to a steady state, where a figure
 rests on too many years for even points to repay the cost of setting them up."""
@@ -44,21 +43,23 @@ class LargestFirst(Streams):
     (Devroye, 1986, section V.3). The other claims are independent, given that they are smaller.
     """
 
-    def __init__(self, seed: int, paths: range, model: Model, tilt: Tilt) -> None:
+    def __init__(self, seed: int, paths: range, model: Model, design: Design) -> None:
         super().__init__(seed, paths.start)
-        self._paths, self._model = paths, model
+        self._paths, self._model, self._design = paths, model, design
         self._layouts: dict[Node, _Layout] = {}
-        self._favoured: dict[tuple[int, str], Array] = {}
+        self._favoured: dict[StreamName, Array] = {}
         self.weights = np.ones(len(paths))
         """The likelihood ratio of each path."""
-        for stream in tilt.streams:
+        for stream, tilt in design.favoured:
             self._favoured[stream], weights = tilt.apply(self._points(stream, 0))
             self.weights *= weights
 
-    def _points(
-        self, stream: tuple[int, str], rank: int, among: Array | slice = slice(None)
-    ) -> Array:
-        return sobol_stream(self._seed, *stream).points(rank, self._paths, among)
+    def _points(self, stream: StreamName, rank: int, among: Array | slice = slice(None)) -> Array:
+        if rank == 0 and stream in self._favoured:
+            return self._favoured[stream][among]
+        own = self._design.places.get((stream, rank))
+        found = coordinate((self._seed, *stream), rank if own is None else own, own is None)
+        return found.points(self._paths, among)
 
     def _levels(self, node: Node, year: Year) -> Array:
         number, name = stream = dated_key(node, year.number)
@@ -79,15 +80,12 @@ class LargestFirst(Streams):
         shuffled[layout.shuffle] = levels
         return shuffled
 
-    def _ranked(self, stream: tuple[int, str], claims: Node, year: Year) -> Array:
+    def _ranked(self, stream: StreamName, claims: Node, year: Year) -> Array:
         """The levels of the claims' sizes, with the largest claims first on each path."""
         found, ranks, _ = self._layout(claims, year)
         reached, tops = np.zeros(year.size), []
         for k, rank in enumerate(ranks):
-            if k == 0 and stream in self._favoured:
-                points = self._favoured[stream][rank.paths]
-            else:
-                points = self._points(stream, k, rank.paths)
+            points = self._points(stream, k, rank.paths)
             # The least of n uniform levels is 1 - (1 - u)^(1 / n) of the way from the last to 1.
             step, last = -np.expm1(np.log1p(-points) / rank.left), reached[rank.paths]
             tops.append(last + (1 - last) * step)

@@ -14,7 +14,7 @@ from ...graph.packing import Packed, pack, unpack
 from ...parallel import Lost, Pool
 from ...parallel.threads import run_all
 from ..figure import Settings
-from .importance import NO_TILT, Tilt
+from .design import NO_DESIGN, Design
 from .largest_first import LargestFirst
 from .model import Model
 from .sizing import Sizing
@@ -47,16 +47,16 @@ class Run:
         reported: Sequence[int],
         start: Checkpoint | None = None,
         saved: Sequence[int] = (),
-        tilt: Tilt = NO_TILT,
+        design: Design = NO_DESIGN,
     ) -> None:
-        self._tilt = tilt
+        self._design = design
         self._model, self._sizing, self._paths = model, sizing, paths
         self._columns = {year: column for column, year in enumerate(reported)}
         self._beginning = Checkpoint(model.start(reported[0]), {})
         self._start = start or self._beginning
         self._last = reported[-1]
         self.outcomes = [np.empty((len(paths), len(reported))) for _ in model.roots]
-        self.weights = np.ones(len(paths) if tilt.streams else 0)
+        self.weights = np.ones(len(paths) if design.favoured else 0)
         """Empty if the paths are equally likely."""
         self.checkpoints = {
             year: Checkpoint(year, {state: np.empty(len(paths)) for state in model.states})
@@ -81,7 +81,7 @@ class Run:
         model, start, batch = self._model, self._start, self._sizing.batch
         graph = pack([*model.roots, *model.states])
         years = list(self._columns), start.year, list(self.checkpoints)
-        job = _Job(graph, len(model.roots), self._sizing, *years, self._tilt, settings.seed, span)
+        job = _Job(graph, len(model.roots), self._sizing, *years, self._design, settings.seed, span)
         size = batch * -(-batches // (_CHUNKS_A_WORKER * pool.width))
         parts = [slice(low, low + size) for low in range(0, len(self._paths), size)]
         opening = [start.states[state] for state in model.states if start.states]
@@ -98,7 +98,7 @@ class Run:
     def _results(self, states: Sequence[Node]) -> list[Array]:
         saved = self.checkpoints.values()
         carried = [each.states[state] for each in saved for state in states]
-        return [*self.outcomes, *carried, *([self.weights] if self._tilt.streams else [])]
+        return [*self.outcomes, *carried, *([self.weights] if self._design.favoured else [])]
 
     def _follow(
         self, batch: int, seed: int, span: Span | None, abandoned: Event, traceable: bool
@@ -112,9 +112,9 @@ class Run:
             opening = {state: values[rows] for state, values in start.states.items()}
             size, streams = (
                 rows.stop - low,
-                LargestFirst(seed, self._paths[rows], model, self._tilt),
+                LargestFirst(seed, self._paths[rows], model, self._design),
             )
-            if self._tilt.streams:
+            if self._design.favoured:
                 self.weights[rows] = streams.weights
             for year in model.years(size, streams, self._columns, start.year, opening, traceable):
                 if abandoned.is_set():
@@ -141,7 +141,7 @@ class _Job(NamedTuple):
     reported: list[int]
     first_year: int
     saved: list[int]
-    tilt: Tilt
+    design: Design
     seed: int
     span: Span | None
 
@@ -151,7 +151,7 @@ def _run_chunk(job: _Job, chunk: tuple[range, list[Array]]) -> list[Array]:
     model, states = Model(nodes[: job.roots]), nodes[job.roots :]
     start = Checkpoint(job.first_year, dict(zip(states, opening, strict=False)))
     run = Run(
-        model, replace(job.sizing, workers=1), paths, job.reported, start, job.saved, job.tilt
+        model, replace(job.sizing, workers=1), paths, job.reported, start, job.saved, job.design
     )
     return run.complete(Settings(seed=job.seed), job.span)._results(states)
 

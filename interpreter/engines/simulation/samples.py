@@ -14,24 +14,27 @@ from ...diagnostics import CedantError, Span
 from ...graph.arrays import Array
 from ...graph.node import Node
 from ..figure import Settings
-from .importance import Tilt
+from .design import NO_DESIGN, Design
 from .model import Model
 from .run import MOST_OUTCOMES, Checkpoint, Run
 from .sizing import size_up
 
 _MOST_KEPT = 512
 _MOST_COMPANIONS = 32
-_WEIGHTS = "weights"
 
 
 class Order(NamedTuple):
     """What a simulation is to draw, but for the amounts."""
 
     year: int
-    tilt: Tilt
+    design: Design
     rounds: Sequence[int]
     """The number of paths after each round."""
     span: Span | None
+
+
+Wanted = tuple[Node | None, Design]
+"""An amount, or for None the paths' weights, as a run of a design draws it."""
 
 
 class Samples:
@@ -42,53 +45,66 @@ class Samples:
         self._size_up = lru_cache(maxsize=16)(size_up)
 
     def of(
-        self, roots: Sequence[Node], order: Order, rounds: int, companions: Callable[[], list[Node]]
+        self,
+        roots: Sequence[Node],
+        order: Order,
+        rounds: int,
+        companions: Callable[[], list[Wanted]],
     ) -> tuple[list[Array], Array | None]:
         """Each root's outcomes in the first few rounds, as a column, and the paths' weights.
 
-        If a round has to be run, it is run for the `companions` too.
+        A round that has to be run is run for those of the `companions` that it can serve too.
         """
-        names = [*roots, *([_WEIGHTS] if order.tilt.streams else [])]
+        weighted = bool(order.design.favoured)
+        wanted: list[Wanted] = [(root, order.design) for root in (*roots, *[None] * weighted)]
         parts = []
         for ends in pairwise([0, *order.rounds[:rounds]]):
             paths = range(*ends)
-            found = {name: self._recall((name, order.year, order.tilt, paths)) for name in names}
-            if any(outcomes is None for outcomes in found.values()):
-                found |= self._shared_run(roots, companions(), order, paths)
-            parts.append([np.asarray(found[name]) for name in names])
+            known = [self._recall((each, order.year, paths)) for each in wanted]
+            if any(outcomes is None for outcomes in known):
+                found = self._shared_run(wanted, companions(), order, paths)
+                known = [found[each] for each in wanted]
+            parts.append(list(map(np.asarray, known)))
         joined = [
             np.concatenate(each) if rounds > 1 else each[0] for each in zip(*parts, strict=True)
         ]
-        return joined[: len(roots)], joined[-1] if order.tilt.streams else None
+        return joined[: len(roots)], joined[-1] if weighted else None
 
     def _shared_run(
-        self, roots: Sequence[Node], others: list[Node], order: Order, paths: range
-    ) -> dict[Node | str, Array]:
-        room = min(MOST_OUTCOMES // paths.stop - len(roots) - 1, _MOST_COMPANIONS)
-        others = [
-            root for root in others if (root, order.year, order.tilt, paths) not in self._kept
-        ]
-        if others := [root for root in others if root not in roots][: max(room, 0)]:
+        self, wanted: list[Wanted], companions: list[Wanted], order: Order, paths: range
+    ) -> dict[Wanted, Array]:
+        room = min(MOST_OUTCOMES // paths.stop - len(wanted), _MOST_COMPANIONS)
+        others, widest = list[Wanted](), order.design
+        for each in dict.fromkeys(companions):
+            is_new = each not in wanted and (each, order.year, paths) not in self._kept
+            if (
+                is_new
+                and len(others) < room
+                and (widest.extends(each[1]) or each[1].extends(widest))
+            ):
+                others.append(each)
+                widest = widest if widest.extends(each[1]) else each[1]
+        if others:
             with suppress(CedantError):  # The fault may be another figure's.
-                return self._run((*roots, *others), order, paths)
-        return self._run(roots, order, paths)
+                return self._run(wanted + others, order._replace(design=widest), paths)
+        return self._run(wanted, order, paths)
 
-    def _run(self, roots: Sequence[Node], order: Order, paths: range) -> dict[Node | str, Array]:
-        year, tilt, rounds, span = order
-        model = self._model(tuple(dict.fromkeys(roots)))
+    def _run(self, wanted: list[Wanted], order: Order, paths: range) -> dict[Wanted, Array]:
+        year, design, rounds, span = order
+        model = self._model(tuple(dict.fromkeys(root for root, _ in wanted if root is not None)))
         # Where next year opens serves a series of years; where this one does, other amounts in it.
-        lineage = (frozenset(model.states), tilt, paths)
-        room = MOST_OUTCOMES // max(rounds[-1], 1) - len(roots)
-        affordable = room // len(model.states) if model.states and not tilt.streams else 0
+        lineage = (frozenset(model.states), design, paths)
+        room = MOST_OUTCOMES // rounds[-1] - len(wanted)
+        affordable = room // len(model.states) if model.states and design == NO_DESIGN else 0
         saved = (year + 1, year)[: max(affordable, 0)]
         start = self._latest(lineage, year)
-        self._make_room(len(paths) * (len(roots) + 1 + len(saved) * len(model.states)))
-        run = Run(model, self._size_up(model, year), paths, [year], start, saved, tilt)
+        self._make_room(len(paths) * (len(wanted) + len(saved) * len(model.states)))
+        run = Run(model, self._size_up(model, year), paths, [year], start, saved, design)
         run.complete(self._telling_progress(paths, rounds[-1]), span)
-        found: dict[Node | str, Array] = dict(zip(model.roots, run.outcomes, strict=True))
-        found[_WEIGHTS] = run.weights
+        columns = dict(zip((None, *model.roots), (run.weights, *run.outcomes), strict=True))
+        found = {(name, own): columns[name] for root, own in wanted for name in (root, None)}
         self._kept.update(((lineage, number), each) for number, each in run.checkpoints.items())
-        self._kept.update(((name, year, tilt, paths), each) for name, each in found.items())
+        self._kept.update(((each, year, paths), column) for each, column in found.items())
         return found
 
     def _telling_progress(self, paths: range, most: int) -> Settings:

@@ -1,29 +1,33 @@
 """Answers a question by simulation, and says how far the answer can be trusted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from math import isinf
+from functools import lru_cache, partial
+from math import isfinite, isinf
 from typing import NamedTuple
 
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import arrays, build
 from ...graph.arrays import Array
+from ...graph.independence import independent_parts
+from ...graph.linear import linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
+from ...graph.walk import nodes_of
 from ..distortion import Distortion
 from ..figure import BoundedFigure, Method, Settings
 from ..question import Question
 from .aims import meets_aim
 from .controls import ExactMean, ExactPart, ExactParts
+from .design import design_for
+from .estimators.convolution import MOST_BLOCKS, convolved_value_at_risk
 from .estimators.distorted import distorted_mean
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
 from .estimators.measures import estimate
 from .estimators.trials import Control, Trials
-from .importance import tilt_for
 from .model import Model
-from .run import check_trials
-from .samples import Order, Samples
+from .run import MOST_OUTCOMES, check_trials
+from .samples import Order, Samples, Wanted
 from .shared_runs import SharedRuns
 from .sizing import USUAL_TRIALS, size_up
 from .steady import long_run_calendar, steady_state
@@ -130,16 +134,15 @@ class Simulator:
     ) -> Simulated:
         """Doubles the trials until the figure meets its aim, or the rounds are spent."""
         rounds = self._rounds(question, model, year, enough)
-        order = Order(year, tilt_for(model, year), rounds, question.span)
+        order = Order(year, design_for(model, year), rounds, question.span)
         try:
-            for done in range(1, len(rounds) + 1):
-                found = self._after(done, question, model, order)
-                if meets_aim(question.measure, found.estimate, self._settings.tolerance):
+            for found in self._ever_narrower(question, model, order):
+                if enough or meets_aim(question.measure, found.estimate, self._settings.tolerance):
                     return found
         finally:
             if self._settings.progress is not None:
                 self._settings.progress(rounds[-1], rounds[-1])
-        if model.is_random and not (question.trials or enough) and rounds[-1] < USUAL_TRIALS:
+        if model.is_random and not question.trials and rounds[-1] < USUAL_TRIALS:
             return found._replace(
                 extent=f"{found.extent} (fewer than usual, as the model is large)"
             )
@@ -154,22 +157,50 @@ class Simulator:
         rounds = self._size_up(model, year).rounds(year - model.start(year) + 1)
         return rounds if enough is None else [min(rounds[-1], enough)]
 
+    def _ever_narrower(self, question: Question, model: Model, order: Order) -> Iterator[Simulated]:
+        """The estimate after each round. A VaR turns to its blocks, if they prove to serve better."""
+        blocks = _blocks(question, order)
+        for done in range(1, len(order.rounds) + 1):
+            yield (whole := self._after(done, question, model, order))
+            if blocks and whole.estimate.doubt is None:
+                found = self._convolved(done, question, blocks, order, whole)
+                if _CLEARLY_NARROWER * found.estimate.error < whole.estimate.error:
+                    yield found
+                    for later in range(done + 1, len(order.rounds) + 1):
+                        yield self._convolved(later, question, blocks, order, whole)
+                    return
+                blocks = []
+
+    def _convolved(
+        self, done: int, question: Question, blocks: list[Node], order: Order, whole: Simulated
+    ) -> Simulated:
+        """Each block is simulated alone, and so has the best dimensions and the whole tilt."""
+        drawn = []
+        for block in blocks:
+            own = order._replace(design=design_for(self._model((block,)), order.year))
+            (sample,), weights = self._samples.of([block], own, done, list)
+            drawn.append((Trials(len(sample), weights), sample))
+        offset = linear_form(question.args[0]).offset
+        found = convolved_value_at_risk(drawn, offset, question.level, whole.estimate)
+        extent = f"{len(sample):,} trials of each of {len(blocks)} independent blocks, convolved"
+        return whole._replace(estimate=found, extent=extent) if isfinite(found.error) else whole
+
+    def _companions(self, model: Model, year: int, with_controls: bool) -> list[Wanted]:
+        found: list[Wanted] = []
+        for amount in self._shared_runs.companions(model, year):
+            design = design_for(self._model((amount,)), year)
+            found.append((amount, design))
+            if with_controls and (part := self._exact_parts.of(amount, year)):
+                found.append((part.node, design))
+        return found
+
     def _after(self, done: int, question: Question, model: Model, order: Order) -> Simulated:
         """The estimate after so many rounds."""
         # Exact means take time too, so other statistics ask for them only if one round is short.
         wanted = question.measure is Measure.MEAN or done > 1
         part = self._exact_parts.of(model.roots[0], order.year) if wanted else None
-
-        def companions() -> list[Node]:
-            amounts = [
-                amount
-                for amount in self._shared_runs.companions(model, order.year)
-                if tilt_for(self._model((amount,)), order.year) == order.tilt
-            ]
-            parts = [self._exact_parts.of(amount, order.year) for amount in amounts if done > 1]
-            return [*amounts, *(each.node for each in parts if each)]
-
         roots = (*model.roots, *([part.node] if part else []))
+        companions = partial(self._companions, model, order.year, done > 1)
         samples, weights = self._samples.of(roots, order, done, companions)
         control = part and Control(samples.pop(), part.mean, part.error)
         trials = Trials(len(samples[0]), weights, control)
@@ -225,6 +256,19 @@ class Simulator:
         # One study serves the years up to a power of two, so a series of years needs only a few.
         last = 1 << (year - 1).bit_length() if model.states else year
         return self._growth(amounts, range(model.start(year), last + 1)).tails(year)
+
+
+def _blocks(question: Question, order: Order) -> list[Node]:
+    """The independent blocks of a VaR's amount, if a convolution may serve it.
+
+    Other statistics meet their aims long before a VaR does, and yearly draws alone are few enough
+    dimensions to be spread evenly together.
+    """
+    if question.measure is not Measure.VAR or not nodes_of((Op.CLAIMS,), *question.args):
+        return []
+    blocks = independent_parts(question.args[0])
+    fits = len(blocks) * order.rounds[-1] <= MOST_OUTCOMES // 2
+    return blocks if 1 < len(blocks) <= MOST_BLOCKS and fits else []
 
 
 def _is_no_worse(by_terms: SampleEstimate, whole: SampleEstimate) -> bool:

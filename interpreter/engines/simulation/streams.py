@@ -18,6 +18,10 @@ _CLAIM_BITS = 32
 """A counter holds the path above these bits, and the claim within them."""
 
 
+StreamName = tuple[int, str]
+"""A year and a name."""
+
+
 def key_of(node: Node) -> Key:
     """The stream of a draw, a claim set or its times."""
     if node.op is Op.TIME:
@@ -26,8 +30,8 @@ def key_of(node: Node) -> Key:
     return node.key
 
 
-def dated_key(node: Node, year: int) -> tuple[int, str]:
-    """The year and name of the stream that the node reads in a year."""
+def dated_key(node: Node, year: int) -> StreamName:
+    """The stream that the node reads in a year."""
     name, pinned = key_of(node)
     return year if pinned is None else pinned, name
 
@@ -65,7 +69,7 @@ class Streams:
     def _levels(self, node: Node, year: Year) -> Array:
         return self._independent(dated_key(node, year.number), node.claims, year)
 
-    def _independent(self, stream: tuple[int, str], claims: Node | None, year: Year) -> Array:
+    def _independent(self, stream: StreamName, claims: Node | None, year: Year) -> Array:
         """A level for each path, or for each claim of a set."""
         counters = np.arange(self._first_path, self._first_path + year.size) << _CLAIM_BITS
         if claims is not None:

@@ -67,8 +67,10 @@ def value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> 
         *(_chance_error(trials, below, level) for below in (sample < first, sample <= first)),
         strict=True,
     )
-    few = min(level, 1 - level) < FEW * trials.heaviest / sample.shape[1]
-    margin = max(*margins, trials.unseen if few else 0.0)
+    tail = min(level, 1 - level)
+    rarer = sample >= first if level > 0.5 else sample <= first
+    few = tail * sample.shape[1] < FEW * _typical_chance(trials, rarer)
+    margin = max(*margins, trials.unseen / sample.shape[1] if few else 0.0)
     value = quantile(level - sum(shifts) / 2)
     low, high = level - max(shifts) - margin, level - min(shifts) + margin
     ends = quantile(low), quantile(high)
@@ -83,14 +85,19 @@ def _chance_error(trials: Trials, below: Array, level: float) -> tuple[float, fl
     """The correction to the sample's chance of `below`, and the bound on its error."""
     chance = trials.average(lambda x: x, below)
     shift, spread = trials.spread(trials.effects(lambda x: x - chance, below).by_scrambling)
-    # Paths that could cross the quantile weigh as those on its rarer side do. Each is counted by
-    # its share of the variance, as in the skewness of a sum.
-    jump = trials.heaviest
-    if trials.weights is not None:
-        rarer = trials.weights[below[:, 0] != (level > 0.5)]
-        if (squares := np.square(rarer)).any():
-            jump = float((squares * rarer).sum() / squares.sum()) / trials.total
-    return shift, float(bound(spread, jump))
+    return shift, float(bound(spread, _typical_chance(trials, below != (level > 0.5))))
+
+
+def _typical_chance(trials: Trials, among: Array) -> float:
+    """The probability that one of these paths stands for, averaged by their shares of the variance.
+
+    That is the average which sets the skewness of their sum.
+    """
+    if trials.weights is None or not among.any():
+        return trials.heaviest
+    weights = trials.weights.take(np.flatnonzero(among))
+    squares = np.square(weights)
+    return float((squares * weights).sum() / squares.sum()) / trials.total
 
 
 def tail_value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> SampleEstimate:

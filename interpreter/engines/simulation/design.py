@@ -1,0 +1,67 @@
+"""Shares out Sobol's dimensions among a model's streams, and says which streams are tilted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...graph.node import Op
+from ...graph.walk import is_toss
+from .directions import DIMENSIONS
+from .importance import COUNT, LARGEST_CLAIM, Tilt
+from .model import Model
+from .streams import StreamName, dated_key
+
+RANKS = 4
+"""The claims of each set that take Sobol points. On the programmes that the tilt was tuned on, two
+or three left wider bounds, and six took longer for no gain."""
+_MOST_YEARS = 5
+"""A longer path has too many streams for either to help. It has no design, so that one run can
+carry on from another whatever year it is asked for."""
+
+
+@dataclass(frozen=True)
+class Design:
+    dimensions: tuple[tuple[StreamName, int], ...] = ()
+    """The stream that has each of Sobol's dimensions to itself, and the rank of its claim."""
+    favoured: tuple[tuple[StreamName, Tilt], ...] = ()
+    """The streams of counts, and of claim sizes, that are tilted. Of sizes, only the largest is."""
+
+    @cached_property
+    def places(self) -> dict[tuple[StreamName, int], int]:
+        return {each: place for place, each in enumerate(self.dimensions)}
+
+    def extends(self, other: "Design") -> bool:
+        """Whether a run of this design draws all that a run of the other would."""
+        begins = self.dimensions[: len(other.dimensions)] == other.dimensions
+        return begins and self.favoured == other.favoured
+
+
+NO_DESIGN = Design()
+
+
+def design_for(model: Model, year: int) -> Design:
+    """The first dimensions are the best, and go to the largest claims and the counts.
+
+    Other yearly draws follow. Fields, mixtures, the order of claims and rounding at random get
+    none, so that a wording or a model which brings them in is still run on the same claims.
+    """
+    years = range(model.start(year), year + 1)
+    if len(years) > _MOST_YEARS:
+        return NO_DESIGN
+    counts = {node.args[0] for node in model.nodes if node.op is Op.CLAIMS}
+    sizes, favoured, numbers, others = (set[StreamName]() for _ in range(4))
+    for number in years:
+        for node in (model.reporting if number == year else model.carrying).nodes:
+            if node in model.sizes:
+                stream = dated_key(node, number)[0], model.sizes[node]
+                sizes.add(stream)
+                # With a law for each claim, as in an event table, a high level is no large claim.
+                if node.args[0].claims is not node.claims:
+                    favoured.add(stream)
+            elif node.op is Op.DRAW and node.claims is None and not is_toss(node):
+                (numbers if node in counts else others).add(dated_key(node, number))
+    dimensions = [(stream, 0) for stream in (*sorted(sizes), *sorted(numbers))]
+    dimensions += [(stream, rank) for rank in range(1, RANKS) for stream in sorted(sizes)]
+    dimensions += [(stream, 0) for stream in sorted(others - numbers)]
+    tilts = [(stream, LARGEST_CLAIM.shared(len(favoured))) for stream in sorted(favoured)]
+    tilts += [(stream, COUNT.shared(len(numbers))) for stream in sorted(numbers)]
+    return Design(tuple(dimensions[:DIMENSIONS]), tuple(tilts))
