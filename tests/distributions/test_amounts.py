@@ -209,14 +209,19 @@ def test_ends_and_shapes(case: Case) -> None:
 
 
 @each_case
-def test_samples(case: Case) -> None:
-    size = 20_000
-    arrays = {name: np.full(size, value) for name, value in case.parameters.items()}
-    draws = case.law.sample(np.random.default_rng(1), size)
-    assert_allclose(build(case.family, arrays).sample(np.random.default_rng(1), size), draws, 1e-12)
-    levels = np.array([0.01, 0.2, 0.5, 0.8, 0.99])
-    seen = (draws[:, None] <= case.oracle.ppf(levels)).mean(axis=0)
-    assert (abs(seen - levels) < 4 * np.sqrt(levels * (1 - levels) / size)).all()
+def test_inversion(case: Case) -> None:
+    tail = np.geomspace(1e-9, 0.5, 400)
+    levels = np.r_[tail, 1 - tail[100:]]
+    arrays = {name: np.full(len(levels), value) for name, value in case.parameters.items()}
+    # The promise is on the level: within 1e-7 of itself, from whichever end is nearer.
+    slack = 1e-7 * np.minimum(levels, 1 - levels) + 2e-16 * (levels > 0.5)
+    low, high = case.law.upper_quantile(levels + slack), case.law.upper_quantile(levels - slack)
+    for law in (case.law, build(case.family, arrays)):
+        draws = law.invert(levels)
+        rounding = 1e-14 * abs(draws)
+        assert ((low - rounding <= draws) & (draws <= high + rounding)).all()
+    middle = np.array([0.01, 0.2, 0.5, 0.8, 0.99])
+    assert_allclose(case.oracle.sf(case.law.invert(middle)), middle, 1e-6)
 
 
 def test_limited_mean_without_a_mean() -> None:

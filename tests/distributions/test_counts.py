@@ -92,14 +92,13 @@ def test_generating_functions(family: str, parameters: dict[str, float], oracle:
 
 
 @each_case
-def test_samples(family: str, parameters: dict[str, float], oracle: Any) -> None:
-    size = 40_000
-    arrays = {name: np.full(size, value) for name, value in parameters.items()}
-    points = oracle.ppf([0.1, 0.5, 0.9])
+def test_inversion(family: str, parameters: dict[str, float], oracle: Any) -> None:
+    levels = np.r_[np.random.default_rng(1).random(2_000), np.geomspace(1.1e-12, 1.1e-3, 20)]
+    arrays = {name: np.full(len(levels), value) for name, value in parameters.items()}
     for law in (build(family, parameters), build(family, arrays)):
-        draws = law.sample(np.random.default_rng(1), size)
+        draws = law.invert(levels)
         assert draws.dtype == np.float64
-        assert_allclose((draws[:, None] <= points).mean(axis=0), oracle.cdf(points), 0, 0.01)
+        assert ((oracle.sf(draws) <= levels) & (levels < oracle.sf(draws - 1))).all()
 
 
 def exact_ratio(law: IntegerLaw) -> tuple[Decimal, Decimal]:

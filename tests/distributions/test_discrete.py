@@ -79,5 +79,5 @@ def test_defective_and_negative_weights_are_kept() -> None:
 
 
 def test_samples() -> None:
-    draws = LAW.sample(np.random.default_rng(1), 40_000)
+    draws = LAW.invert(np.random.default_rng(1).random(40_000))
     assert_allclose((draws[:, None] == VALUES).mean(axis=0), WEIGHTS, 0, 0.01)

@@ -66,7 +66,7 @@ def test_quantiles_and_samples(b: float, g: float) -> None:
     tails = [survival(x, b, g) for x in POINTS]
     assert_allclose([survival(x, b, g) for x in law.upper_quantile(tails)], tails, 1e-13)
     assert law.upper_quantile(0.5 / g) == 1
-    draws = law.sample(np.random.default_rng(1), 40_000)
+    draws = law.invert(np.random.default_rng(1).random(40_000))
     assert_allclose((draws[:, None] > POINTS).mean(axis=0), tails, 0, 0.01)
     assert_allclose((draws == 1).mean(), 1 / g, 0, 0.01)
 

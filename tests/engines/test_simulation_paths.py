@@ -62,7 +62,7 @@ def test_a_draw_made_once_cannot_rest_on_yearly_ones():
 
 def test_a_claim_set_of_one_year_is_that_years_in_every_year():
     claims = claim_set("fire", 4, year=3)
-    amount = draw("fire amount", "exponential", claims, year=3, mean=10)
+    amount = draw("fire/severity", "exponential", claims, year=3, mean=10)
     pinned = build.total(claims, amount * build.make(Op.TIME, claims))
     gap = balance("sum", lambda x: x + pinned) - 3 * build.total(CLAIMS, AMOUNT * TIME)
     assert ask(Measure.SD, gap, year=3).value == 0

@@ -18,14 +18,14 @@ def draw(
 
 
 def claim_set(name: str, mean: Operand, *events: Node, year: int | None = None) -> Node:
-    count = draw(f"{name} count", "poisson", *events, year=year, mean=mean)
+    count = draw(f"{name}/count", "poisson", *events, year=year, mean=mean)
     return build.make(Op.CLAIMS, count, *events, data=Key(name, year))
 
 
 def book(name: str, frequency: Operand, family: str, **given: Operand) -> tuple[Node, Node]:
     """A compound Poisson claim set, and the amount of each claim."""
     claims = claim_set(name, frequency)
-    return claims, draw(f"{name} amount", family, claims, **given)
+    return claims, draw(f"{name}/severity", family, claims, **given)
 
 
 def balance(name: str, step: Callable[[Node], Node]) -> Node:

@@ -10,9 +10,9 @@ from .importance import COUNT, LARGEST_CLAIM, Tilt
 from .model import Model
 from .streams import StreamName, dated_key
 
-RANKS = 4
-"""The claims of each set that take Sobol points. On the programmes that the tilt was tuned on, two
-or three left wider bounds, and six took longer for no gain."""
+RANKS = 3
+"""The claims of each set that take Sobol points. On the programmes that the tilts were tuned on,
+four or six took longer for no gain."""
 _MOST_YEARS = 5
 """A longer path has too many streams for either to help. It has no design, so that one run can
 carry on from another whatever year it is asked for."""
