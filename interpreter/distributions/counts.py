@@ -122,7 +122,8 @@ class Binomial(IntegerLaw):
         return beta_below(self.trials - n, n + 1, 1 - self.probability, self.probability)
 
     def _more_than(self, n: Floats) -> Floats:
-        return beta_below(n + 1, self.trials - n, self.probability, 1 - self.probability)
+        more = beta_below(n + 1, self.trials - n, self.probability, 1 - self.probability)
+        return np.where(n < self.trials, more, 0.0)
 
     def _probability(self, n: Floats) -> Floats:
         p, failures = self.probability, self.trials - n

@@ -20,6 +20,9 @@ from .special import (
     rising,
 )
 
+_WILSON_HILFERTY = 1e8
+"""From this shape on, their cube of a normal variable is as accurate as a draw need be."""
+
 
 @dataclass(frozen=True, eq=False)
 class Gamma(Continuous):
@@ -29,7 +32,7 @@ class Gamma(Continuous):
     @quiet
     def invert(self, levels: Floats) -> Floats:
         if np.ndim(self.shape):
-            return np.asarray(self.scale * scipy.special.gammainccinv(self.shape, levels))
+            return self.scale * _unit_gamma(self.shape, levels, 1 - levels)
         if self.shape == 1:
             return -self.scale * np.log(levels)
         return self.scale * _unit_spline(Gamma, float(self.shape))(levels)
@@ -68,7 +71,7 @@ class InverseGamma(Continuous):
     @quiet
     def invert(self, levels: Floats) -> Floats:
         if np.ndim(self.shape):
-            return np.asarray(self.scale / scipy.special.gammaincinv(self.shape, levels))
+            return self.scale / _unit_gamma(self.shape, 1 - levels, levels)
         return self.scale * _unit_spline(InverseGamma, float(self.shape))(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:
@@ -94,6 +97,17 @@ class InverseGamma(Continuous):
 
     def _third_central_moment(self) -> float:
         return 4 * self.mean * self.variance / (self.shape - 3)
+
+
+def _unit_gamma(shapes: Floats | float, above: Floats, below: Floats) -> Floats:
+    """Quantiles with a shape each, given the chance on both sides. The smaller one is exact."""
+    shapes, upper = np.broadcast_to(shapes, above.shape), above < below
+    z = scipy.special.ndtri(np.minimum(above, below)) * np.where(upper, -1, 1)
+    values: Floats = shapes * (1 - 1 / (9 * shapes) + z / (3 * np.sqrt(shapes))) ** 3
+    high, low = (side & (shapes < _WILSON_HILFERTY) for side in (upper, ~upper))
+    values[high] = scipy.special.gammainccinv(shapes[high], above[high])
+    values[low] = scipy.special.gammaincinv(shapes[low], below[low])
+    return values
 
 
 @lru_cache(maxsize=512)

@@ -52,7 +52,7 @@ class IntegerLaw(Law, Count):
 
     @abstractmethod
     def _more_than(self, n: Floats) -> Floats:
-        """P[N > n] for whole 0 <= n < high."""
+        """P[N > n] for whole n >= 0."""
 
     @abstractmethod
     def _probability(self, n: Floats) -> Floats:
@@ -162,7 +162,6 @@ class IntegerLaw(Law, Count):
         while unsettled.size:
             if probe.max() > _LARGEST:
                 raise OverflowError
-            # Past a binomial's last count the chance is 0 or undefined, and so not too large.
             short = self._for_draws(unsettled)._more_than(probe) > levels[unsettled]
             low[unsettled[short]], high[unsettled[~short]] = probe[short], probe[~short]
             unsettled = unsettled[high[unsettled] - low[unsettled] > 1]

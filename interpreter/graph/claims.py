@@ -68,7 +68,13 @@ class ClaimSet:
         """The index that sorts each path's claims by `key`; ties keep their order."""
         if ((key[1:] >= key[:-1]) | (self.paths[1:] != self.paths[:-1])).all():
             return slice(None)
-        return np.lexsort((key, self.paths))
+        if np.isnan(key).any():
+            return np.lexsort((key, self.paths))
+        # Complex numbers sort by their real part first. One merge of short runs is several times
+        # as quick as `lexsort`, which sorts all the keys as if there were no paths.
+        pairs = np.empty(self.size, dtype=complex)
+        pairs.real, pairs.imag = self.paths, key
+        return np.argsort(pairs, kind="stable")
 
     def running(self, values: Array, largest: bool) -> Array:
         """The sum, or the largest, of the values before each claim on its path."""

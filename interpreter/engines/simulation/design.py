@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from ...graph.node import Op
-from ...graph.walk import is_toss
+from ...graph.walk import is_toss, walk
 from .directions import DIMENSIONS
-from .importance import COUNT, LARGEST_CLAIM, Tilt
+from .importance import COUNT, HEAVY_DRAW, LARGEST_CLAIM, Tilt, has_heavy_tail
 from .model import Model
 from .streams import StreamName, dated_key
 
@@ -23,7 +24,7 @@ class Design:
     dimensions: tuple[tuple[StreamName, int], ...] = ()
     """The stream that has each of Sobol's dimensions to itself, and the rank of its claim."""
     favoured: tuple[tuple[StreamName, Tilt], ...] = ()
-    """The streams of counts, and of claim sizes, that are tilted. Of sizes, only the largest is."""
+    """The streams that are tilted. Of a year's claim sizes, only the largest is."""
 
     @cached_property
     def places(self) -> dict[tuple[StreamName, int], int]:
@@ -48,7 +49,10 @@ def design_for(model: Model, year: int) -> Design:
     if len(years) > _MOST_YEARS:
         return NO_DESIGN
     counts = {node.args[0] for node in model.nodes if node.op is Op.CLAIMS}
-    sizes, favoured, numbers, others = (set[StreamName]() for _ in range(4))
+    # A parameter from a far tail could ask for more claims than can be drawn.
+    given = (node.args for node in model.nodes if node.op in (Op.LAW, Op.CLAIMS))
+    parameters = set(walk(*chain.from_iterable(given)))
+    sizes, favoured, numbers, others, heavy = (set[StreamName]() for _ in range(5))
     for number in years:
         for node in (model.reporting if number == year else model.carrying).nodes:
             if node in model.sizes:
@@ -59,9 +63,12 @@ def design_for(model: Model, year: int) -> Design:
                     favoured.add(stream)
             elif node.op is Op.DRAW and node.claims is None and not is_toss(node):
                 (numbers if node in counts else others).add(dated_key(node, number))
+                if node not in parameters and has_heavy_tail(node.args[0]):
+                    heavy.add(dated_key(node, number))
     dimensions = [(stream, 0) for stream in (*sorted(sizes), *sorted(numbers))]
     dimensions += [(stream, rank) for rank in range(1, RANKS) for stream in sorted(sizes)]
     dimensions += [(stream, 0) for stream in sorted(others - numbers)]
     tilts = [(stream, LARGEST_CLAIM.shared(len(favoured))) for stream in sorted(favoured)]
     tilts += [(stream, COUNT.shared(len(numbers))) for stream in sorted(numbers)]
+    tilts += [(stream, HEAVY_DRAW.shared(len(heavy))) for stream in sorted(heavy - numbers)]
     return Design(tuple(dimensions[:DIMENSIONS]), tuple(tilts))

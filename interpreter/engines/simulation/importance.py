@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...distributions.catalogue import Tail
 from ...graph.arrays import Array
+from ...graph.node import Node, Op
+from ..laws import fixed_law
 
 
 class Tilt(NamedTuple):
@@ -39,3 +42,19 @@ class Tilt(NamedTuple):
 # largest claim too, or each stream by more than its share, widened them.
 LARGEST_CLAIM = Tilt(near=0.5, level=0.03, far=0.2)
 COUNT = Tilt(near=0.5, level=0.1, far=0.1)
+HEAVY_DRAW = Tilt(near=0.0, level=1.0, far=0.3)
+"""Without it the SD of a lognormal with sigma 1.5 lay outside its bound once in 15, at 20,000 trials."""
+
+_FAR_LEVELS = np.array([0.5, 1e-4, 1e-8])
+_HEAVY = 2.5
+"""How many times further from the median the last of those lies than the one before. It is 2.1 for
+an exponential, and 2.5 for a lognormal with sigma 0.4."""
+
+
+def has_heavy_tail(law: Node) -> bool:
+    """Whether much of its higher moments may lie beyond the largest of a plain sample."""
+    if any(arg.op is not Op.CONSTANT for arg in law.args):
+        family = law.law_spec.family
+        return family is not None and (family.tail is Tail.POWER or law.law_spec.name == "lognormal")
+    median, far, further = fixed_law(law).upper_quantile(_FAR_LEVELS).tolist()
+    return not further - median <= _HEAVY * (far - median)

@@ -23,7 +23,7 @@ _MOST_KEPT = 512
 _MOST_COMPANIONS = 32
 
 
-class Order(NamedTuple):
+class Request(NamedTuple):
     """What a simulation is to draw, but for the amounts."""
 
     year: int
@@ -47,7 +47,7 @@ class Samples:
     def of(
         self,
         roots: Sequence[Node],
-        order: Order,
+        request: Request,
         rounds: int,
         companions: Callable[[], list[Wanted]],
     ) -> tuple[list[Array], Array | None]:
@@ -55,14 +55,14 @@ class Samples:
 
         A round that has to be run is run for those of the `companions` that it can serve too.
         """
-        weighted = bool(order.design.favoured)
-        wanted: list[Wanted] = [(root, order.design) for root in (*roots, *[None] * weighted)]
+        weighted = bool(request.design.favoured)
+        wanted: list[Wanted] = [(root, request.design) for root in (*roots, *[None] * weighted)]
         parts = []
-        for ends in pairwise([0, *order.rounds[:rounds]]):
+        for ends in pairwise([0, *request.rounds[:rounds]]):
             paths = range(*ends)
-            known = [self._recall((each, order.year, paths)) for each in wanted]
+            known = [self._recall((each, request.year, paths)) for each in wanted]
             if any(outcomes is None for outcomes in known):
-                found = self._shared_run(wanted, companions(), order, paths)
+                found = self._shared_run(wanted, companions(), request, paths)
                 known = [found[each] for each in wanted]
             parts.append(list(map(np.asarray, known)))
         joined = [
@@ -71,12 +71,12 @@ class Samples:
         return joined[: len(roots)], joined[-1] if weighted else None
 
     def _shared_run(
-        self, wanted: list[Wanted], companions: list[Wanted], order: Order, paths: range
+        self, wanted: list[Wanted], companions: list[Wanted], request: Request, paths: range
     ) -> dict[Wanted, Array]:
         room = min(MOST_OUTCOMES // paths.stop - len(wanted), _MOST_COMPANIONS)
-        others, widest = list[Wanted](), order.design
+        others, widest = list[Wanted](), request.design
         for each in dict.fromkeys(companions):
-            is_new = each not in wanted and (each, order.year, paths) not in self._kept
+            is_new = each not in wanted and (each, request.year, paths) not in self._kept
             if (
                 is_new
                 and len(others) < room
@@ -86,11 +86,11 @@ class Samples:
                 widest = widest if widest.extends(each[1]) else each[1]
         if others:
             with suppress(CedantError):  # The fault may be another figure's.
-                return self._run(wanted + others, order._replace(design=widest), paths)
-        return self._run(wanted, order, paths)
+                return self._run(wanted + others, request._replace(design=widest), paths)
+        return self._run(wanted, request, paths)
 
-    def _run(self, wanted: list[Wanted], order: Order, paths: range) -> dict[Wanted, Array]:
-        year, design, rounds, span = order
+    def _run(self, wanted: list[Wanted], request: Request, paths: range) -> dict[Wanted, Array]:
+        year, design, rounds, span = request
         model = self._model(tuple(dict.fromkeys(root for root, _ in wanted if root is not None)))
         # Where next year opens serves a series of years; where this one does, other amounts in it.
         lineage = (frozenset(model.states), design, paths)

@@ -27,7 +27,7 @@ from .estimators.measures import estimate
 from .estimators.trials import Control, Trials
 from .model import Model
 from .run import MOST_OUTCOMES, check_trials
-from .samples import Order, Samples, Wanted
+from .samples import Request, Samples, Wanted
 from .shared_runs import SharedRuns
 from .sizing import USUAL_TRIALS, size_up
 from .steady import long_run_calendar, steady_state
@@ -134,9 +134,9 @@ class Simulator:
     ) -> Simulated:
         """Doubles the trials until the figure meets its aim, or the rounds are spent."""
         rounds = self._rounds(question, model, year, enough)
-        order = Order(year, design_for(model, year), rounds, question.span)
+        request = Request(year, design_for(model, year), rounds, question.span)
         try:
-            for found in self._ever_narrower(question, model, order):
+            for found in self._ever_narrower(question, model, request):
                 if enough or meets_aim(question.measure, found.estimate, self._settings.tolerance):
                     return found
         finally:
@@ -157,27 +157,27 @@ class Simulator:
         rounds = self._size_up(model, year).rounds(year - model.start(year) + 1)
         return rounds if enough is None else [min(rounds[-1], enough)]
 
-    def _ever_narrower(self, question: Question, model: Model, order: Order) -> Iterator[Simulated]:
+    def _ever_narrower(self, question: Question, model: Model, request: Request) -> Iterator[Simulated]:
         """The estimate after each round. A VaR turns to its blocks, if they prove to serve better."""
-        blocks = _blocks(question, order)
-        for done in range(1, len(order.rounds) + 1):
-            yield (whole := self._after(done, question, model, order))
+        blocks = _blocks(question, request)
+        for done in range(1, len(request.rounds) + 1):
+            yield (whole := self._after(done, question, model, request))
             if blocks and whole.estimate.doubt is None:
-                found = self._convolved(done, question, blocks, order, whole)
+                found = self._convolved(done, question, blocks, request, whole)
                 if _CLEARLY_NARROWER * found.estimate.error < whole.estimate.error:
                     yield found
-                    for later in range(done + 1, len(order.rounds) + 1):
-                        yield self._convolved(later, question, blocks, order, whole)
+                    for later in range(done + 1, len(request.rounds) + 1):
+                        yield self._convolved(later, question, blocks, request, whole)
                     return
                 blocks = []
 
     def _convolved(
-        self, done: int, question: Question, blocks: list[Node], order: Order, whole: Simulated
+        self, done: int, question: Question, blocks: list[Node], request: Request, whole: Simulated
     ) -> Simulated:
         """Each block is simulated alone, and so has the best dimensions and the whole tilt."""
         drawn = []
         for block in blocks:
-            own = order._replace(design=design_for(self._model((block,)), order.year))
+            own = request._replace(design=design_for(self._model((block,)), request.year))
             (sample,), weights = self._samples.of([block], own, done, list)
             drawn.append((Trials(len(sample), weights), sample))
         offset = linear_form(question.args[0]).offset
@@ -194,21 +194,21 @@ class Simulator:
                 found.append((part.node, design))
         return found
 
-    def _after(self, done: int, question: Question, model: Model, order: Order) -> Simulated:
+    def _after(self, done: int, question: Question, model: Model, request: Request) -> Simulated:
         """The estimate after so many rounds."""
         # Exact means take time too, so other statistics ask for them only if one round is short.
         wanted = question.measure is Measure.MEAN or done > 1
-        part = self._exact_parts.of(model.roots[0], order.year) if wanted else None
+        part = self._exact_parts.of(model.roots[0], request.year) if wanted else None
         roots = (*model.roots, *([part.node] if part else []))
-        companions = partial(self._companions, model, order.year, done > 1)
-        samples, weights = self._samples.of(roots, order, done, companions)
+        companions = partial(self._companions, model, request.year, done > 1)
+        samples, weights = self._samples.of(roots, request, done, companions)
         control = part and Control(samples.pop(), part.mean, part.error)
         trials = Trials(len(samples[0]), weights, control)
         extent = f"{trials.paths:,} {'trial' if trials.paths == 1 else 'trials'}"
         try:
             found = self._estimate(question, model, trials, samples)
         except UndefinedError:
-            if done == len(order.rounds):
+            if done == len(request.rounds):
                 raise
             # More trials may meet a rare condition, or tell a mean from 0.
             found = SampleEstimate(0.0, 0.0, Doubt.RARE_CONDITION)
@@ -258,7 +258,7 @@ class Simulator:
         return self._growth(amounts, range(model.start(year), last + 1)).tails(year)
 
 
-def _blocks(question: Question, order: Order) -> list[Node]:
+def _blocks(question: Question, request: Request) -> list[Node]:
     """The independent blocks of a VaR's amount, if a convolution may serve it.
 
     Other statistics meet their aims long before a VaR does, and yearly draws alone are few enough
@@ -267,7 +267,7 @@ def _blocks(question: Question, order: Order) -> list[Node]:
     if question.measure is not Measure.VAR or not nodes_of((Op.CLAIMS,), *question.args):
         return []
     blocks = independent_parts(question.args[0])
-    fits = len(blocks) * order.rounds[-1] <= MOST_OUTCOMES // 2
+    fits = len(blocks) * request.rounds[-1] <= MOST_OUTCOMES // 2
     return blocks if 1 < len(blocks) <= MOST_BLOCKS and fits else []
 
 
