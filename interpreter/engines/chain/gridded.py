@@ -177,7 +177,9 @@ def _transitions(
     inside = ~after.at_a_bound(found.closings)
     unlisted = found.is_spread | (_atom_of(found.closings, after.atoms) < 0)
     spreads, passes_on = (
-        Transitions(*_shared(found.origins[kept], found.closings[kept], found.chances[kept], points), shape)
+        Transitions(
+            *_shared(found.origins[kept], found.closings[kept], found.chances[kept], points), shape
+        )
         for kept in ((found.is_atom & inside).any(1) & unlisted, (found.passes_on & inside).any(1))
     )
     return _Year(whole, spreads, passes_on), grid

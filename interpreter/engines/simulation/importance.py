@@ -55,6 +55,8 @@ def has_heavy_tail(law: Node) -> bool:
     """Whether much of its higher moments may lie beyond the largest of a plain sample."""
     if any(arg.op is not Op.CONSTANT for arg in law.args):
         family = law.law_spec.family
-        return family is not None and (family.tail is Tail.POWER or law.law_spec.name == "lognormal")
+        return family is not None and (
+            family.tail is Tail.POWER or law.law_spec.name == "lognormal"
+        )
     median, far, further = fixed_law(law).upper_quantile(_FAR_LEVELS).tolist()
     return not further - median <= _HEAVY * (far - median)

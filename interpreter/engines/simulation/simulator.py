@@ -31,7 +31,7 @@ from .samples import Request, Samples, Wanted
 from .shared_runs import SharedRuns
 from .sizing import USUAL_TRIALS, size_up
 from .steady import long_run_calendar, steady_state
-from .tail_checks.growth import Growth, Tails, heavy_draws
+from .tail_checks.growth import Growth, Tails, extremes
 from .tail_checks.stress import reach
 from .tail_checks.tails import lacks_standard_error
 
@@ -157,7 +157,9 @@ class Simulator:
         rounds = self._size_up(model, year).rounds(year - model.start(year) + 1)
         return rounds if enough is None else [min(rounds[-1], enough)]
 
-    def _ever_narrower(self, question: Question, model: Model, request: Request) -> Iterator[Simulated]:
+    def _ever_narrower(
+        self, question: Question, model: Model, request: Request
+    ) -> Iterator[Simulated]:
         """The estimate after each round. A VaR turns to its blocks, if they prove to serve better."""
         blocks = _blocks(question, request)
         for done in range(1, len(request.rounds) + 1):
@@ -246,7 +248,7 @@ class Simulator:
         return found
 
     def _tails(self, question: Question, model: Model) -> list[Tails]:
-        if not question.measure.shape.order or not heavy_draws(model.nodes):
+        if not question.measure.shape.order or not extremes(model.nodes):
             return []
         amounts, year = model.roots[:1], question.year
         if question.measure is Measure.COVARIANCE:

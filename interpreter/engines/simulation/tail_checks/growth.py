@@ -6,17 +6,19 @@ amount has no moment of order a / e or above. No sample could show that.
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from math import inf, log
+from math import inf, isclose, log
 from typing import NamedTuple
 
 import numpy as np
 
 from ....diagnostics import CedantError
+from ....distributions.base import Law
 from ....distributions.catalogue import Tail
 from ....graph.arrays import Array, close
 from ....graph.evaluate import Year
 from ....graph.node import AMONG_CLAIMS, Node, Op
-from ....graph.walk import walk
+from ....graph.signs import never_negative
+from ....graph.walk import nodes_of, walk
 from ...laws import fixed_law
 from ..model import Model
 from ..pilot import VAST, miniature
@@ -24,8 +26,17 @@ from ..streams import law_at
 from .stress import Stressed
 
 _LOW, _HIGH = 1e30, 1e60
+"""The two forced sizes: beyond any limit of a contract, and with fifth powers that fit a float."""
 _UNFORCED = 1e15
 """Other outcomes are held below this, to keep clear of the forced one."""
+_NEAR_ZERO = np.array([1e-15, 1e-25, 1e-35])
+"""Shares of a median. The last underflows only for an index above 8, which costs no moment used."""
+_LEAST_EXPONENT = 0.01
+"""Slower growth is taken for that of a logarithm, which over these sizes looks like a power of 0.01."""
+_ROUNDING = 1e-14
+"""What is left of a forced outcome that cancels, as in gross less ceded, is at most this share."""
+_DEPTHS = (200, 12, 0)
+"""Other outcomes are as rare as 1 in 10 to this power. The first is for random parameters."""
 
 _STEADY_YEARS = 32
 
@@ -39,13 +50,39 @@ class Tails(NamedTuple):
     """If not, the orders are only grounds for a warning."""
 
 
-def heavy_draws(nodes: Sequence[Node]) -> list[Node]:
+class Extreme(NamedTuple):
+    """A way for an amount to be vast: a draw with a heavy tail, or a divisor's draw near 0."""
+
+    draw: Node
+    index_at_zero: float | None = None
+    """For a divisor, the power of x at which the chance of being below x fades."""
+
+
+def extremes(nodes: Sequence[Node]) -> list[Extreme]:
     def is_heavy(law: Node) -> bool:
-        if all(arg.op is Op.CONSTANT for arg in law.args):
+        if _is_fixed(law):
             return fixed_law(law).tail_index < inf
         return (family := law.law_spec.family) is not None and family.tail is Tail.POWER
 
-    return [node for node in nodes if node.op is Op.DRAW and is_heavy(node.args[0])]
+    found = [Extreme(node) for node in nodes if node.op is Op.DRAW and is_heavy(node.args[0])]
+    divisors = [node.args[1] for node in nodes if node.op is Op.DIVIDE]
+    divisors += [n.args[0] for n in nodes if n.op is Op.POWER and not never_negative(n.args[1])]
+    for draw in nodes_of((Op.DRAW,), *divisors):
+        if _is_fixed(draw.args[0]) and (index := _index_at_zero(fixed_law(draw.args[0]))) < inf:
+            found.append(Extreme(draw, index))
+    return found
+
+
+def _is_fixed(law: Node) -> bool:
+    return all(arg.op is Op.CONSTANT for arg in law.args)
+
+
+def _index_at_zero(law: Law) -> float:
+    if law.is_discrete or law.low != 0:
+        return inf
+    near, nearer, nearest = law.below(_NEAR_ZERO * law.quantile(0.5)).tolist()
+    is_power = nearest > 0 and isclose(near / nearer, nearer / nearest, rel_tol=1e-6)
+    return log(nearer / nearest) / log(_NEAR_ZERO[1] / _NEAR_ZERO[2]) if is_power else inf
 
 
 class Growth:
@@ -54,16 +91,17 @@ class Growth:
     def __init__(self, roots: Sequence[Node], years: range | None) -> None:
         self._steady = years is None
         self._years = range(1, _STEADY_YEARS + 1) if years is None else years
-        draws = len(heavy_draws(walk(*roots)))
+        draws = len(extremes(walk(*roots)))
         self._paths = min(max(draws, 1) * max(512, 32 * len(self._years)), 8192)
         self._model = Model(miniature(roots, max(100_000 // self._paths, 16), weighted=True))
-        self._draws = heavy_draws(self._model.nodes)
+        self._extremes = extremes(self._model.nodes)
+        self._draws = [extreme.draw for extreme in self._extremes]
         self._certain = not self._orders_vast_counts()
         self._tails: dict[int, list[Tails]] = {}
         # A random shape may be small only very rarely, and that is enough to lose a moment. But
         # outcomes so rare may be ones that the model cannot take, so milder ones are tried next.
-        fixed = all(arg.op is Op.CONSTANT for draw in self._draws for arg in draw.args[0].args)
-        for depth in (12, 0) if fixed else (200, 12, 0):
+        fixed = all(_is_fixed(draw.args[0]) for draw in self._draws)
+        for depth in _DEPTHS[1:] if fixed else _DEPTHS:
             try:
                 self._measure(depth)
                 break
@@ -84,7 +122,8 @@ class Growth:
     def _measure(self, depth: int) -> None:
         model, years = self._model, self._years
         samplers = [
-            _Forced(self._draws, model, self._paths, years, size, depth) for size in (_LOW, _HIGH)
+            _Forced(self._extremes, model, self._paths, years, size, depth)
+            for size in (_LOW, _HIGH)
         ]
         runs = [model.years(self._paths, sampler, years, years[0]) for sampler in samplers]
         before: list[Array] = []
@@ -112,8 +151,8 @@ def _tails(low: Array, high: Array, indices: Array, certain: bool) -> Tails:
     with np.errstate(all="ignore"):
         exponents = np.log(np.abs(high / low)) / log(_HIGH / _LOW)
         exponents = np.where(np.isinf(high), np.log(np.abs(low)) / log(_LOW), exponents)
-        rounding = (np.abs(exponents - 1) < 0.1) & (np.abs(high) < 1e-14 * _HIGH)
-        growing = (low != 0) & (exponents > 0.01) & ~rounding & (indices < inf)
+        rounding = (np.abs(exponents - 1) < 0.1) & (np.abs(high) < _ROUNDING * _HIGH)
+        growing = (low != 0) & (exponents > _LEAST_EXPONENT) & ~rounding & (indices < inf)
         orders = np.where(growing, indices / exponents, inf)
 
     def least(side: Array) -> float:
@@ -129,15 +168,21 @@ def _tails(low: Array, high: Array, indices: Array, certain: bool) -> Tails:
 
 
 class _Forced(Stressed):
-    """Gives each path one of the heavy draws and one year, and there an outcome of `size`."""
+    """Gives each path one extreme and one year, and there an outcome of `size`, or of 1 / `size`."""
 
     def __init__(
-        self, draws: Sequence[Node], model: Model, paths: int, years: range, size: float, depth: int
+        self,
+        ways: Sequence[Extreme],
+        model: Model,
+        paths: int,
+        years: range,
+        size: float,
+        depth: int,
     ) -> None:
         super().__init__(depth, depth)
         rng = np.random.default_rng(0)
-        chosen = rng.integers(max(len(draws), 1), size=paths)
-        self._chosen = {draw: chosen == number for number, draw in enumerate(draws)}
+        chosen = rng.integers(max(len(ways), 1), size=paths)
+        self._chosen = {way: chosen == number for number, way in enumerate(ways)}
         self._when = rng.integers(years.start, years.stop, paths)
         self._which_claim = rng.random(paths)
         self._lasting, self._size = model.lasting, size
@@ -154,25 +199,31 @@ class _Forced(Stressed):
         outcomes = super().draw(node, year, levels, given)
         if not any(np.abs(values).max() > _UNFORCED for values in given):
             outcomes = np.clip(outcomes, -_UNFORCED, _UNFORCED)
-        if node in self._chosen:
-            self._force(node, year, given, outcomes)
+        for way in self._chosen:
+            if way.draw is node:
+                self._force(way, year, given, outcomes)
         return outcomes
 
-    def _force(self, node: Node, year: Year, given: Sequence[Array], outcomes: Array) -> None:
+    def _force(self, way: Extreme, year: Year, given: Sequence[Array], outcomes: Array) -> None:
+        node = way.draw
         passing = node not in self._lasting
-        due = self._chosen[node] & (self._when == year.number) if passing else self._chosen[node]
+        due = self._chosen[way] & (self._when == year.number) if passing else self._chosen[way]
         paths = places = np.flatnonzero(due)
         if node.claims is not None:
             claims = year.claim_sets[node.claims]
             paths = paths[claims.counts[paths] > 0]
             offsets = (self._which_claim[paths] * claims.counts[paths]).astype(np.intp)
             places = claims.starts[paths] + offsets
-        if any(values.ndim for values in given):
+        if way.index_at_zero is not None:
+            indices = np.full(len(paths), way.index_at_zero)
+        elif any(values.ndim for values in given):
             each = ([np.asarray(v[place] if v.ndim else v) for v in given] for place in places)
             indices = np.array([law_at(node.args[0], own).tail_index for own in each])
         else:
             indices = np.full(len(paths), law_at(node.args[0], given).tail_index)
-        outcomes[places[indices < inf]] = self._size
+        outcomes[places[indices < inf]] = (
+            self._size if way.index_at_zero is None else 1 / self._size
+        )
         self.indices[paths], self.passing[paths] = indices, passing
 
 
