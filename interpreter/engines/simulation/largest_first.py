@@ -22,7 +22,7 @@ _BELOW_ONE = 1 - 2.0**-53
 class _Rank(NamedTuple):
     """The k-th claim of each path that has so many."""
 
-    paths: Array
+    paths: Array | slice
     places: Array
     left: Array
     """The path's claims from this one on."""
@@ -85,25 +85,28 @@ class LargestFirst(Streams):
         found, ranks, _ = self._layout(claims, year)
         reached, tops = np.zeros(year.size), []
         for k, rank in enumerate(ranks):
-            points = self._points(stream, k, rank.paths)
             # The least of n uniform levels is 1 - (1 - u)^(1 / n) of the way from the last to 1.
-            step, last = -np.expm1(np.log1p(-points) / rank.left), reached[rank.paths]
-            tops.append(last + (1 - last) * step)
-            reached[rank.paths] = tops[-1]
+            points = self._points(stream, k, rank.paths)
+            if k == 0:  # Only this one can be so near 0 as to need the slower functions.
+                top = -np.expm1(np.log1p(-points) / rank.left)
+            else:
+                last = reached[rank.paths]
+                top = last + (1 - last) * (1 - np.exp(np.log(1 - points) / rank.left))
+            reached[rank.paths] = np.minimum(top, _BELOW_ONE, out=top)
+            tops.append(top)
         levels = self._independent(stream, claims, year)
-        floor = np.repeat(reached, found.counts)
-        levels *= 1 - floor
-        levels += floor
+        levels *= np.repeat(reached - 1, found.counts)
+        levels += 1
         for rank, top in zip(ranks, tops, strict=True):
             levels[rank.places] = top
-        return np.minimum(levels, _BELOW_ONE, out=levels)
+        return levels
 
     def _layout(self, claims: Node, year: Year) -> _Layout:
         found = year.claim_sets[claims]
         if claims not in self._layouts or self._layouts[claims].claims is not found:
-            ranks = []
+            ranks, fewest = [], found.counts.min()
             for k in range(min(RANKS, int(found.counts.max()))):
-                paths = np.flatnonzero(found.counts > k)
+                paths = slice(None) if k < fewest else np.flatnonzero(found.counts > k)
                 ranks.append(_Rank(paths, found.starts[paths] + k, found.counts[paths] - k))
             shuffle = self._shuffle(claims, year, ranks) if claims in self._model.ordered else None
             self._layouts[claims] = _Layout(found, ranks, shuffle)

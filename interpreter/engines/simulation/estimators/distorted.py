@@ -55,6 +55,4 @@ def distorted_mean(
     if ordered[0] == highest:
         return SampleEstimate(value, unseen, Doubt.NO_VARIETY)
     doubt = Doubt.HEAVY_TAIL if unseen > _MARGIN * found.error else found.doubt
-    return SampleEstimate(
-        found.value, found.error + unseen, doubt, float(np.abs(ordered) @ chances)
-    )
+    return SampleEstimate(found.value, found.error + unseen, doubt, trials.size_of(sample))

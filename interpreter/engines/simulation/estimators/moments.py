@@ -57,7 +57,7 @@ def mean(trials: Trials, sample: Array, reach: Reach) -> SampleEstimate:
     estimate = trials.estimate(x.mean, x.unit, x, sample)
     # In a steady state every path may have the same average, and yet the years differ.
     allowance = 0.0 if estimate.error else trials.unseen * x.unit
-    return x.doubted(_widened(estimate, allowance, trials.average(np.abs, sample)))
+    return x.doubted(_widened(estimate, allowance, trials.size_of(sample)))
 
 
 def probability(trials: Trials, sample: Array, reach: Reach) -> SampleEstimate:
@@ -82,7 +82,7 @@ def conditional_mean(
         estimate = SampleEstimate(x.mean, unseen * reach(0, x.mean), Doubt.NO_VARIETY)
     else:
         estimate = trials.estimate(x.mean, x.unit / share, lambda v, held: x(v) * held, sample, met)
-        estimate = x.doubted(replace(estimate, scale=x.trials.average(np.abs, x.sample)))
+        estimate = x.doubted(replace(estimate, scale=x.trials.size_of(x.sample)))
     return replace(estimate, doubt=Doubt.RARE_CONDITION) if paths < FEW else estimate
 
 

@@ -63,29 +63,32 @@ def value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> 
     quantile = Quantiles(trials, sample, level)
     first = quantile(level)
     # The true quantile may lie on either side of a point mass, and the chance has an error on each.
-    shifts, margins = zip(
-        *(_chance_error(trials, below, level) for below in (sample < first, sample <= first)),
-        strict=True,
+    sides = [sample < first, sample <= first]
+    if np.count_nonzero(sides[0]) + 1 == np.count_nonzero(sides[1]):
+        del sides[0 if level <= 0.5 else 1]
+    shifts, margins, jumps = zip(
+        *(_chance_error(trials, below, level) for below in sides), strict=True
     )
-    tail = min(level, 1 - level)
-    rarer = sample >= first if level > 0.5 else sample <= first
-    few = tail * sample.shape[1] < FEW * _typical_chance(trials, rarer)
+    few = min(level, 1 - level) < FEW * jumps[0 if level > 0.5 else -1]
     margin = max(*margins, trials.unseen / sample.shape[1] if few else 0.0)
-    value = quantile(level - sum(shifts) / 2)
+    value = quantile(level - sum(shifts) / len(shifts))
     low, high = level - max(shifts) - margin, level - min(shifts) + margin
     ends = quantile(low), quantile(high)
     error = max((abs(end - value) for end in ends if end != value), default=0.0)
     if (low <= 0 or high >= 1) and not isinf(value):
         error = max(error, reach(0, value))
-    scale = trials.average(lambda x: np.abs(np.nan_to_num(x, posinf=0, neginf=0)), sample[:, :1])
-    return SampleEstimate(value, error, Doubt.FAR_LEVEL if few else None, scale)
+    return SampleEstimate(value, error, Doubt.FAR_LEVEL if few else None, trials.size_of(sample))
 
 
-def _chance_error(trials: Trials, below: Array, level: float) -> tuple[float, float]:
-    """The correction to the sample's chance of `below`, and the bound on its error."""
+def _chance_error(trials: Trials, below: Array, level: float) -> tuple[float, float, float]:
+    """The correction to the sample's chance of `below`, the bound on its error, and a path's part."""
     chance = trials.average(lambda x: x, below)
-    shift, spread = trials.spread(trials.effects(lambda x: x - chance, below).by_scrambling)
-    return shift, float(bound(spread, _typical_chance(trials, below != (level > 0.5))))
+    effects = trials.effects(lambda x: x - chance, below)
+    shift, spread = trials.spread(effects.by_scrambling)
+    jump = _typical_chance(trials, below != (level > 0.5))
+    if (years := below.shape[1]) > 1:  # Only some of a path's years cross the quantile together.
+        jump = max(effects.jump, jump / years)
+    return shift, float(bound(spread, jump)), jump
 
 
 def _typical_chance(trials: Trials, among: Array) -> float:

@@ -102,6 +102,12 @@ class Trials:
     def average(self, function: Callable[..., Array], *samples: Array) -> float:
         return sum(float(part.sum()) for part in self.weighted(function, *samples)) / self.total
 
+    def size_of(self, sample: Array) -> float:
+        """Roughly the mean size of its finite outcomes."""
+        head = np.abs(sample[:_BLOCK_ROWS, 0])
+        weights = None if self.weights is None else self.weights[:_BLOCK_ROWS]
+        return float(np.average(np.where(head < inf, head, 0.0), weights=weights))
+
     def effects(self, influence: Callable[..., Array], *samples: Array) -> Effects:
         sums, second, fourth, low, high = np.zeros(SCRAMBLINGS), 0.0, 0.0, inf, -inf
         for effects in self.weighted(influence, *samples):
