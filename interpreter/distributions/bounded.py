@@ -133,4 +133,4 @@ def _unit_beta(a: Floats | float, b: Floats | float, levels: Floats) -> Floats:
 
 @lru_cache(maxsize=512)
 def _unit_spline(a: float, b: float) -> QuantileSpline:
-    return QuantileSpline(partial(_unit_beta, a, b), in_logs=True)
+    return QuantileSpline(partial(_unit_beta, a, b), in_logs=a < 1)

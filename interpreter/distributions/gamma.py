@@ -112,7 +112,7 @@ def _unit_gamma(shapes: Floats | float, above: Floats, below: Floats) -> Floats:
 
 @lru_cache(maxsize=512)
 def _unit_spline(family: type[Gamma | InverseGamma], shape: float) -> QuantileSpline:
-    return QuantileSpline(family(shape, 1.0).upper_quantile, in_logs=True)
+    return QuantileSpline(family(shape, 1.0).upper_quantile, in_logs=shape < 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ _CELLS = 2 * _OCTAVES << _CELL_BITS
 _FIRST_CELL = int(np.float64(2.0**-_OCTAVES).view(np.int64)) >> _FRACTION_BITS
 _CHEBYSHEV = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 _TOLERANCE = 3e-6
-"""Of a cell's rise. A cell spans at most 1/32 of its odds, so a level is right to 1e-7 of itself."""
+"""Of a cell's rise. A cell spans at most 1/32 of its odds, so this is 1e-7 of a level."""
 
 _GUIDE_CELLS = 1 << 12
 """Few enough to stay in the processor's cache."""
@@ -72,7 +72,7 @@ class GuideTable:
     """
 
     def __init__(self, values: Floats, beyond: Floats) -> None:
-        """`beyond` is the chance of exceeding each of the rising values."""
+        """`beyond` is the chance of all the values after each."""
         self._values, self._steps = values, -beyond[:-1]
         ends = self._search(np.arange(_GUIDE_CELLS + 2) / _GUIDE_CELLS)
         self._guide = np.where(ends[:-1] == ends[1:], ends[1:], np.nan)

@@ -112,7 +112,9 @@ def test_constants(family: str, parameters: dict[str, float], value: float) -> N
     assert isinstance(law, Count) == FAMILIES[family].is_count
     for name in parameters:
         varying = build(family, {**parameters, name: np.full(5, parameters[name])})
-        assert_allclose(varying.invert(np.random.default_rng(1).random(5)), np.full(5, value), 1e-15)
+        assert_allclose(
+            varying.invert(np.random.default_rng(1).random(5)), np.full(5, value), 1e-15
+        )
 
 
 @pytest.mark.parametrize("spread", [{"contagion": 0}, {"variance": 3}])
@@ -142,7 +144,10 @@ def test_tail_index_is_the_heaviest_draw() -> None:
 def test_changed_parameters_keep_draws_in_step(
     family: str, first: dict[str, float], second: dict[str, float]
 ) -> None:
-    x, y = (build(family, given).invert(np.random.default_rng(1).random(500)) for given in (first, second))
+    x, y = (
+        build(family, given).invert(np.random.default_rng(1).random(500))
+        for given in (first, second)
+    )
     assert (np.diff(y[np.lexsort((y, x))]) >= 0).all()
 
 

@@ -32,20 +32,22 @@ CLOSED_FORMS = {
 
 
 @pytest.mark.parametrize("measure", CLOSED_FORMS)
-def test_the_error_is_three_standard_errors_and_covers_the_truth(measure):
+def test_the_bound_covers_the_truth_and_is_of_its_size(measure):
     args, truth = CLOSED_FORMS[measure]
     figures = [ask(measure, *args, level=0.9, trials=10_000, seed=seed) for seed in range(150)]
     misses = np.array([figure.value - truth for figure in figures])
     errors = np.array([figure.error for figure in figures])
     # 0.4 misses are due; four or more have a probability below 0.1%.
     assert (np.abs(misses) > errors).sum() <= 3
-    assert 2.5 < np.median(errors) / misses.std() < 4.5
+    # In one dimension a scrambling's error is that of a point or two, and the allowance for a
+    # point that no scrambling had is as large again as Student's bound.
+    assert 3 < np.median(errors) / misses.std() < 10
 
 
 def test_the_figure_says_how_it_was_made():
-    figure = ask(Measure.MEAN, X, trials=None)
-    assert (figure.method, figure.reasons) == (Method.SIMULATION, ("200,000 trials, seed 0",))
-    assert figure.error == pytest.approx(3 / sqrt(200_000), rel=0.02)
+    figure = ask(Measure.MEAN, build.minimum(X, 5) + exp(-5), trials=None)
+    assert (figure.method, figure.reasons) == (Method.SIMULATION, ("131,072 trials, seed 0",))
+    assert covers(figure, 1, 3 / sqrt(131_072) / 10)
     assert not figure.warnings
 
 

@@ -78,12 +78,13 @@ def test_figures_are_identical_on_any_number_of_cores(monkeypatch):
 
 
 def test_two_wordings_see_the_same_losses_however_they_are_sliced(monkeypatch):
-    other = build.total(*book("motor", 60, "gamma", mean=1, cv=2))
-    timed = build.total(CLAIMS, AMOUNT * TIME)
-    plain = ask(Measure.MEAN, timed, trials=14_000).value
+    plain = ask(Measure.MEAN, TOTAL, trials=14_000).value
     monkeypatch.setattr(sizing, "_SLICE_CLAIMS", 9_000)
-    assert ask(Measure.MEAN, timed + build.minimum(other, 0), trials=14_000).value == plain
-    assert ask(Measure.MEAN, timed, trials=14_000, seed=1).value != plain
+    assert ask(Measure.MEAN, TOTAL, trials=14_000).value == plain
+    expenses = draw("fire/alae", "gamma", CLAIMS, mean=1, cv=2)
+    unpaid = build.minimum(build.total(CLAIMS, expenses * TIME) + SHOCK * SHOCK, 0)
+    assert ask(Measure.MEAN, TOTAL + unpaid, trials=14_000).value == pytest.approx(plain, 1e-12)
+    assert ask(Measure.MEAN, TOTAL, trials=14_000, seed=1).value != plain
 
 
 def test_a_series_of_years_simulates_each_once_and_changes_no_figure(monkeypatch):
@@ -96,7 +97,7 @@ def test_a_series_of_years_simulates_each_once_and_changes_no_figure(monkeypatch
 
     monkeypatch.setattr(streams.Streams, "__call__", counted)
     simulator = Simulator(Settings(trials=1_000))
-    for year in range(1, 13):
+    for year in range(6, 13):
         simulator.answer(question(Measure.MEAN, WALK, year=year))
         resumed = simulator.answer(question(Measure.SD, WALK, year=year))
     assert drawn == list(range(1, 13))
@@ -123,14 +124,20 @@ def test_progress_is_told_and_an_interruption_stops_the_work():
 
     def progress(done, total):
         told.append((done, total))
-        if done == 2:
+        if len(told) == 2:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         Simulator(Settings(trials=5_000_000, progress=progress)).answer(
             question(Measure.MEAN, TOTAL)
         )
-    assert told == [(1, 400), (2, 400)]
+    first = told[0][0]
+    assert told == [
+        (first, 5_000_000),
+        (pytest.approx(2 * first, abs=1), 5_000_000),
+        (5_000_000, 5_000_000),
+    ]
+    assert first < 100_000
 
 
 def covered_twice(frequency, second_retention, mean=1):

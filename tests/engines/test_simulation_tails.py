@@ -7,6 +7,7 @@ from support.simulated import ask, balance, book, claim_set, covers, draw, warne
 
 from cedant.diagnostics import CedantError
 from cedant.graph import build
+from cedant.graph.build import ONE
 from cedant.graph.measures import Measure
 from cedant.graph.node import Op
 
@@ -22,6 +23,7 @@ def power(x, exponent):
 CLAIMS, AMOUNT = book("fire", 0.001, "pareto", shape=0.9, threshold=1)
 RARELY = draw("rarely", "bernoulli", probability=1e-5)
 LIGHT = draw("light", "exponential", mean=1)
+RATE = draw("rate", "gamma", shape=2, scale=1)
 
 
 @pytest.mark.parametrize(
@@ -44,6 +46,9 @@ LIGHT = draw("light", "exponential", mean=1)
         (Measure.SD, (draw("g", "gamma", mean=pareto(2), cv=1),), inf),
         (Measure.SD, (build.total(*book("b", pareto(2), "exponential", mean=1)),), inf),
         (Measure.SD, (pareto(draw("shape", "uniform", low=1.9, high=9)),), inf),
+        (Measure.MEAN, (pareto(draw("shape", "uniform", low=1, high=2)),), inf),
+        (Measure.MEAN, (ONE / LIGHT,), inf),
+        (Measure.SD, (draw("lomax", "exponential", mean=ONE / RATE),), inf),
         (Measure.MEAN, (pareto(draw("shape", "gamma", mean=3, cv=0.1)),), inf),
     ],
 )
@@ -59,6 +64,7 @@ def test_a_missing_moment_is_infinite(measure, args, truth):
         (Measure.MEAN, (pareto(0.5) - build.maximum(pareto(0.5) - 4, 0),), 3),
         (Measure.MEAN, (build.make(Op.LOG, pareto(0.5)),), 2),
         (Measure.MEAN, (power(pareto(1), 0.125),), 8 / 7),
+        (Measure.MEAN, (LIGHT / (LIGHT + RATE),), 1 / 3),
         (Measure.VAR, (pareto(1),), 2),
         (Measure.TVAR, (-pareto(1),), -1.3862943611198906),  # -2 log 2
         (Measure.CONDITIONAL_MEAN, (pareto(1), build.less(pareto(1), 2)), 1.3862943611198906),

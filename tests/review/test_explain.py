@@ -1,5 +1,3 @@
-import math
-
 import pytest
 
 import cedant
@@ -87,7 +85,8 @@ def test_a_simulated_statistic_passes_its_bound_on():
     program = cedant.loads("claims ~ exponential(10)\ncede unlimited xs E[claims] in aggregate")
     ledger = program.using(method="simulation", trials=10_000).given(claims=50).explain()
     ceded = ledger[0].closing["ceded_loss"].figure
-    assert ceded.error == pytest.approx(3 * 10 / math.sqrt(10_000), rel=0.2)
+    mean = program.using(method="simulation", trials=10_000).evaluate("E[claims]")
+    assert ceded.error == pytest.approx(mean.error)
     assert abs(ceded.value - 40) <= ceded.error
     assert "rest on a statistic (simulation)" in repr(ledger)
 

@@ -16,6 +16,8 @@ ExactMean = Callable[[Node, int | None], BoundedFigure | None]
 
 _FOLLOWED = AMONG_CLAIMS | {Op.TIME, Op.CARRIED}
 """An amount that rests on one of these has no cheap mean, if it has an exact one at all."""
+_CONDITIONS = (Op.LESS, Op.EQUAL)
+"""If the exact engines could give a condition's chance, it would not be simulated."""
 
 
 class ExactPart(NamedTuple):
@@ -81,7 +83,7 @@ def _carried_total(yearly: Node) -> Node:
 def _is_cheap(term: Node) -> bool:
     """Whether its mean is a closed form, or needs only one lattice or one quadrature."""
     nodes = walk(term, past_years=False)
-    if any(node.op in _FOLLOWED for node in nodes):
+    if term.op in _CONDITIONS or any(node.op in _FOLLOWED for node in nodes):
         return False
     sums = [node for node in nodes if node.op in OVER_CLAIMS]
     if term.op is Op.DRAW or sums == [term]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from ...graph.node import Op
+from ...graph.node import Column, Node, Op
 from ...graph.walk import is_toss, walk
 from .directions import DIMENSIONS
 from .importance import COUNT, HEAVY_DRAW, LARGEST_CLAIM, Tilt, has_heavy_tail
@@ -25,6 +25,8 @@ class Design:
     """The stream that has each of Sobol's dimensions to itself, and the rank of its claim."""
     favoured: tuple[tuple[StreamName, Tilt], ...] = ()
     """The streams that are tilted. Of a year's claim sizes, only the largest is."""
+    rankings: frozenset[tuple[Node, Column]] = frozenset()
+    """Each draw of an event table's rows, and the column by which they are ranked."""
 
     @cached_property
     def places(self) -> dict[tuple[StreamName, int], int]:
@@ -33,7 +35,7 @@ class Design:
     def extends(self, other: "Design") -> bool:
         """Whether a run of this design draws all that a run of the other would."""
         begins = self.dimensions[: len(other.dimensions)] == other.dimensions
-        return begins and self.favoured == other.favoured
+        return begins and (self.favoured, self.rankings) == (other.favoured, other.rankings)
 
 
 NO_DESIGN = Design()
@@ -52,15 +54,11 @@ def design_for(model: Model, year: int) -> Design:
     # A parameter from a far tail could ask for more claims than can be drawn.
     given = (node.args for node in model.nodes if node.op in (Op.LAW, Op.CLAIMS))
     parameters = set(walk(*chain.from_iterable(given)))
-    sizes, favoured, numbers, others, heavy = (set[StreamName]() for _ in range(5))
+    sizes, numbers, others, heavy = (set[StreamName]() for _ in range(4))
     for number in years:
         for node in (model.reporting if number == year else model.carrying).nodes:
             if node in model.sizes:
-                stream = dated_key(node, number)[0], model.sizes[node]
-                sizes.add(stream)
-                # With a law for each claim, as in an event table, a high level is no large claim.
-                if node.args[0].claims is not node.claims:
-                    favoured.add(stream)
+                sizes.add((dated_key(node, number)[0], model.sizes[node]))
             elif node.op is Op.DRAW and node.claims is None and not is_toss(node):
                 (numbers if node in counts else others).add(dated_key(node, number))
                 if node not in parameters and has_heavy_tail(node.args[0]):
@@ -68,7 +66,7 @@ def design_for(model: Model, year: int) -> Design:
     dimensions = [(stream, 0) for stream in (*sorted(sizes), *sorted(numbers))]
     dimensions += [(stream, rank) for rank in range(1, RANKS) for stream in sorted(sizes)]
     dimensions += [(stream, 0) for stream in sorted(others - numbers)]
-    tilts = [(stream, LARGEST_CLAIM.shared(len(favoured))) for stream in sorted(favoured)]
+    tilts = [(stream, LARGEST_CLAIM.shared(len(sizes))) for stream in sorted(sizes)]
     tilts += [(stream, COUNT.shared(len(numbers))) for stream in sorted(numbers)]
     tilts += [(stream, HEAVY_DRAW.shared(len(heavy))) for stream in sorted(heavy - numbers)]
-    return Design(tuple(dimensions[:DIMENSIONS]), tuple(tilts))
+    return Design(tuple(dimensions[:DIMENSIONS]), tuple(tilts), frozenset(model.rows.items()))

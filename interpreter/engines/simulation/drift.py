@@ -8,9 +8,13 @@ from ...graph.arrays import Array
 from ...graph.scalar import EQUALITY
 
 _LEVELS = (0.001, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999)
+"""Of the thresholds at which crossings are counted: the body and both tails."""
 _Z = 4.0
 """Many comparisons are made, and a false alarm doubles the work."""
 _LARGEST = 1e150
+"""Its square still fits a float."""
+_LARGE = _LEVELS[-1]
+"""The level of a state's large values."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Drift:
 def drift(before: Array, after: Array, scale: float) -> Drift:
     """Compares the same paths in two years. Changes negligible beside `scale` are none."""
     before, after = (np.clip(np.nan_to_num(x), -_LARGEST, _LARGEST) for x in (before, after))
-    old, new = (float(np.quantile(np.abs(x), 0.999)) for x in (before, after))
+    old, new = (float(np.quantile(np.abs(x), _LARGE)) for x in (before, after))
     scale = max(scale, old, new)
     negligible = np.abs(after - before) <= EQUALITY * scale
     after = np.where(negligible, before, after)

@@ -43,7 +43,7 @@ class Tilt(NamedTuple):
 LARGEST_CLAIM = Tilt(near=0.5, level=0.03, far=0.2)
 COUNT = Tilt(near=0.5, level=0.1, far=0.1)
 HEAVY_DRAW = Tilt(near=0.0, level=1.0, far=0.3)
-"""Without it the SD of a lognormal with sigma 1.5 lay outside its bound once in 15, at 20,000 trials."""
+"""Without it the SD of a lognormal with sigma 1.5 missed its bound once in 15, at 20,000 trials."""
 
 _FAR_LEVELS = np.array([0.5, 1e-4, 1e-8])
 _HEAVY = 2.5

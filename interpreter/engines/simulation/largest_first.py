@@ -1,5 +1,6 @@
 """The sampler of a simulation: Sobol points, with each year's largest claims drawn first."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...graph.evaluate import Year
 from ...graph.node import Node
 from .design import RANKS, Design
 from .model import Model
+from .ranking import ranked_rows
 from .sobol import coordinate
 from .streams import StreamName, Streams, dated_key
 
@@ -54,6 +56,12 @@ class LargestFirst(Streams):
             self._favoured[stream], weights = tilt.apply(self._points(stream, 0))
             self.weights *= weights
 
+    def draw(self, node: Node, year: Year, levels: Array, given: Sequence[Array]) -> Array:
+        for row, losses in self._design.rankings:
+            if row is node:
+                return ranked_rows(row.table[1], losses)(levels)
+        return super().draw(node, year, levels, given)
+
     def _points(self, stream: StreamName, rank: int, among: Array | slice = slice(None)) -> Array:
         if rank == 0 and stream in self._favoured:
             return self._favoured[stream][among]
@@ -62,7 +70,7 @@ class LargestFirst(Streams):
         return found.points(self._paths, among)
 
     def _levels(self, node: Node, year: Year) -> Array:
-        number, name = stream = dated_key(node, year.number)
+        number, _ = stream = dated_key(node, year.number)
         if number > _LAST_EVEN_YEAR and self._model.states:
             return super()._levels(node, year)
         if node.claims is None:
@@ -113,7 +121,7 @@ class LargestFirst(Streams):
         return self._layouts[claims]
 
     def _shuffle(self, claims: Node, year: Year, ranks: list[_Rank]) -> Array:
-        """The first steps of Fisher and Yates's shuffle. The other claims are in no order already."""
+        """The first steps of Fisher and Yates's shuffle. The rest are in no order already."""
         number, name = dated_key(claims, year.number)
         places = np.arange(year.claim_sets[claims].size)
         for k, rank in enumerate(ranks):

@@ -9,7 +9,7 @@ from ...graph.arrays import Array
 from ...graph.evaluate import Sampler, Year
 from ...graph.node import CHANGING_BY_YEAR, Node, Op
 from ...graph.walk import is_draw, walk
-from .ranking import ordered_sets, size_streams
+from .ranking import event_rows, ordered_sets, size_streams
 from .shortcuts import shortcuts
 from .streams import key_of
 
@@ -28,7 +28,8 @@ class Model:
         self.is_random = any(map(is_draw, self.nodes))
         self.lasting = _lasting(self.nodes)
         """The nodes that have one value for all years."""
-        self.sizes, self.ordered = size_streams(self.nodes), ordered_sets(self.nodes)
+        self.rows = event_rows(self.nodes)
+        self.sizes, self.ordered = size_streams(self.nodes, self.rows), ordered_sets(self.nodes)
         self._shortcuts = shortcuts(self.nodes)
         closings = [state.closing for state in self.states]
         self.reporting = self._schedule([*roots, *closings])

@@ -56,6 +56,8 @@ _WARNINGS = {
     ),
 }
 _STEADY_PILOT_YEARS = 32
+_FIXED_PATHS = 64
+"""Paths are alike where nothing is random, but the test for drift counts them as evidence."""
 _CLEARLY_NARROWER = 1.5
 """Two bounds of one true width differ by this factor about once in 70, so it is seldom luck."""
 
@@ -124,7 +126,9 @@ class Simulator:
             return self._estimate(question, model, Trials(len(samples[0])), samples)
 
         sizing = self._size_up(model, _STEADY_PILOT_YEARS)
-        settings = replace(self._settings, trials=question.trials if model.is_random else 64)
+        settings = replace(
+            self._settings, trials=question.trials if model.is_random else _FIXED_PATHS
+        )
         found, paths, years = steady_state(model, sizing, settings, question.span, estimator)
         extent = f"{paths:,} paths, years {years[0]:,} to {years[-1]:,}"
         return Simulated(found, Trials(paths), last[0], extent)
@@ -160,7 +164,7 @@ class Simulator:
     def _ever_narrower(
         self, question: Question, model: Model, request: Request
     ) -> Iterator[Simulated]:
-        """The estimate after each round. A VaR turns to its blocks, if they prove to serve better."""
+        """The estimate after each round. A VaR turns to its blocks, if they serve better."""
         blocks = _blocks(question, request)
         for done in range(1, len(request.rounds) + 1):
             yield (whole := self._after(done, question, model, request))
@@ -199,7 +203,9 @@ class Simulator:
     def _after(self, done: int, question: Question, model: Model, request: Request) -> Simulated:
         """The estimate after so many rounds."""
         # Exact means take time too, so other statistics ask for them only if one round is short.
-        wanted = question.measure is Measure.MEAN or done > 1
+        wanted = done > 1
+        if question.measure is Measure.MEAN:  # The mean of a single term has been tried already.
+            wanted = len(linear_form(model.roots[0]).terms) > 1
         part = self._exact_parts.of(model.roots[0], request.year) if wanted else None
         roots = (*model.roots, *([part.node] if part else []))
         companions = partial(self._companions, model, request.year, done > 1)

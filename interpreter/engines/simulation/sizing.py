@@ -18,12 +18,14 @@ EFFORT = 16e9
 USUAL_TRIALS = 1 << 17
 """Where it is cheap no figure takes fewer, so that events of 1 in 10,000 are seen."""
 _FEWEST_TRIALS, _MOST_TRIALS = 1 << 7, 1 << 21
+"""Four points in each scrambling; and as many as leave room to keep several amounts."""
 _FIRST_EFFORT, _FURTHER_EFFORT = 0.5e9, 2.5e9
 """The work of the first round, and the most that is spent on going beyond the usual trials."""
 
 _SLICES_A_BATCH = 4
 _SLICE_PATHS = 1 << 14
-_SLICE_CLAIMS = 140_000
+_SLICE_CLAIMS = 280_000
+"""Timed on books of 10 and 1,000 claims a year: half as many was slower by a twentieth."""
 _SLICE_VALUES = 4_000_000
 _WORKING_BYTES = 150e6
 _WORTH_A_THREAD = 40e3
@@ -46,7 +48,7 @@ _SHAPES = {
     "inverse_gamma": {"shape", "cv", "sd"},
     "beta": {"a", "b", "mean", "sd"},
 }
-_RANDOM_SHAPE_COST = 1200
+_RANDOM_SHAPE_COST = 1500
 """Where one of those parameters is random no table serves, and each draw is a search for a root."""
 
 
@@ -63,7 +65,7 @@ class Sizing:
     carrying_cost: float
 
     def trials(self, years: int, effort: float = EFFORT) -> int:
-        """As many as can be followed for so many years, as a power of two, which Sobol points suit."""
+        """As many as can be followed for so many years, as a power of two to suit Sobol points."""
         cost = max(self.reporting_cost + (years - 1) * self.carrying_cost, 1.0)
         return min(max(_power_of_two(effort / cost), _FEWEST_TRIALS), _MOST_TRIALS)
 

@@ -22,13 +22,20 @@ from .sizing import EFFORT, Sizing
 _SPANS = (17, 37, 79, 163, 331, 673, 1361, 2729, 5471)
 """Each about doubles the years so far. They are prime, so that no cycle can pass for rest."""
 _FEWEST_SPANS = 3
+"""Two changes between spans are needed to tell whether change is fading."""
 _AFFORDED_YEARS = 1300
 """Paths are few enough that the usual effort takes them at least this far."""
 _PATHS = 1 << 14
 _MOST_OBSERVED = 80
+"""Years kept of each path in a span. Neighbouring years are alike, so more would add little."""
 _LATEST_CHANGE = 100_000
 
-_GROWING, _EXPLODING, _FADING = 1.2, 1e12, 0.75
+_GROWING = 1.2
+"""Over twice the years even a random walk's spread grows by 1.41; a settled one's does not grow."""
+_EXPLODING = 1e12
+"""Growth in one span that needs no second look."""
+_FADING = 0.75
+"""A drift must fall to this share from span to span. The rest is then a geometric series."""
 
 
 class Steady(NamedTuple):

@@ -42,7 +42,7 @@ def convolved_value_at_risk(
 
 
 class _Binned:
-    """A block's outcomes in whole steps above the least, and each scrambling's mass on each step."""
+    """A block's outcomes in whole steps above the least, and their mass by scrambling."""
 
     def __init__(self, trials: Trials, values: Array, step: float) -> None:
         self.places = np.minimum(np.rint((values - values.min()) / step), _STEPS).astype(np.intp)
@@ -74,7 +74,7 @@ def _quantile(blocks: Sequence[_Binned], level: float) -> tuple[int, float]:
 
 
 def _jump(blocks: Sequence[_Binned], place: int) -> float:
-    """How far one path moves the chance at a place, averaged by the paths' shares of the variance."""
+    """How far one path moves the chance at a place, averaged by its share of the variance."""
     second = third = 0.0
     for block in blocks:
         others = reduce(_convolve, (b.masses.mean(axis=0) for b in blocks if b is not block))

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from ....graph.arrays import Array
+from ....graph.scalar import EQUALITY
 from ...distortion import Distortion, power_tail
 from ..tail_checks.growth import Tails
 from .estimate import FEW, Doubt, Reach, SampleEstimate, UndefinedError
@@ -13,6 +14,8 @@ from .trials import Trials
 
 _MARGIN = 2
 """On the area of a tail that is extrapolated, as its power is itself estimated."""
+_NEARER = 10
+"""The power is read over a tenfold change in the number of paths beyond."""
 
 
 def distorted_mean(
@@ -25,7 +28,7 @@ def distorted_mean(
     if ordered[0] == -inf or any(tail.down <= 1 for tail in certain):
         hint = "Limit the amount from below, with `max`."
         raise UndefinedError("An amount with no mean on its lower side has no price", hint)
-    if ordered[-1] == inf or any(tail.up * g.power <= 1 + 1e-9 for tail in certain):
+    if ordered[-1] == inf or any(tail.up * g.power <= 1 + EQUALITY for tail in certain):
         return SampleEstimate(inf, 0.0)
     beyond = np.append(np.cumsum(chances[:0:-1])[::-1], 0.0)
     value = g.mean(ordered, beyond)
@@ -43,7 +46,7 @@ def distorted_mean(
         place = max(len(ordered) - 1 - exceeded * sample.shape[1], 0)
         return float(ordered[place] - median), float(g(beyond[place] or trials.heaviest))
 
-    near, far, highest = point(10 * FEW), point(FEW), float(ordered[-1])
+    near, far, highest = point(_NEARER * FEW), point(FEW), float(ordered[-1])
     unmet = float(g(trials.unseen))
     unseen = unmet * reach(0, highest)
     if 0 < far[0] == near[0]:

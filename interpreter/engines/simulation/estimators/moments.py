@@ -9,7 +9,7 @@ import numpy as np
 from ....graph.arrays import Array
 from ....graph.scalar import CANCELLATION, EQUALITY
 from .estimate import FEW, Doubt, Reach, SampleEstimate, UndefinedError
-from .trials import UNSEEN, Trials
+from .trials import STANDARD_ERRORS, UNSEEN, Trials
 
 _MOST_LOPSIDED = 4
 """The most that a ratio's error is widened because its divisor is uncertain too."""
@@ -102,7 +102,7 @@ def covariance(trials: Trials, first: Array, second: Array, reach: Reach) -> Sam
 
 def _curvature(trials: Trials) -> float:
     """The most that the error of a mean, squared, is likely to be as a share of the variance."""
-    return min(3 * 3 * trials.heaviest, 1.0)
+    return min(STANDARD_ERRORS**2 * trials.heaviest, 1.0)
 
 
 def variance(trials: Trials, sample: Array, reach: Reach) -> SampleEstimate:

@@ -62,7 +62,7 @@ def value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> 
     """
     quantile = Quantiles(trials, sample, level)
     first = quantile(level)
-    # The true quantile may lie on either side of a point mass, and the chance has an error on each.
+    # The true quantile may lie on either side of a point mass, so the chance is bounded on each.
     sides = [sample < first, sample <= first]
     if np.count_nonzero(sides[0]) + 1 == np.count_nonzero(sides[1]):
         del sides[0 if level <= 0.5 else 1]
@@ -81,7 +81,7 @@ def value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> 
 
 
 def _chance_error(trials: Trials, below: Array, level: float) -> tuple[float, float, float]:
-    """The correction to the sample's chance of `below`, the bound on its error, and a path's part."""
+    """The correction to the chance of `below`, the bound on its error, and a path's part."""
     chance = trials.average(lambda x: x, below)
     effects = trials.effects(lambda x: x - chance, below)
     shift, spread = trials.spread(effects.by_scrambling)

@@ -7,7 +7,7 @@ p % SCRAMBLINGS. Scramblings are independent; the rows of one, and the years of 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from math import hypot, inf, log, sqrt
+from math import erfc, hypot, inf, log, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +17,16 @@ from ....graph.arrays import Array
 from ..sobol import SCRAMBLINGS
 from .estimate import Doubt, SampleEstimate
 
-_ONE_SIDE = 0.00135
-"""The chance that a figure lies beyond its bound on one side: that of three standard errors."""
+STANDARD_ERRORS = 3
+_ONE_SIDE = erfc(STANDARD_ERRORS / sqrt(2)) / 2
+"""The chance that a figure lies beyond its bound on one side: 0.135%."""
 UNSEEN = -log(_ONE_SIDE)
 """An event that no trial met may still be due this often, 6.6 times, in as many trials."""
 _HANDFUL = 10
 """A variance that rests on fewer paths than this is warned of."""
 _WORTH_A_CONTROL = 0.8
 """A control variate is used only if it narrows the spread to this share. Chance alone does that
-once in several thousand, so that choosing the narrower of two spreads does not flatter the bound."""
+once in several thousand, so choosing the narrower of two spreads does not flatter the bound."""
 _BLOCK_ROWS = 512 * SCRAMBLINGS
 
 
@@ -92,7 +93,7 @@ class Trials:
         return np.broadcast_to(weights / (self.total * sample.shape[1]), sample.shape)
 
     def weighted(self, function: Callable[..., Array], *samples: Array) -> Iterator[Array]:
-        """Each path's weight times its mean of the function, a few rows at a time to save memory."""
+        """Each path's weight times its mean of the function, a few rows at a time."""
         for start in range(0, self.paths, _BLOCK_ROWS):
             rows = slice(start, start + _BLOCK_ROWS)
             values = function(*(sample[rows] for sample in samples))
@@ -149,7 +150,7 @@ class Trials:
 
     @cached_property
     def _regressor(self) -> tuple[Array, float, float] | None:
-        """The control's effects scaled to length 1, how far its mean is out, and the doubt in that."""
+        """The control's effects scaled to length 1, and on that scale its miss and its error."""
         if self.control is None or self.paths < SCRAMBLINGS:
             return None
         sample, known, error = self.control

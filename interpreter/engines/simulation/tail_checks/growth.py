@@ -32,13 +32,18 @@ _UNFORCED = 1e15
 _NEAR_ZERO = np.array([1e-15, 1e-25, 1e-35])
 """Shares of a median. The last underflows only for an index above 8, which costs no moment used."""
 _LEAST_EXPONENT = 0.01
-"""Slower growth is taken for that of a logarithm, which over these sizes looks like a power of 0.01."""
-_ROUNDING = 1e-14
-"""What is left of a forced outcome that cancels, as in gross less ceded, is at most this share."""
+"""Slower growth is taken for a logarithm's, which over these sizes looks like this power."""
+_ROUNDING, _NEARLY_LINEAR = 1e-14, 0.1
+"""What rounding leaves of a forced outcome that cancels, as in gross less ceded, is at most this
+share of it, and grows as a power this near to 1."""
 _DEPTHS = (200, 12, 0)
 """Other outcomes are as rare as 1 in 10 to this power. The first is for random parameters."""
 
 _STEADY_YEARS = 32
+_PATHS_A_DRAW, _PATHS_A_YEAR, _MOST_PATHS = 512, 32, 8192
+"""Enough that each draw is forced in each year on paths of every kind, and so in rare branches."""
+_MOST_CLAIMS, _FEWEST_CLAIMS = 100_000, 16
+"""On all paths together, which keeps a study to milliseconds, and on one path."""
 
 
 class Tails(NamedTuple):
@@ -92,8 +97,11 @@ class Growth:
         self._steady = years is None
         self._years = range(1, _STEADY_YEARS + 1) if years is None else years
         draws = len(extremes(walk(*roots)))
-        self._paths = min(max(draws, 1) * max(512, 32 * len(self._years)), 8192)
-        self._model = Model(miniature(roots, max(100_000 // self._paths, 16), weighted=True))
+        each = max(_PATHS_A_DRAW, _PATHS_A_YEAR * len(self._years))
+        self._paths = min(max(draws, 1) * each, _MOST_PATHS)
+        self._model = Model(
+            miniature(roots, max(_MOST_CLAIMS // self._paths, _FEWEST_CLAIMS), weighted=True)
+        )
         self._extremes = extremes(self._model.nodes)
         self._draws = [extreme.draw for extreme in self._extremes]
         self._certain = not self._orders_vast_counts()
@@ -151,7 +159,7 @@ def _tails(low: Array, high: Array, indices: Array, certain: bool) -> Tails:
     with np.errstate(all="ignore"):
         exponents = np.log(np.abs(high / low)) / log(_HIGH / _LOW)
         exponents = np.where(np.isinf(high), np.log(np.abs(low)) / log(_LOW), exponents)
-        rounding = (np.abs(exponents - 1) < 0.1) & (np.abs(high) < _ROUNDING * _HIGH)
+        rounding = (np.abs(exponents - 1) < _NEARLY_LINEAR) & (np.abs(high) < _ROUNDING * _HIGH)
         growing = (low != 0) & (exponents > _LEAST_EXPONENT) & ~rounding & (indices < inf)
         orders = np.where(growing, indices / exponents, inf)
 
@@ -168,7 +176,7 @@ def _tails(low: Array, high: Array, indices: Array, certain: bool) -> Tails:
 
 
 class _Forced(Stressed):
-    """Gives each path one extreme and one year, and there an outcome of `size`, or of 1 / `size`."""
+    """Gives each path one extreme and one year, and there an outcome of `size` or 1 / `size`."""
 
     def __init__(
         self,

@@ -12,6 +12,7 @@ from ....distributions.discrete import Discrete
 from ....graph.arrays import Array
 from ....graph.evaluate import Year
 from ....graph.node import Node
+from ....graph.scalar import EQUALITY
 from ..counters import stream_key
 from ..model import Model
 from ..pilot import miniature
@@ -19,6 +20,11 @@ from ..streams import Streams, categorical, dated_key, law_at
 
 _PATHS = 512
 _MOST_CLAIMS = 200
+"""With these a search takes milliseconds, and has over a hundred paths of each kind."""
+_UP, _DOWN = 12, 4
+"""Losses are sought as rare as 1 in 10^12, far beyond any sample. Small ones matter less."""
+_STRETCH = 1000
+"""The most that an outcome is multiplied by, where random parameters hide its quantiles."""
 _LATE_YEARS = range(13, 25)
 """Stands for the steady state."""
 
@@ -31,7 +37,7 @@ _FEW_CLAIMS = 3
 class Stressed(Streams):
     """Draws outcomes that are possible, but as rare as 1 in 10^`up` above and 10^`down` below."""
 
-    def __init__(self, up: int = 12, down: int = 4) -> None:
+    def __init__(self, up: int = _UP, down: int = _DOWN) -> None:
         super().__init__(seed=0, first_path=0)
         self._depths = up, down
 
@@ -72,7 +78,7 @@ def _far_quantiles(law: Law, up: int, down: int) -> Array:
 
 
 def _stretched(node: Node, rng: np.random.Generator, given: Sequence[Array], usual: Array) -> Array:
-    """A law with random parameters has no quantiles, but if it has no end, larger is possible."""
+    """Whatever its random parameters are, a law that has no end can give a larger outcome."""
     family = FAMILIES[node.law_spec.name]
     if family.tail is Tail.BOUNDED:
         return usual
@@ -82,7 +88,7 @@ def _stretched(node: Node, rng: np.random.Generator, given: Sequence[Array], usu
     endless = named.get("shape", 0.0) >= 0
     for spread in named.keys() & {"sd", "cv", "sigma"}:
         endless = endless & (named[spread] > 0)
-    return np.where(endless, usual * 1000 ** (rng.random(len(usual)) ** 2), usual)
+    return np.where(endless, usual * _STRETCH ** (rng.random(len(usual)) ** 2), usual)
 
 
 def _stressed_outcomes(root: Node, year: int | None, span: Span | None, check: bool) -> Array:
@@ -109,4 +115,4 @@ def reach(root: Node, year: int | None, centre: float) -> float:
     except CedantError:
         outcomes = np.empty(0)
     farthest = float(np.abs(outcomes[np.isfinite(outcomes)] - centre).max(initial=0.0))
-    return farthest if farthest > 1e-9 * abs(centre) else max(abs(centre), 1.0)
+    return farthest if farthest > EQUALITY * abs(centre) else max(abs(centre), 1.0)

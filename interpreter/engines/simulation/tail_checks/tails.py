@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from math import inf
 
 from ....graph.measures import Measure
+from ....graph.scalar import EQUALITY
 from ..estimators.estimate import UndefinedError
 from .growth import Tails
 
@@ -11,7 +12,7 @@ _LIMIT_IT = "Limit the amount, or ask for a quantile with `VaR`."
 
 
 def _lacks(index: float, order: int) -> bool:
-    return order >= index * (1 - 1e-9)
+    return order >= index * (1 - EQUALITY)
 
 
 def infinite(measure: Measure, tails: Sequence[Tails]) -> float | None:
