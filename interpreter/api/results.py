@@ -44,7 +44,7 @@ class Figure:
 
     @property
     def error(self) -> Any:
-        """In the shape of `value`. For a simulation, three standard errors."""
+        """In the shape of `value`. For a simulation, at 99.73% confidence."""
         return mapped(lambda number: float(number.figure.error), self._result)
 
     @property

@@ -106,7 +106,7 @@ engine_options = _together(
         type=_Number(
             "a whole number from 100 to 10bn", lambda x: 100 <= x <= 1e10 and not x % 1, int
         ),
-        help="Paths to simulate. By default 200k, or fewer for a large model.",
+        help="Paths to simulate. By default, as many as give a figure about three digits.",
     ),
     click.option(
         "--seed",

@@ -49,7 +49,7 @@ class Settings:
     seed: int = 0
     fixed_step: FixedStep | None = None
     progress: Callable[[int, int], None] | None = None
-    """Told the chunks done, and the chunks in all, as a simulation runs."""
+    """Told the work done, and the most that there may be, as a simulation runs."""
     cluster: Pool | None = None
     """Takes a simulation's chunks, in place of this machine's cores."""
 

@@ -23,7 +23,7 @@ class Curve:
     exactly: Array
     """P[X = amount]"""
     errors: Array
-    """Bounds the error of `beyond` and `at_most`. For a simulation, three standard errors."""
+    """Bounds the error of `beyond` and `at_most`. For a simulation, at 99.73% confidence."""
     method: Method
     reason: str
     """Which engine served, and why."""

@@ -18,7 +18,7 @@ from .series import series_gallery
 
 _BOUNDS = (
     "An error bound is the most by which the figure can differ from its true value under the "
-    "model. For a simulation it is three standard errors."
+    "model. For a simulation it holds with 99.73% confidence."
 )
 _MOST_STATES_IN_A_TABLE = 12
 

@@ -98,9 +98,11 @@ def _typical_chance(trials: Trials, among: Array) -> float:
     """
     if trials.weights is None or not among.any():
         return trials.heaviest
-    weights = trials.weights.take(np.flatnonzero(among))
-    squares = np.square(weights)
-    return float((squares * weights).sum() / squares.sum()) / trials.total
+    second = third = 0.0
+    for weights in trials.weighted(np.asarray, among):
+        squares = np.square(weights)
+        second, third = second + float(squares.sum()), third + float((squares * weights).sum())
+    return third / second / trials.total
 
 
 def tail_value_at_risk(trials: Trials, sample: Array, level: float, reach: Reach) -> SampleEstimate:
