@@ -26,8 +26,8 @@ _MOSTLY = 0.9
 
 
 def simulated_curve(simulator: Simulator, question: Question, accuracy: float, why: str) -> Curve:
-    enough = USUAL_TRIALS
-    while enough > _FEWEST_TRIALS and USUAL_ERROR * (2 * USUAL_TRIALS / enough) ** 0.5 <= accuracy:
+    enough = most = 2 * USUAL_TRIALS
+    while enough > _FEWEST_TRIALS and USUAL_ERROR * (2 * most / enough) ** 0.5 <= accuracy:
         enough //= 2
     figure, found = simulator.sampled(question, enough)
     curve = sampled_curve(found.sample, f"{figure.reasons[0]}, because {why}", found.trials.weights)

@@ -9,7 +9,8 @@ from ....graph.arrays import Array
 from .estimate import FEW, Doubt, Reach, SampleEstimate, UndefinedError
 from .trials import Trials, bound
 
-_PILOT_PATHS = 1 << 14
+_PILOT_PATHS, _PILOT_SHARE = 1 << 14, 16
+"""The first so many paths, or one in so many, show where to look for a quantile."""
 _WINDOW = 5
 """The pilot's standard errors, as independent paths would have them, on each side of a level."""
 _ROUNDING = 1e-12
@@ -23,9 +24,10 @@ class Quantiles:
         self._trials, self._sample = trials, sample
         low, high = -inf, inf
         if trials.paths > 2 * _PILOT_PATHS:
-            weights = None if trials.weights is None else trials.weights[:_PILOT_PATHS]
-            pilot = Quantiles(Trials(_PILOT_PATHS, weights), sample[:_PILOT_PATHS], level)
-            margin = _WINDOW * sqrt((level * (1 - level) + 1 / _PILOT_PATHS) / _PILOT_PATHS)
+            size = max(_PILOT_PATHS, trials.paths // _PILOT_SHARE)
+            weights = None if trials.weights is None else trials.weights[:size]
+            pilot = Quantiles(Trials(size, weights), sample[:size], level)
+            margin = _WINDOW * sqrt((level * (1 - level) + 1 / size) / size)
             low = pilot(level - margin) if level > margin else low
             high = pilot(level + margin) if level + margin < 1 else high
         self._sort(low, high)
