@@ -40,21 +40,22 @@ class ExactParts:
 
     def _of(self, amount: Node, year: int) -> ExactPart | None:
         form = linear_form(amount)
-        node, mean, error = self._known(form, range(year, year + 1))
-        rest = LinearForm({t: w for t, w in form.terms.items() if t not in linear_form(node).terms})
+        known, mean, error = self._known(form, range(year, year + 1))
+        node = known.node()
+        rest = LinearForm({t: w for t, w in form.terms.items() if t not in known.terms})
         earlier = build.ZERO
         for term, weight in list(rest.terms.items()):
             # A running total is the sum of each earlier year's terms.
             if term.op is Op.CARRIED and linear_form(term.closing).terms.get(term) == 1:
                 yearly, total, doubt = self._known(linear_form(term.closing), range(1, year))
-                if yearly is not build.ZERO:
-                    earlier += weight * self._carried(yearly)
+                if yearly.terms:
+                    earlier += weight * self._carried(yearly.node())
                     mean, error = mean + weight * total, error + abs(weight) * doubt
         if node + earlier is build.ZERO:
             return None
         return ExactPart(node + earlier, mean, error, rest.node() + form.offset - earlier)
 
-    def _known(self, form: LinearForm, years: range) -> tuple[Node, float, float]:
+    def _known(self, form: LinearForm, years: range) -> tuple[LinearForm, float, float]:
         """The terms with a finite exact mean in all these years, and its sum over them."""
         terms, mean, error = {}, 0.0, 0.0
         for term, weight in form.terms.items():
@@ -70,7 +71,7 @@ class ExactParts:
                 terms[term] = weight
                 mean += weight * sum(figure.value for figure in found)
                 error += abs(weight) * sum(figure.error for figure in found)
-        return LinearForm(terms).node(), mean, error
+        return LinearForm(terms), mean, error
 
 
 def _carried_total(yearly: Node) -> Node:

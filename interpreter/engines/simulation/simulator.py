@@ -20,6 +20,7 @@ from ..question import Question
 from .aims import meets_aim
 from .controls import ExactMean, ExactPart, ExactParts
 from .design import design_for
+from .doubts import warnings_of
 from .estimators.convolution import MOST_BLOCKS, convolved_value_at_risk
 from .estimators.distorted import distorted_mean
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
@@ -35,26 +36,6 @@ from .tail_checks.growth import Growth, Tails, extremes
 from .tail_checks.stress import reach
 from .tail_checks.tails import lacks_standard_error
 
-_MORE = "Raise `--trials`."
-_LIMIT_IT = "The true error may be far larger. Limit the amount, or ask for a quantile with `VaR`."
-_WARNINGS = {
-    Doubt.NO_VARIETY: (
-        "Every trial gave the same outcome",
-        f"The error is only a rough allowance for outcomes too rare to be met. {_MORE}",
-    ),
-    Doubt.LITTLE_VARIETY: ("This rests on the few trials that differ from the rest", _MORE),
-    Doubt.RARE_CONDITION: ("The condition held in only a few trials", _MORE),
-    Doubt.FAR_LEVEL: ("Few trials, or none, lie beyond this level", _MORE),
-    Doubt.FEW_DOMINATE: (
-        "The standard error is untrustworthy: a handful of trials carry most of it",
-        f"The true error may be far larger. {_MORE}",
-    ),
-    Doubt.HEAVY_TAIL: ("The standard error is untrustworthy: the tail is too heavy", _LIMIT_IT),
-    Doubt.UNSETTLED: (
-        "This was still drifting when the simulation ended",
-        "The error includes an estimate of the drift to come.",
-    ),
-}
 _STEADY_PILOT_YEARS = 32
 _FIXED_PATHS = 64
 """Paths are alike where nothing is random, but the test for drift counts them as evidence."""
@@ -110,13 +91,10 @@ class Simulator:
                 found = self._in_year(question, model, question.year, enough)
         except UndefinedError as error:
             raise CedantError(Diagnostic(error.title, question.span, hint=error.hint)) from None
-        value, bound, doubt = found.estimate.value, found.estimate.error, found.estimate.doubt
-        warnings = []
-        if doubt is not None:
-            title, hint = _WARNINGS[doubt]
-            warnings.append(Diagnostic(title, question.span, hint=hint, severity="warning"))
+        value, bound = found.estimate.value, found.estimate.error
+        warnings = warnings_of(found.estimate.doubt, question.span)
         reason = f"{found.extent}, seed {self._settings.seed}"
-        return BoundedFigure(value, bound, Method.SIMULATION, (reason,), tuple(warnings)), found
+        return BoundedFigure(value, bound, Method.SIMULATION, (reason,), warnings), found
 
     def _in_the_long_run(self, question: Question, model: Model) -> Simulated:
         last: list[Array] = []

@@ -19,7 +19,7 @@ USUAL_TRIALS = 1 << 17
 """Where it is cheap no figure takes fewer, so that events of 1 in 10,000 are seen."""
 _FEWEST_TRIALS, _MOST_TRIALS = 1 << 7, 1 << 21
 """Four points in each scrambling; and as many as leave room to keep several amounts."""
-_FIRST_EFFORT, _FURTHER_EFFORT = 0.5e9, 2.5e9
+_FIRST_EFFORT, _FURTHER_EFFORT = 0.5e9, 1.8e9
 """The work of the first round, and the most that is spent on going beyond the usual trials."""
 
 _SLICES_A_BATCH = 4
