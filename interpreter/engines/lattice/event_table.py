@@ -79,9 +79,8 @@ class BetaMixture(Continuous):
         step = max(_BLOCK // len(self._weights), 1)
         return (x[start : start + step] for start in range(0, len(x), step))
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        which = rng.choice(len(self._weights), size, p=self._weights)
-        return np.asarray(self._maximum[which] * rng.beta(self._a[which], self._b[which]))
+    def invert(self, levels: Floats) -> Floats:
+        return self._upper_quantile(levels)
 
     def _quantile(self, p: Floats) -> Floats:
         return self._upper_quantile(1 - p)
