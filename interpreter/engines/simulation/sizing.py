@@ -24,8 +24,9 @@ _FIRST_EFFORT, _FURTHER_EFFORT = 0.5e9, 1.8e9
 
 _SLICES_A_BATCH = 4
 _SLICE_PATHS = 1 << 14
-_SLICE_CLAIMS = 280_000
-"""Timed on books of 10 and 1,000 claims a year: half as many was slower by a twentieth."""
+_SLICE_CLAIMS = 140_000
+"""Timed on books of 10 and 1,000 claims a year. Half as many spends more time in Python, and
+twice as many as much again in fetching fresh memory from the system."""
 _SLICE_VALUES = 4_000_000
 _WORKING_BYTES = 150e6
 _WORTH_A_THREAD = 40e3
