@@ -1,13 +1,15 @@
 """Powers of a gamma variable: the gamma, inverse gamma and Weibull laws."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from .base import Continuous, Floats
+from .base import Continuous, Floats, quiet
 from .divergent import upper_gamma
 from .hazard import ByHazard
+from .inversion import QuantileSpline
 from .moments import LogMoments, least_index
 from .special import (
     gamma_above,
@@ -18,14 +20,22 @@ from .special import (
     rising,
 )
 
+_WILSON_HILFERTY = 1e8
+"""From this shape on, their cube of a normal variable is as accurate as a draw need be."""
+
 
 @dataclass(frozen=True, eq=False)
 class Gamma(Continuous):
     shape: float
     scale: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return rng.gamma(self.shape, self.scale, size)
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        if np.ndim(self.shape):
+            return self.scale * _unit_gamma(self.shape, levels, 1 - levels)
+        if self.shape == 1:
+            return -self.scale * np.log(levels)
+        return self.scale * _unit_spline(Gamma, float(self.shape))(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:
         return self._moment(order) * gamma_below(self.shape + order, x / self.scale)
@@ -58,9 +68,11 @@ class InverseGamma(Continuous):
     def tail_index(self) -> float:
         return least_index(self.shape)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        with np.errstate(divide="ignore", over="ignore"):
-            return self.scale / rng.standard_gamma(self.shape, size)
+    @quiet
+    def invert(self, levels: Floats) -> Floats:
+        if np.ndim(self.shape):
+            return self.scale / _unit_gamma(self.shape, 1 - levels, levels)
+        return self.scale * _unit_spline(InverseGamma, float(self.shape))(levels)
 
     def _below(self, x: Floats, order: int) -> Floats:
         if order < self.tail_index:
@@ -85,6 +97,22 @@ class InverseGamma(Continuous):
 
     def _third_central_moment(self) -> float:
         return 4 * self.mean * self.variance / (self.shape - 3)
+
+
+def _unit_gamma(shapes: Floats | float, above: Floats, below: Floats) -> Floats:
+    """Quantiles with a shape each, given the chance on both sides. The smaller one is exact."""
+    shapes, upper = np.broadcast_to(shapes, above.shape), above < below
+    z = scipy.special.ndtri(np.minimum(above, below)) * np.where(upper, -1, 1)
+    values: Floats = shapes * (1 - 1 / (9 * shapes) + z / (3 * np.sqrt(shapes))) ** 3
+    high, low = (side & (shapes < _WILSON_HILFERTY) for side in (upper, ~upper))
+    values[high] = scipy.special.gammainccinv(shapes[high], above[high])
+    values[low] = scipy.special.gammaincinv(shapes[low], below[low])
+    return values
+
+
+@lru_cache(maxsize=512)
+def _unit_spline(family: type[Gamma | InverseGamma], shape: float) -> QuantileSpline:
+    return QuantileSpline(family(shape, 1.0).upper_quantile, in_logs=shape < 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,71 +1,131 @@
 """Samples of one year's amounts. Recent ones are kept, and so are the paths that led to them."""
 
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from ...diagnostics import CedantError, Span
 from ...graph.arrays import Array
+from ...graph.node import Node
 from ..figure import Settings
+from .design import NO_DESIGN, Design
 from .model import Model
-from .run import MOST_OUTCOMES, Checkpoint, Run, check_trials
-from .shared_runs import SharedRuns
-from .sizing import Sizing, size_up
+from .run import MOST_OUTCOMES, Checkpoint, Run
+from .sizing import size_up
 
-_MOST_KEPT = 64
+_MOST_KEPT = 512
+_MOST_COMPANIONS = 32
+
+
+class Request(NamedTuple):
+    """What a simulation is to draw, but for the amounts."""
+
+    year: int
+    design: Design
+    rounds: Sequence[int]
+    """The number of paths after each round."""
+    span: Span | None
+
+
+Wanted = tuple[Node | None, Design]
+"""An amount, or for None the paths' weights, as a run of a design draws it."""
 
 
 class Samples:
-    def __init__(self, settings: Settings, shared_runs: SharedRuns) -> None:
-        self._settings, self._shared_runs = settings, shared_runs
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
         self._kept: OrderedDict[Hashable, Array | Checkpoint] = OrderedDict()
+        self._model = lru_cache(maxsize=16)(Model)
+        self._size_up = lru_cache(maxsize=16)(size_up)
 
     def of(
-        self, model: Model, sizing: Sizing, trials: int, year: int, span: Span | None
-    ) -> list[Array]:
-        """Each root's outcomes in the year, as a column."""
-        check_trials(trials, len(model.roots), span)
-        keys = [(root, year, trials, sizing.batch) for root in model.roots]
-        known = [found for key in keys if not isinstance(found := self._recall(key), tuple | None)]
-        if len(known) == len(keys):
-            return known
-        others = self._shared_runs.companions(model, year)
-        others = [root for root in others if (root, year, trials, sizing.batch) not in self._kept]
-        if others := others[: min(MOST_OUTCOMES // 4 // trials, _MOST_KEPT // 2)]:
-            with suppress(CedantError):  # The fault may be another figure's.
-                joint = Model([*model.roots, *others])
-                if (together := size_up(joint, year)).batch == sizing.batch:
-                    return self._run(joint, together, trials, year, span)[: len(keys)]
-        return self._run(model, sizing, trials, year, span)
+        self,
+        roots: Sequence[Node],
+        request: Request,
+        rounds: int,
+        companions: Callable[[], list[Wanted]],
+    ) -> tuple[list[Array], Array | None]:
+        """Each root's outcomes in the first few rounds, as a column, and the paths' weights.
 
-    def _run(
-        self, model: Model, sizing: Sizing, trials: int, year: int, span: Span | None
-    ) -> list[Array]:
-        keys = [(root, year, trials, sizing.batch) for root in model.roots]
+        A round that has to be run is run for those of the `companions` that it can serve too.
+        """
+        weighted = bool(request.design.favoured)
+        wanted: list[Wanted] = [(root, request.design) for root in (*roots, *[None] * weighted)]
+        parts = []
+        for ends in pairwise([0, *request.rounds[:rounds]]):
+            paths = range(*ends)
+            known = [self._recall((each, request.year, paths)) for each in wanted]
+            if any(outcomes is None for outcomes in known):
+                found = self._shared_run(wanted, companions(), request, paths)
+                known = [found[each] for each in wanted]
+            parts.append(list(map(np.asarray, known)))
+        joined = [
+            np.concatenate(each) if rounds > 1 else each[0] for each in zip(*parts, strict=True)
+        ]
+        return joined[: len(roots)], joined[-1] if weighted else None
+
+    def _shared_run(
+        self, wanted: list[Wanted], companions: list[Wanted], request: Request, paths: range
+    ) -> dict[Wanted, Array]:
+        room = min(MOST_OUTCOMES // paths.stop - len(wanted), _MOST_COMPANIONS)
+        others, widest = list[Wanted](), request.design
+        for each in dict.fromkeys(companions):
+            is_new = each not in wanted and (each, request.year, paths) not in self._kept
+            if (
+                is_new
+                and len(others) < room
+                and (widest.extends(each[1]) or each[1].extends(widest))
+            ):
+                others.append(each)
+                widest = widest if widest.extends(each[1]) else each[1]
+        if others:
+            with suppress(CedantError):  # The fault may be another figure's.
+                return self._run(wanted + others, request._replace(design=widest), paths)
+        return self._run(wanted, request, paths)
+
+    def _run(self, wanted: list[Wanted], request: Request, paths: range) -> dict[Wanted, Array]:
+        year, design, rounds, span = request
+        model = self._model(tuple(dict.fromkeys(root for root, _ in wanted if root is not None)))
         # Where next year opens serves a series of years; where this one does, other amounts in it.
-        lineage = (frozenset(model.states), sizing.batch)
-        state_size, sample_size = trials * len(model.states), trials * len(keys)
-        affordable = (MOST_OUTCOMES - sample_size) // state_size if state_size else 0
-        saved = (year + 1, year)[:affordable]
-        start = self._latest(lineage, trials, year)
-        self._make_room(sample_size + len(saved) * state_size)
-        run = Run(model, sizing, trials, [year], start, saved).complete(self._settings, span)
-        self._kept.update(((lineage, number), found) for number, found in run.checkpoints.items())
-        self._kept.update(zip(keys, run.outcomes, strict=True))
-        return run.outcomes
+        lineage = (frozenset(model.states), design, paths)
+        room = MOST_OUTCOMES // rounds[-1] - len(wanted)
+        affordable = room // len(model.states) if model.states and design == NO_DESIGN else 0
+        saved = (year + 1, year)[: max(affordable, 0)]
+        start = self._latest(lineage, year)
+        self._make_room(len(paths) * (len(wanted) + len(saved) * len(model.states)))
+        run = Run(model, self._size_up(model, year), paths, [year], start, saved, design)
+        run.complete(self._telling_progress(paths, rounds[-1]), span)
+        columns = dict(zip((None, *model.roots), (run.weights, *run.outcomes), strict=True))
+        found = {(name, own): columns[name] for root, own in wanted for name in (root, None)}
+        self._kept.update(((lineage, number), each) for number, each in run.checkpoints.items())
+        self._kept.update(((each, year, paths), column) for each, column in found.items())
+        return found
+
+    def _telling_progress(self, paths: range, most: int) -> Settings:
+        """Progress is told in paths, out of the most that the rounds may come to."""
+        if (tell := self._settings.progress) is None:
+            return self._settings
+        return replace(
+            self._settings,
+            progress=lambda done, of: tell(paths.start + len(paths) * done // of, most),
+        )
 
     def _recall(self, key: Hashable) -> Array | Checkpoint | None:
         if key in self._kept:
             self._kept.move_to_end(key)
         return self._kept.get(key)
 
-    def _latest(self, lineage: Hashable, trials: int, year: int) -> Checkpoint | None:
-        """More paths will do as well: a smaller run is the beginning of a larger one."""
+    def _latest(self, lineage: Hashable, year: int) -> Checkpoint | None:
         usable = [
             found
             for key, found in self._kept.items()
             if isinstance(found, Checkpoint) and key == (lineage, found.year) and found.year <= year
-            if all(len(values) >= trials for values in found.states.values())
         ]
         return max(usable, key=lambda found: found.year, default=None)
 

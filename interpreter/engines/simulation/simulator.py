@@ -1,51 +1,55 @@
 """Answers a question by simulation, and says how far the answer can be trusted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from math import isinf
+from functools import lru_cache, partial
+from math import isfinite, isinf
+from typing import NamedTuple
 
 from ...diagnostics import CedantError, Diagnostic
-from ...graph import build
+from ...graph import arrays, build
 from ...graph.arrays import Array
+from ...graph.independence import independent_parts
+from ...graph.linear import linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
+from ...graph.walk import nodes_of
 from ..distortion import Distortion
 from ..figure import BoundedFigure, Method, Settings
 from ..question import Question
+from .aims import meets_aim
+from .controls import ExactMean, ExactPart, ExactParts
+from .design import design_for
+from .doubts import warnings_of
+from .estimators.convolution import MOST_BLOCKS, convolved_value_at_risk
 from .estimators.distorted import distorted_mean
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
 from .estimators.measures import estimate
+from .estimators.trials import Control, Trials
 from .model import Model
-from .samples import Samples
+from .run import MOST_OUTCOMES, check_trials
+from .samples import Request, Samples, Wanted
 from .shared_runs import SharedRuns
-from .sizing import TRIALS, size_up
+from .sizing import USUAL_TRIALS, size_up
 from .steady import long_run_calendar, steady_state
-from .tail_checks.growth import Growth, Tails, heavy_draws
+from .tail_checks.growth import Growth, Tails, extremes
 from .tail_checks.stress import reach
 from .tail_checks.tails import lacks_standard_error
 
-_MORE = "Raise `--trials`."
-_LIMIT_IT = "The true error may be far larger. Limit the amount, or ask for a quantile with `VaR`."
-_WARNINGS = {
-    Doubt.NO_VARIETY: (
-        "Every trial gave the same outcome",
-        f"The error is only a rough allowance for outcomes too rare to be met. {_MORE}",
-    ),
-    Doubt.LITTLE_VARIETY: ("This rests on the few trials that differ from the rest", _MORE),
-    Doubt.RARE_CONDITION: ("The condition held in only a few trials", _MORE),
-    Doubt.FAR_LEVEL: ("Few trials, or none, lie beyond this level", _MORE),
-    Doubt.FEW_DOMINATE: (
-        "The standard error is untrustworthy: a handful of trials carry most of it",
-        f"The true error may be far larger. {_MORE}",
-    ),
-    Doubt.HEAVY_TAIL: ("The standard error is untrustworthy: the tail is too heavy", _LIMIT_IT),
-    Doubt.UNSETTLED: (
-        "This was still drifting when the simulation ended",
-        "The error includes an estimate of the drift to come.",
-    ),
-}
 _STEADY_PILOT_YEARS = 32
+_FIXED_PATHS = 64
+"""Paths are alike where nothing is random, but the test for drift counts them as evidence."""
+_CLEARLY_NARROWER = 1.5
+"""Two bounds of one true width differ by this factor about once in 70, so it is seldom luck."""
+
+
+class Simulated(NamedTuple):
+    """An estimate, the sample of the question's first amount, and the sample's extent in words."""
+
+    estimate: SampleEstimate
+    trials: Trials
+    sample: Array
+    extent: str
 
 
 class Simulator:
@@ -55,67 +59,162 @@ class Simulator:
         self,
         settings: Settings,
         foreseen: list[Node] | None = None,
-        exact_mean: Callable[[Node, int | None], BoundedFigure | None] = lambda *_: None,
+        exact_mean: ExactMean = lambda *_: None,
     ) -> None:
-        self._exact_mean = exact_mean
         self._settings = settings
-        self._samples = Samples(settings, SharedRuns([] if foreseen is None else foreseen))
-        self._model = lru_cache(maxsize=16)(Model)
+        self._exact_parts = ExactParts(exact_mean)
+        self._samples = Samples(settings)
+        self._shared_runs = SharedRuns([] if foreseen is None else foreseen)
+        self._model = lru_cache(maxsize=64)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._growth = lru_cache(maxsize=16)(Growth)
 
-    def answer(
-        self, question: Question, kept: list[Array] | None = None, enough: int = TRIALS
-    ) -> BoundedFigure:
-        """`kept`, if given, is left holding the samples that the figure rests on.
+    def answer(self, question: Question) -> BoundedFigure:
+        return self.sampled(question)[0]
 
-        `enough` lowers the usual number of trials for a year, but not one that was asked for.
-        """
+    def sampled(
+        self, question: Question, enough: int | None = None
+    ) -> tuple[BoundedFigure, Simulated]:
+        """The figure and what it rests on. `enough` trials for a year take the place of its aim."""
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
             calendar = long_run_calendar(model, question.span)
             question = replace(
                 question, year=calendar.last_change + 1 if calendar.settles else None
             )
+        if self._settings.trials is not None:
+            question = replace(question, trials=self._settings.trials)
         try:
-            found, extent = self._simulate(question, model, [] if kept is None else kept, enough)
+            if question.year is None:
+                found = self._in_the_long_run(question, model)
+            else:
+                found = self._in_year(question, model, question.year, enough)
         except UndefinedError as error:
             raise CedantError(Diagnostic(error.title, question.span, hint=error.hint)) from None
-        warnings = []
-        if found.doubt is not None:
-            title, hint = _WARNINGS[found.doubt]
-            warnings.append(Diagnostic(title, question.span, hint=hint, severity="warning"))
-        reason = f"{extent}, seed {self._settings.seed}"
-        return BoundedFigure(
-            found.value, found.error, Method.SIMULATION, (reason,), tuple(warnings)
-        )
+        value, bound = found.estimate.value, found.estimate.error
+        warnings = warnings_of(found.estimate.doubt, question.span)
+        reason = f"{found.extent}, seed {self._settings.seed}"
+        return BoundedFigure(value, bound, Method.SIMULATION, (reason,), warnings), found
 
-    def _simulate(
-        self, question: Question, model: Model, kept: list[Array], enough: int
-    ) -> tuple[SampleEstimate, str]:
-        year, span = question.year, question.span
-        sizing = self._size_up(model, year or _STEADY_PILOT_YEARS)
+    def _in_the_long_run(self, question: Question, model: Model) -> Simulated:
+        last: list[Array] = []
 
         def estimator(samples: Sequence[Array]) -> SampleEstimate:
-            kept[:] = samples
-            return self._estimate(question, model, samples)
+            last[:] = samples
+            return self._estimate(question, model, Trials(len(samples[0])), samples)
 
-        trials = question.trials if self._settings.trials is None else self._settings.trials
-        if year is None:
-            settings = replace(self._settings, trials=trials if model.is_random else 64)
-            found, paths, years = steady_state(model, sizing, settings, span, estimator)
-            return found, f"{paths:,} paths, years {years[0]:,} to {years[-1]:,}"
-        remark = ""
+        sizing = self._size_up(model, _STEADY_PILOT_YEARS)
+        settings = replace(
+            self._settings, trials=question.trials if model.is_random else _FIXED_PATHS
+        )
+        found, paths, years = steady_state(model, sizing, settings, question.span, estimator)
+        extent = f"{paths:,} paths, years {years[0]:,} to {years[-1]:,}"
+        return Simulated(found, Trials(paths), last[0], extent)
+
+    def _in_year(
+        self, question: Question, model: Model, year: int, enough: int | None
+    ) -> Simulated:
+        """Doubles the trials until the figure meets its aim, or the rounds are spent."""
+        rounds = self._rounds(question, model, year, enough)
+        request = Request(year, design_for(model, year), rounds, question.span)
+        try:
+            for found in self._ever_narrower(question, model, request):
+                if enough or meets_aim(question.measure, found.estimate, self._settings.tolerance):
+                    return found
+        finally:
+            if self._settings.progress is not None:
+                self._settings.progress(rounds[-1], rounds[-1])
+        if model.is_random and not question.trials and rounds[-1] < USUAL_TRIALS:
+            return found._replace(
+                extent=f"{found.extent} (fewer than usual, as the model is large)"
+            )
+        return found
+
+    def _rounds(self, question: Question, model: Model, year: int, enough: int | None) -> list[int]:
         if not model.is_random:
-            trials = 1
-        elif trials is None:
-            trials = min(sizing.trials(year - model.start(year) + 1), enough)
-            remark = " (fewer than usual, as the model is large)" if trials < enough else ""
-        found = estimator(self._samples.of(model, sizing, trials, year, span))
-        return found, f"{trials:,} {'trial' if trials == 1 else 'trials'}{remark}"
+            return [1]
+        if question.trials is not None:
+            check_trials(question.trials, len(model.roots), question.span)
+            return [question.trials]
+        rounds = self._size_up(model, year).rounds(year - model.start(year) + 1)
+        return rounds if enough is None else [min(rounds[-1], enough)]
+
+    def _ever_narrower(
+        self, question: Question, model: Model, request: Request
+    ) -> Iterator[Simulated]:
+        """The estimate after each round. A VaR turns to its blocks, if they serve better."""
+        blocks = _blocks(question, request)
+        for done in range(1, len(request.rounds) + 1):
+            yield (whole := self._after(done, question, model, request))
+            if blocks and whole.estimate.doubt is None:
+                found = self._convolved(done, question, blocks, request, whole)
+                if _CLEARLY_NARROWER * found.estimate.error < whole.estimate.error:
+                    yield found
+                    for later in range(done + 1, len(request.rounds) + 1):
+                        yield self._convolved(later, question, blocks, request, whole)
+                    return
+                blocks = []
+
+    def _convolved(
+        self, done: int, question: Question, blocks: list[Node], request: Request, whole: Simulated
+    ) -> Simulated:
+        """Each block is simulated alone, and so has the best dimensions and the whole tilt."""
+        drawn = []
+        for block in blocks:
+            own = request._replace(design=design_for(self._model((block,)), request.year))
+            (sample,), weights = self._samples.of([block], own, done, list)
+            drawn.append((Trials(len(sample), weights), sample))
+        offset = linear_form(question.args[0]).offset
+        found = convolved_value_at_risk(drawn, offset, question.level, whole.estimate)
+        extent = f"{len(sample):,} trials of each of {len(blocks)} independent blocks, convolved"
+        return whole._replace(estimate=found, extent=extent) if isfinite(found.error) else whole
+
+    def _companions(self, model: Model, year: int, with_controls: bool) -> list[Wanted]:
+        found: list[Wanted] = []
+        for amount in self._shared_runs.companions(model, year):
+            design = design_for(self._model((amount,)), year)
+            found.append((amount, design))
+            if with_controls and (part := self._exact_parts.of(amount, year)):
+                found.append((part.node, design))
+        return found
+
+    def _after(self, done: int, question: Question, model: Model, request: Request) -> Simulated:
+        """The estimate after so many rounds."""
+        # Exact means take time too, so other statistics ask for them only if one round is short.
+        wanted = done > 1
+        if question.measure is Measure.MEAN:  # The mean of a single term has been tried already.
+            wanted = len(linear_form(model.roots[0]).terms) > 1
+        part = self._exact_parts.of(model.roots[0], request.year) if wanted else None
+        roots = (*model.roots, *([part.node] if part else []))
+        companions = partial(self._companions, model, request.year, done > 1)
+        samples, weights = self._samples.of(roots, request, done, companions)
+        control = part and Control(samples.pop(), part.mean, part.error)
+        trials = Trials(len(samples[0]), weights, control)
+        extent = f"{trials.paths:,} {'trial' if trials.paths == 1 else 'trials'}"
+        try:
+            found = self._estimate(question, model, trials, samples)
+        except UndefinedError:
+            if done == len(request.rounds):
+                raise
+            # More trials may meet a rare condition, or tell a mean from 0.
+            found = SampleEstimate(0.0, 0.0, Doubt.RARE_CONDITION)
+        if part and question.measure is Measure.MEAN and not isinf(found.value):
+            by_terms = self._term_by_term(question, part, trials, samples[0])
+            if _is_no_worse(by_terms, found):
+                found, extent = by_terms, f"{extent} for the terms with no exact mean"
+        return Simulated(found, trials, samples[0], extent)
+
+    def _term_by_term(
+        self, question: Question, part: ExactPart, trials: Trials, sample: Array
+    ) -> SampleEstimate:
+        """The mean of an amount as that of its exact part, plus the simulated mean of the rest."""
+        assert trials.control is not None
+        rest = arrays.subtract(sample, trials.control.sample)
+        found = self._estimate(question, self._model((part.rest,)), trials, [rest])
+        return replace(found, value=found.value + part.mean, error=found.error + part.error)
 
     def _estimate(
-        self, question: Question, model: Model, samples: Sequence[Array]
+        self, question: Question, model: Model, trials: Trials, samples: Sequence[Array]
     ) -> SampleEstimate:
         def reach_of(amount: int, centre: float) -> float:
             return reach(model.roots[amount], question.year, centre)
@@ -123,9 +222,9 @@ class Simulator:
         tails = self._tails(question, model)
         if question.measure is Measure.DISTORTED:
             g = Distortion(question.args[1], question.year)
-            found = distorted_mean(samples[0], g, tails, reach_of)
+            found = distorted_mean(trials, samples[0], g, tails, reach_of)
         else:
-            found = estimate(question.measure, question.level, samples, tails, reach_of)
+            found = estimate(question.measure, question.level, trials, samples, tails, reach_of)
         if not model.is_random:
             return SampleEstimate(found.value, 0.0)
         if lacks_standard_error(question.measure, tails) and not isinf(found.value):
@@ -133,7 +232,7 @@ class Simulator:
         return found
 
     def _tails(self, question: Question, model: Model) -> list[Tails]:
-        if not question.measure.shape.order or not heavy_draws(model.nodes):
+        if not question.measure.shape.order or not extremes(model.nodes):
             return []
         amounts, year = model.roots[:1], question.year
         if question.measure is Measure.COVARIANCE:
@@ -143,6 +242,26 @@ class Simulator:
         # One study serves the years up to a power of two, so a series of years needs only a few.
         last = 1 << (year - 1).bit_length() if model.states else year
         return self._growth(amounts, range(model.start(year), last + 1)).tails(year)
+
+
+def _blocks(question: Question, request: Request) -> list[Node]:
+    """The independent blocks of a VaR's amount, if a convolution may serve it.
+
+    Other statistics meet their aims long before a VaR does, and yearly draws alone are few enough
+    dimensions to be spread evenly together.
+    """
+    if question.measure is not Measure.VAR or not nodes_of((Op.CLAIMS,), *question.args):
+        return []
+    blocks = independent_parts(question.args[0])
+    fits = len(blocks) * request.rounds[-1] <= MOST_OUTCOMES // 2
+    return blocks if 1 < len(blocks) <= MOST_BLOCKS and fits else []
+
+
+def _is_no_worse(by_terms: SampleEstimate, whole: SampleEstimate) -> bool:
+    """Terms may offset each other, as gross and ceded do, and then the whole varies less."""
+    if (by_terms.doubt is Doubt.HEAVY_TAIL) != (whole.doubt is Doubt.HEAVY_TAIL):
+        return whole.doubt is Doubt.HEAVY_TAIL
+    return by_terms.error <= _CLEARLY_NARROWER * whole.error or whole.doubt is not None
 
 
 def _sampled(question: Question) -> tuple[Node, ...]:
