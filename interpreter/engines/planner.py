@@ -19,7 +19,7 @@ from .one_year.location_scale import standardised
 from .one_year.rules import OneYearRules
 from .plans.driven import Driven
 from .plans.plan import Plan
-from .plans.refinement import Estimate
+from .plans.refinement import ROUGH, Estimate
 from .question import DeclinedError, Question, UnlistedError
 from .statistics.measures import Measurer
 
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
     from .curves.curve import Curve
     from .simulation import Simulator
 
-_BETTER_SIMULATED = 1e-3
-"""An exact engine that cannot reach this relative error has to compete with simulation."""
 _NEAR_ENOUGH = 1e-4
 _MOST_NODES_UNROLLED = 20_000
 
@@ -262,7 +260,7 @@ class Planner:
     ) -> _Found[BoundedFigure]:
         figure = BoundedFigure(estimate.value, estimate.error, method, (reason,), warnings)
         is_enough = estimate.meets(self._settings.tolerance)
-        is_rough = not (is_enough or estimate.meets(_BETTER_SIMULATED))
+        is_rough = not (is_enough or estimate.meets(ROUGH))
         return _Found(figure, is_enough, is_rough, estimate.meets(_NEAR_ENOUGH), estimate.scale)
 
     def _without_checks(self, question: Question) -> Question:

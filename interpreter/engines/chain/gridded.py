@@ -82,6 +82,10 @@ class _Year(NamedTuple):
     """From unplaced mass to unplaced mass."""
 
 
+_Reached = tuple[int, ...] | None
+"""The states that a year can open with, or None for them all."""
+
+
 def fit_for_a_grid(move: Move) -> Move:
     if len(move.closings) > 2:
         raise DeclinedError("it carries more than two balances")
@@ -108,7 +112,8 @@ class Gridded:
                 is_last = steady and number == len(moves) - 1
                 repeats = is_last or move in moves[number + 1 : number + 2]
                 space = self._space_after(self._shock(move), before, repeats)
-            year = self._year(move, before, space, grid)
+            reached = _reached(before, weights, unplaced)
+            year = self._year(move, before, space, grid, reached)
             lost += _misled(move, unplaced)
             unplaced = year.spreads.after(np.abs(weights)) + year.passes_on.after(unplaced)
             weights = year.all.after(weights)
@@ -132,11 +137,25 @@ class Gridded:
             values, weights, _NOISE, lost, atomic, widths, points, unplaced, tails
         )
 
-    def _year(self, move: Move, before: StateSpace, after: StateSpace, grid: Grid) -> _Year:
-        year, own = self._transitions(self._shock(move), before, after, grid.level, grid.tolerance)
+    def _year(
+        self,
+        move: Move,
+        before: StateSpace,
+        after: StateSpace,
+        grid: Grid,
+        reached: _Reached = None,
+    ) -> _Year:
+        spaces = before, after, reached
+        year, own = self._transitions(self._shock(move), *spaces, grid.level, grid.tolerance)
         grid.include(own)
         grid.use(Method.CHAIN, (move, before, after), len(year.all.chances))
         return year
+
+
+def _reached(space: StateSpace, weights: Array, unplaced: Array) -> _Reached:
+    """Two balances that one loss has moved lie on a curve, and leave most of their grid empty."""
+    held = np.flatnonzero((weights != 0) | (unplaced[: len(weights)] != 0))
+    return tuple(held.tolist()) if len(space.axes) > 1 and 2 * len(held) < len(weights) else None
 
 
 def _misled(move: Move, unplaced: Array) -> float:
@@ -176,12 +195,20 @@ def _atomic(space: StateSpace, states: Array) -> Array:
 
 
 def _transitions(
-    shock: Shock, before: StateSpace, after: StateSpace, level: int, tolerance: float
+    shock: Shock,
+    before: StateSpace,
+    after: StateSpace,
+    reached: _Reached,
+    level: int,
+    tolerance: float,
 ) -> tuple[_Year, Grid]:
     grid, opening, points = Grid(level, tolerance), _states(before, level), _points(after, level)
     on_grid = math.prod(map(len, points))
     shape = len(opening), on_grid + len(after.atoms)
+    numbers = np.arange(len(opening)) if reached is None else np.array(reached)
+    opening, atomic = opening[numbers], _atomic(before, opening)[numbers]
     origins, closings, chances = outcomes(shock, opening, points, grid)
+    origins = numbers[origins]
     atom = _atom_of(closings, after.atoms)
     loose = atom < 0
     exact = origins[~loose], on_grid + atom[~loose], chances[~loose]
@@ -190,7 +217,8 @@ def _transitions(
     whole = Transitions(origins, targets, chances, shape)
 
     grid.irregular |= bool(before.axes) and is_stepped(shock, shock.roots, _states(before, 0), grid)
-    found = atomic_outcomes(shock, opening, _atomic(before, opening), grid)
+    found = atomic_outcomes(shock, opening, atomic, grid)
+    found = found._replace(origins=numbers[found.origins])
     inside = ~after.at_a_bound(found.closings)
     unlisted = found.is_spread | (_atom_of(found.closings, after.atoms) < 0)
     spreads, passes_on = (

@@ -20,6 +20,8 @@ _LOST = 1e15
 """A moment about a point this many times its cell's own would keep no digit."""
 _OCTAVES = np.append(0, 2.0 ** np.arange(-100, 200))
 _EXACT = Grid(0, 0.0)
+_DWARFED = 16
+"""Differences of a tail that is this many times their sum lose one digit to rounding."""
 
 
 @dataclass(frozen=True)
@@ -51,17 +53,16 @@ class Stretch:
         law, x = self.law, edges[::way]
         if law.atoms()[0].size:
             return self.weight * LawDriver(law).intervals(x[None], degree, _EXACT).moments[0, ::way]
-        # Each interval is read from the nearer tail, where the terms are small.
         moments = np.empty((degree + 1, len(x) - 1)).T
         for k in range(degree + 1):
-            turn = min(max(int(x.searchsorted(turning_point(law, k))) - 1, 0), len(x) - 1)
-            if turn:
-                below = law.below(x[: turn + 1], k)
-                with np.errstate(invalid="ignore"):
-                    moments[:turn, k] = below[1:] - below[:-1]
-            if turn < len(x) - 1:
-                above = law.above(x[turn:], k)
-                moments[turn:, k] = above[:-1] - above[1:]
+            with np.errstate(invalid="ignore"):
+                above = law.above(x, k)
+                moments[:, k] = above[:-1] - above[1:]
+                if law.low >= 0 and above[0] < _DWARFED * (above[0] - above[-1]):
+                    continue
+                # The upper tail dwarfs these intervals, so the lower ones are read from below.
+                turn = min(max(int(x.searchsorted(turning_point(law, k))) - 1, 0), len(x) - 1)
+                moments[:turn, k] = np.diff(law.below(x[: turn + 1], k))
         return self.weight * moments[::way]
 
 

@@ -53,8 +53,13 @@ class PointMasses(NamedTuple):
 
     def unplaced_near(self, x: Array) -> Array:
         """The unplaced mass whose spread may reach each point."""
-        found = np.zeros(x.shape)
-        for ends, sign in ((self.values - self.radii, 1), (self.values + self.radii, -1)):
+        return self.unplaced_between(x, x)
+
+    def unplaced_between(self, low: Array, high: Array) -> Array:
+        """The unplaced mass whose spread may reach into each interval."""
+        found = np.zeros(low.shape)
+        starts, stops = self.values - self.radii, self.values + self.radii
+        for ends, x, sign in ((starts, high, 1), (stops, low, -1)):
             order = np.argsort(ends)
             passed = np.searchsorted(ends[order], x, side="right" if sign > 0 else "left")
             found += sign * np.append(0, np.cumsum(self.unplaced[order]))[passed]

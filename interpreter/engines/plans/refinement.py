@@ -24,6 +24,11 @@ _CREEPING = 2.5
 """Once a grid is costly, an error that falls by less than this is not worth twice the work."""
 _MOST_WORK = 1 << 23
 """The grid points that one reading may use. This is what ends a refinement that is too slow."""
+_COSTLY = _MOST_WORK // 16
+_LAST_GAIN = 64
+"""The most that the grids after a costly one gain without extrapolation: three levels of h^2."""
+ROUGH = 1e-3
+"""An exact engine that cannot reach this relative error has to compete with simulation."""
 
 
 class GridTooLargeError(DeclinedError):
@@ -37,6 +42,8 @@ class Grid:
 
     level: int
     tolerance: float
+    has_successors: bool = False
+    """Whether finer grids will follow, unless this one proves exact."""
     methods: set[Method] = field(default_factory=set)
     approximate: bool = False
     irregular: bool = False
@@ -46,11 +53,13 @@ class Grid:
     """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)
     work: int = 0
+    kept_work: int = 0
+    """The most that any grid took whose work was kept for this one."""
 
     @property
     def is_preliminary(self) -> bool:
         """Whether finer grids must follow, so that the noise of this one will not be looked at."""
-        return self.approximate and self.level < _FEWEST_LEVELS - 1
+        return self.approximate and self.has_successors
 
     def use(self, method: Method, what: Hashable, points: int, approximate: bool = True) -> None:
         """Call this before building a grid, and also when taking it from a cache."""
@@ -72,6 +81,7 @@ class Grid:
         self.remarks |= other.remarks
         self.approximate |= other.approximate
         self.irregular |= other.irregular
+        self.kept_work = max(self.kept_work, other.work, other.kept_work)
 
 
 class Reading(NamedTuple):
@@ -113,7 +123,7 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
     best: Estimate | None = None
     earlier_noise, earlier_error = 0.0, math.inf
     for level in count():
-        grid = Grid(level, tolerance)
+        grid = Grid(level, tolerance, has_successors=level < _FEWEST_LEVELS - 1)
         try:
             value, noise, scale = (float(part[0]) for part in read(grid))
         except GridTooLargeError:
@@ -131,13 +141,12 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
             # Extrapolation weighs the last readings by more than 1 in all, and their noise too.
             best = Estimate(value, error + 2 * noise, scale)
             stuck = error <= noise and noise * _NOISE_FALLS >= earlier_noise
-            creeps = (
-                level > _PATIENT_LEVEL
-                and grid.work > _MOST_WORK // 16
-                and earlier_error < _CREEPING * error
-            )
+            creeps = level > _PATIENT_LEVEL and earlier_error < _CREEPING * error
+            out_of_reach = grid.irregular and not best.meets(_LAST_GAIN * tolerance)
+            is_costly = grid.work + grid.kept_work > _COSTLY
+            is_futile = is_costly and (creeps or (out_of_reach and best.meets(ROUGH)))
             earlier_error = error
-            if best.meets(tolerance) or creeps or (stuck and level >= _PATIENT_LEVEL):
+            if best.meets(tolerance) or is_futile or (stuck and level >= _PATIENT_LEVEL):
                 break
         earlier_noise = noise
     assert best is not None

@@ -11,7 +11,6 @@ from ...graph.arrays import Array
 from ...graph.calendar import Calendar, calendar_of
 from ...graph.node import Node, State
 from ...graph.scalar import EQUALITY
-from ...graph.years import no_steady_state
 from ..figure import Settings
 from .drift import Drift, drift
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
@@ -91,10 +90,10 @@ def steady_state(
         closing = run.checkpoints[end + 1]
         stages.append(_Stage(_attempt(estimator, run.outcomes), _drifts(start, closing, stages)))
         start = closing
-        _refuse_growth(stages[-1:], _EXPLODING, span)
+        _refuse_growth(stages[-1:], _EXPLODING, end, span)
         if len(stages) >= _FEWEST_SPANS and (found := _settled(stages)):
             return Steady(found, paths, years)
-    _refuse_growth(stages[-2:], _GROWING, span)
+    _refuse_growth(stages[-2:], _GROWING, end, span)
     return Steady(_unsettled(stages, end, span), paths, years)
 
 
@@ -151,10 +150,18 @@ def _settled(stages: Sequence[_Stage]) -> SampleEstimate | None:
     return SampleEstimate(result.value, result.error + change, result.doubt)
 
 
-def _refuse_growth(stages: Sequence[_Stage], factor: float, span: Span | None) -> None:
+def _refuse_growth(stages: Sequence[_Stage], factor: float, years: int, span: Span | None) -> None:
     for state in stages[0].drifts:
         if all(s.drifts[state].is_significant and s.drifts[state].growth > factor for s in stages):
-            raise CedantError(no_steady_state(state.state, span))
+            raise _not_settled(years, span, [state.state], "growing")
+
+
+def _not_settled(years: int, span: Span | None, states: Sequence[State], how: str) -> CedantError:
+    """Paths cannot show that a balance never settles: a cap may lie beyond the years followed."""
+    title = f"This has not settled after {years:,} simulated years"
+    notes = tuple(Note(s.span, f"`{s.name}` is still {how}") for s in states[:1] if s.span)
+    hint = "It may have no steady state. Cap the balance, or ask for one year, as in `in year 50`."
+    return CedantError(Diagnostic(title, span, hint=hint, notes=notes))
 
 
 def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> SampleEstimate:
@@ -167,10 +174,7 @@ def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> Sampl
     ]
     change, chance = _change(earlier, last)
     if restless or change > max(chance, _FADING * _change(*stages[-3:-1])[0]):
-        title = f"This has not settled after {years:,} simulated years"
-        notes = [Note(s.span, f"`{s.name}` is still changing") for s in restless[:1] if s.span]
-        hint = "It may have no steady state. Ask for one year instead, as in `in year 50`."
-        raise CedantError(Diagnostic(title, span, hint=hint, notes=tuple(notes)))
+        raise _not_settled(years, span, restless, "changing")
     if isinstance(last.result, UndefinedError):
         raise last.result
     still_to_come = change * _FADING / (1 - _FADING)

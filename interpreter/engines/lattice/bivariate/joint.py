@@ -32,6 +32,8 @@ _PADDING, _TILT = 2, 22.0
 """Half the padding that one sum gets: nine digits are plenty here."""
 _KINK = 0.25
 """Sharing a mass between two points moves a limited mean by at most this share of a step."""
+_REMOTE_ROW = 1e-6
+"""Rows less likely than this do not stretch the lattice that the others are read on."""
 _NOISE = 1e-10
 """What that leaves in a row's chances: exp(-22) wraps around, and rounding grows by exp(11)."""
 _WRAPPED = 2e-12
@@ -45,6 +47,7 @@ class JointLattice:
         self._sums = first, second
         self._given: dict[int, InnerSum] = {}
         self.step, self.is_aligned = cache(self._step), cache(self._is_aligned)
+        self._corners = cache(self._corners_within)
 
     @cached_property
     def outer(self) -> Sum:
@@ -60,6 +63,10 @@ class JointLattice:
         return self._sums[self.outer is self._sums[0]]
 
     @cached_property
+    def _top(self) -> float:
+        return _top(self.outer)
+
+    @cached_property
     def books(self) -> list[tuple[Count, Severity]]:
         amounts = self.outer.amounts, self.inner.amounts
         return [
@@ -71,7 +78,7 @@ class JointLattice:
     def lines(self) -> list[Lines]:
         return lines_of(self.books)
 
-    def _corners(self, axis: int, reach: float) -> Array:
+    def _corners_within(self, axis: int, reach: float) -> Array:
         found = corners([(count.mean, severity) for count, severity in self.books], axis)
         return np.asarray(found[found <= 2 * reach])
 
@@ -96,10 +103,10 @@ class JointLattice:
         return unit / 2.0 ** (max(math.ceil(math.log2(unit / widest)), 0) + level), False
 
     def given(self, grid: Grid) -> "InnerSum":
-        step, exact = self.step(0, _top(self.outer), grid.level)
-        size = fast_size(_top(self.outer) / step + 2)
+        step, exact = self.step(0, self._top, grid.level)
+        size = fast_size(self._top / step + 2)
         grid.use(Method.LATTICE, self, 16 * size, approximate=not exact)
-        grid.irregular |= not self.is_aligned(0, _top(self.outer), step)
+        grid.irregular |= not self.is_aligned(0, self._top, step)
         if grid.level not in self._given:
             self._given[grid.level] = InnerSum(self, step, size)
         return self._given[grid.level]
@@ -148,7 +155,8 @@ class InnerSum(Driver):
         rows, columns = np.nonzero((x > 0) & (x < math.inf))
         points = x[rows, columns]
         powers = np.ceil(np.log2(np.maximum(points, self._least_reach)))
-        top = powers.max(initial=-np.inf)
+        likely = np.abs(chance[rows, columns]) > _REMOTE_ROW
+        top = powers[likely if likely.any() else ...].max(initial=-np.inf)
         reaches = 2.0 ** (top - (top - powers) // 3 * 3)
         for reach in np.unique(reaches):
             row, column, at = (part[reaches == reach] for part in (rows, columns, points))
@@ -168,11 +176,11 @@ class InnerSum(Driver):
             else:
                 reading = table.between_points(at, row, degree, 1, None)
                 grid.irregular |= not self._joint.is_aligned(1, reach, step)
-                for lines in self.line_masses:
+                for lines in () if grid.is_preliminary else self.line_masses:
                     radius = lines.reach(step, STENCIL)
-                    if (most := lines.touched(x, step, radius)) is not None:
+                    if touched := lines.touched(x, step, radius):
                         near = table.near(at, row, math.ceil(radius / step))
-                        unplaced[row, column] += np.minimum(near, most[row, column])
+                        unplaced[row, column] += touched.within(row, column, near)
                 spread[row, column] = unplaced[row, column] * max(step, self._step) * _KINK
             beyond[row, column], mass[row, column], limited[row, column] = reading
             noise[row, column] = _NOISE * (np.abs(chance[row, column]) + 1 / len(self.amounts))

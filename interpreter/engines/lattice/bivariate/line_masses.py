@@ -25,6 +25,8 @@ _MOST_WORK = 200_000
 _PARALLEL = 1 / 16
 """A threshold runs along a line if it leaves it by less than this share of a step in each row."""
 _FEW_THRESHOLDS = 16
+_UNEVEN = 2
+"""A line's mass may lie in the rows where it matters most. This margin held in the long audit."""
 
 
 class Lines(NamedTuple):
@@ -34,6 +36,21 @@ class Lines(NamedTuple):
     are_points: bool
     offsets: Atoms | None
     """With the chance of each. None where they are too many to list, and may be anywhere."""
+
+
+class Touched(NamedTuple):
+    """Upper bounds on the mass of the lines near some thresholds."""
+
+    in_each_row: Array
+    in_all: Array
+    """For each column. The rows share one line's mass, and cannot each hold the whole of it."""
+
+    def within(self, row: Array, column: Array, near: Array) -> Array:
+        """At some of the thresholds, given all the mass that is near them."""
+        found = np.minimum(near, self.in_each_row[row, column])
+        totals = np.bincount(column, found, len(self.in_all))
+        shares = np.minimum(_UNEVEN * self.in_all / np.maximum(totals, NEGLIGIBLE), 1)
+        return np.asarray(found * shares[column])
 
 
 def lines_of(books: Books) -> list[Lines]:
@@ -97,18 +114,23 @@ class LineMasses:
         """How far the lattice spreads a line, in the inner sum."""
         return max(steps * inner_step, 2 * abs(self.lines.slope) * self._step)
 
-    def touched(self, x: Array, inner_step: float, reach: float) -> Array | None:
-        """For a row of thresholds at each outer amount, the mass that each may read wrongly."""
+    def touched(self, x: Array, inner_step: float, reach: float) -> Touched | None:
+        """For a row of thresholds at each outer amount, the mass that they may read wrongly."""
         with np.errstate(invalid="ignore"):
             offsets = x - self.lines.slope * self._step * np.arange(len(x))[:, None]
             along = np.isfinite(x) if self.lines.are_points else _level(offsets, inner_step)
         if not along.any():
             return None
-        most = along.astype(float)
+        most, in_all = along.astype(float), np.ones(x.shape[1])
         if listed := self.lines.offsets:
             near = PointMasses.spread(listed.values[:, 0], listed.chances, reach)
             most[along] = near.unplaced_near(offsets[along])
-        return np.minimum(most, self.chances[:, None]) if most.max() > NEGLIGIBLE else None
+            low = np.where(along, offsets, np.inf).min(axis=0)
+            high = np.where(along, offsets, -np.inf).max(axis=0)
+            in_all = near.unplaced_between(low, np.maximum(low, high))
+        if most.max() <= NEGLIGIBLE:
+            return None
+        return Touched(np.minimum(most, self.chances[:, None]), in_all)
 
 
 def _level(offsets: Array, step: float) -> Array:
