@@ -11,6 +11,11 @@ from ..graph.evaluate import Year
 from ..graph.node import Node
 
 _REMOTE = np.array([1e-300, 1e-250, 1e-200])
+"""Chances at which g shows how it treats the far tail."""
+_SAME_POWER = 1e-9
+"""Powers that agree this closely over 100 orders of magnitude differ by rounding alone."""
+_DIVERGES = 1 + 1e-6
+"""A tail whose index is 1 but for the rounding of two readings has no finite area."""
 
 
 class Distortion:
@@ -35,7 +40,7 @@ class Distortion:
         """That of a small chance, if g is a power of it. Any slower change counts as none."""
         with np.errstate(all="ignore"):
             far, near = np.diff(np.log(self(_REMOTE))) / np.diff(np.log(_REMOTE))
-        return float(far) if math.isclose(far, near, rel_tol=1e-9) else 1.0
+        return float(far) if math.isclose(far, near, rel_tol=_SAME_POWER) else 1.0
 
     def mean(self, values: Array, beyond: Array) -> float:
         """For rising values, and the chance of exceeding each."""
@@ -49,7 +54,7 @@ def power_tail(near: tuple[float, float], far: tuple[float, float]) -> float:
     if not 0 < near[0] < far[0]:
         return math.inf
     index = math.log(near[1] / far[1]) / math.log(far[0] / near[0])
-    return far[0] * far[1] / (index - 1) if index > 1 + 1e-6 else math.inf
+    return far[0] * far[1] / (index - 1) if index > _DIVERGES else math.inf
 
 
 _NO_DISTORTION = Diagnostic(

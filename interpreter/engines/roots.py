@@ -10,7 +10,7 @@ from collections.abc import Callable
 def bracketed_root(
     function: Callable[[float], float], low: float, high: float, precision: float
 ) -> tuple[float, float]:
-    """Chandrupatla's method: interpolation where the function is smooth, bisection at a jump.
+    """Chandrupatla's method (1997): interpolation where it is smooth, bisection at a jump.
 
     The function is negative at exactly one end, and so it is at the ends that are returned.
     """

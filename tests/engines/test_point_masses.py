@@ -212,3 +212,16 @@ class TestTails:
             assert "There is no steady state" not in str(error)
         else:
             assert_covers(figure, 1e7)
+
+
+def test_two_balances_that_one_loss_moves_reach_three_digits():
+    """Year 3's payoff is max(S - 2, 0) + max(S / 2 - 1, 0), where S is gamma with shape 2."""
+    model = """
+        x ~ exponential(1)
+        a = min(previous(a, 0) + x, 40)
+        b = min(previous(b, 0) + x / 2, 30)
+        paid = max(previous(a, 0) - 2, 0) + max(previous(b, 0) - 1, 0)
+    """
+    figure = Priced(model, "chain", tolerance=1e-3)["E[paid] in year 3"]
+    assert_covers(figure, 1.5 * 4 * math.exp(-2))
+    assert figure.error < 1e-3

@@ -10,6 +10,7 @@ from cedant.engines import Method, Settings, Solver
 from cedant.pricing.distribution import distribution, transitions
 
 EXPONENTIAL_CLAIMS = "claims ~ compound(poisson(3), exponential(10))\n"
+FIRST_CLAIM = "sum(claims[1..1])"
 WALK = """premium = 1; claims ~ discrete([0, 2], [60%, 40%])
 cede 100% of apparent_profit; draw apparent_loss from reserve
 """
@@ -148,9 +149,9 @@ def test_a_matrix_is_never_cut_short(text, amount, why):
 
 
 def test_what_no_exact_engine_can_do_is_simulated():
-    found = ask(distribution, EXPONENTIAL_CLAIMS, "max(claims)", Settings(trials=20_000))
+    found = ask(distribution, EXPONENTIAL_CLAIMS, FIRST_CLAIM, Settings(trials=50_000))
     assert found.method is Method.SIMULATION
-    assert_bounded(found, -np.expm1(-3 * np.exp(-found.amounts / 10)), 0.011)
+    assert_bounded(found, -np.expm1(-3) * np.exp(-found.amounts / 10), 0.011)
     assert list(atoms(found)) == [0]
 
 
@@ -160,7 +161,7 @@ def test_a_forced_method_is_obeyed_or_refused():
     assert found.method is Method.SIMULATION
     assert_bounded(found, [0.6, 0], 0.04)
     with pytest.raises(CedantError, match="lattice method cannot"):
-        ask(distribution, EXPONENTIAL_CLAIMS, "max(claims)", Settings(Method.LATTICE))
+        ask(distribution, EXPONENTIAL_CLAIMS, FIRST_CLAIM, Settings(Method.LATTICE))
 
 
 @pytest.mark.parametrize(

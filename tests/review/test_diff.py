@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 from support.compiled import program
 
+from cedant.engines.figure import Method, Settings
 from cedant.output.differences import band_text
 from cedant.review.diff.compare import compare
 
@@ -182,7 +183,9 @@ def test_simulated_means_are_compared_on_the_same_draws():
     wording = (
         "claims ~ compound(poisson(1), 6m)\n" + LAYER + "reinstate 9 times at {} pro rata to time"
     )
-    mean = diff(wording.format("100%"), wording.format("101%")).costs[0].accounts[0]
+    simulated = Settings(Method.SIMULATION)
+    found = diff(wording.format("100%"), wording.format("101%"), settings=simulated)
+    mean = found.costs[0].accounts[0]
     change = mean.change.figure
     assert change.error < mean.old.figure.error / 50
     assert change.value == pytest.approx(0.01 * 1e6 / 2, abs=change.error)

@@ -1,4 +1,5 @@
-"""The chain on a grid of balances. Each outcome is shared so that its mean is kept.
+"""The chain on a grid of balances. Each outcome is shared so that its mean is kept, as in Kushner
+and Dupuis's Markov chain approximation (2001).
 
 The likeliest point masses are states of their own. The others are shared out too, and a second set
 of weights follows where they go, for `UnplacedMass` to bound what they do to a figure.

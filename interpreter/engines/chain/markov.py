@@ -11,6 +11,15 @@ from ..question import DeclinedError
 _SMALL, _MOST_DENSE = 150, 2_100
 _MOST_YEARS, _MOST_STEPS = 3_000, 500_000_000
 _SETTLED = 2e-15
+"""A year that moves less weight than this in all has moved only its rounding."""
+_ILL_CONDITIONED = 1e8
+"""A solution that enlarges its input by this much keeps only half of a float's digits."""
+_STAYS_PUT, _SOLVING = 1e-12, 1e-15
+"""The least chance of staying put that is no rounding; and the rounding in one solved weight."""
+_SQUARINGS, _UNCHANGED, _NEVER = 70, 1e-13, 1e-30
+"""Up to 2^70 years, until each weight is unchanged to this share, or is as good as none."""
+_CYCLING = 1e-9
+"""Weight that still moves after that, by far more than the squarings' rounding, is in a cycle."""
 
 
 class CycleError(DeclinedError):
@@ -64,20 +73,22 @@ class Transitions:
         except np.linalg.LinAlgError:
             return None
         # A huge echo means a second solution, or nearly. A state that can stay put breaks cycles.
-        if not (np.abs(echo).max() < 1e8 and weights @ self.matrix.diagonal() > 1e-12):
+        if not (
+            np.abs(echo).max() < _ILL_CONDITIONED and weights @ self.matrix.diagonal() > _STAYS_PUT
+        ):
             return None
-        return np.where(np.abs(weights) < 1e-15, 0.0, weights)
+        return np.where(np.abs(weights) < _SOLVING, 0.0, weights)
 
     def _limit_by_squaring(self, start: Array) -> Array:
         matrix, weights = self.matrix, start
-        for _ in range(70):
+        for _ in range(_SQUARINGS):
             matrix = matrix @ matrix
             matrix /= matrix.sum(axis=1, keepdims=True)
             matrix[np.abs(matrix) < 1e-100] = 0  # Subnormal numbers are slow.
             weights, before = start @ matrix, weights
             # A tiny chance that still doubles is a slow leak, and the limit is far off.
-            if (np.abs(weights - before) <= 1e-13 * np.abs(weights) + 1e-30).all():
+            if (np.abs(weights - before) <= _UNCHANGED * np.abs(weights) + _NEVER).all():
                 break
-        if np.abs(self.after(weights) - weights).sum() > 1e-9:
+        if np.abs(self.after(weights) - weights).sum() > _CYCLING:
             raise CycleError
         return np.asarray(weights)

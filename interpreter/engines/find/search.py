@@ -13,6 +13,14 @@ from ..roots import bracketed_root
 _STEPS = 40
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _OPTIMA_REFINED = 4
+_ROUNDING = 1e-15
+"""Of one value, relatively: a few units in a float's last place."""
+_TOUCHES = 1e-13
+"""A dip that comes within this share of the largest value scanned has touched zero."""
+_PRECISION, _ROUGHEST = 1e-3, 1e-9
+"""The unknown is found to this share of the tolerance, and at least to the second figure."""
+_JUMP = 1e-4
+"""A narrow bracket that still holds this share of a whole step's change holds a jump."""
 
 
 class _Objective:
@@ -35,7 +43,7 @@ class _Objective:
 
     def error(self, x: float) -> float:
         value = abs(self(x))
-        return self.figures[x].error + (1e-15 * value if math.isfinite(value) else 0.0)
+        return self.figures[x].error + (_ROUNDING * value if math.isfinite(value) else 0.0)
 
 
 def search(
@@ -53,7 +61,7 @@ def search(
         raise CedantError(Diagnostic(title, terms.span, label, "For example, `0%..100%`."))
     f = _Objective(terms, objective)
     scan = [low, high] if straight else _scan(low, high)
-    precision = min(tolerance * 1e-3, 1e-9)
+    precision = min(tolerance * _PRECISION, _ROUGHEST)
     if terms.goal == "root" and straight and (found := _straight_root(f, low, high)):
         x, error = found
     elif terms.goal == "root":
@@ -80,13 +88,13 @@ def _straight_root(f: _Objective, low: float, high: float) -> tuple[float, float
     if not (f(low) * f(high) < 0 and 2 * doubt < min(abs(f(low)), abs(f(high))) < math.inf):
         return None
     x = low - f(low) / rise * (high - low)
-    return x, (abs(f(x)) + f.error(x)) / (abs(rise) - doubt) * (high - low) + 1e-15 * abs(x)
+    return x, (abs(f(x)) + f.error(x)) / (abs(rise) - doubt) * (high - low) + _ROUNDING * abs(x)
 
 
 def _root(terms: Search, f: _Objective, scan: list[float], precision: float) -> tuple[float, float]:
     dips = _dips_towards_zero(f, scan)
     scan = sorted({*scan, *dips})
-    rounding = 1e-13 * max((abs(f(x)) for x in scan if math.isfinite(f(x))), default=0.0)
+    rounding = _TOUCHES * max((abs(f(x)) for x in scan if math.isfinite(f(x))), default=0.0)
     # A root that only touches zero is found as the bottom of a dip, and so never exactly.
     roots = [x for x in scan if abs(f(x)) <= f.error(x) + rounding * (x in dips)]
     jumps: list[float] = []
@@ -94,7 +102,7 @@ def _root(terms: Search, f: _Objective, scan: list[float], precision: float) -> 
         if a not in roots and b not in roots and (f(a) < 0) != (f(b) < 0):
             low, high = bracketed_root(f, a, b, precision)
             x = min(low, high, key=lambda end: abs(f(end)))
-            steep = abs(f(high) - f(low)) > max(1e-4 * abs(f(b) - f(a)), 4 * f.error(x))
+            steep = abs(f(high) - f(low)) > max(_JUMP * abs(f(b) - f(a)), 4 * f.error(x))
             (jumps if steep else roots).append(x)
     if len(roots) != 1:
         raise CedantError(_not_one_root(terms, f, scan, sorted(roots), jumps))

@@ -21,7 +21,7 @@ _LOST = 1e15
 _OCTAVES = np.append(0, 2.0 ** np.arange(-100, 200))
 _EXACT = Grid(0, 0.0)
 _DWARFED = 16
-"""Differences of a tail that is this many times their sum lose one digit to rounding."""
+"""Differences of a tail lose a digit, if it is this many times what half the intervals hold."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Stretch:
             with np.errstate(invalid="ignore"):
                 above = law.above(x, k)
                 moments[:, k] = above[:-1] - above[1:]
-                if law.low >= 0 and above[0] < _DWARFED * (above[0] - above[-1]):
+                if law.low >= 0 and above[0] < _DWARFED * (above[0] - above[(len(x) - 1) // 2]):
                     continue
                 # The upper tail dwarfs these intervals, so the lower ones are read from below.
                 turn = min(max(int(x.searchsorted(turning_point(law, k))) - 1, 0), len(x) - 1)

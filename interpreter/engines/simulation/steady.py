@@ -159,9 +159,10 @@ def _refuse_growth(stages: Sequence[_Stage], factor: float, years: int, span: Sp
 def _not_settled(years: int, span: Span | None, states: Sequence[State], how: str) -> CedantError:
     """Paths cannot show that a balance never settles: a cap may lie beyond the years followed."""
     title = f"This has not settled after {years:,} simulated years"
-    notes = tuple(Note(s.span, f"`{s.name}` is still {how}") for s in states[:1] if s.span)
+    label = f"`{states[0].name}` is still {how}" if states else ""
+    notes = tuple(Note(s.span, "carried from year to year here") for s in states[:1] if s.span)
     hint = "It may have no steady state. Cap the balance, or ask for one year, as in `in year 50`."
-    return CedantError(Diagnostic(title, span, hint=hint, notes=notes))
+    return CedantError(Diagnostic(title, span, label, hint, notes))
 
 
 def _unsettled(stages: Sequence[_Stage], years: int, span: Span | None) -> SampleEstimate:

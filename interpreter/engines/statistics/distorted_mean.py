@@ -22,6 +22,16 @@ from ..plans.refinement import Estimate, Grid, Reading, refine
 from ..question import DeclinedError
 
 _LOWEST = 1e-7
+"""The table starts at this quantile. Outcomes below it count through their mean shortfall."""
+_SUMMING = 1e-14
+"""The relative rounding in the area under a table."""
+_RIPPLE, _AGREES = 1e-10, 1e-4
+"""A table serves as an outline if no chance is more negative than the first, and it agrees with
+the plan's own chances down to the second."""
+_SAME_SLOPE = 1e-4
+"""Slopes of g near 1 are quotients of numbers near 1e-10, and so good to about this share."""
+_CLEAR = 10
+"""A chance is followed while it is this many times its error."""
 _TABLE_ENDS = 1e-12
 """A law that stops at a chance this small may have been cut short there."""
 _MOST_HALVINGS = 60
@@ -53,7 +63,7 @@ def distorted_mean(
         values, beyond = _table(plan, grid)
         values = np.clip(values, bottom, top)
         value = g.mean(values, beyond)
-        doubt = g.mean(values, beyond + noise) - value + 1e-14 * (abs(bottom) + size)
+        doubt = g.mean(values, beyond + noise) - value + _SUMMING * (abs(bottom) + size)
         return Reading(np.array([value]), np.array([doubt]), np.array([size]))
 
     body = refine(read, max(tolerance, outside.error / (4 * size or 1)), used)
@@ -65,7 +75,7 @@ def _outline(plan: Plan, g: Distortion, tolerance: float) -> tuple[Array, Array,
     for level in range(1, 8):
         values, beyond = _table(plan, Grid(level, tolerance))
         tail = _Tail(plan, g, float(values[np.argmax(beyond <= 0.5)]), level + 2, tolerance)
-        if beyond.min() > -1e-10 and tail.confirms(values, beyond, 1e-4):
+        if beyond.min() > -_RIPPLE and tail.confirms(values, beyond, _AGREES):
             break
     return values, beyond, tail
 
@@ -86,7 +96,7 @@ def _below(g: Distortion, shortfall: Estimate) -> Estimate:
     """The best outcomes count at the slope of g near 1, which can only fall as they get rarer."""
     chances = np.array([_LOWEST, _LOWEST / 1000])
     most, later = ((1 - g(1 - chances)) / chances).tolist()
-    least = later if math.isclose(most, later, rel_tol=1e-4) else 0.0
+    least = later if math.isclose(most, later, rel_tol=_SAME_SLOPE) else 0.0
     doubt = abs(most - least) / 2 * shortfall.value
     return Estimate((most + least) / 2 * shortfall.value, doubt + shortfall.error)
 
@@ -118,7 +128,7 @@ class _Tail:
 
     def _is_clear(self, value: float) -> bool:
         chance, error, _ = self._read(value)
-        return chance >= 10 * error
+        return chance >= _CLEAR * error
 
     def _point(self, value: float) -> tuple[float, float]:
         return value - self._median, float(self._g(self._read(value)[0]))

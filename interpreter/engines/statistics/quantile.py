@@ -34,7 +34,10 @@ def quantile(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimate
 
 
 def tail_mean(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimate:
-    """v + E[max(x - v, 0)] / (1 - p) is least at the quantile, so an error in v scarcely shows."""
+    """v + E[max(x - v, 0)] / (1 - p) is least at the quantile, so an error in v scarcely shows.
+
+    See Rockafellar and Uryasev, Journal of Banking and Finance 26, 2002.
+    """
     solve = _Solver(plan, level)
 
     def read(grid: Grid) -> Reading:

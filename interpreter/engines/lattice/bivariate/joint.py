@@ -41,7 +41,10 @@ _WRAPPED = 2e-12
 
 
 class JointLattice:
-    """The lattices of two sums, by a Fourier transform in two dimensions."""
+    """The lattices of two sums, by a Fourier transform in two dimensions.
+
+    See Homer and Clark, Insurance Applications of Bivariate Distributions (PCAS 90, 2003).
+    """
 
     def __init__(self, first: Sum, second: Sum) -> None:
         self._sums = first, second
