@@ -7,6 +7,7 @@ from scipy import stats
 from support.compiled import program
 
 from cedant.engines.figure import Method, Settings
+from cedant.engines.solver import Solver
 from cedant.output.differences import band_text
 from cedant.review.diff.compare import compare
 
@@ -183,8 +184,8 @@ def test_simulated_means_are_compared_on_the_same_draws():
     wording = (
         "claims ~ compound(poisson(1), 6m)\n" + LAYER + "reinstate 9 times at {} pro rata to time"
     )
-    simulated = Settings(Method.SIMULATION)
-    found = diff(wording.format("100%"), wording.format("101%"), settings=simulated)
+    simulated = Solver(Settings(Method.SIMULATION))
+    found = diff(wording.format("100%"), wording.format("101%"), solver=simulated)
     mean = found.costs[0].accounts[0]
     change = mean.change.figure
     assert change.error < mean.old.figure.error / 50
