@@ -1,5 +1,6 @@
 """A slice of the audit, and the oracle itself against closed forms and values found elsewhere."""
 
+from itertools import count
 from math import exp, inf, log, sqrt
 
 import numpy as np
@@ -19,21 +20,17 @@ from scipy import special, stats
 import cedant
 
 M = 1e6
-WHOLE = [3, 5, 6, 7, 9, 11, 15, 16, 19, 30, 32, 39, 59, 77, 88, 92, 95, 111, 124, 182, 225]
-# The slow programmes, with how many of their first questions are asked.
-PART = {
-    4: 3, 28: 4, 29: 4, 27: 3, 35: 3, 45: 4, 56: 4, 57: 2, 84: 3, 115: 3,
-    145: 3, 175: 1, 179: 2, 202: 2, 207: 3, 214: 2, 233: 2, 250: 3,
+# The slow kinds, with how many of their first questions are asked.
+SLOW = {
+    "blocks": 3, "carry_forward": 1, "ceded_blocks": 3, "curved_claim": 3, "curved_year": 2,
+    "deficit": 3, "discrete_blocks": 3, "event_layer": 3, "event_limit": 3, "largest_event": 2,
+    "net": 4, "random_frequency": 3, "reserve": 4, "several_years": 2, "smoothing": 2,
+    "steady_deficit": 4, "stepped_claim": 4, "tower": 2,
 }  # fmt: skip
-SLICE = dict.fromkeys(WHOLE) | PART
 
 
-def test_the_slice_has_every_kind():
-    assert {kind_of(seed) for seed in SLICE} == set(KINDS)
-
-
-@pytest.mark.parametrize("seed", SLICE, ids=lambda seed: f"{kind_of(seed)}-{seed}")
-def test_no_figure_lies_outside_its_bound(seed):
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_figure_lies_outside_its_bound(kind):
     """One simulated figure in 370 may, so those are held to twice their bound."""
 
     def wrong(figure):
@@ -43,7 +40,8 @@ def test_no_figure_lies_outside_its_bound(seed):
             )
         return figure.outside or not figure.priced
 
-    figures = attempt(seed, patience=120, most=SLICE[seed]).figures
+    seed = next(seed for seed in count() if kind_of(seed) == kind)
+    figures = attempt(seed, patience=120, most=SLOW.get(kind)).figures
     assert figures
     assert [str(figure) for figure in figures if wrong(figure)] == []
 

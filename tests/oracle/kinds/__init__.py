@@ -26,6 +26,7 @@ WEIGHTS = {
     one_sum.wide_lognormal: 1,
     one_sum.largest_claim: 2,
     one_sum.pro_rata_to_time: 1,
+    one_sum.event_table: 2,
     listed.discrete_round: 8,
     listed.discrete_odd: 3,
     listed.discrete_net: 4,

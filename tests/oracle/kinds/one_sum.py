@@ -7,7 +7,7 @@ import numpy as np
 from ..questions import Amount, Question, mean, truth_of
 from ..truth import counts, payoffs, severities
 from ..truth.extrapolation import exactly
-from ..truth.law import integral, mixture
+from ..truth.law import discrete, integral, mixture
 from ..truth.payoffs import mapped
 from ..truth.table import Grid
 from . import parts
@@ -103,6 +103,25 @@ def layer(random, frequency=parts.frequency):
     return _annual(
         random, text, often, mapped(size.law, payoffs.layer(limit, retention)), limit, limit
     )
+
+
+def event_table(random):
+    """A layer on an event loss table, with or without a beta law for each event's loss."""
+    unit, is_uncertain = parts.unit(random), random.random() < 0.5
+    means = [unit * random.randint(2, 200) / 10 for _ in range(random.randint(3, 8))]
+    rates = np.array([random.randint(1, 40) / 100 for _ in means])
+    rows = [(x, x * random.choice([0.2, 0.4, 0.6]), x * random.randint(4, 9)) for x in means]
+    laws = [
+        severities.beta(*row) if is_uncertain else discrete(row[:1], np.ones(1)) for row in rows
+    ]
+    lines = [",".join(map(str, (rate, *row))) for rate, row in zip(rates, rows, strict=True)]
+    path = parts.saved("\n".join(["EventRate,MeanLoss,SDLoss,MaxLoss", *lines]))
+    limit, retention = unit * random.randint(2, 10), unit * random.randint(1, 5)
+    certain = "" if is_uncertain else ', sd = ""'
+    text = f'claims ~ event_losses("{path}"{certain})\ncede {limit} xs {retention} each event\n'
+    paid = mapped(mixture(laws, rates / rates.sum()), payoffs.layer(limit, retention))
+    often = parts.Frequency("", counts.poisson(rates.sum()))
+    return _annual(random, text, often, paid, limit, limit if is_uncertain else unit / 10)
 
 
 def random_frequency(random):

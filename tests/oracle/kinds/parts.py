@@ -1,6 +1,9 @@
 """Random parts of a programme, each as Cedant text beside the oracle's reading of it."""
 
+from hashlib import sha256
 from math import ceil, inf, log, sqrt
+from pathlib import Path
+from tempfile import gettempdir
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +24,14 @@ class Frequency(NamedTuple):
     text: str
     count: counts.Count
     draw: str = ""
+
+
+def saved(table):
+    """The path of a CSV file that holds the table."""
+    path = Path(gettempdir(), "cedant-audit", f"{sha256(table.encode()).hexdigest()[:16]}.csv")
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(table)
+    return path.as_posix()
 
 
 def unit(random):

@@ -51,3 +51,16 @@ def lomax(shape, scale, threshold=0.0):
 
 def pareto(shape, threshold):
     return lomax(shape, threshold, threshold)
+
+
+def beta(mean, deviation, maximum):
+    """Between 0 and the maximum, with this mean and standard deviation."""
+    share = mean / maximum
+    size = share * (1 - share) / (deviation / maximum) ** 2 - 1
+    a, b = share * size, (1 - share) * size
+    half = _edges(1e-14, 0.5)
+    return Law(
+        smooth=lambda x: special.betaincc(a, b, np.clip(x / maximum, 0, 1)),
+        edges=maximum * np.unique(np.r_[0, half, 1 - half, 1]),
+        rough=True,
+    )
