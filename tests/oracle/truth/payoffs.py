@@ -114,7 +114,10 @@ def mapped(law, pieces):
             points.append([piece.value(low)])
             masses.append([before - after])
             continue
-        at = piece.value(np.r_[low, law.edges[(law.edges > low) & (law.edges < high)], high])
+        inside = law.edges[(law.edges > low) & (law.edges < high)]
+        if not piece.slope:  # A power has no derivative where it starts, so panels shrink there.
+            inside = np.union1d(inside, low + (high - low) * 0.5 ** np.arange(1, 30))
+        at = piece.value(np.r_[low, inside, high])
         sloped.append((piece, low, high, at[0], at[-1], before, after))
         edges.append(at)
 
