@@ -6,8 +6,9 @@ from collections import Counter
 from contextlib import chdir
 
 import click
+from support.patience import OutOfTime
 
-from .trial import MAKERS, Hang, attempt, commands_for, text_of
+from .trial import MAKERS, attempt, commands_for, text_of
 
 
 @click.command()
@@ -24,10 +25,12 @@ def search(first: int, last: int, makers: list[str], patience: float) -> None:
             for command in commands_for(seed):
                 try:
                     endings[f"{maker}: status {attempt(text, command, patience)}"] += 1
-                except (Exception, Hang) as error:
+                except (Exception, OutOfTime) as error:
                     endings[f"{maker}: {type(error).__name__}"] += 1
                     frames = traceback.extract_tb(error.__traceback__)
-                    if (place := (frames[-1][:2], isinstance(error, Hang) and seed)) not in places:
+                    if (
+                        place := (frames[-1][:2], isinstance(error, OutOfTime) and seed)
+                    ) not in places:
                         places.add(place)
                         click.echo(f"==== {maker} {seed}: {command}\n{text}")
                         click.echo("".join(traceback.format_exception(error, limit=-8)))

@@ -1,14 +1,12 @@
 """Puts a generated program to the command line. Anything but a result or a refusal is raised."""
 
 import json
-import signal
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from random import Random
 
 from click.testing import CliRunner
+from support.patience import ended_after
 
 from cedant.cli import main
 
@@ -25,10 +23,6 @@ _COMMANDS = ("run a.cede", "run a.cede --years 2 --format json", "run a.cede --m
 _FURTHER = ("test a.cede", "explain a.cede --sample --years 2", "diff a.cede b.cede")
 
 
-class Hang(BaseException):
-    """Not an Exception, so that nothing under test can catch it."""
-
-
 def text_of(maker: str, seed: int) -> str:
     return MAKERS[maker](Random(f"{maker} {seed}"))
 
@@ -42,7 +36,7 @@ def attempt(text: str, command: str, patience: float = 120) -> int:
     Path("a.cede").write_text(text, encoding="utf-8")
     edited = text.replace("term = ", "term = 1 + ", 1).replace("50%", "40%")
     Path("b.cede").write_text(edited, encoding="utf-8")
-    with _ended_after(patience), warnings.catch_warnings(action="error"):
+    with ended_after(patience), warnings.catch_warnings(action="error"):
         runner = CliRunner(env={"CEDANT_DEBUG": "1"})
         result = runner.invoke(main, command.split(), catch_exceptions=False)
     assert result.exit_code in (0, 1, 2)
@@ -53,22 +47,3 @@ def attempt(text: str, command: str, patience: float = 120) -> int:
     else:
         assert "nan" not in result.stdout.split()
     return result.exit_code
-
-
-@contextmanager
-def _ended_after(seconds: float) -> Iterator[None]:
-    """Seconds of the processor, so that a busy machine is not taken for a hang."""
-    if not hasattr(signal, "setitimer"):
-        yield
-        return
-
-    def give_up(*_: object) -> None:
-        raise Hang
-
-    before = signal.signal(signal.SIGPROF, give_up)
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, before)

@@ -1,20 +1,16 @@
 """Prices one programme with Cedant, and holds each figure against its truth."""
 
-import signal
 import traceback
 import warnings
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import isfinite, nan
 from time import process_time
 
+from support.patience import OutOfTime, ended_after
+
 import cedant
 
 from .kinds import kind_of, programme
-
-
-class OutOfTime(BaseException):
-    """The programme has used up its processor time."""
 
 
 @dataclass
@@ -79,20 +75,6 @@ class Trial:
         return sum(figure.seconds for figure in self.figures)
 
 
-@contextmanager
-def _time_limit(seconds):
-    def stop(*_):
-        raise OutOfTime
-
-    before = signal.signal(signal.SIGPROF, stop)
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, before)
-
-
 def attempt(seed, method=None, trials=None, patience=60.0, most=None):
     """One solver prices the first `most` figures, within `patience` seconds of the processor."""
     start = process_time()
@@ -107,7 +89,7 @@ def attempt(seed, method=None, trials=None, patience=60.0, most=None):
     ]
     trial, program = Trial(seed, kind, figures, process_time() - start), None
     try:
-        with _time_limit(patience), warnings.catch_warnings(action="ignore"):
+        with ended_after(patience), warnings.catch_warnings(action="ignore"):
             for figure in figures:
                 start = process_time()
                 try:
