@@ -147,7 +147,7 @@ class Planner:
             other = simulated(f"the {found.result.method} engine was less accurate")
             # A simulation warns where it doubts its own bound, which then counts for nothing.
             is_trusted = not other.warnings or math.isinf(found.result.error)
-            if is_trusted and other.error < found.result.error:
+            if is_trusted and other.error < found.result.error and not _contradicts(other, found):
                 return _Found(other)
         return found
 
@@ -281,6 +281,12 @@ class Planner:
                 self._probed.add((root, question.year))
         args = rewrite(question.args, follows_claims, lambda _, args: args[0])
         return replace(question, args=tuple(args))
+
+
+def _contradicts(simulated: _Result, exact: _Found[_Result]) -> bool:
+    """A quadrature tells a moment that is only just finite from one that is not. Forcing cannot."""
+    is_infinite = isinstance(simulated, BoundedFigure) and math.isinf(simulated.value)
+    return is_infinite and exact.result.method is Method.DIRECT and exact.result.error < math.inf
 
 
 def _insist(forced: Method | None, served: Method, question: Question) -> None:

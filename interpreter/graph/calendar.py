@@ -13,12 +13,14 @@ from .node import COMPARISONS, Node, Op
 from .scalar import EQUALITY
 from .walk import walk
 
-_END_OF_TIME = 2**48
+END_OF_TIME = 2**48
 _EVERY_YEAR_UNTIL = 2_000
 _SETTLED = 1e-12
 """A term that fades, as 0.9^year does, has stopped once it is this near its end, relatively."""
 _LONGEST_FADE = 50_000
 """One that takes more years than this, as 1 / year does, is said never to stop."""
+_FADED = 1e-6
+"""A term has a limit if the last doubling of the years moves it by less than this share."""
 _MOST_CROSSINGS = 8
 """A comparison that changes its answer more often than this is part of a cycle."""
 _OVERFLOWING = 1e150
@@ -33,6 +35,8 @@ class Calendar(NamedTuple):
     """Whether a term grows without end, as a trend does."""
     is_certain: bool = True
     """Whether this was read off the thresholds that `year` is compared with, as a proof needs."""
+    fades: bool = False
+    """Whether it fails to settle only because a term nears its limit slowly, as 1 / year does."""
 
 
 def calendar_of(roots: Sequence[Node], past_years: bool = True) -> Calendar:
@@ -67,11 +71,12 @@ def _searched(nodes: Sequence[Node], results: set[Node]) -> Calendar:
     terms = dated & (results | {arg for node in users for arg in node.args})
     # What is divided by a growing term only fades, as the steps of a running mean do.
     felt = results | {arg for n in users for arg in n.args[: 1 if n.op is Op.DIVIDE else None]}
-    later = np.floor(np.geomspace(_EVERY_YEAR_UNTIL, _END_OF_TIME, _EVERY_YEAR_UNTIL))
+    later = np.floor(np.geomspace(_EVERY_YEAR_UNTIL, END_OF_TIME, _EVERY_YEAR_UNTIL))
     years = np.unique(np.r_[1:_EVERY_YEAR_UNTIL, later, later + 1])
     turns = [year for node in dated if node.op in COMPARISONS for year in _turns(node, years)]
     years = np.union1d(years, np.add.outer(turns, [0, 1, 2]))
     last, grows, last_turn = 0, False, max(turns, default=0)
+    has_limit: list[bool] = []
     for term in terms:
         values = _in_years(term, years)
         sizes = np.abs(np.where(np.isfinite(values), values, 0))
@@ -79,8 +84,11 @@ def _searched(nodes: Sequence[Node], results: set[Node]) -> Calendar:
         near = np.isclose(values, values[-1], rtol=0, atol=_SETTLED * sizes.max(), equal_nan=True)
         if not near.all():
             last = max(last, int(years[np.flatnonzero(~near)[-1] + 1]) - 1)
+            late = values[years > END_OF_TIME / 2]
+            has_limit.append(bool(np.ptp(late) <= _FADED * sizes.max()))
     settles = not grows and last <= max(_LONGEST_FADE, last_turn + 1)
-    return Calendar(last if settles else last_turn, settles, grows, is_certain=False)
+    fades = not settles and all(has_limit)
+    return Calendar(last if settles else last_turn, settles, grows, is_certain=False, fades=fades)
 
 
 def _dated_among(nodes: Sequence[Node]) -> set[Node]:
@@ -117,6 +125,6 @@ def _turns(comparison: Node, years: Array) -> list[int]:
 
 def _grows(years: Array, sizes: Array) -> bool:
     """Whether the last doubling of the years adds about as much as the one before, or more."""
-    ends = (_END_OF_TIME / part for part in (4, 2, 1))
+    ends = (END_OF_TIME / part for part in (4, 2, 1))
     quarter, half, whole = (float(sizes[years <= end].max()) for end in ends)
     return whole > _OVERFLOWING or whole - half > max(0.9 * (half - quarter), _SETTLED * whole)

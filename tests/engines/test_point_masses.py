@@ -225,3 +225,65 @@ def test_two_balances_that_one_loss_moves_reach_three_digits():
     figure = Priced(model, "chain", tolerance=1e-3)["E[paid] in year 3"]
     assert_covers(figure, 1.5 * 4 * math.exp(-2))
     assert figure.error < 1e-3
+
+
+class TestRandomShapes:
+    @pytest.mark.parametrize(
+        ("prior", "mean"),
+        [
+            ("u ~ gamma(shape = 10, scale = 0.1)", 1 + 1 / 0.9),
+            ("u ~ gamma(shape = 1.2, scale = 1)", 6),
+            ("u ~ beta(a = 2, b = 2)", 4),
+            ("u ~ lognormal(mu = 0, sigma = 1)", 1 + math.exp(0.5)),
+            ("z ~ normal(0, 1); u = exp(z)", 1 + math.exp(0.5)),
+            ("v ~ lognormal(mu = 0, sigma = 1); u = 1 / v", 1 + math.exp(0.5)),
+        ],
+    )
+    def test_a_shape_that_only_nears_1_leaves_the_mean_finite(self, prior, mean):
+        """The mean is 1 + E[1 / u]."""
+        figure = Priced(f"{prior}; x ~ pareto(1 + u, 1)")["E[x]"]
+        assert_covers(figure, mean)
+        assert figure.error < mean / 50
+
+    def test_nor_does_a_simulation_call_it_infinite(self):
+        model = "u ~ gamma(shape = 10, scale = 0.1); x ~ pareto(1 + u, 1)"
+        assert Priced(model, "simulation")["E[x]"].value == pytest.approx(1 + 1 / 0.9, rel=0.02)
+
+    @pytest.mark.parametrize(
+        "model",
+        [
+            "u ~ exponential(1); x ~ pareto(1 + u, 1)",
+            "u ~ normal(3, 0.2); x ~ pareto(max(u, 1), 1)",
+            "s ~ gamma(mean = 1, cv = 0.3); x ~ lognormal(mu = 0, sigma = s)",
+            "s ~ gamma(mean = 1, cv = 0.1); x ~ lognormal(mu = 0, sigma = s)",
+            "s ~ lognormal(mean = 1, cv = 0.05); x ~ lognormal(mu = 0, sigma = s)",
+            "k ~ gamma(mean = 1, cv = 0.1); x ~ weibull(k, 1)",
+            "k ~ normal(0.3, 0.015); x ~ generalized_pareto(k, 1)",
+        ],
+    )
+    def test_a_mean_that_is_lost_only_far_out_is_infinite(self, model):
+        assert Priced(model)["E[x]"].value == math.inf
+
+    @pytest.mark.parametrize("amount", ["min(x, 1m)", "y"])
+    def test_a_limit_or_a_cap_on_the_shape_keeps_it_finite(self, amount):
+        model = """
+            s ~ gamma(mean = 1, cv = 0.1)
+            x ~ lognormal(mu = 0, sigma = s)
+            y ~ lognormal(mu = 0, sigma = min(s, 15))
+        """
+        mean = stats.gamma(100, scale=0.01).expect(lambda s: math.exp(s * s / 2), ub=3)
+        assert Priced(model)[f"E[{amount}]"].value == pytest.approx(mean, rel=1e-6)
+
+
+class TestChangesBeyondTheYearsSimulated:
+    def test_a_term_that_fades_slowly_is_taken_at_its_limit(self):
+        model = "claims ~ exponential(5); share = if claims > 1e6 / year then 20% else 100%"
+        assert_covers(Priced(model)["E[share * claims] in steady state"], 1)
+
+    @pytest.mark.parametrize(
+        "trigger", ["ever(sum(history(claims, 4, 0)) > 120)", "previous(claims, 0) > 1e6 / year"]
+    )
+    def test_a_figure_that_it_would_change_has_a_warning(self, trigger):
+        model = f"claims ~ exponential(5); share = if {trigger} then 20% else 100%"
+        figure = Priced(model, trials=500)["E[share * claims] in steady state"]
+        assert "The long run may be far" in figure.warnings[0].hint.replace("so the", "The")

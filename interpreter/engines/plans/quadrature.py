@@ -13,15 +13,14 @@ import numpy as np
 
 from ...diagnostics import CedantError
 from ...distributions.base import Law
-from ...distributions.catalogue import Tail
 from ...graph.arrays import Array
 from ...graph.node import Node, Op
 from ...graph.scalar import EQUALITY
-from ...graph.walk import nodes_of, walk
 from ..figure import Method
 from ..question import DeclinedError
 from .plan import Plan
 from .point_masses import PointMasses
+from .random_shape import RandomShape
 from .refinement import Grid, Reading
 from .switches import switches, switching
 
@@ -48,7 +47,8 @@ _NEAR_AN_END = 1e-12
 """The draw is held this far, relatively, from an end of its support."""
 _SLOWEST_DECAY = 1e-3
 """Near such an end rounding moves the values by up to 1e-4, so a slower decay counts as none."""
-_GROWTH_OF_PROBES = 1.3
+_PROBES = _FIRST_DEPTHS[-1] * 1.3 ** np.arange(1, 12)
+"""The depths at which a draw that shapes a tail is tried, beyond the first panels."""
 
 
 def _clenshaw_curtis(intervals: int) -> tuple[Array, Array]:
@@ -143,8 +143,7 @@ class Quadrature(Plan):
 
     def _at_an_end(self, side: int, panels: Array, density: Array) -> float:
         """What is lost by holding the draw back from an end, where the integrand has a pole."""
-        end = self._law.high if side > 0 else self._law.low
-        if end == 0 or np.isinf(end):
+        if not np.isfinite(self._held_from[side]):
             return 0.0
         own = panels[:, 0] == side
         depths, heights = _depths(panels[own]).ravel(), density[own].ravel()
@@ -165,28 +164,33 @@ class Quadrature(Plan):
         law, margin = self._law, 2 * _NEAR_AN_END
         ends = ((-1, law.below, law.low), (1, law.above, law.high))
         with np.errstate(all="ignore"):
-            return {s: float(-np.log(2 * tail(x - s * margin * abs(x)))) for s, tail, x in ends}
-
-    def _remote(self, payoff: Node, grid: Grid) -> float:
-        """An infinite mean at any value of the draw, however unlikely, makes the whole infinite."""
-        for side in (-1, 1) if self._shapes_a_tail and not grid.level else ():
-            depth = _FIRST_DEPTHS[-1]
-            while (depth := depth * _GROWTH_OF_PROBES) < self._deepest[side]:
-                try:
-                    plan = self._given(self._values(np.array([side * depth])))
-                    found = float(plan.means(payoff, Grid(0, grid.tolerance)).value[0])
-                except (CedantError, DeclinedError, ArithmeticError):
-                    break
-                if np.isinf(found):
-                    return found
-        return 0.0
+            held = {s: -np.log(2 * tail(x - s * margin * abs(x))) for s, tail, x in ends}
+        return {side: float(np.fmin(held[side], self._shape.resolved_to[side])) for side in held}
 
     @cached_property
-    def _shapes_a_tail(self) -> bool:
-        """Whether the draw sets a parameter of a family that can lack a moment."""
-        laws = nodes_of((Op.LAW,), *self._roots)
-        heavy = (x for x in laws if (family := x.law_spec.family) and family.tail is Tail.POWER)
-        return self._draw in walk(*heavy)
+    def _shape(self) -> RandomShape:
+        return RandomShape(self._draw, self._law, self._roots)
+
+    def _remote(self, payoff: Node, grid: Grid) -> float:
+        """An infinite mean from values of the draw too rare for any panel to reach."""
+
+        def mean_at(value: float) -> float:
+            try:
+                plan = self._given(np.array([value]))
+                return float(plan.means(payoff, Grid(0, grid.tolerance)).value[0])
+            except OverflowError:
+                return np.inf
+            except (CedantError, DeclinedError, ArithmeticError):
+                return np.nan
+
+        if grid.level or not self._shape.parameters:
+            return 0.0
+        for side in (-1, 1):
+            depths = _PROBES[self._deepest[side] > _PROBES]
+            values = self._values(side * depths)
+            if np.isinf(found := self._shape.remote_mean(side, depths, values, mean_at)):
+                return found
+        return 0.0
 
     def _read(self, panels: Array, payoff: Node, grid: Grid) -> list[Array]:
         grid.spend(_COST)
@@ -203,8 +207,9 @@ class Quadrature(Plan):
         return self._plans[key]
 
     def _values(self, signed_depths: Array) -> Array:
-        law, chance = self._law, np.exp(-np.abs(signed_depths)) / 2
-        values, upper = np.empty(chance.shape), signed_depths > 0
+        law, upper, resolved = self._law, signed_depths > 0, self._shape.resolved_to
+        depths = np.minimum(np.abs(signed_depths), np.where(upper, resolved[1], resolved[-1]))
+        chance, values = np.exp(-depths) / 2, np.empty(depths.shape)
         values[upper] = law.upper_quantile(chance[upper])
         values[~upper] = law.quantile(chance[~upper])
         # Rounding can reach an end of the support that the draw itself never does.

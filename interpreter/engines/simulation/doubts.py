@@ -22,6 +22,15 @@ _WARNINGS = {
         "This was still drifting when the simulation ended",
         "The error includes an estimate of the drift to come.",
     ),
+    Doubt.FADING_TERM: (
+        "A term was still changing with `year` when the simulation ended",
+        "The long run may be far from this figure. State the term at its limit instead.",
+    ),
+    Doubt.NOT_YET_TRIGGERED: (
+        "A record or a trigger, such as `ever`, had not yet reached its end on every path",
+        "A rare event may still move it for good, so the long run may be far from this figure. "
+        "Ask for one year instead, as in `in year 50`.",
+    ),
 }
 
 

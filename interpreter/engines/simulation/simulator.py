@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import arrays, build
 from ...graph.arrays import Array
+from ...graph.calendar import END_OF_TIME
 from ...graph.independence import independent_parts
 from ...graph.linear import linear_form
 from ...graph.measures import Measure
@@ -79,9 +80,9 @@ class Simulator:
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
             calendar = long_run_calendar(model, question.span)
-            question = replace(
-                question, year=calendar.last_change + 1 if calendar.settles else None
-            )
+            if calendar.settles or calendar.fades:
+                year = calendar.last_change + 1 if calendar.settles else END_OF_TIME
+                question = replace(question, year=year)
         if self._settings.trials is not None:
             question = replace(question, trials=self._settings.trials)
         try:

@@ -1,6 +1,7 @@
 """The long run: follows paths through ever longer spans of years until nothing drifts."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import hypot
 from typing import NamedTuple
 
@@ -9,8 +10,9 @@ import numpy as np
 from ...diagnostics import CedantError, Diagnostic, Note, Span
 from ...graph.arrays import Array
 from ...graph.calendar import Calendar, calendar_of
-from ...graph.node import Node, State
+from ...graph.node import Node, Op, State
 from ...graph.scalar import EQUALITY
+from ...graph.walk import is_random
 from ..figure import Settings
 from .drift import Drift, drift
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
@@ -75,7 +77,8 @@ def steady_state(
 
     stages: list[_Stage] = []
     start: Checkpoint | None = None
-    end = long_run_calendar(model, span).last_change
+    calendar = long_run_calendar(model, span)
+    end = calendar.last_change
     if model.states and end > min(_LATEST_CHANGE, 10 * affordable):
         title = f"The terms change in year {end:,}, which is too late to simulate up to"
         hint = "For the long run under the last terms, state those terms from year 1."
@@ -92,9 +95,26 @@ def steady_state(
         start = closing
         _refuse_growth(stages[-1:], _EXPLODING, end, span)
         if len(stages) >= _FEWEST_SPANS and (found := _settled(stages)):
-            return Steady(found, paths, years)
+            return Steady(_doubted(found, calendar, closing), paths, years)
     _refuse_growth(stages[-2:], _GROWING, end, span)
     return Steady(_unsettled(stages, end, span), paths, years)
+
+
+def _doubted(found: SampleEstimate, calendar: Calendar, last: Checkpoint) -> SampleEstimate:
+    """Paths can seem at rest though a change is sure to come, long after the years followed."""
+    if calendar.fades:
+        return replace(found, doubt=Doubt.FADING_TERM)
+    if any(_is_record(state) and not values.all() for state, values in last.states.items()):
+        return replace(found, doubt=Doubt.NOT_YET_TRIGGERED)
+    return found
+
+
+def _is_record(state: Node) -> bool:
+    """Whether it is the greatest of a random amount so far."""
+    closing = state.closing
+    if closing.op is not Op.MAX or not is_random(closing):
+        return False
+    return state in closing.args
 
 
 def _spread_over(years: range, most: int) -> list[int]:

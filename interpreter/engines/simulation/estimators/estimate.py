@@ -21,6 +21,8 @@ class Doubt(Enum):
     FEW_DOMINATE = auto()
     HEAVY_TAIL = auto()
     UNSETTLED = auto()
+    FADING_TERM = auto()
+    NOT_YET_TRIGGERED = auto()
 
 
 @dataclass(frozen=True)

@@ -112,9 +112,16 @@ class Growth:
         for depth in _DEPTHS[1:] if fixed else _DEPTHS:
             try:
                 self._measure(depth)
-                break
             except CedantError:
                 continue
+            if depth != _DEPTHS[0] or not self._is_borderline():
+                break
+            self._tails.clear()
+
+    def _is_borderline(self) -> bool:
+        """A shape such as 1 + u is 1 when u is lost in rounding, though it is never truly so."""
+        orders = [min(x.up, x.down) for year in self._tails.values() for x in year]
+        return all(isclose(x, round(x)) for x in orders if x < inf) and min(orders) < inf
 
     def tails(self, year: int | None) -> list[Tails]:
         unknown = [Tails(0.0, 0.0, certain=False)] * len(self._model.roots)
