@@ -85,7 +85,7 @@ def _searched(nodes: Sequence[Node], results: set[Node]) -> Calendar:
         if not near.all():
             last = max(last, int(years[np.flatnonzero(~near)[-1] + 1]) - 1)
             late = values[years > END_OF_TIME / 2]
-            has_limit.append(bool(np.ptp(late) <= _FADED * sizes.max()))
+            has_limit.append(bool(np.isfinite(late).all() and np.ptp(late) <= _FADED * sizes.max()))
     settles = not grows and last <= max(_LONGEST_FADE, last_turn + 1)
     fades = not settles and all(has_limit)
     return Calendar(last if settles else last_turn, settles, grows, is_certain=False, fades=fades)
