@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 from support.compiled import Priced, assert_exact
 
 import cedant
@@ -287,3 +287,18 @@ class TestChangesBeyondTheYearsSimulated:
         model = f"claims ~ exponential(5); share = if {trigger} then 20% else 100%"
         figure = Priced(model, trials=500)["E[share * claims] in steady state"]
         assert "The long run may be far" in figure.warnings[0].hint.replace("so the", "The")
+
+
+def test_the_rounding_in_a_long_lattice_is_in_its_bound():
+    """The truth is that of the audit's own transform, which is good to 1.3e-11."""
+    model = "claims ~ compound(poisson(3.5), pareto(0.9, 25000))"
+    figure = Priced(model)["P[claims > 5300000]"]
+    assert abs(figure.value - 0.0308448496685) <= figure.error + 1.3e-11
+
+
+def test_rounding_at_remote_balances_does_not_move_a_steady_tail():
+    """The waiting time of a queue with exponential service exceeds x with chance s e^(-(1-s)x)."""
+    model = "x ~ exponential(1); d = max(previous(d, 0) + x - 2, 0)"
+    s = optimize.brentq(lambda s: s - math.exp(2 * (s - 1)), 0, 0.9, xtol=1e-15)
+    figure = Priced(model)["TVaR[d, 99%] in steady state"]
+    assert_covers(figure, (math.log(100 * s) + 1) / (1 - s))

@@ -54,7 +54,8 @@ def tail_value_at_risk(law, level):
 def chance(law, relation, x):
     above, equal = law.above(x), law.equal(x)
     chances = {"==": equal, ">": above, ">=": above + equal, "<": 1 - above - equal}
-    return chances.get(relation, 1 - above), law.noise + 1e-15
+    # Thousands of masses add up to 1 only within the rounding of their sum.
+    return chances.get(relation, 1 - above), law.noise + 1e-14
 
 
 def truth_of(law, reading, *terms):

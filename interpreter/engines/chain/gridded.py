@@ -132,6 +132,7 @@ class Gridded:
         points = _points(space, grid.level)
         unplaced = unplaced[: len(states) - len(space.atoms)]
         grid.irregular |= unplaced.sum() > grid.tolerance
+        grid.uneven = True
         values, weights, atomic, widths = _smoothed(space, weights, grid.level)
         unplaced = np.where(unplaced < NEGLIGIBLE, 0.0, unplaced)
         return GriddedBalances(

@@ -77,7 +77,18 @@ class Transitions:
             np.abs(echo).max() < _ILL_CONDITIONED and weights @ self.matrix.diagonal() > _STAYS_PUT
         ):
             return None
+        weights = self._relative_to(int(weights.argmax()))
         return np.where(np.abs(weights) < _SOLVING, 0.0, weights)
+
+    def _relative_to(self, likeliest: int) -> Array:
+        """The same solution with small weights kept clear of the rounding in large ones.
+
+        A remote balance is vast, so a mean feels a weight there that is mere rounding.
+        """
+        system = np.eye(self.shape[0]) - self.matrix.T
+        system[likeliest] = wanted = np.arange(self.shape[0]) == likeliest
+        weights = np.linalg.solve(system, wanted.astype(float))
+        return np.asarray(weights / weights.sum())
 
     def _limit_by_squaring(self, start: Array) -> Array:
         matrix, weights = self.matrix, start

@@ -14,7 +14,7 @@ from ..plans.point_masses import NEGLIGIBLE, PointMasses
 from ..plans.refinement import Grid
 from ..question import DeclinedError
 from .atoms import ListedTotals, Smoothness, chance_of_any, chance_of_none, listed
-from .discretisation import Book, lattice_tails, lost_skew, paired_cells
+from .discretisation import Book, lattice_tails, lost_skew, matching_error, paired_cells
 from .interpolation import STENCIL, LimitedMoments, PointReading, TailTable
 from .panjer import panjer_tails
 from .severity import Severity
@@ -244,6 +244,8 @@ class AggregateLattice:
         books = [(book.count, book.claim.tails(step, size, grid)) for book in self._books]
         skews = (lost_skew(severity, step) for severity in self._severities if self._is_crowded)
         tails, noise = self._tails(books, offset, skews)
+        for book, (_, own) in zip(self._books, books, strict=True):
+            noise += book.count.mean * matching_error(own, step, book.claim.outline.typical)
         if placed is None:
             tails = tails - self._chance_of_any
         elif placed.tails is not None and placed.unit:

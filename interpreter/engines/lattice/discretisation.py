@@ -16,6 +16,7 @@ from .severity import Severity, shifted
 
 _LEVELS_AT_ONCE = 4
 _SKEWED_PAIRS = 16
+_EPSILON = float(np.finfo(float).eps)
 
 
 class ClaimAmount:
@@ -119,6 +120,16 @@ def lattice_tails(cells: Array, size: int) -> Array:
     np.add(beyond[:pairs], (3 * first - second) / 2, out=tails[::2])
     np.add(beyond[:pairs], (second - first) / 2, out=tails[1::2])
     return tails[:size]
+
+
+def matching_error(tails: Array, step: float, typical: float) -> float:
+    """What rounding in `lattice_tails` can do to a sum's chances, for each claim.
+
+    The variance of a cell j steps out is a difference of moments j^2 times as large. Its rounding
+    is a ripple from point to point, which the other claims smooth over a typical size.
+    """
+    ripple = _EPSILON * float((np.square(np.arange(len(tails), dtype=float)) * tails).max())
+    return ripple * min(step / (typical or step), 1)
 
 
 @dataclass(frozen=True)

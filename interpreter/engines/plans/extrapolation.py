@@ -31,15 +31,21 @@ _STALLED = 1.05
 """Changes that keep their sign, and twice fall by less than this, may have no limit."""
 
 
-def extrapolate(values: list[float], noise: float, irregular: bool) -> tuple[float, float]:
-    """From the last four readings or more. Part of an `irregular` error falls at no steady rate."""
+def extrapolate(
+    values: list[float], noise: float, irregular: bool, uneven: bool = False
+) -> tuple[float, float]:
+    """From the last four readings or more.
+
+    Part of an `irregular` error falls at no steady rate. On an `uneven` grid, changes that fall
+    faster than the square of the step are put down to luck.
+    """
     changes = [b - a for a, b in pairwise(values[-4:])]
     if max(map(abs, changes)) <= noise:  # Noise has no rate to be read.
         return values[-1], _MARGIN * max(map(abs, changes[1:]))
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(changes)]
     found = _richardson(values, changes, ratios, irregular)
-    found = found or [(values[-1], _by_changes(changes, ratios, irregular))]
-    if not irregular:
+    found = found or [(values[-1], _by_changes(changes, ratios, irregular or uneven))]
+    if not (irregular or uneven):
         found += _aitken(values, changes, ratios)
     return min(found, key=lambda pair: pair[1])
 

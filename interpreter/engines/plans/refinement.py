@@ -49,6 +49,8 @@ class Grid:
     irregular: bool = False
     """Whether a point mass or a jump in a density lies off the grid, so that part of the error
     falls at no steady rate."""
+    uneven: bool = False
+    """Whether kinks fall anywhere between its points, so that a fast pace may be luck."""
     remarks: set[str] = field(default_factory=set)
     """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)
@@ -81,6 +83,7 @@ class Grid:
         self.remarks |= other.remarks
         self.approximate |= other.approximate
         self.irregular |= other.irregular
+        self.uneven |= other.uneven
         self.kept_work = max(self.kept_work, other.work, other.kept_work)
 
 
@@ -137,7 +140,7 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
             return Estimate(value, noise, scale)
         values.append(value)
         if len(values) >= _FEWEST_LEVELS:
-            value, error = extrapolate(values, noise, grid.irregular)
+            value, error = extrapolate(values, noise, grid.irregular, grid.uneven)
             # Extrapolation weighs the last readings by more than 1 in all, and their noise too.
             best = Estimate(value, error + 2 * noise, scale)
             stuck = error <= noise and noise * _NOISE_FALLS >= earlier_noise
