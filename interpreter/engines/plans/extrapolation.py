@@ -43,7 +43,7 @@ def extrapolate(
     if max(map(abs, changes)) <= noise:  # Noise has no rate to be read.
         return values[-1], _MARGIN * max(map(abs, changes[1:]))
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(changes)]
-    found = _richardson(values, changes, ratios, irregular)
+    found = _richardson(values, changes, ratios, irregular, uneven)
     found = found or [(values[-1], _by_changes(changes, ratios, irregular or uneven))]
     if not (irregular or uneven):
         found += _aitken(values, changes, ratios)
@@ -51,7 +51,7 @@ def extrapolate(
 
 
 def _richardson(
-    values: list[float], changes: list[float], ratios: list[float], irregular: bool
+    values: list[float], changes: list[float], ratios: list[float], irregular: bool, uneven: bool
 ) -> list[tuple[float, float]]:
     """For an error that falls as the square of the step."""
     if not all(_SQUARE_WINDOW[0] < ratio < _SQUARE_WINDOW[1] for ratio in ratios):
@@ -61,6 +61,8 @@ def _richardson(
     pace = min(first / before, before / last) if last and before else 0
     if irregular:  # What the rule leaves may fall as slowly as the step, and in steps.
         error = 2 * _MARGIN * max(abs(last), abs(before) / 2)
+    elif uneven:  # What it leaves is itself O(h^2), with a factor that changes from grid to grid.
+        error = 2 * _MARGIN * max(abs(last), abs(before) / 4)
     elif pace > _FAST_PACE:
         error = max(abs(last) / min(max(pace / 4 - 1, 1), _MOST_GAIN), abs(before) / _MOST_PACE)
     else:
