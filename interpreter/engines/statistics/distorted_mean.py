@@ -30,6 +30,8 @@ _RIPPLE, _AGREES = 1e-10, 1e-4
 the plan's own chances down to the second."""
 _SAME_SLOPE = 1e-4
 """Slopes of g near 1 are quotients of numbers near 1e-10, and so good to about this share."""
+_UNDERFLOWING = 1e-250
+"""Soon after this a chance is 0 in a float, and the tail would seem to have ended."""
 _CLEAR = 10
 """A chance is followed while it is this many times its error."""
 _TABLE_ENDS = 1e-12
@@ -161,6 +163,8 @@ class _Tail:
             marks.append(marks[-1] + step)
             rest = power_tail(*map(self._point, marks[-2:]))
             step *= 1.5 ** (len(marks) / 4)
+            if 0 < self._read(marks[-1])[0] < _UNDERFLOWING:
+                break
         rest = power_tail(*map(self._point, marks[-2:]))
         if math.isinf(rest):
             raise DeclinedError("the distorted tail is still heavy where its chances fade out")
