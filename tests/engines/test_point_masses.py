@@ -302,3 +302,12 @@ def test_rounding_at_remote_balances_does_not_move_a_steady_tail():
     s = optimize.brentq(lambda s: s - math.exp(2 * (s - 1)), 0, 0.9, xtol=1e-15)
     figure = Priced(model)["TVaR[d, 99%] in steady state"]
     assert_covers(figure, (math.log(100 * s) + 1) / (1 - s))
+
+
+def test_a_threshold_on_a_jump_in_the_density_of_a_reserve():
+    """The truth is that of the audit's own chain, on a grid that holds every jump."""
+    model = """
+        claims ~ compound(poisson(1.3), pareto(2, 1m)); premium = 3m
+        cede 100% of apparent_profit; draw apparent_loss from reserve; cap reserve at 5m
+    """
+    assert_covers(Priced(model)["P[reserve == 5m] in year 5"], 0.4052008)

@@ -34,7 +34,7 @@ def mean(law):
 def deviation(law):
     if not isfinite(law.variance):
         return (law.variance if isfinite(law.mean) else nan), 0
-    variance, slack = max(law.variance, 0), law.noise * law.span**2 + 1e-13 * law.moments[1]
+    variance, slack = max(law.variance, 0), law.noise * law.span**2 + 1e-13 * abs(law.moments[1])
     return sqrt(variance), sqrt(variance + slack) - sqrt(max(variance - slack, 0))
 
 
@@ -46,7 +46,7 @@ def value_at_risk(law, level):
 
 
 def tail_value_at_risk(law, level):
-    if isnan(start := law.exceeded(1 - level)):
+    if isnan(start := law.exceeded(1 - level)) or law.unresolved(start):
         return nan, 0
     return start + law.stop_loss(start) / (1 - level), law.noise * law.span / (1 - level)
 

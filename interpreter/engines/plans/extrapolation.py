@@ -93,4 +93,5 @@ def _by_changes(changes: list[float], ratios: list[float], irregular: bool) -> f
         return math.inf
     # Where the changes fall by less than half, the rest is the sum of a geometric series.
     remainder = 1 / (max(ratios[-1], _STALLED) - 1) if 1 < ratios[-1] < 2 else 1
-    return _MARGIN * max(remainder, 1) * max(third, second / 2, first / 8)
+    # An irregular error may fall only as the step, and be hidden for two levels by a regular one.
+    return _MARGIN * max(remainder, 1) * max(third, second / 2, first / (4 if irregular else 8))
