@@ -311,3 +311,14 @@ def test_a_threshold_on_a_jump_in_the_density_of_a_reserve():
         cede 100% of apparent_profit; draw apparent_loss from reserve; cap reserve at 5m
     """
     assert_covers(Priced(model)["P[reserve == 5m] in year 5"], 0.4052008)
+
+
+def test_the_tail_of_a_count_does_not_wrap_around_in_a_list():
+    """The net is at least 31m only with many claims. The truth is by enumeration."""
+    model = """
+        sizes = discrete([3.25m, 3.3m, 4.35m], [68%, 27%, 5%])
+        claims ~ compound(negative_binomial(mean = 3.1, contagion = 0.5), sizes)
+        cede 2.5m xs 1.45m each claim; deduct 2.5m in aggregate; cap ceded_loss at 10m
+    """
+    figure = Priced(model)["P[net_claims >= 31m]"]
+    assert abs(figure.value - 0.010032132372098) <= figure.error + 2e-14

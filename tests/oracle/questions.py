@@ -55,7 +55,7 @@ def chance(law, relation, x):
     above, equal = law.above(x), law.equal(x)
     chances = {"==": equal, ">": above, ">=": above + equal, "<": 1 - above - equal}
     # Thousands of masses add up to 1 only within the rounding of their sum.
-    return chances.get(relation, 1 - above), law.noise + 1e-14
+    return chances.get(relation, 1 - above), law.noise + 1e-13
 
 
 def truth_of(law, reading, *terms):

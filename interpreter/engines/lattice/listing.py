@@ -91,9 +91,10 @@ def _chances_of_numbers(count: Count, share: float, nothing: float) -> Array | N
         z = np.exp(-2j * np.pi / size * np.arange(size // 2 + 1))
         with np.errstate(all="ignore"):
             found = np.fft.irfft(np.exp(count.log_pgf(nothing + share * z - 1)), size)
-        # Larger numbers would wrap around, and the mean shows that none has.
+        # Larger numbers wrap around. The mean shows a distant heap, and the last chances a tail.
         mean = share * count.pgf_derivative(nothing + share - 1, 1).real
-        if math.isclose(found @ np.arange(size), mean, rel_tol=1e-9, abs_tol=1e-12):
+        has_ended = found[-size // 16 :].mean() < _ROUNDING
+        if has_ended and math.isclose(found @ np.arange(size), mean, rel_tol=1e-9, abs_tol=1e-12):
             found[found < _ROUNDING] = 0
             return np.asarray(found[: np.flatnonzero(found).max(initial=0) + 1])
     return None
