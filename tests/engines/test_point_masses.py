@@ -322,3 +322,25 @@ def test_the_tail_of_a_count_does_not_wrap_around_in_a_list():
     """
     figure = Priced(model)["P[net_claims >= 31m]"]
     assert abs(figure.value - 0.010032132372098) <= figure.error + 2e-14
+
+
+@pytest.mark.parametrize(
+    ("model", "question", "truth"),
+    [
+        (
+            """claims ~ compound(poisson(6), pareto(1.5, 500k))
+            contract Low { cede 1m xs 1.5m each claim; cap ceded_loss at 3m }
+            contract High { cede 1.5m xs 2.5m each claim; cap ceded_loss at 5.5m }""",
+            "VaR[Low.ceded_loss + High.ceded_loss, 99.5%]",
+            6_888_489.486,
+        ),
+        (
+            "claims ~ compound(poisson(2), limited(weibull(0.9, 100k), 500k))",
+            "VaR[claims, 99.5%]",
+            1_003_760.9475,
+        ),
+    ],
+)
+def test_readings_that_settle_by_luck_are_not_trusted(model, question, truth):
+    """The truths are those of the audit's own transforms."""
+    assert_covers(Priced(model, "lattice")[question], truth)

@@ -24,9 +24,11 @@ _FAST = 5
 """Changes that fall by this, twice running, need no rule: the last one bounds the rest."""
 _AITKEN_WINDOW, _AITKEN_DRIFT, _AITKEN_MARGIN = (4.2, 20), 1.25, 1.5
 """Aitken's rule wants two ratios in the window, and within this factor of each other."""
-_SQUARE_SHARE = 0.6
+_SQUARE_SHARE = 1.0
 """An O(h^2) term may hide under a faster one. Its remainder is a third of its last change, which
-may be nearly twice the net change that was seen."""
+may be three times the net change that was seen."""
+_STILL, _REMEMBERED = 1e-5, 7
+"""A change this small beside an earlier one, among so many readings, is a standstill."""
 _STALLED = 1.05
 """Changes that keep their sign, and twice fall by less than this, may have no limit."""
 
@@ -40,14 +42,26 @@ def extrapolate(
     faster than the square of the step are put down to luck.
     """
     changes = [b - a for a, b in pairwise(values[-4:])]
+    least = _left_by_a_staircase(values) if irregular else 0.0
     if max(map(abs, changes)) <= noise:  # Noise has no rate to be read.
-        return values[-1], _MARGIN * max(map(abs, changes[1:]))
+        return values[-1], max(_MARGIN * max(map(abs, changes[1:])), least)
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(changes)]
     found = _richardson(values, changes, ratios, irregular, uneven)
     found = found or [(values[-1], _by_changes(changes, ratios, irregular or uneven))]
     if not (irregular or uneven):
         found += _aitken(values, changes, ratios)
-    return min(found, key=lambda pair: pair[1])
+    value, error = min(found, key=lambda pair: pair[1])
+    return value, max(error, least)
+
+
+def _left_by_a_staircase(values: list[float]) -> float:
+    """Readings that have stood still may be on a point that finer grids share, and yet be wrong.
+
+    An earlier change, halved for each level since, then shows how wide a step is.
+    """
+    sizes = [abs(b - a) for a, b in pairwise(values[-_REMEMBERED:])][::-1]
+    steps = [size / 2**k for k, size in enumerate(sizes) if min(sizes[: k + 1]) < _STILL * size]
+    return _MARGIN * max(steps, default=0.0)
 
 
 def _richardson(
@@ -93,5 +107,7 @@ def _by_changes(changes: list[float], ratios: list[float], irregular: bool) -> f
         return math.inf
     # Where the changes fall by less than half, the rest is the sum of a geometric series.
     remainder = 1 / (max(ratios[-1], _STALLED) - 1) if 1 < ratios[-1] < 2 else 1
+    if second > first:  # They have not begun to fall.
+        third = max(third, second)
     # An irregular error may fall only as the step, and be hidden for two levels by a regular one.
     return _MARGIN * max(remainder, 1) * max(third, second / 2, first / (4 if irregular else 8))
