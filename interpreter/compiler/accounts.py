@@ -17,6 +17,13 @@ RESERVE = "reserve"
 OPENING = "opening_"
 ACCOUNTS = (*YEARLY, RESERVE, OPENING + RESERVE, *DERIVED)
 SUBJECT = ("claims", "premium")
+BY_CLAIM = ("recoveries", "retained")
+"""The streams that follow the name of a contract or programme. Its own definitions hide them."""
+OF_CONTRACT = (*ACCOUNTS, *SUBJECT, *BY_CLAIM)
+PROGRAMME_ACCOUNTS = (*YEARLY, *(name for name in DERIVED if name != "realized_profit"))
+OF_PROGRAMME = (*PROGRAMME_ACCOUNTS, *SUBJECT, *BY_CLAIM)
+OF_PREMIUM = ("ceded_premium", *WORKED_OUT)
+OF_CLAIMS = ("claims", "ceded_loss", *DERIVED, *BY_CLAIM)
 
 
 def kind_of(account: str) -> Kind:

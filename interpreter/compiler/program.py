@@ -9,6 +9,7 @@ from ..syntax import parse, tree
 from . import limits
 from .context.scope import Scope
 from .context.world import World, Worlds
+from .contracts.programme import compiled_programme
 from .contracts.statements import ContractRun, compiled_contract, top_level_guard
 from .errors import each_of, in_order
 from .expressions import definitions, suffixes
@@ -17,9 +18,18 @@ from .expressions.conditions import map_shown, numbers_of, shown
 from .expressions.lints import is_read, unread
 from .expressions.statistics import refuse_random
 from .names.declarations import Declaration, Declarations, Role
+from .names.programmes import members
 from .names.references import Level, References, View, unchangeable
 from .names.resolver import Resolver
-from .records import CompiledContract, CompiledReport, CompiledTest, DataSource, Override, Step
+from .records import (
+    CompiledContract,
+    CompiledProgramme,
+    CompiledReport,
+    CompiledTest,
+    DataSource,
+    Override,
+    Step,
+)
 from .session import Compilation
 from .testing import blocks
 from .testing.free_inputs import Opening, opening
@@ -128,7 +138,8 @@ class CompiledProgram:
             for name in self._declared(tree.Definition, tree.Draw)
         ]
         own = partial(session.finished, partial(top_level_guard, self._scope(world)))
-        parts = [partial(getattr, self, part) for part in ("contracts", "reports", "tests")]
+        words = ("contracts", "programmes", "reports", "tests")
+        parts = [partial(getattr, self, part) for part in words]
         tasks: list[Callable[[], object]] = [*values, own, *parts]
         each_of(tasks)
 
@@ -161,6 +172,11 @@ class CompiledProgram:
     def contracts(self) -> tuple[CompiledContract, ...]:
         """Every contract block, imported ones too, then the file's own if it has any clause."""
         return self._contracts(self._world)
+
+    @cached_property
+    def programmes(self) -> tuple[CompiledProgramme, ...]:
+        """Every programme, imported ones too."""
+        return self._programmes(self._world, lambda: self.contracts)
 
     @cached_property
     def tests(self) -> tuple[CompiledTest, ...]:
@@ -214,7 +230,7 @@ class CompiledProgram:
         return self._report(name, expression)
 
     def _declared(
-        self, *forms: type[tree.Definition | tree.Draw | tree.Contract]
+        self, *forms: type[tree.Definition | tree.Draw | tree.Contract | tree.Programme]
     ) -> list[Declaration]:
         names = self._names
         found = [s for s in names.statements if isinstance(s, forms)]
@@ -268,6 +284,16 @@ class CompiledProgram:
         own = [self._names.own] if session.own.clauses else []
         return each_of(partial(record, name) for name in [*self._declared(tree.Contract), *own])
 
+    def _programmes(
+        self, world: World, contracts: Callable[[], tuple[CompiledContract, ...]]
+    ) -> tuple[CompiledProgramme, ...]:
+        def record(programme: Declaration) -> CompiledProgramme:
+            members(programme, self._names)  # Its own mistakes are told even if a contract has one.
+            work = partial(compiled_programme, programme, self._scope(world), contracts())
+            return self._session.finished(work)
+
+        return each_of(partial(record, name) for name in self._declared(tree.Programme))
+
     def _test(self, test: tree.Test) -> CompiledTest:
         finished = self._session.finished
         lines, scope = finished(lambda: blocks.lines(test, self._scope(self._world)))
@@ -275,4 +301,5 @@ class CompiledProgram:
             partial(finished, partial(blocks.expectation, *line)) for line in lines
         )
         evaluate, under_test = partial(self._evaluate, scope), partial(self._contracts, scope.world)
-        return CompiledTest(test.title, test.span, expectations, evaluate, under_test)
+        programmes = partial(self._programmes, scope.world, under_test)
+        return CompiledTest(test.title, test.span, expectations, evaluate, under_test, programmes)

@@ -68,6 +68,25 @@ class CompiledContract(NamedTuple):
         return "reserve" in self.touched
 
 
+class CompiledProgramme(NamedTuple):
+    """The contracts that an insurer buys together."""
+
+    name: str
+    span: Span
+    members: tuple[CompiledContract, ...]
+    """In the order written, with those of any programme in it."""
+    covering_premium: frozenset[str]
+    """The members that pay back premium and not claims, which `net_claims` leaves out."""
+    claims: NumberValue | Stream
+    """The file's claims, with each field that a member shares pro rata counted in them once."""
+    premium: Node
+    """The file's premium: a MISSING node where there is none."""
+    accounts: Mapping[str, NumberValue]
+    """As a contract's, without the balances and `realized_profit`."""
+    retained: Callable[[], Stream | None]
+    """What is left of each of `claims`. None if some member does not pay claim by claim."""
+
+
 class Relation(NamedTuple):
     """`left operator right`, with any suffixes applied to each side. Lists are of one shape."""
 
@@ -134,6 +153,7 @@ class CompiledTest(NamedTuple):
     """Compiles a further expression under the test's changes, with its definitions in view."""
     contracts: Callable[[], tuple[CompiledContract, ...]]
     """The contracts under the test's changes, for a trace of its scenario."""
+    programmes: Callable[[], tuple[CompiledProgramme, ...]]
 
 
 class DataSource(NamedTuple):

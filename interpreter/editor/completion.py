@@ -117,8 +117,8 @@ def _names(tokens: list[Token], machine: LalrDriver, known: Namespace) -> Iterab
         return having(Role.WORDING, Role.MODULE)
     if last in ("with", "given", "find"):
         return having(Role.VALUE, Role.SUBJECT)
-    if last in ("of", ",") and machine.after("{", named):
-        return having(Role.CONTRACT)
+    if last in ("of", ",") and machine.after(",", named) and not machine.after("=", named):
+        return having(Role.CONTRACT, Role.PROGRAMME)
     if last in ("cap", "floor", "set", "open", "round", "to", "from"):
         return [*(known[name] for name in _MOVED_ACCOUNTS), *having(Role.BALANCE)]
     return []
@@ -128,10 +128,8 @@ def _members(holder: Declaration) -> list[Declaration]:
     members = [found for name, found in holder.members.items() if not name.startswith("_")]
     if holder.role is Role.MODULE:
         return [found for found in members if found.role is not Role.MODULE]
-    if holder.role is Role.CONTRACT:
-        members += [Declaration(name, Role.ACCOUNT) for name in ACCOUNTS]
-        members += [Declaration(n, Role.SUBJECT) for n in SUBJECT if n not in holder.members]
-    return members
+    fixed = (name for name in holder.accounts if name not in holder.members)
+    return members + [Declaration(n, Role.SUBJECT if n in SUBJECT else Role.ACCOUNT) for n in fixed]
 
 
 def _named_by(tokens: list[Token], known: Namespace) -> Declaration | None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..compiler import limits
-from ..compiler.accounts import ACCOUNTS, SUBJECT
+from ..compiler.accounts import ACCOUNTS, BY_CLAIM, SUBJECT
 from ..compiler.expressions.built_ins import BUILT_INS
 from ..compiler.names.declarations import Declaration, Declarations, Role
 from ..compiler.names.imports import library_path
@@ -73,6 +73,8 @@ class Document:
                 return Declaration(name.name, Role.ACCOUNT)
             case [*_, tree.Field(name=name), last] if last is name and name.name in SUBJECT:
                 return self.names.meaning.get(name, Declaration(name.name, Role.SUBJECT))
+            case [*_, tree.Field(name=name), last] if last is name and name.name in BY_CLAIM:
+                return self.names.meaning.get(name, Declaration(name.name, Role.ACCOUNT))
             case [tree.Import(), tree.Name() as name]:
                 return self.names.top.get(name.name)
             case [*_, tree.Name() as name]:

@@ -27,6 +27,7 @@ _KINDS = {
     Role.BUILT_IN: lsp.CompletionItemKind.Function,
     Role.WORDING: lsp.CompletionItemKind.Method,
     Role.CONTRACT: lsp.CompletionItemKind.Class,
+    Role.PROGRAMME: lsp.CompletionItemKind.Class,
     Role.MODULE: lsp.CompletionItemKind.Module,
     Role.ACCOUNT: lsp.CompletionItemKind.Field,
     Role.TERM: lsp.CompletionItemKind.Property,

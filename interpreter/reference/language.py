@@ -43,6 +43,8 @@ _KEYWORDS = {
     "wording": "Defines a reusable group of definitions and clauses, for `apply`.",
     "contract": "A named group of clauses with accounts of its own. `on` gives it another subject, "
     "and `net of` takes off what other contracts pay and charge.",
+    "programme": "Names the contracts that an insurer buys together. It has the sums of their "
+    "yearly accounts, and the insurer's `net_claims` and `net_result` after them all.",
     "report": "Names a figure, or a list of them, for `cedant run` to print.",
     "test": "A group of expectations for `cedant test`.",
     "given": "Replaces the outcome of a random name, in a test or as a suffix. Statistics inside "
@@ -96,6 +98,8 @@ _ACCOUNTS = {
     "reinsurer_result": "`ceded_premium + reinstatement_premium - ceded_loss - commission - "
     "profit_commission - brokerage`.",
     "net_claims": "`claims - ceded_loss`.",
+    "recoveries": "The stream of what a contract or programme pays on each claim: `XL.recoveries`.",
+    "retained": "The stream of what a contract or programme leaves of each claim: `XL.retained`.",
     "net_result": "`premium - claims - reinsurer_result - brokerage`.",
     "apparent_profit": "`max(net_result, 0)`.",
     "apparent_loss": "`max(-net_result, 0)`.",

@@ -44,6 +44,7 @@ TOP_LEVEL = {
     "def": ("def f(x, y = 1) = x + y", "def f(x) { y = 2 * x; return y }"),
     "wording": ("wording term_limit(limit) { ... }",),
     "contract": ("contract Name [on subject] [net of A, B] { ... }",),
+    "programme": ("programme All of Risk, Cat, Share",),
     "report": ("report cost = E[ceded_loss]",),
     "test": ('test "title" [with share = 50%] { ... }',),
 }

@@ -31,6 +31,7 @@ GLOSSARY = {
     "profit commission, profit share": "pay profit commission 20% after 10% expenses",
     "brokerage": "pay brokerage 10%",
     "inuring cover, inuring, inures": "contract Net net of XL { cede 40% of claims }",
+    "tower, program, reinsurance programme": "programme Tower of XL, Cat",
     "alae, pro rata in addition": "cede 4m xs 1m each claim plus claim.alae pro rata",
     "loss ratio": "loss_ratio",
     "losses, gross loss, gross losses": "claims",

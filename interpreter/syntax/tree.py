@@ -359,6 +359,11 @@ class Contract(Statement):
     body: tuple[Member, ...]
 
 
+class Programme(Statement):
+    name: Name
+    members: tuple[Name, ...]
+
+
 class Report(Statement):
     name: Name
     value: Expression

@@ -61,8 +61,8 @@ def test_the_glossary_is_in_the_language(written):
     model = "premium = 9m; claims ~ compound(poisson(2), 3m, alae = 1k); fees = E[claims.alae]\n"
     if written.partition(" ")[0] not in forms.STATEMENTS:
         written = f"x = {written}"
-    if written.startswith("contract"):
-        written = f"contract XL {{ cede 1m xs 1m each claim }}; {written}"
+    if written.startswith(("contract", "programme")):
+        written = f"contract XL {{ cede 1m xs 1m each claim }}; contract Cat {{}}; {written}"
     elif not written.startswith("cede"):
         written = f"cede 1m xs 1m each claim; charge 1m; {written}"
     loads(model + written)  # A warning fails it too.

@@ -119,5 +119,5 @@ def on_parts(amounts: Mapping[Node, Node], stream: Stream) -> list[Node]:
 
 def together(payments: Iterable[Mapping[Node, Node]], stream: Stream) -> list[Node]:
     """For each part of the stream, what several contracts pay on each of its claims."""
-    each = zip(*(on_parts(amounts, stream) for amounts in payments), strict=True)
-    return [build.combine(Op.ADD, amounts) for amounts in each]
+    each = [on_parts(amounts, stream) for amounts in payments]
+    return [build.combine(Op.ADD, [paid[at] for paid in each]) for at in range(len(stream.parts))]

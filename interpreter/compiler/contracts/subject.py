@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable
+from typing import TypeVar
 
 from ...diagnostics import CedantError, Note
 from ...graph import build
-from ...graph.build import ZERO
 from ...graph.node import Node, Op
 from ...syntax import tree
 from ..context.inlining import InlinedContract
 from ..context.scope import Scope, Session
 from ..context.world import World
 from ..expressions import definitions
-from ..names.declarations import Declaration, Role
+from ..names.declarations import Declaration
+from ..names.programmes import contracts_in, covers_premium
 from ..values import streams
 from ..values.claim_lists import as_claims
-from ..values.located import Located, Origin, sound
-from ..values.values import Kind, NumberValue, Part, Stream, Value, total_of
-from . import allocation
-from .bands import fit_together
-
-if TYPE_CHECKING:
-    from .ledger import ContractLedger
+from ..values.located import Located, Origin
+from ..values.values import Kind, NumberValue, Stream, Value, total_of
+from . import recoveries
+from .recoveries import Cover
 
 T = TypeVar("T")
 
@@ -102,7 +99,7 @@ class Subject:
         assert isinstance(premium, NumberValue)
         if premium.node.op is Op.MISSING:
             return premium.node
-        ceded = [ledger.guard(ledger["ceded_premium"]) for ledger in self._ledgers()]
+        ceded = [cover.account("ceded_premium") for cover in self._covers()]
         taken = build.combine(Op.ADD, ceded)
         if self.inuring and build.less(premium.node, taken) is build.ONE:
             title = f"the premium of `{self.layout.contract.name}` is negative"
@@ -120,58 +117,29 @@ class Subject:
         return Node.of(Op.MISSING, (), diagnostic)
 
     def _inuring(self) -> dict[Declaration, Origin]:
-        found: dict[Declaration, Origin] = {}
-        for name in self._heading.net_of if self._heading else ():
-            contract, origin = self._session.names.meaning.get(name), Origin(name.span)
-            if contract is None:
-                raise CedantError  # The resolver has said why.
-            if contract.role is not Role.CONTRACT:
-                raise origin.error("`net of` names contracts", f"`{name.name}` is not one")
-            if contract in found:
-                raise origin.error(f"`{name.name}` would be taken off twice", hint="Name it once.")
-            found[contract] = origin
-        return found
+        written = self._heading.net_of if self._heading else ()
+        return contracts_in(written, self._session.names, "`net of`", "taken off")
 
-    def _ledgers(self) -> list[ContractLedger]:
-        layouts = map(self._session.layout, self.inuring)
-        return [self._session.ledger(layout, self._world, layout.end) for layout in layouts]
+    def _covers(self) -> list[Cover]:
+        return recoveries.covers(self.inuring, self._session, self._world)
 
     def _net(self) -> NumberValue | Stream:
-        gross, ledgers = self.gross, self._ledgers()
-        for ledger, origin in zip(ledgers, self.inuring.values(), strict=True):
-            self._check(ledger.subject, origin)
-        losses = [ledger.guard(ledger["ceded_loss"]) for ledger in ledgers]
-        safe = _cannot_overpay(gross, ledgers)
-
-        def less(amount: Node, paid: Node) -> Node:
-            if safe:
-                return amount - paid
-            names = " and ".join(f"`{contract.name}`" for contract in self.inuring)
-            return list(self.inuring.values())[-1].require(
-                amount - paid,
-                build.at_most(paid, build.maximum(amount, 0)),
-                f"{names} can pay more than the claim itself",
-                "this would leave less than nothing",
-                "If one inures to the other's benefit, write the later one `net of` the earlier.",
-            )
-
-        if isinstance(gross, NumberValue):
-            return NumberValue(less(gross.node, build.combine(Op.ADD, losses)), Kind.AMOUNT)
-        paid = []
-        for ledger, loss, origin in zip(ledgers, losses, self.inuring.values(), strict=True):
-            if ledger.bands is None:
-                loss = sound(_all_on_claims(loss, ledger, origin))
-            paid.append(allocation.by_claim_set(loss, ledger.stream))
-        whole = _with_expenses(gross, ledgers)
-        each = zip(whole.parts, allocation.together(paid, gross), strict=True)
-        net = streams.with_amounts(whole, [less(part.amount, x) for part, x in each])
-        # The payments add up to the ceded losses, and that form needs no order of claims.
-        if safe:
-            net = net._replace(total=whole.total - build.combine(Op.ADD, losses))
-        for name, origin in self._expenses().items():
-            if any(name in ledger.expenses for ledger in ledgers):
-                net = _expense_apart(net, gross, {name: origin}, ledgers, paid)
-        return net
+        gross, names = self.gross, self._session.names
+        in_programmes = [c for c in self._covers() if c.origin.text != c.contract.name]
+        covers = [
+            cover
+            for cover in self._covers()
+            if not (cover in in_programmes and covers_premium(cover.contract, names))
+        ]
+        # As in a programme's own `net_claims`, a member on some other amount comes off the total.
+        own = self._heading and (self._heading.subject or "claims" in self.layout.contract.members)
+        apart = [c for c in covers if c in in_programmes and not own and not c.stands_on(gross)]
+        for cover in covers:
+            if cover not in apart:
+                self._check(cover, gross)
+        if apart:
+            return recoveries.net_total(gross, covers)
+        return recoveries.net_of(gross, covers, self._expenses())
 
     def _expenses(self) -> dict[str, Origin]:
         """The fields that this contract will share pro rata."""
@@ -181,102 +149,21 @@ class Subject:
             if isinstance(clause, tree.Cede) and isinstance(clause.pro_rata, tree.Field)
         }
 
-    def _check(self, other: Subject, origin: Origin) -> None:
-        name, own = other.layout.contract.name, self.layout.contract.name
-        if not _lies_within(other.gross, self.gross):
+    def _check(self, cover: Cover, gross: NumberValue | Stream) -> None:
+        other, origin = cover.ledger.subject, cover.origin
+        name, own = cover.contract.name, self.layout.contract.name
+        if not cover.stands_on(gross):
             raise origin.error(
                 f"`{name}` does not stand on the claims of `{own}`",
                 "what it pays cannot be taken from them",
-                f"Give both the same subject, or write `contract {own} on {name}.net_claims`.",
+                "Give both the same subject, or write "
+                f"`contract {own} on {origin.text}.net_claims`.",
             )
         for earlier in other.inuring.keys() - self.inuring.keys():
             self._session.warn(
                 origin.warning(
                     f"`{own}` is net of `{name}` but not of `{earlier.name}`",
                     f"this is itself net of `{earlier.name}`, whose recoveries stay in the subject",
-                    f"To take off both, write `net of {earlier.name}, {name}`.",
+                    f"To take off both, write `net of {earlier.name}, {origin.text}`.",
                 )
             )
-
-
-def _all_on_claims(loss: Node, ledger: ContractLedger, origin: Origin) -> Node:
-    """The loss, unless some of it falls on no claim and so would never be taken off."""
-    return origin.require(
-        loss,
-        build.equal(allocation.with_no_claim(loss, ledger.stream), 0),
-        f"`{origin.text}` can pay even with no claim",
-        "that part cannot be taken from any claim",
-        f"To be net of its total, write `on {origin.text}.net_claims` in place of `net of`.",
-    )
-
-
-def _lies_within(part: NumberValue | Stream, whole: NumberValue | Stream) -> bool:
-    if isinstance(part, Stream) and isinstance(whole, Stream):
-        return {p.claims for p in part.parts} <= {p.claims for p in whole.parts}
-    return (
-        isinstance(part, NumberValue) and isinstance(whole, NumberValue) and part.node is whole.node
-    )
-
-
-def _cannot_overpay(gross: NumberValue | Stream, ledgers: Sequence[ContractLedger]) -> bool:
-    """Whether the wordings alone show it: side by side they fit, or each is net of those before."""
-    if isinstance(gross, Stream):
-        sizes = {(p.claims, p.amount, p.present) for p in gross.parts}
-        for ledger in ledgers:
-            assert isinstance(ledger.subject.gross, Stream)
-            if not {(p.claims, p.amount, p.present) for p in ledger.subject.gross.parts} <= sizes:
-                return False
-    taken: set[Declaration] = set()
-    while len(taken) < len(ledgers):
-        level = [ledger for ledger in ledgers if ledger.subject.inuring.keys() == taken]
-        if not level or not fit_together([ledger.bands for ledger in level]):
-            return False
-        taken |= {ledger.subject.layout.contract for ledger in level}
-    return True
-
-
-def _with_expenses(gross: Stream, ledgers: Sequence[ContractLedger]) -> Stream:
-    """Moves each field that is shared pro rata into the claim, so that it is counted once."""
-
-    def moved(part: Part) -> Part:
-        shared = {
-            name: origin
-            for ledger in ledgers
-            for name, origin in ledger.expenses.items()
-            if part.claims in {p.claims for p in ledger.stream.parts}
-        }
-        facts = {**part.facts, **dict.fromkeys(shared, NumberValue(ZERO, Kind.AMOUNT))}
-        return part._replace(amount=part.amount + streams.expenses(part, shared), facts=facts)
-
-    parts = [moved(part) for part in gross.parts]
-    return gross if tuple(parts) == gross.parts else streams.stream_of(parts)
-
-
-def _expense_apart(
-    net: Stream,
-    gross: Stream,
-    field: dict[str, Origin],
-    ledgers: Sequence[ContractLedger],
-    paid: Sequence[dict[Node, Node]],
-) -> Stream:
-    """Moves what is left of a field back out of the claim, to be shared pro rata again."""
-
-    def of_field(ledger: ContractLedger, claims: Node) -> Node:
-        alike = [part for part in ledger.stream.parts if part.claims is claims]
-        expense = [streams.masked(p, streams.expenses(p, field)) for p in alike]
-        cost = [streams.masked(p, p.amount + streams.expenses(p, ledger.expenses)) for p in alike]
-        return streams.fraction(build.combine(Op.ADD, expense), build.combine(Op.ADD, cost))
-
-    (name,) = field
-    recovered = [
-        {claims: amount * of_field(ledger, claims) for claims, amount in amounts.items()}
-        for ledger, amounts in zip(ledgers, paid, strict=True)
-        if name in ledger.expenses
-    ]
-    parts = list(net.parts)
-    for at, taken in enumerate(allocation.together(recovered, gross)):
-        if (part := parts[at]).facts.get(name) != gross.parts[at].facts.get(name):
-            left = streams.expenses(gross.parts[at], field) - taken
-            facts = {**part.facts, name: NumberValue(left, Kind.AMOUNT)}
-            parts[at] = part._replace(amount=part.amount - left, facts=facts)
-    return streams.stream_of(parts)

@@ -4,10 +4,12 @@ from ...diagnostics import CedantError
 from ...graph.build import INFINITY, ONE, YEAR, ZERO
 from ...graph.measures import STATISTICS
 from ...syntax import tree
-from ..accounts import ACCOUNTS, SUBJECT, YEARLY
+from ..accounts import ACCOUNTS, BY_CLAIM, SUBJECT, YEARLY
 from ..context.inlining import Block
 from ..context.scope import Frame, Scope
+from ..contracts import recoveries
 from ..contracts.ledger import ContractLedger
+from ..contracts.programme import ProgrammeName, ledger_of
 from ..names.declarations import Declaration, Role
 from ..names.references import no_member
 from ..values import kinds, streams
@@ -77,6 +79,8 @@ def _read(declared: Declaration, origin: Origin, scope: Scope) -> Value:
             return _account(declared, origin, scope)
         case Role.CONTRACT:
             return session.layout(declared).root
+        case Role.PROGRAMME:
+            return ProgrammeName(declared)
         case Role.ALIAS:
             return _applied(declared, scope.block if declared.owner else session.own.root)
         case Role.MODULE:
@@ -164,6 +168,11 @@ def field(expression: tree.Field, scope: Scope) -> Value:
     origin = scope.origin(expression)
     if isinstance(target.value, Block):
         return _of_block(target.value, word, origin, scope)
+    if isinstance(target.value, ProgrammeName):
+        programme = target.value.declaration
+        if word.name not in programme.accounts:
+            raise CedantError(no_member(programme, word))
+        return ledger_of(programme, scope).read(word.name, origin)
     if isinstance(target.value, ModuleName):
         return _read(_member(target.value.declaration, word), origin, scope)
     return each_item(lambda item: _fact(item, word.name, origin), origin, target)
@@ -186,6 +195,10 @@ def _of_block(block: Block, word: tree.Name, origin: Origin, scope: Scope) -> Va
         return ledger.subject.named(word.name, origin)
     if block.apply is None and word.name in ACCOUNTS:
         return ledger.read(word.name, origin)
+    if block.apply is None and word.name in BY_CLAIM and word.name not in block.declaration.members:
+        by_claim = recoveries.recovered if word.name == "recoveries" else recoveries.retained
+        claims = recoveries.individual(ledger.subject.claims, origin)
+        return by_claim(claims, [recoveries.Cover(ledger, origin)])
     if block.apply is not None and word.name not in block.declaration.members:
         assert block.apply.alias is not None
         raise CedantError(no_member(scope.names.meaning[block.apply.alias], word))

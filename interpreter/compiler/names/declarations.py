@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from ...diagnostics import Source, Span
 from ...syntax import tree
-from ..accounts import SUBJECT
+from ..accounts import OF_CONTRACT, OF_PROGRAMME, SUBJECT
 
 
 class Role(Enum):
@@ -19,6 +19,7 @@ class Role(Enum):
     FUNCTION = auto()
     WORDING = auto()
     CONTRACT = auto()
+    PROGRAMME = auto()
     MODULE = auto()
     ALIAS = auto()  # `apply ... as name`
     BALANCE = auto()  # `account name`, and its `opening_name`
@@ -45,6 +46,11 @@ class Declaration:
         self.mentions: set[Declaration] = set()
         self.members: dict[str, Declaration] = {}
         """The names inside a contract, wording or module; for an alias, those of its wording."""
+
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        """What may follow its name and a dot, beside its `members`."""
+        return {Role.CONTRACT: OF_CONTRACT, Role.PROGRAMME: OF_PROGRAMME}.get(self.role, ())
 
     def __repr__(self) -> str:
         return f"<{self.role.name.lower()} {self.name}>"

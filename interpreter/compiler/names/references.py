@@ -191,12 +191,12 @@ class References:
             self.member(holder, field.name, view)
 
     def member(self, holder: Declaration, name: tree.Name, view: View) -> Declaration | None:
-        if holder.role not in (Role.CONTRACT, Role.MODULE, Role.ALIAS):
+        if holder.role not in (Role.CONTRACT, Role.PROGRAMME, Role.MODULE, Role.ALIAS):
             return None
         found = holder.members.get(name.name)
         if found is not None:
             self._record(name, found, view)
-        elif holder.role is Role.CONTRACT and name.name in (*ACCOUNTS, *SUBJECT):
+        elif name.name in holder.accounts:
             pass
         elif holder.members or not self.incomplete:
             self.errors.append(no_member(holder, name))
@@ -215,8 +215,10 @@ class References:
 
 
 def no_member(holder: Declaration, name: tree.Name) -> Diagnostic:
-    known = [*holder.members, *((*ACCOUNTS, *SUBJECT) if holder.role is Role.CONTRACT else ())]
+    known = [*holder.members, *holder.accounts]
     hint = did_you_mean(name.name, known) or (known and f"It has {', '.join(known)}.") or ""
+    if holder.role is Role.PROGRAMME and name.name in ACCOUNTS:
+        hint = f"Put the reserve in a contract behind it: `contract Name net of {holder.name}`."
     return Diagnostic(f"`{holder.name}` has no `{name.name}`", name.span, hint=hint)
 
 
@@ -250,4 +252,6 @@ def _too_early(name: tree.Name, later: Declaration, view: View) -> Diagnostic:
     hint = f"For last year's value, write `previous({name.name}, 0)`."
     if later.role is Role.CONTRACT:
         hint = "Inside a contract, its accounts and definitions need no prefix."
+    elif later.role is Role.PROGRAMME:
+        hint = "A programme cannot be a member of itself."
     return Diagnostic(f"`{name.name}` is defined in terms of itself", name.span, hint=hint)

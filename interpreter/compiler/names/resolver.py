@@ -15,6 +15,7 @@ _ROLES = {
     tree.Function: Role.FUNCTION,
     tree.Wording: Role.WORDING,
     tree.Contract: Role.CONTRACT,
+    tree.Programme: Role.PROGRAMME,
 }
 
 
@@ -110,6 +111,11 @@ class Resolver:
                 self._declare(statement.name, level)
             case tree.Wording() | tree.Contract():
                 self._block(statement, view)
+                self._declare(statement.name, level)
+            case tree.Programme():
+                programme = self.names.meaning[statement.name]
+                programme.mentions.update(self.names.subject.values())
+                uses.all(statement.members, view.used_by(programme))
                 self._declare(statement.name, level)
             case tree.Report():
                 uses.resolve(statement.value, view)
@@ -258,7 +264,7 @@ def _declared(statement: tree.SyntaxNode) -> Iterator[tuple[tree.Name, Role | No
     match statement:
         case tree.Definition() | tree.Draw():
             yield statement.name, None
-        case tree.Function() | tree.Wording() | tree.Contract():
+        case tree.Function() | tree.Wording() | tree.Contract() | tree.Programme():
             yield statement.name, _ROLES[type(statement)]
         case tree.Account():
             yield statement.name, Role.BALANCE
