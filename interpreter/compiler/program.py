@@ -16,6 +16,7 @@ from .expressions import definitions, suffixes
 from .expressions.built_ins import BUILT_INS
 from .expressions.conditions import map_shown, numbers_of, shown
 from .expressions.lints import is_read, unread
+from .expressions.misreadings import pointed_thousands
 from .expressions.statistics import refuse_random
 from .names.declarations import Declaration, Declarations, Role
 from .names.programmes import members
@@ -133,6 +134,8 @@ class CompiledProgram:
     def check(self) -> None:
         """Compiles every statement, and raises all the errors together."""
         session, world = self._session, self._world
+        for warning in pointed_thousands(self.statements):
+            session.warn(warning)
         values = [
             partial(session.finished, partial(definitions.top_level, name, session, world))
             for name in self._declared(tree.Definition, tree.Draw)

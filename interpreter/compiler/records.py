@@ -39,6 +39,8 @@ class Step(NamedTuple):
     """For `carrying deficit`, what is brought forward and carried on. A credit is negative."""
     posted: tuple[str, ...] = ()
     """The accounts that the clause acts on, whether or not it changes them."""
+    applied_labels: tuple[str | None, ...] = ()
+    """The label of each of `applied_at`."""
 
 
 class CompiledContract(NamedTuple):

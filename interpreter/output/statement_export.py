@@ -49,7 +49,7 @@ def _clause(entry: Posting) -> dict[str, object]:
     return {
         "file": entry.span.source.name,
         "line": entry.span.line,
-        "label": entry.label,
+        "label": entry.name,
         "text": entry.text,
         "bit": entry.bit,
         "accounts": {
@@ -87,7 +87,7 @@ def rows(explanation: Explanation) -> Iterator[list[object]]:
 
 def _cells(statement: StatementOfAccount) -> Iterator[tuple[str, dict[str, object]]]:
     def clause(entry: Posting) -> dict[str, object]:
-        return {"line": entry.span.line, "label": entry.label, "clause": entry.text}
+        return {"line": entry.span.line, "label": entry.name, "clause": entry.text}
 
     def amount(account: str, figure: BoundedFigure) -> dict[str, object]:
         return {"account": account, **_amount(figure)}

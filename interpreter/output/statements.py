@@ -113,7 +113,8 @@ class Writer(NamedTuple):
         for entry in entries:
             for depth, span in enumerate(entry.applied_at):
                 if above[: depth + 1] != entry.applied_at[: depth + 1]:
-                    yield from self._rows(Posting(span, None, entry.applied_at[:depth], ()))
+                    label = entry.applied_labels[depth]
+                    yield from self._rows(Posting(span, label, entry.applied_at[:depth], ()))
             above = entry.applied_at
             yield from self._rows(entry)
 
@@ -201,7 +202,7 @@ def _short(entry: Posting, entries: Sequence[Posting]) -> str:
     """A clause's label, or else its first word; with its line, where that is not enough."""
 
     def word(entry: Posting) -> str:
-        return entry.label or entry.text.split()[0]
+        return entry.name or entry.text.split()[0]
 
     alike = sum(word(other) == word(entry) for other in entries)
     return word(entry) if alike == 1 else f"{word(entry)}, line {entry.span.line}"

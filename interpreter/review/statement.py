@@ -40,6 +40,12 @@ class Posting(NamedTuple):
     label: str | None
     applied_at: tuple[Span, ...]
     movements: tuple[Movement, ...]
+    applied_labels: tuple[str | None, ...] = ()
+
+    @property
+    def name(self) -> str | None:
+        """Its label, or else that of the nearest `apply` that has one."""
+        return next(filter(None, (self.label, *reversed(self.applied_labels))), None)
 
     @property
     def text(self) -> str:
@@ -142,7 +148,8 @@ class Books:
                 Movement(account, *(path.figure(node, year) for node in nodes))
                 for account, nodes in rows.items()
             )
-            entries.append(Posting(step.clause.span, step.label, step.applied_at, movements))
+            span, applies = step.clause.span, step.applied_at
+            entries.append(Posting(span, step.label, applies, movements, step.applied_labels))
         closing = {}
         for name, number in self._closing.items():
             try:

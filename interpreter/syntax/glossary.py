@@ -41,6 +41,14 @@ GLOSSARY = {
     "probability, prob": "P[ceded_loss > 0]",
     "return period, percentile, value at risk": "VaR[ceded_loss, 1 - 1/200]",
     "expected shortfall, cte, cvar": "TVaR[ceded_loss, 99%]",
+    "sumif, sumifs": "sum([c for c in claims if c > 1m])",
+    "countif, countifs": "count([c for c in claims if c > 1m])",
+    "averageif, averageifs": "mean([c for c in claims if c > 1m])",
+    "maxifs": "max([c for c in claims if c < 1m])",
+    "minifs": "min([c for c in claims if c > 1m])",
+    "sumproduct": "sum([1m, 2m] * [10%, 5%])",
+    "iferror, ifs, iif": "if premium == 0 then 0 else claims / premium",
+    "vlookup, hlookup, xlookup": "interpolate(loss_ratio, [55%, 65%], [35%, 25%])",
     "negative binomial, negbin, nbinom": "negative_binomial(mean = 3, variance = 5)",
 }
 

@@ -13,7 +13,8 @@ _NUMBER = re.compile(
         (?P<ending> .* )""",
     re.VERBOSE,
 )
-_POINTED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+POINTED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+"""Digits whose full stop could mark the thousands."""
 _DECIMAL_COMMA = re.compile(r"[$£€]?[0-9]+,[0-9]{1,2}(?:%|k|m|bn)", re.IGNORECASE)
 _POWERS = {"": 0, "%": -2, "k": 3, "m": 6, "bn": 9}
 SCALES = {
@@ -36,7 +37,7 @@ def read_number(span: Span) -> Number:
     if currency and ending == "%":
         title = f"`{spelling}` is both an amount and a percentage"
         raise CedantError(Diagnostic(title, span, hint=f"Remove the `{currency}` or the `%`."))
-    if currency and not parts["exponent"] and not ending and _POINTED.fullmatch(digits):
+    if currency and not parts["exponent"] and not ending and POINTED.fullmatch(digits):
         hint = (
             f"For thousands, write `{spelling.replace('.', ',')}`.\n"
             f"For decimals, write `{spelling}0`, or fewer of them."

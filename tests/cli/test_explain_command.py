@@ -45,3 +45,14 @@ def test_an_unknown_contract_is_refused(cedant):
     result = cedant(f"explain a.cede {GIVEN} --contract xl", LAYER)
     assert result.exit_code == 2
     assert "Did you mean `XL`?" in result.stderr
+
+
+def test_the_label_of_an_apply_is_kept(cedant):
+    wording = (
+        'wording limit() { cap ceded_loss at 1m }\ncede 50% of claims\n"Art. 3": apply limit()'
+    )
+    assert "Art. 3: apply limit()" in cedant(f"explain a.cede {GIVEN}", wording).stdout
+    (year,) = json.loads(cedant(f"explain a.cede {GIVEN} --format json", wording).stdout)[
+        "statements"
+    ]
+    assert [clause["label"] for clause in year["clauses"]] == [None, "Art. 3"]

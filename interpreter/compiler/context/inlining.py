@@ -40,6 +40,10 @@ class Block(Reference):
     def applied_at(self) -> tuple[Span, ...]:
         return (*self.parent.applied_at, self.apply.span) if self.parent and self.apply else ()
 
+    @property
+    def applied_labels(self) -> tuple[str | None, ...]:
+        return (*self.parent.applied_labels, self.apply.label) if self.parent and self.apply else ()
+
     def path(self, name: str) -> str:
         """One of its names as the top level would write it: "XL.fire.target"."""
         contract = self.layout.contract.name

@@ -128,7 +128,7 @@ def _enter(
             step = Step(
                 statement, statement.label, *balances, block.applied_at, ledger.carried, posted
             )
-            ledger.steps += (step,)
+            ledger.steps += (step._replace(applied_labels=block.applied_labels),)
             ledger.seen[type(statement)] = scope.origin(statement)
             if not isinstance(statement, tree.Retain):
                 ledger.corridors = None

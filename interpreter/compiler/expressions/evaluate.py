@@ -10,6 +10,7 @@ from ..values.values import Kind, NumberValue, Value, text_code
 from . import calls, lookup, sequences, statistics, suffixes
 from .find import find
 from .lints import warn_of_misspelling
+from .misreadings import warn_of_calendar_year
 
 
 def evaluate(expression: tree.Expression, scope: Scope) -> Value:
@@ -34,6 +35,7 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
         case tree.Compare():
             left, right = scope.term(expression.left), scope.term(expression.right)
             warn_of_misspelling(expression, (left, right), scope)
+            warn_of_calendar_year(left, right, scope)
             return arithmetic.compare_items(
                 expression.operator, left, right, scope.origin(expression)
             )
@@ -82,6 +84,8 @@ def _number(number: tree.Number) -> NumberValue:
 def _binary(binary: tree.Binary, scope: Scope) -> Value:
     left, right = scope.term(binary.left), scope.term(binary.right)
     origin = scope.origin(binary)
+    if binary.operator == "-":
+        warn_of_calendar_year(left, right, scope)
     if binary.operator != "of":
         value = arithmetic.calculate(binary.operator, left, right, origin)
     else:

@@ -18,6 +18,7 @@ from ..values.located import Located
 from ..values.values import ListValue, Stream, Value, nodes_of
 from . import definitions
 from .lints import warn_if_hidden, warn_if_ratio
+from .misreadings import warn_if_calendar_year
 from .sequences import listed
 from .statistics import acyclic
 
@@ -91,7 +92,9 @@ def dating(suffix: _Timing, scope: Scope) -> Callable[[Node], Node]:
         return lambda node: figures.over_trials(node, trials)
     if isinstance(suffix, tree.InSteadyState):
         return lambda node: acyclic(figures.in_steady_state(node, origin.blamed), origin, scope)
-    year = scope.term(suffix.year).whole("the year", 1, limits.LAST_YEAR)
+    date = scope.term(suffix.year)
+    year = date.whole("the year", 1, limits.LAST_YEAR)
+    warn_if_calendar_year(date, scope)
 
     def move(node: Node) -> Node:
         nodes = walk(node, stop=lambda n: n.op not in _CALENDAR, past_years=False)

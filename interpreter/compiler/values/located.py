@@ -176,6 +176,15 @@ class Located(NamedTuple):
         return self.meeting(node, within, f"{what} must lie between 0% and 100%")
 
     def level(self) -> Node:
+        size = self.number().node.constant or 0.0
+        # From 90 to below 100, a percent sign is more likely left out.
+        is_period = size > 1 and size.is_integer() and not 90 <= size < 100
+        if is_period and self.number().kind is not Kind.RATIO:
+            level = f"`{100 - 100 / size:.10g}%`, or " if 10_000 % size == 0 else ""
+            hint = f"For 1 in {size:g} years, write {level}`1 - 1/{size:g}`."
+            hint += f" For a percentage, write `{size:g}%`." if size < 100 else ""
+            title = "the level is a chance, and not a return period"
+            raise self.origin.error(title, f"this is {size:g}", hint)
         node = self.ratio("the level")
         inside = build.both(build.less(0, node), build.less(node, 1))
         return self.meeting(node, inside, "the level must lie above 0% and below 100%")

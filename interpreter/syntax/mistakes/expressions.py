@@ -114,6 +114,18 @@ def _needs_brackets(s: Situation) -> Diagnostic | None:
     return None
 
 
+def _spreadsheet_if(s: Situation) -> Diagnostic | None:
+    """`if(claims > 1m, 1, 0)`, or the same with semicolons."""
+    if s.token.kind not in (",", ";") or not s.brackets:
+        return None
+    words = [token for _, token in s.taken]
+    before = words[words.index(s.brackets[-1]) - 1] if s.brackets[-1] in words[1:] else None
+    if before is None or before.text.lower() != "if":
+        return None
+    hint = "Write `if condition then a else b`, as in `if claims > 1m then 1 else 0`."
+    return s.error("`if` is not a function", hint=hint, at=s.span(before))
+
+
 def _semicolon_in_brackets(s: Situation) -> Diagnostic | None:
     if s.token.kind == ";" and "," in s.expected and s.brackets:
         hint = "Write `,` here, and `.` as the decimal point."
@@ -128,5 +140,6 @@ RULES = (
     _chained_comparison,
     _single_equals,
     _needs_brackets,
+    _spreadsheet_if,
     _semicolon_in_brackets,
 )

@@ -8,6 +8,7 @@ from .situation import Situation
 
 _CURRENCIES = frozenset(["USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD"])
 _BARE_LABEL = re.compile(rf"""([^\n:;="'#{{}}]+):[ \t]*(?:{"|".join(CLAUSES)})\b""")
+_PART_OF = re.compile(r"(?P<words>part +of|p/o|po) +(?P<whole>[^\s;}]+)", re.IGNORECASE)
 _NAMED = ("contract", "report", "wording")
 _NAME_RULE = "A name is letters, digits and `_`, and starts with a letter."
 
@@ -41,6 +42,29 @@ def _return_period(s: Situation) -> Diagnostic | None:
     at, years = s.span(s.taken[-2][1], s.token), s.token.text
     hint = f"As a level for `VaR` or `TVaR`, write `1 - 1/{years}`. As a chance, `1/{years}`."
     return s.error(f"`{at.text}` is not a number", hint=hint, at=at)
+
+
+def _part_of(s: Situation) -> Diagnostic | None:
+    """`50% part of 4m xs 1m`, `2m part of 4m xs 1m` or `2m p/o 4m xs 1m`."""
+    found = _PART_OF.match(s.source.text, s.token.start)
+    if s.head != "cede" or not found:
+        return None
+    part, whole = s.previous.text, found["whole"]
+    share = part if part.endswith("%") else f"{part} / {whole}"
+    hint = (
+        f"Cede the whole layer, `cede {whole} xs ...`, and end the contract with `place {share}`."
+    )
+    at = Span(s.source, *found.span("words"))
+    return s.error(f"A share of a layer is not written with `{at.text}`", hint=hint, at=at)
+
+
+def _second_xs(s: Situation) -> Diagnostic | None:
+    """On a slip, `4m xs 1m xs 2m` is a layer with an annual aggregate deductible of 2m."""
+    if s.head != "cede" or s.token.text != "xs" or "xs" not in s.terminals:
+        return None
+    amount = s.following.text if s.following.kind in ("NUMBER", "NAME") else "2m"
+    hint = f"For an annual aggregate deductible, add the line `deduct {amount} in aggregate`."
+    return s.error("A layer has only one `xs`", hint=hint)
 
 
 def _co_participation(s: Situation) -> Diagnostic | None:
@@ -80,6 +104,8 @@ RULES = (
     _currency_code,
     _full_stop,
     _return_period,
+    _part_of,
+    _second_xs,
     _co_participation,
     _list_without_brackets,
     _bad_name,

@@ -22,6 +22,7 @@ from ...values.distributions import (
 )
 from ...values.located import Located, sound
 from ...values.values import Kind, NumberValue, Value
+from ..misreadings import warn_of_swapped_parameters
 from .lists import claim_fields
 from .registry import BUILT_INS, BuiltIn, BuiltInCall, built_in
 
@@ -45,6 +46,8 @@ def _parametric(family: catalogue.Family, call: BuiltInCall) -> Value:
     except catalogue.ParameterError as error:
         origin = terms[error.parameter].origin if error.parameter in terms else call.origin
         raise origin.error(error.message, hint=error.hint or "") from None
+    unnamed = [name for name, argument in call.matched.given.items() if argument.name is None]
+    warn_of_swapped_parameters(family, terms, unnamed, call.scope)
     if family.name == "bernoulli" and nodes["probability"].constant is None:
         return Trial(terms["probability"].share("the probability"), call.origin)
     sized = [term for name, term in terms.items() if name in family.scale]
