@@ -8,17 +8,23 @@ from collections.abc import Callable
 
 
 def bracketed_root(
-    function: Callable[[float], float], low: float, high: float, precision: float
+    function: Callable[[float], float],
+    low: float,
+    high: float,
+    precision: float,
+    bisections: float = math.inf,
 ) -> tuple[float, float]:
     """Chandrupatla's method (1997): interpolation where it is smooth, bisection at a jump.
 
-    The function is negative at exactly one end, and so it is at the ends that are returned.
+    The function is negative at exactly one end, and so it is at the ends that are returned. It
+    stops short of the precision once it has had to fall back on so many `bisections`.
     """
     a, b = low, high
     fa, fb = function(a), function(b)
     t = min(max(fa / (fa - fb), 0.05), 0.95) if fa != fb and math.isfinite(fa - fb) else 0.5
     for _ in range(400):
-        if abs(b - a) <= precision * max(abs(a), abs(b)):
+        bisections -= t == 0.5
+        if abs(b - a) <= precision * max(abs(a), abs(b)) or bisections < 0:
             break
         x = a + t * (b - a)
         fx = function(x)

@@ -81,9 +81,9 @@ class LinearPayoff(Driven):
     @cached_property
     def _rising(self) -> tuple[float, float] | None:
         """The outcome's value at 0 and its slope, if it is one rising line."""
-        if self._rising_lines is None or self._sum.can_be_negative:
+        if self.lines is None or self._falls or self._sum.can_be_negative:
             return None
-        start, slope = self._rising_lines[:, 0].tolist()
+        start, slope = self.lines[:, 0].tolist()
         return start, slope
 
     def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:

@@ -87,12 +87,13 @@ class Driven(Plan):
         return self.rows.total(reading, self.rows.weights)
 
     def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
-        if self._rising_lines is None:
+        if self.lines is None:
             return super().probability(value, above, grid)
-        start, slope = self._rising_lines
+        start, slope = self.lines
         x = arrays.subtract(np.array(value), start) / slope
         found = self.driver.partials(x[:, None], 0, grid)
-        chances = (found.above[..., 0] if above else found.below[..., 0] + found.mass)[:, 0]
+        higher, lower = (found.below, found.above) if self._falls else (found.above, found.below)
+        chances = (higher[..., 0] if above else lower[..., 0] + found.mass)[:, 0]
         noise = (2 * found.noise[..., 0] + found.unplaced)[:, 0] + self.driver.accuracy * abs(
             chances
         )
@@ -109,11 +110,11 @@ class Driven(Plan):
         return lines[:, 0].T if straight and (lines[..., 1] * lines[0, 0, 1]).min() > 0 else None
 
     @property
-    def _rising_lines(self) -> Array | None:
-        return self.lines if self.lines is not None and self.lines[1, 0] > 0 else None
+    def _falls(self) -> bool:
+        return self.lines is not None and bool(self.lines[1, 0] < 0)
 
     def guess(self, chance: float) -> float | None:
-        if (value := self.driver.guess(chance)) is None:
+        if (value := self.driver.guess(1 - chance if self._falls else chance)) is None:
             return None
         outcomes = Year(len(self.rows), {**self.rows.values, self.source: np.array(value)})
         return float(outcomes[self.outcome][self.rows.weights.argmax()])

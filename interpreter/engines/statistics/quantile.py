@@ -26,6 +26,10 @@ _PRECISION, _FINEST = 1e-3, 5e-10
 """The root is found to this share of the tolerance, and more finely than amounts count as equal."""
 _NEAR = 1 / 50
 """A value this near the root, as a share of the tolerance, is near enough to bound it."""
+_BISECTIONS = 2
+"""A search that needs more has probably met a point mass, which would take it thirty more."""
+_BELOW = 2 * EQUALITY
+"""So far below a point mass, an amount no longer counts as equal to it."""
 
 
 def quantile(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimate:
@@ -63,6 +67,7 @@ class _Solver:
         self._found: list[float] = []
         self._coarser: _Shortfall | None = None
         self._atoms: Array | None = None
+        self._is_at_a_step = False
         self.steepness = 0.0
         """The most that the tail mean moves with the quantile, within the quantile's noise."""
 
@@ -70,12 +75,12 @@ class _Solver:
         listed, self.steepness = self._plan.listed(grid), 0.0
         if isinstance(listed, Enumeration) and not (grid.approximate or listed.rows.lost):
             return _listed_quantile(listed, self._level * (1 - _TIE)), 0.0
-        guess = None if self._found else self._plan.guess(1 - self._level)
         gap = _Shortfall(self._plan, self._level, grid)
-        low, high = _root(gap, self._found, guess)
+        low, high = self._root(gap)
         if math.isinf(low) or math.isinf(high):
             return (high if math.isinf(high) else low), 0.0
-        value = self._point_mass(high, grid) if gap(high) - gap(low) > _STEP else high
+        self._is_at_a_step = gap(high) - gap(low) > _STEP
+        value = self._point_mass(high, grid) if self._is_at_a_step else high
         earlier, coarser = self._found[-1:], self._coarser
         self._found.append(value)
         self._coarser = gap
@@ -90,13 +95,41 @@ class _Solver:
         noise += EQUALITY * abs(value)
         return value, noise if noise > 1 / _HUGE else 0.0
 
+    def _root(self, gap: "_Shortfall") -> tuple[float, float]:
+        """A narrow bracket around the quantile of one grid."""
+        if self._is_at_a_step and (same := _about(gap, self._found[-1])):
+            return same
+        guess = None if self._found else self._plan.guess(1 - self._level)
+        low, high = _bracket(gap, self._found, guess)
+        if math.isinf(high) or math.isinf(low):
+            return low, high
+        if low <= 0 <= high:
+            # No relative precision is ever reached at zero, where many a result has a point mass.
+            if zero := _about(gap, 0.0):
+                return zero
+            low, high = (0.0, high) if gap(0.0) < 0 else (low, -1 / _HUGE)
+        precision = min(gap.grid.tolerance * _PRECISION, _FINEST)
+        if not self._found:
+            low, high = bracketed_root(gap, low, high, precision, _BISECTIONS)
+            if high - low > _EARLY * abs(high):
+                atoms = self._point_masses(gap.grid)
+                for atom in atoms[(low < atoms) & (atoms <= high)][:1].tolist():
+                    if heaviest := _about(gap, atom):
+                        return heaviest
+        low, high = bracketed_root(gap, low, high, precision)
+        return (-1 / _HUGE, 0.0) if abs(high) < 1 / _HUGE else (low, high)
+
+    def _point_masses(self, grid: Grid) -> Array:
+        if self._atoms is None:
+            self._atoms = self._plan.point_masses(grid, np.ones(1)).heaviest(_MOST_ATOMS)
+        return self._atoms
+
     def _point_mass(self, start: float, grid: Grid) -> float:
         """The chances step up a little early, as amounts that are nearly equal count as equal."""
         if not start:
             return start
-        if self._atoms is None:
-            self._atoms = self._plan.point_masses(grid, np.ones(1)).heaviest(_MOST_ATOMS)
-        near = self._atoms[np.abs(self._atoms - start) <= _EARLY * abs(start)].tolist()
+        atoms = self._point_masses(grid)
+        near = atoms[np.abs(atoms - start) <= _EARLY * abs(start)].tolist()
         atom: float = min(near, key=lambda x: abs(x - start), default=start)
         return _roundest(atom, SAME_POINT * abs(atom))
 
@@ -165,18 +198,10 @@ class _Shortfall:
         return False
 
 
-def _root(gap: _Shortfall, earlier: list[float], guess: float | None) -> tuple[float, float]:
-    """A narrow bracket around the quantile of one grid."""
-    low, high = _bracket(gap, earlier, guess)
-    if math.isinf(high) or math.isinf(low):
-        return low, high
-    if low <= 0 <= high:
-        # No relative precision is ever reached at zero, where many a result has a point mass.
-        if gap(0.0) >= 0 > gap(-1 / _HUGE):
-            return -1 / _HUGE, 0.0
-        low, high = (0.0, high) if gap(0.0) < 0 else (low, -1 / _HUGE)
-    low, high = bracketed_root(gap, low, high, min(gap.grid.tolerance * _PRECISION, _FINEST))
-    return (-1 / _HUGE, 0.0) if abs(high) < 1 / _HUGE else (low, high)
+def _about(gap: _Shortfall, atom: float) -> tuple[float, float] | None:
+    """The bracket of a quantile that is this point mass."""
+    below = atom - (_BELOW * abs(atom) or 1 / _HUGE)
+    return (below, atom) if gap(atom) >= 0 > gap(below) else None
 
 
 def _bracket(
