@@ -43,6 +43,28 @@ class Step(NamedTuple):
     """The label of each of `applied_at`."""
 
 
+class CededLayer(NamedTuple):
+    """One `cede` of claims. `basis` is "share", "claim", "event" or "aggregate"."""
+
+    basis: str
+    limit: Node | None
+    retention: Node | None
+    """Both are None for a quota share or a formula."""
+    share: Node
+    """Of a quota share."""
+
+
+class CoverTerms(NamedTuple):
+    """What a contract covers, as a slip would state it: at 100%."""
+
+    layers: tuple[CededLayer, ...]
+    reinstated: Node | None
+    """The limit that is reinstated."""
+    placed: Node
+    used_up: Node
+    """Whether the year's loss reaches an annual limit. It is ZERO where there is none."""
+
+
 class CompiledContract(NamedTuple):
     """A contract as its last clause left it. `name` is None for the file's own."""
 
@@ -64,6 +86,7 @@ class CompiledContract(NamedTuple):
     """Shares a `ceded_loss` (the final one, or a step's) among the subject's claims, if any."""
     premium: Node
     """The subject's premium: a MISSING node where there is none."""
+    cover: CoverTerms
 
     @property
     def has_reserve(self) -> bool:

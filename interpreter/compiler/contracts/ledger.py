@@ -30,6 +30,7 @@ class Cession(NamedTuple):
     expense: str | None = None
     """The field that it shares pro rata."""
     share: Node = ZERO
+    retention: Node | None = None
 
 
 class ContractLedger:
@@ -53,6 +54,9 @@ class ContractLedger:
         self.corridors: tuple[Node, list[tuple[Band | None, Origin]]] | None = None
         """The loss before a run of corridors, and those of the run so far."""
         self.unplaced: dict[str, Node] = {}
+        self.placed, self.used_up = build.ONE, ZERO
+        self.reinstated: Node | None = None
+        """These three are as in `CoverTerms`."""
         self.lowered: set[str] = set()
         """The balances that some clause can take from."""
         self.carried: tuple[Node, Node] | None = None
@@ -150,6 +154,10 @@ class ContractLedger:
         self.post("ceded_loss", loss, origin)
         if moves_with_claims(terms):
             self.bands = None
+
+    def note_annual_limit(self, loss: Node, limit: Node) -> None:
+        if limit is not build.INFINITY:
+            self.used_up = build.either(self.used_up, build.at_most(limit, loss))
 
     def rely_on(self, accounts: list[str], what: str, origin: Origin) -> None:
         self.relied_on |= dict.fromkeys(accounts, (what, origin))

@@ -16,7 +16,7 @@ from ..expressions import definitions
 from ..expressions.calls import requirement
 from ..expressions.lints import unread
 from ..names.declarations import Role
-from ..records import CompiledContract, Step
+from ..records import CededLayer, CompiledContract, CoverTerms, Step
 from ..values import streams
 from ..values.located import Origin, sound
 from ..values.values import Stream
@@ -211,6 +211,7 @@ def compiled_contract(layout: InlinedContract, session: Session, world: World) -
         guard = top_level_guard(Scope(session, world, session.own.root, session.own.end))
         accounts = {name: x._replace(node=guard(x.node)) for name, x in accounts.items()}
     touched = tuple(ledger.touched)
+    layers = tuple(CededLayer(c.basis, c.limit, c.retention, c.share) for c in ledger.cessions)
     return CompiledContract(
         contract.name or None,
         span,
@@ -221,4 +222,5 @@ def compiled_contract(layout: InlinedContract, session: Session, world: World) -
         ledger.steps,
         paid,
         ledger.subject.premium,
+        CoverTerms(layers, ledger.reinstated, ledger.placed, ledger.used_up),
     )

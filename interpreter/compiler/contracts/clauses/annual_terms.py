@@ -73,6 +73,7 @@ def place(clause: tree.Place, scope: Scope, ledger: ContractLedger) -> None:
     if not ledger.touched.keys() & set(YEARLY):
         hint = "It scales the terms above it. Move it below them."
         raise ledger.refusal(origin.diagnostic("there is nothing to place yet", hint=hint))
+    ledger.placed = share
     ledger.unplaced = {account: ledger[account] for account in YEARLY}
     for account in YEARLY:
         if account == "ceded_loss" and account in ledger.touched:

@@ -87,6 +87,7 @@ def cap(clause: tree.Cap, scope: Scope, ledger: ContractLedger) -> None:
     capped = build.minimum(ledger[target.key], most)
     warn_if_empty(target.key, clause, scope, ledger)
     if target.key == "ceded_loss":
+        ledger.note_annual_limit(ledger["ceded_loss"], most)
         ledger.reduce_loss(capped, [most], target.origin)
     else:
         target.post(capped, ledger)

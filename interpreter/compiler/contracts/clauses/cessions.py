@@ -66,6 +66,8 @@ def cede(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> None:
     if basis != "share":
         earlier = [(other.band, other.origin) for other in ledger.cessions]
         warn_of_overlap("layer", cession.band, earlier, origin, scope)
+    if basis != "aggregate":
+        ledger.used_up = build.ZERO
     ledger.cessions.append(cession)
     if clause.retention is None and basis != "share":
         ledger.bands = None
@@ -192,7 +194,11 @@ def _stop_loss(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cessi
     limit, retention = _layer(clause, scope)
     loss = ledger["ceded_loss"] + build.layer(ledger.subject.total, limit, retention)
     ledger.reduce_loss(loss, [limit, retention], origin)
-    return Cession("aggregate", origin, limit, Band.of("aggregate", retention, retention + limit))
+    top = retention + limit
+    spent = build.ZERO if limit is build.INFINITY else build.at_most(top, ledger.subject.total)
+    ledger.used_up = build.both(spent, ledger.used_up) if ledger.cessions else spent
+    band = Band.of("aggregate", retention, top)
+    return Cession("aggregate", origin, limit, band, retention=retention)
 
 
 def _each(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
@@ -232,7 +238,8 @@ def _each(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
     if len(layers) != 1:
         return Cession(basis, origin, expense=expense)
     limit, retention = layers.pop()
-    return Cession(basis, origin, limit, Band.of(basis, retention, retention + limit), expense)
+    band = Band.of(basis, retention, retention + limit)
+    return Cession(basis, origin, limit, band, expense, retention=retention)
 
 
 def _needs_claims(basis: str, origin: Origin, scope: Scope) -> CedantError:

@@ -18,7 +18,7 @@ from ..ledger import ContractLedger
 def reinstate(clause: tree.Reinstate, scope: Scope, ledger: ContractLedger) -> None:
     origin = scope.origin(clause)
     tranches = _tranches(clause, scope)
-    limit = _limit(clause, scope, ledger)
+    limit = ledger.reinstated = _limit(clause, scope, ledger)
     loss = ledger["ceded_loss"]
     if ledger.expenses:
         loss = _rescaled(
@@ -36,6 +36,7 @@ def reinstate(clause: tree.Reinstate, scope: Scope, ledger: ContractLedger) -> N
         ledger.add("reinstatement_premium", premium / limit * charged, origin)
         ledger.rely_on(["ceded_loss", "ceded_premium"], "the reinstatement premium", origin)
     if used is not INFINITY:
+        ledger.note_annual_limit(loss, (used + 1) * limit)
         loss = build.minimum(loss, (used + 1) * limit)
         if ledger.expenses:
             loss = _rescaled(
