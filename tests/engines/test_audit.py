@@ -46,6 +46,18 @@ def test_no_figure_lies_outside_its_bound(kind):
     assert [str(figure) for figure in figures if wrong(figure)] == []
 
 
+@pytest.mark.parametrize(
+    ("seed", "asked"),
+    [(600557, "TVaR[profit_commission, 99.9%]"), (600240, "P[to_date(ceded_loss) > 1000000]")],
+    ids=["a payoff that lives within the last cell", "a step that reads ripples in the weights"],
+)
+def test_readings_of_a_chain_that_seem_to_have_settled(seed, asked):
+    _, _, text, questions = programme(seed)
+    question, truth = next(pair for pair in questions if pair[0].startswith(asked))
+    figure = cedant.loads(text).using(method="chain", tolerance=1e-6).evaluate(question)
+    assert abs(figure.value - truth.value) <= figure.error + truth.allowance
+
+
 def assert_true(truth, value, given_to=0.0, sharp=1e-7):
     assert abs(truth.value - value) <= truth.allowance + given_to
     assert truth.allowance <= sharp * abs(value)

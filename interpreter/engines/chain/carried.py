@@ -92,16 +92,20 @@ class Carried(Plan):
             return each.means(payoff, Grid(grid.level, grid.tolerance)).value
 
         amount = substitute(payoff, {OUTCOME: self._shock.roots[0]})
+        density, doubts = balances.density, []
         if self._is_stepped(amount, balances, grid):
-            cuts = self._steps(amount, balances, grid)
-            if cuts is None:
+            if density is None or (cuts := self._steps(amount, balances, grid)) is None:
                 grid.irregular = True
-            elif len((split := balances.split_at(cuts))[1]):
-                value = value + split[1] @ from_each(split[0])
+            else:
+                added, doubt = density.across(cuts, from_each)
+                value = value + added
+                doubts.append(doubt)
         if self._searching:
             return Reading(value, noise, scale)
         try:
-            doubts = [mass.error(payoff, Grid(grid.level, grid.tolerance)) for mass in unplaced]
+            doubts += [mass.error(payoff, Grid(grid.level, grid.tolerance)) for mass in unplaced]
+            if density and not grid.is_preliminary:
+                doubts.append(density.missed_at_the_ends(from_each))
             long_run = float(value[0]) if self._steady else None
             for tail in self._tails(grid):
                 added, doubt = tail.effect(from_each, long_run)
@@ -121,8 +125,6 @@ class Carried(Plan):
 
     def _steps(self, amount: Node, balances: GriddedBalances, grid: Grid) -> Array | None:
         """The opening balances at which the amount jumps, where no driver smooths it."""
-        if len(balances.axes) > 1:
-            return None
         if grid.level not in self._draws:
             opening = balances.values[:: len(balances.values) // _SAMPLE + 1]
             self._draws[grid.level] = atomic_draws(self._shock, opening, Grid(grid.level, 0))

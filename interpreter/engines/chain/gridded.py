@@ -23,6 +23,7 @@ from ..plans.rows import Rows
 from ..plans.unplaced import NEIGHBOURS
 from ..question import DeclinedError
 from .axes import NOWHERE, StateSpace, crossed, space_after
+from .density import Density
 from .far_tail import FarTail, far_tails, refuse_drift
 from .finite import MEMORY, START, Balances, state_rows
 from .markov import Transitions
@@ -33,7 +34,6 @@ from .shocks import Shock
 _NOISE = 1e-11
 """The relative rounding of the weights, after the transitions and the steady state are solved."""
 _SAME_BALANCE = 1e-11
-_SPREAD = 6
 _MOST_YEARS = 400
 """Unplaced mass that has not settled in so many years is taken to be all that is on the grid."""
 
@@ -42,8 +42,8 @@ _MOST_YEARS = 400
 class GriddedBalances(Balances):
     atomic: Array | None = None
     """Which of the `values` are point masses."""
-    widths: Array | None = None
-    """With one slot, the length of the cell that each of the `values` stands for, or 0."""
+    density: Density | None = None
+    """With one slot, the cells whose middles are the first of the `values`."""
     axes: Sequence[Array] = ()
     unplaced: Array | None = None
     """At each point of the grid, a bound on the weight that belongs to point masses nearby."""
@@ -52,16 +52,6 @@ class GriddedBalances(Balances):
     def rows(self) -> Rows:
         rows = state_rows(self.values, self.weights, self.atomic)
         return replace(rows, lost=self.lost).taken(np.flatnonzero(self.weights))
-
-    def split_at(self, cuts: Array) -> tuple[Array, Array]:
-        """Balances and weights to add, so that a cell astride a cut is taken as its two parts."""
-        assert self.widths is not None
-        middles, halves = self.values[:, 0], self.widths / 2
-        cell, cut = np.nonzero(np.abs(cuts - middles[:, None]) < halves[:, None])
-        middle, half, weight = middles[cell], halves[cell], self.weights[cell]
-        share = (cuts[cut] - middle + half) / (2 * half)
-        values = np.r_[middle, middle - half * (1 - share), middle + half * share]
-        return values[:, None], np.r_[-weight, weight * share, weight * (1 - share)]
 
     def around_unplaced(self) -> Iterator[tuple[int, Array, Array, Array]]:
         """For each slot: the points with unplaced mass, that mass, and their neighbours."""
@@ -133,10 +123,10 @@ class Gridded:
         unplaced = unplaced[: len(states) - len(space.atoms)]
         grid.irregular |= unplaced.sum() > grid.tolerance
         grid.uneven = True
-        values, weights, atomic, widths = _smoothed(space, weights, grid.level)
+        values, weights, atomic, density = _smoothed(space, weights, grid.level)
         unplaced = np.where(unplaced < NEGLIGIBLE, 0.0, unplaced)
         return GriddedBalances(
-            values, weights, _NOISE, lost, atomic, widths, points, unplaced, tails
+            values, weights, _NOISE, lost, atomic, density, points, unplaced, tails
         )
 
     def _year(
@@ -258,28 +248,18 @@ def _shared(
     return origins[kept], targets[kept], chances[kept]
 
 
-def _smoothed(space: StateSpace, weights: Array, level: int) -> tuple[Array, Array, Array, Array]:
-    """Spreads each point of one axis over its neighbourhood, keeping its mean.
-
-    A kink in the last year's payoff then costs the same wherever it falls between two points, so
-    the error shrinks evenly with the step and can be extrapolated away.
-    """
+def _smoothed(
+    space: StateSpace, weights: Array, level: int
+) -> tuple[Array, Array, Array, Density | None]:
+    """The balances, their weights and which are point masses, with one balance as a `Density`."""
     states = _states(space, level)
-    atomic = _atomic(space, states)
     if len(space.axes) > 1:
-        return states, weights, atomic, np.zeros(len(states))
+        return states, weights, _atomic(space, states), None
     (axis,) = _points(space, level)
-    steps = np.arange(1 - _SPREAD, _SPREAD)
     # A rule may jump at 0, as ruin does, so a point there stays where it is.
     at_zero = (axis == space.axes[0].beside_its_bounds().centre) & (space.axes[0].centre == 0)
     at_zero[[0, -1]] = False
-    reach = np.where(at_zero, 0.0, np.gradient(axis))[:, None]
-    middles = axis[:, None] + reach * steps / _SPREAD
-    # An end of the grid has only the half of its neighbourhood that lies within.
-    low, high = (np.clip(middles + way * reach / _SPREAD / 2, axis[0], axis[-1]) for way in (-1, 1))
-    shares = (_SPREAD - np.abs(steps)) * np.where(reach > 0, high - low, 1.0)
-    shares *= (weights[: len(axis)] / shares.sum(axis=1))[:, None]
-    values = np.r_[((low + high) / 2).ravel(), states[len(axis) :, 0]]
-    widths = np.r_[(high - low).ravel(), np.zeros(len(space.atoms))]
-    is_atom = np.arange(len(values)) >= shares.size
-    return values[:, None], np.r_[shares.ravel(), weights[len(axis) :]], is_atom[:, None], widths
+    density = Density.spread(axis, weights[: len(axis)], at_zero)
+    values = np.r_[density.middles, states[len(axis) :, 0]]
+    is_atom = np.arange(len(values)) >= len(density.weights)
+    return values[:, None], np.r_[density.weights, weights[len(axis) :]], is_atom[:, None], density

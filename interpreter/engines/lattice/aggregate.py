@@ -245,7 +245,7 @@ class AggregateLattice:
         skews = (lost_skew(severity, step) for severity in self._severities if self._is_crowded)
         tails, noise = self._tails(books, offset, skews)
         for book, (_, own) in zip(self._books, books, strict=True):
-            noise += book.count.mean * matching_error(own, step, book.claim.outline.typical)
+            noise += book.count.mean * matching_error(own)
         if placed is None:
             tails = tails - self._chance_of_any
         elif placed.tails is not None and placed.unit:

@@ -122,14 +122,14 @@ def lattice_tails(cells: Array, size: int) -> Array:
     return tails[:size]
 
 
-def matching_error(tails: Array, step: float, typical: float) -> float:
+def matching_error(tails: Array) -> float:
     """What rounding in `lattice_tails` can do to a sum's chances, for each claim.
 
     The variance of a cell j steps out is a difference of moments j^2 times as large. Its rounding
-    is a ripple from point to point, which the other claims smooth over a typical size.
+    is a ripple from point to point, which the other claims smooth over their median size.
     """
     ripple = _EPSILON * float((np.square(np.arange(len(tails), dtype=float)) * tails).max())
-    return ripple * min(step / (typical or step), 1)
+    return ripple / max(int(np.count_nonzero(tails > tails[0] / 2)), 1)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,14 @@ _CENTRE = (STENCIL - 1) / 2
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_POWERS - _CENTRE, increasing=True))
 
 
+def powers_of(x: Array, degree: int) -> Array:
+    """From 0 to the degree, on a new last axis. Multiplying is several times faster than `**`."""
+    powers = np.ones((*x.shape, degree + 1))
+    for k in range(degree):
+        powers[..., k + 1] = powers[..., k] * x
+    return powers
+
+
 class PointReading(NamedTuple):
     """What a sum S does at one point x."""
 
@@ -50,7 +58,7 @@ class LimitedMoments(NamedTuple):
         """`whole` holds the exact moments from order 0, which supply all that lies beyond x."""
         degree = self.limited.shape[-1]
         with np.errstate(all="ignore"):
-            powers = np.where(np.isinf(x), 0.0, x)[..., None] ** np.arange(degree + 1)
+            powers = powers_of(np.where(np.isinf(x), 0.0, x), degree)
             first = np.broadcast_to(whole[..., :1], (*x.shape, 1))
             limited = np.concatenate([first, self.limited], axis=-1)
             below = limited - powers * (self.beyond + self.mass)[..., None]

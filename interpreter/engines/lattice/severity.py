@@ -1,7 +1,7 @@
 """What one claim adds to one sum, or to two, held as point masses and pieces of density."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import comb, inf
 from typing import Protocol
@@ -20,8 +20,8 @@ _LOST = 1e15
 """A moment about a point this many times its cell's own would keep no digit."""
 _OCTAVES = np.append(0, 2.0 ** np.arange(-100, 200))
 _EXACT = Grid(0, 0.0)
-_DWARFED = 16
-"""Differences of a tail lose a digit, if it is this many times what half the intervals hold."""
+_DWARFED = 64
+"""Differences of a tail lose two digits, if it is this many times what half the intervals hold."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Stretch:
     high: float
     intercept: Array
     slope: Array
+    _whole: list[float] = field(default_factory=list, init=False)
 
     def ends(self, axis: int) -> tuple[float, float]:
         """The least and the greatest amount."""
@@ -47,23 +48,38 @@ class Stretch:
         x = (amounts - self.intercept[axis]) / self.slope[axis]
         return np.asarray(np.clip(x, self.low, self.high))
 
+    def whole(self, degree: int) -> Array:
+        """E[X^k] over the whole stretch, for each k up to the degree."""
+        law, ends = self.law, np.array([self.low, self.high])
+        for k in range(len(self._whole), degree + 1):
+            if law.atoms()[0].size:
+                self._whole.append(self.moments(ends, k)[0, k])
+            elif (self.low, self.high) == (law.low, law.high):
+                self._whole.append(self.weight * (law.moment(k) if k else 1.0))
+            else:
+                self._whole.append(self.weight * _between(law, ends, k)[0])
+        return np.array(self._whole[: degree + 1])
+
     def moments(self, edges: Array, degree: int) -> Array:
         """E[X^k] between consecutive edges, which may rise or fall: a row for each interval."""
         way = 1 if edges[0] <= edges[-1] else -1
         law, x = self.law, edges[::way]
         if law.atoms()[0].size:
             return self.weight * LawDriver(law).intervals(x[None], degree, _EXACT).moments[0, ::way]
-        moments = np.empty((degree + 1, len(x) - 1)).T
-        for k in range(degree + 1):
-            with np.errstate(invalid="ignore"):
-                above = law.above(x, k)
-                moments[:, k] = above[:-1] - above[1:]
-                if law.low >= 0 and above[0] < _DWARFED * (above[0] - above[(len(x) - 1) // 2]):
-                    continue
-                # The upper tail dwarfs these intervals, so the lower ones are read from below.
-                turn = min(max(int(x.searchsorted(turning_point(law, k))) - 1, 0), len(x) - 1)
-                moments[:turn, k] = np.diff(law.below(x[: turn + 1], k))
-        return self.weight * moments[::way]
+        moments = np.array([_between(law, x, k) for k in range(degree + 1)])
+        return np.asarray(self.weight * moments.T[::way])
+
+
+def _between(law: Law, x: Array, order: int) -> Array:
+    """E[X^order] between consecutive rising points, of a law with no point mass."""
+    above = law.above(x, order)
+    with np.errstate(invalid="ignore"):
+        moments, first_half = above[:-1] - above[1:], above[0] - above[len(x) // 2]
+    if law.low < 0 or not above[0] < _DWARFED * first_half < inf:
+        # The upper tail dwarfs these intervals, so the lower ones are read from below.
+        turn = min(max(int(x.searchsorted(turning_point(law, order))) - 1, 0), len(x) - 1)
+        moments[:turn] = np.diff(law.below(x[: turn + 1], order))
+    return np.asarray(moments)
 
 
 def shifted(moments: Array, intercept: Array | float, slope: float, order: int) -> Array:
@@ -140,22 +156,13 @@ class Severity:
     @cached_property
     def spread_chance(self) -> float:
         """The chance that a claim falls on no point mass."""
-        straight = sum(moments[0] for moments in self._whole)
+        straight = sum(stretch.whole(0)[0] for stretch in self.stretches)
         return float(straight + sum(curve.spread_chance for curve in self.curves))
 
     @cached_property
     def chance_of_any(self) -> float:
         """The chance that a claim adds anything to the first sum."""
         return self.spread_chance + float(self.weights[self.values[:, 0] > 0].sum())
-
-    @cached_property
-    def _whole(self) -> list[Array]:
-        return [
-            s.weight * np.array([1.0, *map(s.law.moment, (1, 2, 3))])
-            if (s.low, s.high) == (s.law.low, s.law.high) and not s.law.atoms()[0].size
-            else s.moments(np.array([s.low, s.high]), 3)[0]
-            for s in self.stretches
-        ]
 
     @cached_property
     def _by_octave(self) -> Array:
@@ -173,8 +180,9 @@ class Severity:
         return float(_OCTAVES[beyond > chance].max(initial=0))
 
     def moment(self, order: int, axis: int = 0) -> float:
-        parts = zip(self.stretches, self._whole, strict=True)
-        spread = (shifted(m, s.intercept[axis], s.slope[axis], order) for s, m in parts)
+        spread = (
+            shifted(s.whole(order), s.intercept[axis], s.slope[axis], order) for s in self.stretches
+        )
         return float(self.weights @ self.values[:, axis] ** order + sum(spread))
 
     def largest(self, axis: int = 0) -> float:
@@ -183,10 +191,10 @@ class Severity:
 
     def negative_chance(self, axis: int = 0) -> float:
         chance = float(self.weights[self.values[:, axis] < 0].sum())
-        for stretch, whole in zip(self.stretches, self._whole, strict=True):
+        for stretch in self.stretches:
             least, greatest = stretch.ends(axis)
             if greatest < 0 or (least < 0 and greatest == 0):
-                chance += whole[0]
+                chance += stretch.whole(0)[0]
             elif least < 0:
                 chance += stretch.moments(stretch.cuts(axis, np.array([-inf, 0])), 0)[0, 0]
         return chance

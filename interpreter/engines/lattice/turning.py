@@ -27,5 +27,5 @@ def turning_point(law: Law, order: int) -> float:
     points = turning_point(law, 0) * _DOUBLINGS
     if points[0] <= 0:
         return float(points[0])
-    short = int(np.count_nonzero(law.below(points, order) < law.moment(order) / 2))
+    short = int(np.count_nonzero(law.above(points, order) > law.moment(order) / 2))
     return float(points[max(short - 1, 0)])

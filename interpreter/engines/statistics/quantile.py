@@ -42,7 +42,7 @@ def tail_mean(plan: Plan, level: float, tolerance: float, used: Grid) -> Estimat
 
     See Rockafellar and Uryasev, Journal of Banking and Finance 26, 2002.
     """
-    solve = _Solver(plan, level)
+    solve = _Solver(plan, level, for_tail_mean=True)
 
     def read(grid: Grid) -> Reading:
         value, doubt = solve(grid)
@@ -62,8 +62,8 @@ def _reading(value: float, noise: float, scale: float = 0.0) -> Reading:
 class _Solver:
     """Gives the quantile on a grid and its noise, starting from where coarser grids found it."""
 
-    def __init__(self, plan: Plan, level: float) -> None:
-        self._plan, self._level = plan, level
+    def __init__(self, plan: Plan, level: float, for_tail_mean: bool = False) -> None:
+        self._plan, self._level, self._for_tail_mean = plan, level, for_tail_mean
         self._found: list[float] = []
         self._coarser: _Shortfall | None = None
         self._atoms: Array | None = None
@@ -79,8 +79,11 @@ class _Solver:
         low, high = self._root(gap)
         if math.isinf(low) or math.isinf(high):
             return (high if math.isinf(high) else low), 0.0
-        self._is_at_a_step = gap(high) - gap(low) > _STEP
+        slack = gap(high) - gap(low) if self._is_flat(gap, low, high) else 0.0
+        self._is_at_a_step = not slack and gap(high) - gap(low) > _STEP
         value = self._point_mass(high, grid) if self._is_at_a_step else high
+        if slack:
+            value -= (high - low) * gap(high) / slack
         earlier, coarser = self._found[-1:], self._coarser
         self._found.append(value)
         self._coarser = gap
@@ -91,8 +94,8 @@ class _Solver:
         is_still = any(math.isclose(value, x, rel_tol=4 * EQUALITY) for x in earlier)
         gap.coarser = coarser if is_still else None
         noise = max(gap.sure_of(high, 1) - high, high - gap.sure_of(low, -1))
-        self.steepness = gap.most_noise / (1 - self._level)
-        noise += EQUALITY * abs(value)
+        self.steepness = (gap.most_noise + slack) / (1 - self._level)
+        noise += EQUALITY * abs(value) + (high - low if slack else 0)
         return value, noise if noise > 1 / _HUGE else 0.0
 
     def _root(self, gap: "_Shortfall") -> tuple[float, float]:
@@ -101,7 +104,7 @@ class _Solver:
             return same
         guess = None if self._found else self._plan.guess(1 - self._level)
         low, high = _bracket(gap, self._found, guess)
-        if math.isinf(high) or math.isinf(low):
+        if math.isinf(high) or math.isinf(low) or self._is_flat(gap, low, high):
             return low, high
         if low <= 0 <= high:
             # No relative precision is ever reached at zero, where many a result has a point mass.
@@ -118,6 +121,14 @@ class _Solver:
                         return heaviest
         low, high = bracketed_root(gap, low, high, precision)
         return (-1 / _HUGE, 0.0) if abs(high) < 1 / _HUGE else (low, high)
+
+    def _is_flat(self, gap: "_Shortfall", low: float, high: float) -> bool:
+        """Whether a bracket that could be narrowed need not be, as it is for a tail mean that is
+        all but the same from any value in it."""
+        if not (self._for_tail_mean and 0 < low < high * (1 - 2 * _BELOW) < math.inf):
+            return False
+        spread = (high - low) * (gap(high) - gap(low)) / (1 - self._level)
+        return spread <= gap.grid.tolerance * _NEAR * low
 
     def _point_masses(self, grid: Grid) -> Array:
         if self._atoms is None:

@@ -15,7 +15,7 @@ from ...plans.point_masses import NEGLIGIBLE, PointMasses
 from ...plans.refinement import Grid
 from ...question import DeclinedError
 from ..claim_law import severity_of
-from ..interpolation import STENCIL, LimitedMoments, TailTable
+from ..interpolation import STENCIL, LimitedMoments, TailTable, powers_of
 from ..severity import Severity, Stretch
 from ..spacing import best_unit, common_unit, corners, on_multiples
 from ..sums import Sum
@@ -149,7 +149,7 @@ class InnerSum(Driver):
 
     def partials(self, x: Array, degree: int, grid: Grid) -> Partials:
         whole = self.whole(degree)[:, None, :]
-        chance = np.broadcast_to(whole[..., 0], x.shape)
+        chance = np.repeat(whole[..., 0], x.shape[1], axis=1)
         beyond, mass, unplaced = np.where(x < math.inf, chance, 0.0), *np.zeros((2, *x.shape))
         limited, noise, spread = np.zeros((*x.shape, degree)), *np.zeros((2, *x.shape))
         if (zero := x == 0).any():
@@ -161,8 +161,9 @@ class InnerSum(Driver):
         likely = np.abs(chance[rows, columns]) > _REMOTE_ROW
         top = powers[likely if likely.any() else ...].max(initial=-np.inf)
         reaches = 2.0 ** (top - (top - powers) // 3 * 3)
-        for reach in np.unique(reaches):
-            row, column, at = (part[reaches == reach] for part in (rows, columns, points))
+        for reach in sorted(set(reaches.tolist())):
+            served = reaches == reach
+            row, column, at = rows[served], columns[served], points[served]
             step, exact = self._joint.step(1, reach, grid.level)
             size, needed = (fast_size(end / step + STENCIL + 2) for end in (reach, at.max()))
             work = size * len(self.amounts)
@@ -188,11 +189,9 @@ class InnerSum(Driver):
             beyond[row, column], mass[row, column], limited[row, column] = reading
             noise[row, column] = _NOISE * (np.abs(chance[row, column]) + 1 / len(self.amounts))
         with np.errstate(all="ignore"):
-            powers = np.where(noise > 0, x, 0.0)[..., None] ** np.arange(degree + 1)
-        rounding = (
-            _WRAPPED * np.nan_to_num(np.abs(whole).sum(axis=0), posinf=0.0) / len(self.amounts)
-        )
-        errors = noise[..., None] * powers + rounding
+            powers = powers_of(np.where(noise > 0, x, 0.0), degree)
+        sizes = np.abs(whole).sum(axis=0) / len(self.amounts)
+        errors = noise[..., None] * powers + _WRAPPED * np.where(sizes < math.inf, sizes, 0.0)
         errors[..., 1:] += spread[..., None] * np.arange(1, degree + 1) * powers[..., :-1]
         found = LimitedMoments(beyond, mass, limited).partials(x, whole, errors)
         return found._replace(unplaced=unplaced)

@@ -125,11 +125,11 @@ class LineMasses:
         if listed := self.lines.offsets:
             near = PointMasses.spread(listed.values[:, 0], listed.chances, reach)
             most[along] = near.unplaced_near(offsets[along])
+            if most.max() <= NEGLIGIBLE:
+                return None
             low = np.where(along, offsets, np.inf).min(axis=0)
             high = np.where(along, offsets, -np.inf).max(axis=0)
             in_all = near.unplaced_between(low, np.maximum(low, high))
-        if most.max() <= NEGLIGIBLE:
-            return None
         return Touched(np.minimum(most, self.chances[:, None]), in_all)
 
 
