@@ -27,4 +27,6 @@ bench: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
+# pip compiles an ordinary install, but not an editable one.
+	$(BIN)/python -m compileall -q interpreter
 	touch $@

@@ -198,12 +198,14 @@ class Planner:
         reason = f"{question.measure.value}: simulation ({figure.reasons[0]}), because {why}"
         return replace(figure, reasons=(reason,))
 
-    def _figures(self, question: Question) -> Iterator[Callable[[], _Found[BoundedFigure]]]:
+    def _figures(
+        self, question: Question, beside: float = 0.0
+    ) -> Iterator[Callable[[], _Found[BoundedFigure]]]:
         """The exact ways to a figure, the cheapest first."""
         if parts := _by_year(question):
             yield partial(self._added_up, parts)
         for way in self._ways(question):
-            yield partial(self._measured, *way)
+            yield partial(self._measured, *way, beside)
 
     def _ways(self, question: Question) -> Iterator[tuple[Question, _Planning]]:
         question = replace(question, args=tuple(standardised(question.args)))
@@ -233,9 +235,11 @@ class Planner:
     def _written_out(self, question: Question, year: int) -> tuple[Question, _Planning]:
         return replace(question, args=tuple(unrolled(question.args, year))), self._one_year.plan
 
-    def _measured(self, question: Question, plan: _Planning) -> _Found[BoundedFigure]:
+    def _measured(
+        self, question: Question, plan: _Planning, beside: float
+    ) -> _Found[BoundedFigure]:
         measurer = Measurer(plan, self._settings.tolerance)
-        estimate = measurer.measure(question)
+        estimate = measurer.measure(question, beside)
         method = least_exact(*measurer.used.methods)
         how = "; ".join(measurer.descriptions) or "nothing in it is random"
         reason = f"{question.measure.value}: {method} ({how})"
@@ -246,7 +250,10 @@ class Planner:
         return self._judged(estimate, method, reason, warnings)
 
     def _added_up(self, parts: list[Question]) -> _Found[BoundedFigure]:
-        found = [self._best(part, self._figures(part)) for part in parts]
+        found, roughest = [], 0.0
+        for part in parts:
+            found.append(self._best(part, self._figures(part, roughest)))
+            roughest = max(roughest, found[-1].result.error)
         total = Estimate(
             *map(sum, zip(*((f.result.value, f.result.error, f.scale) for f in found), strict=True))
         )

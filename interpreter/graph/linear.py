@@ -19,6 +19,8 @@ class LinearForm(NamedTuple):
 
 def linear_form(root: Node) -> LinearForm:
     """Opens out sums and constant multiples; terms that cancel are left out."""
+    if root.op is not Op.CONSTANT and not summands(root):
+        return LinearForm({root: 1.0})
     weights = {root: 1.0}
     terms, offset = {}, 0.0
     for node in reversed(walk(root, stop=lambda n: not summands(n), past_years=False)):

@@ -87,6 +87,7 @@ class OneYearRules:
 
     def __init__(self, lattice_method: Method, fixed: FixedStep | None = None) -> None:
         self._plans: dict[tuple[Node, Node], Plan] = {}
+        self._refusals: dict[tuple[Node, Node, int], DeclinedError] = {}
         self._joint = lru_cache(maxsize=8)(JointLattice)
         self.tables = YearTables()
         self.sums = Sums(
@@ -111,7 +112,13 @@ class OneYearRules:
                 return self._over_tables(outcome, chance, plans)
             if len(self._plans) > 20 * _MOST_PLANS:
                 self._plans.clear()
-            self._plans[outcome, chance] = self._choose(sources_of([outcome, chance]), plans)
+            if refusal := self._refusals.get((outcome, chance, plans)):
+                raise refusal.with_traceback(None)
+            try:
+                self._plans[outcome, chance] = self._choose(sources_of([outcome, chance]), plans)
+            except DeclinedError as error:
+                self._refusals[outcome, chance, plans] = error
+                raise
         return self._plans[outcome, chance]
 
     def _over_tables(self, outcome: Node, chance: Node, plans: int) -> Plan:

@@ -27,6 +27,8 @@ _MOST_WORK = 1 << 23
 _COSTLY = _MOST_WORK // 16
 _LAST_GAIN = 64
 """The most that the grids after a costly one gain without extrapolation: three levels of h^2."""
+_UNFELT = 1 / 4
+"""A term may widen the bound of a sum by this share, where that spares it finer grids."""
 ROUGH = 1e-3
 """An exact engine that cannot reach this relative error has to compete with simulation."""
 
@@ -120,8 +122,13 @@ class Estimate(NamedTuple):
         return self.error <= tolerance * max(abs(self.value), self.scale)
 
 
-def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Estimate:
-    """The best estimate of a reading with one case. What it took is recorded in `used`."""
+def refine(
+    read: Callable[[Grid], Reading], tolerance: float, used: Grid, beside: float = 0.0
+) -> Estimate:
+    """The best estimate of a reading with one case. What it took is recorded in `used`.
+
+    It is to be added to others whose errors come to `beside`, and need not be much finer.
+    """
     values: list[float] = []
     best: Estimate | None = None
     earlier_noise, earlier_error = 0.0, math.inf
@@ -149,7 +156,8 @@ def refine(read: Callable[[Grid], Reading], tolerance: float, used: Grid) -> Est
             is_costly = grid.work + grid.kept_work > _COSTLY
             is_futile = is_costly and (creeps or (out_of_reach and best.meets(ROUGH)))
             earlier_error = error
-            if best.meets(tolerance) or is_futile or (stuck and level >= _PATIENT_LEVEL):
+            is_enough = best.meets(tolerance) or best.error < _UNFELT * beside < math.inf
+            if is_enough or is_futile or (stuck and level >= _PATIENT_LEVEL):
                 break
         earlier_noise = noise
     assert best is not None

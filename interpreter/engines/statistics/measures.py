@@ -33,13 +33,14 @@ class Measurer:
         self.used = Grid(0, tolerance)
         self.descriptions: dict[str, None] = {}
 
-    def measure(self, question: Question) -> Estimate:
+    def measure(self, question: Question, beside: float = 0.0) -> Estimate:
+        """A mean may be one term of a sum, `beside` others with so much error."""
         x, other = question.args[0], question.args[-1]
         match question.measure:
             case Measure.MEAN if x.constant is None and self._is_easy(x):
-                result = self._expected(x, OUTCOME, self._whole_tolerance)
+                result = self._expected(x, OUTCOME, self._whole_tolerance, beside)
             case Measure.MEAN:
-                result = self.mean(x)
+                result = self.mean(x, beside)
             case Measure.PROBABILITY:
                 result = self.mean(x)
                 if abs((proper := min(max(result.value, 0.0), 1.0)) - result.value) <= result.error:
@@ -71,14 +72,17 @@ class Measurer:
             raise CedantError(_UNDEFINED)
         return result if math.isfinite(result.value) else Estimate(result.value)
 
-    def mean(self, x: Node) -> Estimate:
+    def mean(self, x: Node, beside: float = 0.0) -> Estimate:
         if x.op is Op.CONSTANT:
             return Estimate(x.number)
         if not self._is_easy(x):
             form = linear_form(x)
             if list(form.terms) != [x]:
-                terms = (_product(self.mean(t), Estimate(w)) for t, w in form.terms.items())
-                if not math.isnan((result := _sum([Estimate(form.offset), *terms])).value):
+                terms = [Estimate(form.offset)]
+                for term, weight in form.terms.items():
+                    terms.append(_product(self.mean(term, beside / abs(weight)), Estimate(weight)))
+                    beside = max(beside, terms[-1].error)
+                if not math.isnan((result := _sum(terms)).value):
                     return result
                 if len(parts := independent_parts(x)) > 1:
                     # Infinities can cancel only within a part.
@@ -87,7 +91,7 @@ class Measurer:
                 return self.mean(alike)
             elif x.op is Op.MULTIPLY and draws_of(x.args[0]).isdisjoint(draws_of(x.args[1])):
                 return _product(*map(self.mean, x.args))
-        return self._expected(x, OUTCOME)
+        return self._expected(x, OUTCOME, beside=beside)
 
     def moment(self, x: Node, order: int) -> Estimate:
         """E[x^order]."""
@@ -107,10 +111,12 @@ class Measurer:
     def _has_easy_parts(self, x: Node) -> bool:
         return all(map(self._is_easy, independent_parts(x)))
 
-    def _expected(self, x: Node, payoff: Node, tolerance: float | None = None) -> Estimate:
+    def _expected(
+        self, x: Node, payoff: Node, tolerance: float | None = None, beside: float = 0.0
+    ) -> Estimate:
         plan = self._plan(x)
         used = Grid(0, self._tolerance)
-        result = refine(lambda grid: plan.means(payoff, grid), tolerance or self._tolerance, used)
+        result = refine(partial(plan.means, payoff), tolerance or self._tolerance, used, beside)
         self.used.include(used)
         if isinstance(plan, Driven) and not used.methods:
             self._note_moments(plan)
