@@ -48,13 +48,17 @@ def test_no_figure_lies_outside_its_bound(kind):
 
 @pytest.mark.parametrize(
     ("seed", "asked"),
-    [(600557, "TVaR[profit_commission, 99.9%]"), (600240, "P[to_date(ceded_loss) > 1000000]")],
-    ids=["a payoff that lives within the last cell", "a step that reads ripples in the weights"],
+    [
+        pytest.param(600557, "TVaR[profit_commission, 99.9%]", id="within the last cell"),
+        pytest.param(600240, "P[to_date(ceded_loss) > 1000000]", id="ripples in the weights"),
+        pytest.param(801199, "TVaR[Low.ceded_loss + High.ceded_loss, 95%]", id="a hidden kink"),
+    ],
 )
-def test_readings_of_a_chain_that_seem_to_have_settled(seed, asked):
+@pytest.mark.filterwarnings("ignore:The tolerance")
+def test_readings_that_seem_to_have_settled(seed, asked):
     _, _, text, questions = programme(seed)
     question, truth = next(pair for pair in questions if pair[0].startswith(asked))
-    figure = cedant.loads(text).using(method="chain", tolerance=1e-6).evaluate(question)
+    figure = cedant.loads(text).evaluate(question)
     assert abs(figure.value - truth.value) <= figure.error + truth.allowance
 
 

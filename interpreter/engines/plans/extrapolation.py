@@ -27,6 +27,8 @@ _AITKEN_WINDOW, _AITKEN_DRIFT, _AITKEN_MARGIN = (4.2, 20), 1.25, 1.5
 _SQUARE_SHARE = 1.0
 """An O(h^2) term may hide under a faster one. Its remainder is a third of its last change, which
 may be three times the net change that was seen."""
+_HIDDEN = 1 / 2
+"""An irregular error of this share of the last change may hide under a steady fall in the rest."""
 _STILL, _REMEMBERED = 1e-5, 7
 """A change this small beside an earlier one, among so many readings, is a standstill."""
 _STALLED = 1.05
@@ -74,7 +76,7 @@ def _richardson(
     first = (4 * changes[0] - values[-4] + values[-5]) / 3 if values[4:] else 0
     pace = min(first / before, before / last) if last and before else 0
     if irregular:  # What the rule leaves may fall as slowly as the step, and in steps.
-        error = 2 * _MARGIN * max(abs(last), abs(before) / 2)
+        error = max(2 * _MARGIN * max(abs(last), abs(before) / 2), _HIDDEN * abs(changes[-1]))
     elif uneven:  # What it leaves is itself O(h^2), with a factor that changes from grid to grid.
         error = 2 * _MARGIN * max(abs(last), abs(before) / 4)
     elif pace > _FAST_PACE:
