@@ -122,7 +122,7 @@ class Program:
             settings = settings.with_method(method or "auto", step)
         if tolerance is not None:
             _require(0 < tolerance < 1, "tolerance", "above 0 and below 1")
-            settings = replace(settings, tolerance=tolerance)
+            settings = settings.with_tolerance(tolerance)
         if trials is not None:
             settings = replace(settings, trials=_whole(trials, "trials", 100, 10**10))
         if seed is not None:
@@ -133,13 +133,18 @@ class Program:
         """With `years`, each report is the list of its values in years 1 to `years`."""
         return Reports(self.price([], years))
 
-    def price(self, sweeps: Sequence[Sequence[Choice]], years: int | None) -> Pricing:
+    def summary(self, years: int | None = None) -> Reports:
+        """The layer table, the programmes and each contract's accounts, whatever the reports."""
+        return Reports(self.price([], years, summary=True))
+
+    def price(
+        self, sweeps: Sequence[Sequence[Choice]], years: int | None, summary: bool = False
+    ) -> Pricing:
         """The reports for each row of a sweep, as `cedant run` prints them."""
         known = self.compiled.warnings
-        pricing = price(self.compiled, self.solver, sweeps, _years(years))
+        pricing = price(self.compiled, self.solver, sweeps, _years(years), summary)
         self._tell_fresh(known)
-        for row in pricing.rows:
-            self._tell(row.warnings)
+        self._tell(pricing.warnings)
         return pricing
 
     def evaluate(self, expression: str) -> Figure:

@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any, overload
 from ..compiler.values.values import Kind, text_of
 from ..diagnostics import Diagnostic
 from ..engines.figure import BoundedFigure, least_exact
-from ..output import differences, export, outcomes, statement_export, statements, terminal
+from ..output import (
+    differences,
+    export,
+    outcomes,
+    overview_export,
+    statement_export,
+    statements,
+    terminal,
+)
 from ..output.blocks import Block, Heading, Table, as_html, as_text
 from ..output.console import Paint, plain
 from ..output.junit import junit_xml
@@ -120,12 +128,20 @@ class Reports(Mapping[str, Figure]):
         ]
         return _frame(rows, {"report": str, "value": float, "error": float, "method": str})
 
+    def layer_frame(self) -> polars.DataFrame:
+        """A summary's layer table, as on a workbook's sheet."""
+        return _sheet(overview_export.layer_rows(self._pricing))
+
+    def programme_frame(self) -> polars.DataFrame:
+        """A summary's programme table, as on a workbook's sheet."""
+        return _sheet(overview_export.programme_rows(self._pricing))
+
     def __repr__(self) -> str:
         return terminal.tables(self._pricing, plain)
 
     def _repr_html_(self) -> str:
         if self._pricing.years or self._pricing.rows[0].summaries:
-            return _preformatted(repr(self))
+            return as_html(block for group in terminal.blocks(self._pricing) for block in group)
         rows = [row for name, figure in self.items() for row in figure._rows(name)]
         return as_html([Table(["report", "value", "error bound", "method"], rows, range(1, 2))])
 
@@ -267,6 +283,13 @@ class Comparison:
 
 def _preformatted(text: str) -> str:
     return f"<pre>{escape(text)}</pre>"
+
+
+def _sheet(rows: Iterator[list[object]]) -> polars.DataFrame:
+    import polars
+
+    heading = list(map(str, next(rows)))
+    return polars.DataFrame(list(rows), heading, orient="row", infer_schema_length=None)
 
 
 def _frame(rows: Sequence[Sequence[object]], columns: Mapping[str, type]) -> polars.DataFrame:

@@ -27,7 +27,7 @@ from ..syntax import parse, read_source, tree
 from .changes import as_written, read_changes
 from .guard import BAD_INPUT, unexpected
 from .messenger import Messenger
-from .options import comment_on
+from .options import give_reasons
 from .sweeps import read_sweeps
 
 _ONE_AT_A_TIME = Lock()
@@ -43,6 +43,7 @@ class Order(NamedTuple):
     sweeps: Sequence[str]
     years: int | None
     settings: Settings
+    summary: bool = False
 
 
 def run_book(
@@ -60,9 +61,12 @@ def run_book(
     entries = without_shared_models(files, _priced(files, order, pool))
     for entry in entries:
         messenger.tell(entry.diagnostics)
+        for warning in entry.pricing.warnings if entry.pricing else ():
+            named = replace(warning, title=f"{warning.title} in `{entry.name}`")
+            messenger.tell([warning if warning.span else named])
         for row in entry.pricing.rows if entry.pricing else ():
-            figures = ((f"{entry.name}: {name}", number.figure) for name, number in row.numbers())
-            comment_on(figures, messenger, verbose)
+            for name, number in row.numbers() if verbose else ():
+                give_reasons(f"{entry.name}: {name}", number.figure, messenger)
             for note in row.notes:
                 messenger.remark(f"{entry.name}: {note}")
     click.echo(layouts.as_form(entries, form, paint_for(sys.stdout)))
@@ -111,7 +115,8 @@ def price_file(order: Order, file: Path) -> PricedFile:
             is_model = not has_figures(parse(source).statements)
             program = compile_program(source, read_changes(order.withs, order.givens))
             sweeps = read_sweeps(program, order.sweeps)
-            pricing = _without_graphs(price(program, Solver(order.settings), sweeps, order.years))
+            solver = Solver(order.settings)
+            pricing = _without_graphs(price(program, solver, sweeps, order.years, order.summary))
         except CedantError as error:
             errors = error.diagnostics
         except Exception as error:

@@ -28,7 +28,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 class EngineOptions(TypedDict):
     method: str
     step: float | None
-    tolerance: float
+    tolerance: float | None
     trials: int | None
     seed: int
 
@@ -97,9 +97,7 @@ engine_options = _together(
     click.option(
         "--tolerance",
         type=_Number("a number above 0 and below 1", lambda x: 0 < x < 1, float),
-        default=1e-6,
-        show_default=True,
-        help="The relative error that the exact engines aim for.",
+        help="The relative error that the exact engines aim for: 1e-6, or 1e-4 in a summary.",
     ),
     click.option(
         "--trials",
@@ -136,7 +134,9 @@ def years_option(description: str) -> Callable[[Command], Command]:
 
 
 def make_settings(options: EngineOptions) -> Settings:
-    plain = Settings(tolerance=options["tolerance"], trials=options["trials"], seed=options["seed"])
+    plain = Settings(trials=options["trials"], seed=options["seed"])
+    if options["tolerance"] is not None:
+        plain = plain.with_tolerance(options["tolerance"])
     return plain.with_method(options["method"], options["step"])
 
 
@@ -164,5 +164,9 @@ def comment_on(
     for name, figure in figures:
         messenger.tell(figure.warnings)
         if verbose:
-            for reason in figure.reasons or (f"{figure.method}: nothing here is random",):
-                messenger.remark(f"{name}: {reason}")
+            give_reasons(name, figure, messenger)
+
+
+def give_reasons(name: str, figure: BoundedFigure, messenger: Messenger) -> None:
+    for reason in figure.reasons or (f"{figure.method}: nothing here is random",):
+        messenger.remark(f"{name}: {reason}")

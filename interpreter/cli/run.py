@@ -28,6 +28,7 @@ MOST_JOBS = 60
     help="Print a row for each value. Several sweeps cross.",
 )
 @options.years_option("Show years 1 to N.")
+@click.option("--summary", is_flag=True, help="Print the summary, even if there are reports.")
 @options.engine_options
 @options.output_options
 @click.option(
@@ -72,6 +73,7 @@ def run(
     givens: tuple[str, ...],
     sweeps: tuple[str, ...],
     years: int | None,
+    summary: bool,
     form: str,
     verbose: bool,
     names: tuple[str, ...],
@@ -97,7 +99,8 @@ def run(
 
         files, targets = require_files(paths), outputs.for_a_book()
         settings, cluster = options.make_settings(engine), _cluster(scheduler)
-        order = Order(Path.cwd() if cluster else Path(), withs, givens, sweeps, years, settings)
+        folder = Path.cwd() if cluster else Path()
+        order = Order(folder, withs, givens, sweeps, years, settings, summary)
         pool = cluster or Processes(jobs or min(cores(), MOST_JOBS))
         run_book(files, order, pool, form, targets, messenger, verbose)
         return
@@ -106,10 +109,10 @@ def run(
     program = options.open_program(paths[0], changes, solver)
     choices = read_sweeps(program.compiled, sweeps)
     outputs.check(program, math.prod(map(len, choices)))
-    pricing = program.price(choices, years)
-    for row in pricing.rows:
-        figures = ((name, number.figure) for name, number in row.numbers())
-        options.comment_on(figures, messenger, verbose)
+    pricing = program.price(choices, years, summary)
+    for row in pricing.rows if verbose else ():
+        for name, number in row.numbers():
+            options.give_reasons(name, number.figure, messenger)
     if form == "json":
         click.echo(export.pricing_json(pricing))
     elif form == "csv":

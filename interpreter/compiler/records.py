@@ -61,8 +61,8 @@ class CoverTerms(NamedTuple):
     reinstated: Node | None
     """The limit that is reinstated."""
     placed: Node
-    used_up: Node
-    """Whether the year's loss reaches an annual limit. It is ZERO where there is none."""
+    used_up: Node | None
+    """Whether the year's loss reaches an annual limit, where there is one."""
 
 
 class CompiledContract(NamedTuple):

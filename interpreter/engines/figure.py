@@ -39,6 +39,12 @@ class FixedStep:
     step: float
 
 
+SUMMARY_TOLERANCE = 1e-4
+"""A summary has a hundred figures, and is read to four digits."""
+FINEST_GRID = "this is as near as the finest grid comes"
+"""The label of the warning that a figure falls short of the tolerance."""
+
+
 @dataclass(frozen=True)
 class Settings:
     """`method` None lets the planner choose; `trials` None lets the size of the model decide."""
@@ -52,19 +58,26 @@ class Settings:
     """Told the work done, and the most that there may be, as a simulation runs."""
     cluster: Pool | None = None
     """Takes a simulation's chunks, in place of this machine's cores."""
+    summary_tolerance: float = SUMMARY_TOLERANCE
 
     def provenance(self) -> list[tuple[str, str]]:
         from importlib.metadata import version
 
-        step = self.fixed_step
+        step, tolerance = self.fixed_step, f"{self.tolerance:g}"
+        if self.summary_tolerance != self.tolerance:
+            tolerance += f", or {self.summary_tolerance:g} in a summary"
         return [
             ("method", str(step.rule if step else self.method or "auto")),
             *([("step", f"{step.step:g}")] if step else []),
-            ("tolerance", f"{self.tolerance:g}"),
+            ("tolerance", tolerance),
             *([("trials", str(self.trials))] if self.trials else []),
             ("seed", str(self.seed)),
             ("made by", f"Cedant {version('cedant')}"),
         ]
+
+    def with_tolerance(self, tolerance: float) -> "Settings":
+        """One that is stated holds for a summary too."""
+        return replace(self, tolerance=tolerance, summary_tolerance=tolerance)
 
     def with_method(self, name: str, step: float | None = None) -> "Settings":
         """`name` is one of METHOD_NAMES. Venter's recursions, and they alone, take a step."""

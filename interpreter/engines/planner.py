@@ -14,7 +14,7 @@ from ..graph.measures import Measure
 from ..graph.node import Node, Op
 from ..graph.walk import is_random, nodes_of, rewrite, walk
 from ..graph.years import refuse_missing, states_of, unrolled
-from .figure import BoundedFigure, Method, Settings, least_exact
+from .figure import FINEST_GRID, BoundedFigure, Method, Settings, least_exact
 from .one_year.location_scale import standardised
 from .one_year.rules import OneYearRules
 from .plans.driven import Driven
@@ -51,13 +51,16 @@ class _Found(NamedTuple, Generic[_Result]):
 class Planner:
     """Answers questions, and keeps the answers and the engines' work for later ones."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, parent: "Planner | None" = None) -> None:
+        """It shares the lattices and the samples of a `parent` with another tolerance."""
+        self._settings, self._parent = settings, parent
         panjer = settings.method is Method.PANJER
         self._one_year = OneYearRules(
             Method.PANJER if panjer else Method.LATTICE, settings.fixed_step
         )
         self.foreseen: list[Node] = []
+        if parent:
+            self._one_year, self.foreseen = parent._one_year, parent.foreseen
         self._answers: dict[Question, BoundedFigure] = {}
         self._probed: set[tuple[Node, int | None]] = set()
 
@@ -71,6 +74,8 @@ class Planner:
     def simulator(self) -> "Simulator":
         from .simulation import Simulator
 
+        if self._parent:
+            return self._parent.simulator
         return Simulator(self._settings, self.foreseen, self._exact_mean)
 
     @cached_property
@@ -177,7 +182,7 @@ class Planner:
         return Diagnostic(
             f"The tolerance of {self._settings.tolerance:g} could not be met",
             question.span,
-            "this is as near as the finest grid comes",
+            FINEST_GRID,
             "The error bound beside the figure holds. Set a wider `--tolerance` to accept it.",
             severity="warning",
         )

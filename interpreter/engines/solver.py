@@ -56,6 +56,16 @@ class Solver:
             return self
         return Solver(replace(self.settings, method=None, fixed_step=None))
 
+    @cached_property
+    def for_summary(self) -> "Solver":
+        """One that aims at a summary's tolerance, on this one's terms, lattices and samples."""
+        if self.settings.summary_tolerance == self.settings.tolerance:
+            return self
+        solver = Solver(self.settings.with_tolerance(self.settings.summary_tolerance))
+        solver._planner = Planner(solver.settings, self._planner)
+        solver._for_terms = self._for_terms
+        return solver
+
     def foresee(self, *nodes: Node) -> None:
         """Says which figures will be asked for, so that they can share a simulation."""
         self._planner.foreseen += nodes

@@ -5,18 +5,12 @@ from html import escape
 from typing import NamedTuple, TypeAlias
 
 from .console import Paint, plain, visible
-from .grid import grid
+from .grid import Subheading, grid
+from .grid import Table as Table
 
 
 class Heading(NamedTuple):
     text: str
-
-
-class Table(NamedTuple):
-    heading: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    numeric: range
-    footer: Sequence[Sequence[str]] = ()
 
 
 Block: TypeAlias = Heading | Table | str
@@ -29,8 +23,7 @@ def as_text(blocks: Iterable[Block], paint: Paint = plain) -> str:
         if isinstance(block, Heading):
             pieces.append(paint(visible(block.text), "bold") + "\n")
         elif isinstance(block, Table):
-            table = grid(block.heading, block.rows, block.numeric, paint, block.footer)
-            pieces.append(table + "\n\n")
+            pieces.append(grid(block, paint) + "\n\n")
         else:
             pieces.append("\n".join(map(visible, block.split("\n"))) + "\n\n")
     return "".join(pieces).rstrip("\n")
@@ -46,7 +39,7 @@ def _element(block: Block) -> str:
         return f"<h4>{escape(block.text)}</h4>"
     if isinstance(block, str):
         return f'<p style="white-space: pre-wrap">{escape(block)}</p>'
-    sections = (("thead", "th", [block.heading]), ("tbody", "td", block.rows))
+    sections = (("thead", "th", [block.titles]), ("tbody", "td", block.rows))
     parts = [
         f"<{section}>{''.join(_row(row, tag, block.numeric) for row in rows)}</{section}>"
         for section, tag, rows in (*sections, ("tfoot", "th", block.footer))
@@ -56,6 +49,8 @@ def _element(block: Block) -> str:
 
 
 def _row(cells: Sequence[str], tag: str, numeric: range) -> str:
+    if isinstance(cells, Subheading):
+        return f'<tr><th colspan="99" style="text-align: left">{escape(cells.text)}</th></tr>'
     elements = (
         f'<{tag} style="text-align: {"right" if at in numeric else "left"}">{escape(cell)}</{tag}>'
         for at, cell in enumerate(cells)

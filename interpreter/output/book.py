@@ -7,7 +7,7 @@ from ..engines.figure import least_exact
 from ..pricing.book import PricedFile
 from ..pricing.measure import Measured
 from ..pricing.pricing import Choice, Pricing
-from ..pricing.summary import VALUE
+from ..pricing.questions import VALUE
 from . import export
 from .blocks import Block, Table, as_text
 from .cases import report_cases
@@ -52,7 +52,7 @@ def as_file(entries: Sequence[PricedFile], ending: str, terms: Sequence[tuple[st
 
 def _remarks(entry: PricedFile) -> list[str]:
     rows = entry.pricing.rows if entry.pricing else []
-    warnings = (w for row in rows for w in row.warnings)
+    warnings = entry.pricing.warnings if entry.pricing else []
     notes = (note for row in rows for note in row.notes)
     return list(dict.fromkeys([*map(as_sentence, (*entry.diagnostics, *warnings)), *notes]))
 
@@ -78,19 +78,24 @@ def _lines(entries: Sequence[PricedFile], brief: bool) -> Iterator[_Line]:
 def _cases(
     pricing: Pricing, brief: bool
 ) -> Iterator[tuple[Sequence[Choice], Mapping[str, object], dict[str, Measured]]]:
-    """A file without reports has a line for each contract: in brief, only its accounts' means."""
+    """A file without reports has a line for each contract and programme: in brief, only means."""
     if pricing.rows[0].reports:
         yield from ((c, {"year": year}, numbers) for c, year, numbers in report_cases(pricing))
     for row in pricing.rows:
-        for summary in row.summaries:
+        lines: dict[tuple[object, ...], dict[str, Measured]] = {}
+        programmes = [summary for each in row.overviews for summary in each.programmes]
+        layers = [summary for each in row.overviews for summary in each.layers]
+        for summary in (*row.summaries, *programmes, *layers):
             year = (pricing.years and summary.year) if summary.year else "steady state"
-            numbers = {
+            line = lines.setdefault((summary.contract, year), {})
+            line |= {
                 account if name == VALUE else f"{name} of {account}": number
                 for account, figures in export.accounts_in(summary)
                 for name, number in figures.items()
                 if name in (VALUE, "mean") or not brief
             }
-            yield row.choices, {"contract": summary.contract, "year": year}, numbers
+        for (contract, period), numbers in lines.items():
+            yield row.choices, {"contract": contract, "year": period}, numbers
 
 
 def _rows(entries: Sequence[PricedFile]) -> Iterator[list[object]]:

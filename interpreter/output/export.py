@@ -11,8 +11,9 @@ from ..compiler.values.values import Kind, text_of
 from ..engines.figure import least_exact
 from ..pricing.measure import Measured, Result, flattened, mapped
 from ..pricing.pricing import Choice, Pricing, Row
-from ..pricing.summary import Summary
+from ..pricing.questions import Summary
 from .cases import names_in, report_cases
+from .overview import cover_words
 
 _FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\r]")  # noqa: RUF001 (Excel takes the wide signs too)
 _NUMBER = re.compile(r"-(Infinity|[0-9.]+(e[-+]?[0-9]+)?)")
@@ -86,6 +87,29 @@ def _row(row: Row) -> dict[str, object]:
             }
             for summary in row.summaries
         ]
+    if layers := [layer for overview in row.overviews for layer in overview.layers]:
+        document["layers"] = [
+            {
+                "contract": layer.contract,
+                "year": layer.year,
+                "basis": layer.basis or None,
+                "cover": cover_words(layer),
+                "figures": _records(layer.figures),
+                "notes": layer.notes,
+            }
+            for layer in layers
+        ]
+    if programmes := [summary for overview in row.overviews for summary in overview.programmes]:
+        document["programmes"] = [
+            {
+                "programme": summary.contract,
+                "year": summary.year,
+                "members": summary.members,
+                "accounts": {name: _records(figures) for name, figures in summary.rows.items()},
+                "notes": summary.notes,
+            }
+            for summary in programmes
+        ]
     return document
 
 
@@ -136,7 +160,7 @@ def _report_rows(pricing: Pricing) -> Iterator[list[object]]:
 def _summary_rows(pricing: Pricing) -> Iterator[list[object]]:
     yield [*pricing.swept, "contract", "year", "account", "statistic", "value", "error", "method"]
     for row in pricing.rows:
-        for summary in row.summaries:
+        for summary in row.all_summaries:
             keys = [*map(chosen, row.choices), summary.contract, _period(summary)]
             for account, figures in accounts_in(summary):
                 yield from ([*keys, account, name, *cells_of(f)] for name, f in figures.items())

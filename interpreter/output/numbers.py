@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_CEILING, Context, Decimal
+from itertools import count
 from typing import NamedTuple
 
 from ..compiler.values.values import Kind, text_of
@@ -9,6 +10,7 @@ from ..pricing.measure import Measured
 
 _EXACT = Context(prec=700)
 _ONE_DIGIT_UP = Context(prec=1, rounding=ROUND_CEILING)
+_UNITS = {0: "", 3: "k", 6: "m", 9: "bn"}
 
 
 class Written(NamedTuple):
@@ -46,6 +48,51 @@ def written(measured: Measured, currency: str = "", digits: int = 10) -> Written
 
 def _zeros(rounded: Decimal, shortest: Decimal) -> tuple[int, ...]:
     return rounded.as_tuple().digits[len(shortest.as_tuple().digits) :]
+
+
+def rounded(
+    measured: Measured, currency: str = "", digits: int = 4, percent_places: int = 4
+) -> Written:
+    """For reading, as in 866.1k: to fewer digits, where that keeps it within 1 in its last.
+
+    No zero merely holds a place, so 41,800,000 within 300,000 is 42m, and 71,000 within 2,000 is
+    0.07m. A figure that is round loses its last zeros.
+    """
+    figure, kind = measured
+    is_plain = figure.error < 1e9 and (not figure.value or 1e-6 <= abs(figure.value) < 1e15)
+    if kind in (Kind.TEXT, Kind.TRUTH) or not is_plain:
+        return written(measured, currency, digits)
+    scale = 2 if kind is Kind.RATIO else 0
+    value, error = (Decimal(repr(float(x))).scaleb(scale) for x in (figure.value, figure.error))
+    finest = min(value.adjusted() - digits + 1, max(_UNITS)) if value else 0
+    for place in count(max(finest, -percent_places) if scale else finest):
+        last = Decimal(1).scaleb(place)
+        shown = value.quantize(last, context=_EXACT)
+        if (distance := error + abs(shown - value)) <= last:
+            break
+    if place > (0 if scale else max(_UNITS)):
+        return written(measured, currency, digits)
+    unit = 0 if scale else max(_unit(float(shown)), next(u for u in _UNITS if u >= place))
+    shown = shown.scaleb(-unit)
+    if distance <= last.scaleb(-3) and (shown or not value):
+        shown = shown.normalize(_EXACT)
+    sign, symbol = "-" * (shown < 0), currency * (kind is Kind.AMOUNT)
+    text = f"{sign}{symbol}{shown.copy_abs():,f}{'%' if scale else _UNITS[unit]}"
+    return Written(text, float(distance.scaleb(-scale)))
+
+
+def short(number: float, kind: Kind = Kind.PLAIN, currency: str = "", digits: int = 6) -> str:
+    """As in a contract: 250k, 5.4m, 60%."""
+    if kind is Kind.RATIO:
+        return f"{float(f'{100 * number + 0.0:.{digits}g}'):,.12g}%"
+    unit = _unit(number)
+    scaled = float(f"{abs(number) / 10**unit:.{digits}g}")
+    return f"{'-' * int(number < 0)}{currency * (kind is Kind.AMOUNT)}{scaled:,.12g}{_UNITS[unit]}"
+
+
+def _unit(number: float) -> int:
+    """Its power of ten. Four digits need none."""
+    return max(unit for unit in _UNITS if not unit or abs(number) >= max(10**unit, 1e4))
 
 
 def bound(error: float, kind: Kind, currency: str = "") -> str:

@@ -8,6 +8,7 @@ from ..pricing.distribution import DistributionTable
 from ..pricing.run_record import RunRecord
 from .export import finite, pricing_rows, to_csv
 from .messages import as_sentence
+from .overview_export import layer_rows, programme_rows
 
 Rows: TypeAlias = Iterator[Sequence[object]]
 
@@ -17,6 +18,11 @@ _COLUMNS = ("amount", "probability", "exactly", "at most", "above", "error", "me
 def sheets(record: RunRecord) -> Iterator[tuple[str, Rows]]:
     """Each sheet's name and rows. The first row holds the headings."""
     yield "Figures", pricing_rows(record.pricing)
+    overviews = [overview for row in record.pricing.rows for overview in row.overviews]
+    if any(overview.layers for overview in overviews):
+        yield "Layers", layer_rows(record.pricing)
+    if any(overview.programmes for overview in overviews):
+        yield "Programmes", programme_rows(record.pricing)
     for number, (name, found) in enumerate(record.distributions.items(), 1):
         yield _numbered("Distribution", number), _distributions({name: found})
     for number, (name, chain) in enumerate(record.chains.items(), 1):

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
+from textwrap import wrap
 from typing import NamedTuple
 
 from ..engines.figure import least_exact
 from ..pricing.measure import Measured, Result, flattened
 from ..pricing.pricing import Choice, Pricing
-from ..pricing.summary import STATISTICS, VALUE, Summary
+from ..pricing.questions import VALUE, Summary
+from ..pricing.summary import STATISTICS
 from .blocks import Block, Heading, Table, as_text
 from .cases import Case, names_in, report_cases
 from .console import Paint
-from .numbers import Written, bound, written
+from .grid import fitted
+from .numbers import Written, bound, rounded, written
+from .overview import OverviewWriter
 
 _ALONE, _IN_A_GRID, _IN_A_SUMMARY = 10, 7, 5
 """Significant digits: the more figures stand together, the fewer each one gets."""
@@ -29,14 +33,31 @@ def tables(pricing: Pricing, paint: Paint) -> str:
 
 def blocks(pricing: Pricing) -> list[list[Block]]:
     """In groups that belong together."""
-    writer = _Writer(pricing)
+    writer = Writer(pricing)
     if not pricing.rows[0].reports:
-        return list(writer.summaries())
+        return [*writer.overviews(), *writer.summaries().values()]
     return [[table] for table in writer.cases(report_cases(pricing), "report")]
 
 
-class _Writer(NamedTuple):
+class Writer(NamedTuple):
     pricing: Pricing
+    for_reading: bool = False
+    """Whether figures are rounded to four digits, as in 866.1k."""
+
+    def overviews(self) -> Iterator[list[Block]]:
+        writer = OverviewWriter(self.pricing.currency)
+        for row in self.pricing.rows:
+            for overview in row.overviews:
+                when = f"year {overview.year}" + f", with {row.setting}" * bool(row.choices)
+                if layers := overview.layers:
+                    parts = _apart(fitted(writer.layers(layers), _WIDTH))
+                    yield [Heading(f"Layers, {when}"), *parts, *_lines(writer.notes(layers))]
+                if programmes := overview.programmes:
+                    table = writer.programmes(programmes)
+                    parts = _apart(fitted(table, _WIDTH, table.groups.count("")))
+                    notes = [*writer.members(programmes), *writer.notes(programmes)]
+                    title = f"Programme{'s' * (len(programmes) > 1)}, {when}"
+                    yield [Heading(title), *(parts if table.rows else ()), *_lines(notes)]
 
     def cases(self, cases: list[Case], noun: str) -> list[Table]:
         if self.pricing.swept or self.pricing.years:
@@ -97,16 +118,19 @@ class _Writer(NamedTuple):
         heading = [*keys, *names]
         return Table(heading, rows, range(len(keys), len(heading)), footer)
 
-    def summaries(self) -> Iterator[list[Block]]:
+    def summaries(self) -> dict[tuple[str | None, bool], list[Block]]:
+        """By the contract, and whether it is in the steady state."""
         groups: dict[tuple[str | None, bool], list[_Part]] = {}
         for row in self.pricing.rows:
             for summary in row.summaries:
                 key = (summary.contract, summary.year is None)
                 groups.setdefault(key, []).append((row.choices, summary))
+        found: dict[tuple[str | None, bool], list[Block]] = {}
         for (contract, steady), parts in groups.items():
             period = "steady state" if steady else "by year" if self.pricing.years else "year 1"
             title = f"{contract}, {period}" if contract else period.capitalize()
-            yield [Heading(title), *self._summary(parts)]
+            found[contract, steady] = [Heading(title), *self._summary(parts)]
+        return found
 
     def _summary(self, parts: list[_Part]) -> Iterator[Block]:
         rows = [row for _, summary in parts for row in summary.rows.values()]
@@ -115,9 +139,7 @@ class _Writer(NamedTuple):
         elif rows:
             values = [{name: row[VALUE] for name, row in s.rows.items()} for _, s in parts]
             cases = [Case(c, s.year, v) for (c, s), v in zip(parts, values, strict=True)]
-            first, *further = self.cases(cases, "")
-            yield first
-            yield from (block for table in further for block in ("", table))
+            yield from _apart(self.cases(cases, ""))
         remarks = []
         for choices, summary in parts:
             setting = "".join(f"{choice.change.name} = {choice.text}: " for choice in choices)
@@ -136,7 +158,9 @@ class _Writer(NamedTuple):
                 rows.append([*self._labels(choices, summary.year), name, *cells, *quality])
         keys = [*self._keys(parts[0][1].year), ""]
         heading = [*keys, *STATISTICS, "error bound", "method"]
-        return Table(heading, rows, range(len(keys), len(heading) - 2))
+        return Table(
+            heading, rows, range(len(keys), len(heading) - 2), by_point=not self.for_reading
+        )
 
     def _chances(self, chances: dict[str, Measured]) -> str:
         states = " and ".join(
@@ -157,6 +181,8 @@ class _Writer(NamedTuple):
         return [self._write(numbers[n], digits).text if n in numbers else "" for n in names]
 
     def _write(self, number: Measured, digits: int) -> Written:
+        if self.for_reading:
+            return rounded(number, self.pricing.currency)
         return written(number, self.pricing.currency, digits)
 
     def _quality(self, numbers: list[Measured], digits: int) -> tuple[str, str]:
@@ -164,6 +190,16 @@ class _Writer(NamedTuple):
         error = max(self._write(number, digits).error for number in numbers)
         method = least_exact(*(number.figure.method for number in numbers))
         return bound(error, numbers[0].kind, self.pricing.currency), method
+
+
+def _apart(tables: list[Table]) -> list[Block]:
+    """With a blank line between each and the next."""
+    spaced: list[Block] = [block for table in tables for block in ("", table)]
+    return spaced[1:]
+
+
+def _lines(notes: list[str]) -> list[str]:
+    return ["\n".join(wrap(note, _WIDTH)) for note in notes]
 
 
 def _length(report: tuple[str, Result]) -> int:

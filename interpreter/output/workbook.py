@@ -1,12 +1,14 @@
 """Writes tables as an Excel workbook, with numbers as numbers and text as text."""
 
 import io
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import xlsxwriter  # type: ignore[import-untyped]
 
 from ..diagnostics import CedantError, Diagnostic
+from .export import finite
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 _NARROWEST, _WIDEST = 14, 100
@@ -30,6 +32,8 @@ def _fill(sheet: Any, rows: Iterable[Sequence[object]], bold: object) -> None:
         for column, cell in enumerate(row):
             if isinstance(cell, bool):
                 sheet.write_boolean(at, column, cell)
+            elif isinstance(cell, float) and math.isinf(cell):
+                sheet.write_string(at, column, str(finite(cell)))
             elif isinstance(cell, int | float):
                 sheet.write_number(at, column, cell)
             elif cell:

@@ -11,7 +11,10 @@ from ..compiler.program import CompiledProgram
 from ..compiler.records import Override
 from ..diagnostics import CedantError, Diagnostic
 from .measure import Measured, Result, flattened, foresee, measure
-from .summary import Summary, summarise
+from .overview import Overview
+from .questions import Summary
+from .shortfalls import shortfalls
+from .summary import summarise
 
 if TYPE_CHECKING:
     from ..engines import Solver
@@ -32,36 +35,38 @@ class Row:
     choices: tuple[Choice, ...]
     reports: dict[str, Result] = field(default_factory=dict)
     summaries: list[Summary] = field(default_factory=list)
+    overviews: list[Overview] = field(default_factory=list)
 
     @property
     def setting(self) -> str:
         return ", ".join(f"{choice.change.name} = {choice.text}" for choice in self.choices)
 
     @property
-    def notes(self) -> list[str]:
-        return [note for summary in self.summaries for note in summary.notes]
+    def all_summaries(self) -> list[Summary]:
+        """The layers and the programmes, then each contract's accounts."""
+        return [*(s for overview in self.overviews for s in overview.summaries), *self.summaries]
 
     @property
-    def warnings(self) -> list[Diagnostic]:
-        return [warning for _, number in self.numbers() for warning in number.figure.warnings]
+    def notes(self) -> list[str]:
+        return [note for summary in self.all_summaries for note in summary.notes]
 
     def numbers(self) -> Iterator[tuple[str, Measured]]:
         for name, result in self.reports.items():
             yield from flattened(name, result)
-        for summary in self.summaries:
-            prefix = f"{summary.contract}." if summary.contract else ""
+        for summary in self.all_summaries:
             period = f"year {summary.year}" if summary.year else "steady state"
             for account, statistics in summary.rows.items():
                 for name, measured in statistics.items():
-                    yield f"{name} of {prefix}{account} in {period}", measured
+                    yield f"{name} of {summary.path(account)} in {period}", measured
             for state, measured in summary.chances.items():
-                yield f"chance that {prefix}reserve is {state}", measured
+                yield f"chance that {summary.path('reserve')} is {state}", measured
 
 
 class Pricing(NamedTuple):
     rows: list[Row]
     years: int | None
     currency: str
+    warnings: list[Diagnostic]
 
     @property
     def swept(self) -> list[str]:
@@ -69,31 +74,44 @@ class Pricing(NamedTuple):
 
 
 def price(
-    program: CompiledProgram, solver: Solver, sweeps: Sequence[Sequence[Choice]], years: int | None
+    program: CompiledProgram,
+    solver: Solver,
+    sweeps: Sequence[Sequence[Choice]],
+    years: int | None,
+    summary: bool = False,
 ) -> Pricing:
-    """Raises one error for all the reports and rows that fail, each cause once."""
+    """Raises one error for all the reports and rows that fail, each cause once.
+
+    With `summary`, a program's reports are passed over.
+    """
     rows = [Row(choices) for choices in product(*sweeps)]
     errors: dict[tuple[str, str], Diagnostic] = {}
     for row in rows:
-        for error in _fill(row, program, solver, years):
+        for error in _fill(row, program, solver, years, summary):
             where = f"This is the sweep's row {row.setting}." if row.choices else ""
             hint = "\n".join(filter(None, [error.hint, where]))
             errors.setdefault((error.title, repr(error.span)), replace(error, hint=hint))
     if errors:
         raise CedantError(*errors.values())
-    return Pricing(rows, years, program.currency)
+    results = (result for row in rows for result in row.reports.values())
+    warnings = [
+        w for result in results for _, x in flattened("", result) for w in x.figure.warnings
+    ]
+    summaries = (summary for row in rows for summary in row.all_summaries)
+    warnings += shortfalls(summaries, solver.settings.summary_tolerance)
+    return Pricing(rows, years, program.currency, list(dict.fromkeys(warnings)))
 
 
 def _fill(
-    row: Row, program: CompiledProgram, solver: Solver, years: int | None
+    row: Row, program: CompiledProgram, solver: Solver, years: int | None, summary: bool
 ) -> list[Diagnostic]:
     period = range(1, (years or 1) + 1)
     try:
         if row.choices:
             program = program.changed(choice.change for choice in row.choices)
-        reports = program.reports
+        reports = () if summary else program.reports
         if not reports:
-            row.summaries = list(summarise(program, solver, period))
+            row.overviews, row.summaries = summarise(program, solver.for_summary, period)
     except CedantError as error:
         return list(error.diagnostics)
     for (_, span, value), year in product(reports, period if years else [None]):

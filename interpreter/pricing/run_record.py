@@ -45,8 +45,7 @@ class RunRecord(NamedTuple):
 
     def _warnings(self) -> Iterator[Diagnostic]:
         yield from self.program.warnings
-        for row in self.pricing.rows:
-            yield from row.warnings
+        yield from self.pricing.warnings
         yield from (w for each in self.distributions.values() for w in each.warnings)
         yield from (w for chain in self.chains.values() for w in chain.backing.warnings)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ..compiler.program import CompiledProgram
@@ -11,11 +10,11 @@ from ..compiler.records import CompiledContract
 from ..compiler.values.values import Kind, ListValue, NumberValue, Stream, Value
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..graph.build import at_most
-from ..graph.figures import in_steady_state, in_year, statistic
+from ..graph.figures import statistic
 from ..graph.measures import Measure
-from ..graph.node import Node
 from ..graph.walk import is_random, lacks_input
-from .measure import Measured
+from .overview import Overview, OverviewQuestions
+from .questions import VALUE, Questions, Summary, foresee_all, reason
 
 if TYPE_CHECKING:
     from ..engines import Solver
@@ -30,8 +29,6 @@ _STATISTICS: dict[str, tuple[Measure, tuple[float, ...]]] = {
     "99.5%": (Measure.VAR, (0.995,)),
 }
 STATISTICS = tuple(_STATISTICS)
-VALUE = "value"
-"""The only statistic of a row that is not random."""
 
 _ORDER = (
     *("claims", "ceded_loss", "ceded_premium", "loss_ratio", "reinstatement_premium"),
@@ -41,29 +38,35 @@ _ORDER = (
 _LASTING = frozenset({"reserve", "realized_profit"})
 
 
-@dataclass
-class Summary:
-    """`contract` is None for the file's own clauses or model; `year` for the steady state."""
+def summarise(
+    program: CompiledProgram, solver: Solver, years: Sequence[int]
+) -> tuple[list[Overview], list[Summary]]:
+    """An overview of each year, if there are several contracts; and each contract's accounts."""
+    tables = list(_tables(program, years))
+    overviews = [OverviewQuestions(program, solver, year) for year in years]
+    overviews = [overview for overview in overviews if overview.tables]
+    foresee_all(solver, [*(table for each in overviews for table in each.tables), *tables])
+    contracts = {contract.name: contract for contract in program.contracts}
+    summaries = [
+        table.answered(solver)
+        if table.summary.year
+        else _steady_state(table, contracts[table.summary.contract], solver)
+        for table in tables
+    ]
+    return [overview.answered(solver) for overview in overviews], summaries
 
-    contract: str | None
-    year: int | None
-    rows: dict[str, dict[str, Measured]] = field(default_factory=dict)
-    chances: dict[str, Measured] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
 
-
-def summarise(program: CompiledProgram, solver: Solver, years: Sequence[int]) -> Iterator[Summary]:
+def _tables(program: CompiledProgram, years: Sequence[int]) -> Iterator[Questions[Summary]]:
     if not program.contracts:
         values, span = _model(program), program.module.span
-        for year in years:
-            yield _tabulate(solver, Summary(None, year), values, span, tuple(values))
+        yield from (_table(Summary(None, year), values, span, tuple(values)) for year in years)
     for contract in program.contracts:
-        accounts = accounts_of(contract)
+        accounts, span = accounts_of(contract), contract.span
         for year in years:
-            summary = Summary(contract.name, year)
-            yield _tabulate(solver, summary, accounts, contract.span, contract.touched)
+            yield _table(Summary(contract.name, year), accounts, span, contract.touched)
         if contract.has_reserve:
-            yield _steady_state(solver, contract, accounts)
+            lasting = {name: value for name, value in accounts.items() if name in _LASTING}
+            yield _table(Summary(contract.name, None), lasting, span, ())
 
 
 def _model(program: CompiledProgram) -> dict[str, NumberValue]:
@@ -108,68 +111,31 @@ def accounts_of(contract: CompiledContract) -> dict[str, NumberValue]:
     }
 
 
-def _questions(value: NumberValue, span: Span, year: int | None) -> dict[str, Node]:
-    if year is not None and not is_random(value.node):
-        return {VALUE: value.node}
-    return {
-        name: statistic(measure, span, value.node, *levels)
-        for name, (measure, levels) in _STATISTICS.items()
-    }
+def _table(
+    summary: Summary, values: dict[str, NumberValue], span: Span, essential: Sequence[str]
+) -> Questions[Summary]:
+    def row(value: NumberValue) -> dict[str, NumberValue]:
+        if summary.year is not None and not is_random(value.node):
+            return {VALUE: value}
+        kind = Kind.RATIO if value.kind is Kind.TRUTH else value.kind
+        return {
+            name: NumberValue(statistic(measure, span, value.node, *levels), kind)
+            for name, (measure, levels) in _STATISTICS.items()
+        }
+
+    return Questions(summary, {name: row(value) for name, value in values.items()}, span, essential)
 
 
-def _ask(solver: Solver, node: Node, kind: Kind, span: Span, year: int | None) -> Measured:
-    node = in_steady_state(node, span) if year is None else in_year(node, year, span)
-    return Measured(solver.figure(node, span), kind)
-
-
-def _tabulate(
-    solver: Solver,
-    summary: Summary,
-    values: dict[str, NumberValue],
-    span: Span,
-    essential: Sequence[str],
-) -> Summary:
-    """A figure that cannot be had becomes a note, unless an essential row has no figure at all."""
-    for name, value in values.items():
-        row: dict[str, Measured] = {}
-        failures: dict[str, CedantError] = {}
-        for label, node in _questions(value, span, summary.year).items():
-            kind = Kind.RATIO if value.kind is Kind.TRUTH and label != VALUE else value.kind
-            try:
-                row[label] = _ask(solver, node, kind, span, summary.year)
-            except CedantError as error:
-                failures[label] = error
-        if row:
-            summary.rows[name] = row
-        if failures:
-            first = next(iter(failures.values()))
-            if not row and name in essential:
-                raise first
-            missing = f"{', '.join(failures)} of {name}" if row else name
-            summary.notes.append(f"Not shown: {missing}. {_reason(first)}")
-    return summary
-
-
-def _steady_state(
-    solver: Solver, contract: CompiledContract, accounts: dict[str, NumberValue]
-) -> Summary:
-    summary, span = Summary(contract.name, None), contract.span
-    reserve = accounts["reserve"].node
+def _steady_state(table: Questions[Summary], contract: CompiledContract, solver: Solver) -> Summary:
+    summary, reserve = table.summary, contract.accounts["reserve"].node
     states = {"empty": at_most(reserve, 0)}
     if "reserve" in contract.caps:
         states["full"] = at_most(contract.caps["reserve"], reserve)
     try:
         for name, condition in states.items():
-            chance = statistic(Measure.PROBABILITY, span, condition)
-            summary.chances[name] = _ask(solver, chance, Kind.RATIO, span, None)
+            chance = statistic(Measure.PROBABILITY, table.span, condition)
+            summary.chances[name] = table.ask(solver, NumberValue(chance, Kind.RATIO))
     except CedantError as error:
-        summary.notes.append(f"No steady state is shown. {_reason(error)}")
+        summary.notes.append(f"No steady state is shown. {reason(error)}")
         return summary
-    lasting = {name: value for name, value in accounts.items() if name in _LASTING}
-    return _tabulate(solver, summary, lasting, span, ())
-
-
-def _reason(error: CedantError) -> str:
-    diagnostic = error.diagnostics[0]
-    reason = ": ".join(filter(None, [diagnostic.title, diagnostic.label]))
-    return f"{reason[0].upper()}{reason[1:]}."
+    return table.answered(solver)

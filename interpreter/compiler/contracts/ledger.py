@@ -54,7 +54,8 @@ class ContractLedger:
         self.corridors: tuple[Node, list[tuple[Band | None, Origin]]] | None = None
         """The loss before a run of corridors, and those of the run so far."""
         self.unplaced: dict[str, Node] = {}
-        self.placed, self.used_up = build.ONE, ZERO
+        self.placed = build.ONE
+        self.used_up: Node | None = None
         self.reinstated: Node | None = None
         """These three are as in `CoverTerms`."""
         self.lowered: set[str] = set()
@@ -157,7 +158,7 @@ class ContractLedger:
 
     def note_annual_limit(self, loss: Node, limit: Node) -> None:
         if limit is not build.INFINITY:
-            self.used_up = build.either(self.used_up, build.at_most(limit, loss))
+            self.used_up = build.either(self.used_up or ZERO, build.at_most(limit, loss))
 
     def rely_on(self, accounts: list[str], what: str, origin: Origin) -> None:
         self.relied_on |= dict.fromkeys(accounts, (what, origin))

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from ...compiler.values.values import Kind
 from ..console import visible
+from ..numbers import short
 from .markup import Html, tag
 
 
@@ -58,7 +59,6 @@ _STYLE: dict[Any, Any] = {
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
 }
-_UNITS = ((1e9, "bn"), (1e6, "m"), (1e4, "k"))
 _LONGEST_LABEL = 48
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
@@ -70,15 +70,6 @@ def styled() -> Iterator[None]:
     with matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # The browser draws the text, in its own fonts.
         yield
-
-
-def short(number: float, kind: Kind = Kind.PLAIN, currency: str = "", digits: int = 6) -> str:
-    """As in a contract: 250k, 5.4m, 60%."""
-    if kind is Kind.RATIO:
-        return f"{float(f'{100 * number + 0.0:.{digits}g}'):,.12g}%"
-    size, unit = next(((s, u) for s, u in _UNITS if abs(number) >= s), (1, ""))
-    scaled = float(f"{abs(number) / (1e3 if unit == 'k' else size):.{digits}g}")
-    return f"{'-' * int(number < 0)}{currency * (kind is Kind.AMOUNT)}{scaled:,.12g}{unit}"
 
 
 def label(text: str) -> str:

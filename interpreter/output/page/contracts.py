@@ -19,8 +19,9 @@ from ...pricing.payoffs import Layer, Loss, Payoff, Payoffs
 from ...pricing.run_record import RunRecord
 from ...syntax import tree
 from ..messages import as_sentence
+from ..numbers import short
 from . import laws
-from .chart import EARLIER, PENS, Chart, short
+from .chart import EARLIER, PENS, Chart
 from .markup import Html, gallery, joined, section, tag
 
 T = TypeVar("T")

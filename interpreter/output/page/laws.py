@@ -12,8 +12,8 @@ from ...engines.figure import least_exact
 from ...graph.arrays import Array
 from ...pricing.distribution import DistributionTable
 from ...pricing.payoffs import Layer
-from ..numbers import bound
-from .chart import GREY, INK, PENS, Chart, Pen, short
+from ..numbers import bound, short
+from .chart import GREY, INK, PENS, Chart, Pen
 from .markup import Html
 
 ACCURACY = 5e-3

@@ -8,10 +8,11 @@ from ...compiler.values.values import Kind
 from ...pricing.run_record import Chain, RunRecord
 from ..blocks import Table
 from ..messages import as_sentence
+from ..numbers import short
 from ..sheets import state_names
 from ..terminal import blocks
 from . import laws
-from .chart import PENS, Chart, label, short, styled
+from .chart import PENS, Chart, label, styled
 from .contracts import Pictures
 from .markup import Html, block, document, facts, gallery, joined, section, tag, wording
 from .series import series_gallery

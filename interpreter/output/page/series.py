@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ...compiler.values.values import Kind
 from ...pricing.measure import Measured, Result
 from ...pricing.pricing import Pricing
+from ...pricing.questions import VALUE
 from ...pricing.run_record import RunRecord
-from ...pricing.summary import VALUE
 from ...syntax import tree
 from ..cases import Case, report_cases
 from .chart import GREY, INK, PENS, Chart, Pen, label
@@ -90,10 +90,9 @@ def _means(pricing: Pricing) -> list[Case]:
     cases = []
     for row in pricing.rows:
         for summary in row.summaries:
-            prefix = f"{summary.contract}." if summary.contract else ""
             suffix = "" if summary.year else " in steady state"
             numbers = {
-                f"{'' if which == VALUE else which + ' of '}{prefix}{account}{suffix}": number
+                f"{'' if which == VALUE else which + ' of '}{summary.path(account)}{suffix}": number
                 for account, figures in summary.rows.items()
                 for which, number in figures.items()
                 if which in ("mean", VALUE) or (which, account) == ("SD", "realized_profit")

@@ -67,7 +67,7 @@ def cede(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> None:
         earlier = [(other.band, other.origin) for other in ledger.cessions]
         warn_of_overlap("layer", cession.band, earlier, origin, scope)
     if basis != "aggregate":
-        ledger.used_up = build.ZERO
+        ledger.used_up = None
     ledger.cessions.append(cession)
     if clause.retention is None and basis != "share":
         ledger.bands = None
@@ -195,8 +195,9 @@ def _stop_loss(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cessi
     loss = ledger["ceded_loss"] + build.layer(ledger.subject.total, limit, retention)
     ledger.reduce_loss(loss, [limit, retention], origin)
     top = retention + limit
-    spent = build.ZERO if limit is build.INFINITY else build.at_most(top, ledger.subject.total)
-    ledger.used_up = build.both(spent, ledger.used_up) if ledger.cessions else spent
+    earlier = ledger.used_up if ledger.cessions else build.ONE
+    spent = earlier and build.both(build.at_most(top, ledger.subject.total), earlier)
+    ledger.used_up = None if limit is build.INFINITY else spent
     band = Band.of("aggregate", retention, top)
     return Cession("aggregate", origin, limit, band, retention=retention)
 
