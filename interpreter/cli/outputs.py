@@ -55,6 +55,12 @@ class Outputs:
         for expression in (*self._amounts, *self._balances):
             program.compiled.evaluate(expression)
 
+    def foresee(self, program: Program) -> None:
+        if any(path.suffix.lower() in PAGES for path in self._paths):
+            from ..output.page.report import foresee_page
+
+            foresee_page(program.compiled, program.solver)
+
     def write(
         self,
         program: Program,

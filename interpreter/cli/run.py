@@ -109,6 +109,7 @@ def run(
     program = options.open_program(paths[0], changes, solver)
     choices = read_sweeps(program.compiled, sweeps)
     outputs.check(program, math.prod(map(len, choices)))
+    outputs.foresee(program)
     pricing = program.price(choices, years, summary)
     for row in pricing.rows if verbose else ():
         for name, number in row.numbers():

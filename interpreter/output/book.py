@@ -44,7 +44,8 @@ def as_file(entries: Sequence[PricedFile], ending: str, terms: Sequence[tuple[st
 
         about = [("item", "value"), *terms, *remarks]
         return as_workbook([("Figures", _rows(entries)), ("About", about)])
-    from .page.markup import block, document, facts, tag
+    from .page.markup import document, facts, tag
+    from .page.tables import block
 
     cautions = (tag("p", f"{name}: {text}", kind="warning") for name, text in remarks)
     return document("Renewal book", facts(terms), *map(block, _blocks(entries)), *cautions)

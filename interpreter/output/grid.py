@@ -32,7 +32,8 @@ class Table(NamedTuple):
     def titles(self) -> list[str]:
         """Each column's, with that of its group, on one line."""
         groups = self.groups or [""] * len(self.heading)
-        return [" ".join(f"{a} {b}".split()) for a, b in zip(groups, self.heading, strict=True)]
+        pairs = zip(self.heading, groups, strict=True)
+        return [title.replace("\n", " ") + f" ({group})" * bool(group) for title, group in pairs]
 
     def spans(self) -> Iterator[tuple[str, range]]:
         """Each group, with its columns."""

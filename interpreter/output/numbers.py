@@ -10,6 +10,8 @@ from ..pricing.measure import Measured
 
 _EXACT = Context(prec=700)
 _ONE_DIGIT_UP = Context(prec=1, rounding=ROUND_CEILING)
+_ROUND_TO = 3
+"""A figure is round if so many digits after those shown would be zeros."""
 _UNITS = {0: "", 3: "k", 6: "m", 9: "bn"}
 
 
@@ -53,31 +55,37 @@ def _zeros(rounded: Decimal, shortest: Decimal) -> tuple[int, ...]:
 def rounded(
     measured: Measured, currency: str = "", digits: int = 4, percent_places: int = 4
 ) -> Written:
-    """For reading, as in 866.1k: to fewer digits, where that keeps it within 1 in its last.
+    """For reading, as in 866.1k: with so few digits that it is right to within 1 in its last.
 
-    No zero merely holds a place, so 41,800,000 within 300,000 is 42m, and 71,000 within 2,000 is
-    0.07m. A figure that is round loses its last zeros.
+    Where that would leave a single digit, or zeros that only hold a place, the bound is written
+    out, as in 91m ±2m. A figure that is round loses its last zeros.
     """
     figure, kind = measured
-    is_plain = figure.error < 1e9 and (not figure.value or 1e-6 <= abs(figure.value) < 1e15)
+    is_plain = figure.error < 1e15 and (not figure.value or 1e-6 <= abs(figure.value) < 1e15)
     if kind in (Kind.TEXT, Kind.TRUTH) or not is_plain:
         return written(measured, currency, digits)
     scale = 2 if kind is Kind.RATIO else 0
     value, error = (Decimal(repr(float(x))).scaleb(scale) for x in (figure.value, figure.error))
-    finest = min(value.adjusted() - digits + 1, max(_UNITS)) if value else 0
-    for place in count(max(finest, -percent_places) if scale else finest):
-        last = Decimal(1).scaleb(place)
-        shown = value.quantize(last, context=_EXACT)
-        if (distance := error + abs(shown - value)) <= last:
-            break
-    if place > (0 if scale else max(_UNITS)):
-        return written(measured, currency, digits)
-    unit = 0 if scale else max(_unit(float(shown)), next(u for u in _UNITS if u >= place))
-    shown = shown.scaleb(-unit)
-    if distance <= last.scaleb(-3) and (shown or not value):
-        shown = shown.normalize(_EXACT)
+
+    def at(place: int) -> tuple[Decimal, Decimal]:
+        shown = value.quantize(Decimal(1).scaleb(place), context=_EXACT)
+        return shown, error + abs(shown - value)
+
+    def unit_of(number: Decimal) -> int:
+        return 0 if scale else _unit(float(number))
+
+    finest = min(value.adjusted() - digits + 1, unit_of(value)) if value else 0
+    finest = max(finest, -percent_places) if scale else finest
+    place = next(place for place in count(finest) if at(place)[1] <= Decimal(1).scaleb(place))
+    is_rough = place > finest and not (place <= unit_of(value) and place < value.adjusted())
+    shown, distance = at(max(error.adjusted(), finest) if is_rough else place)
+    unit, is_round = unit_of(shown), distance <= Decimal(1).scaleb(place - _ROUND_TO)
+    shown = shown.scaleb(-unit).normalize(_EXACT) if is_round else shown.scaleb(-unit)
     sign, symbol = "-" * (shown < 0), currency * (kind is Kind.AMOUNT)
-    text = f"{sign}{symbol}{shown.copy_abs():,f}{'%' if scale else _UNITS[unit]}"
+    suffix = "%" if scale else _UNITS[unit]
+    text = f"{sign}{symbol}{shown.copy_abs():,f}{suffix}"
+    if is_rough:
+        text += f" ±{_ONE_DIGIT_UP.plus(distance.scaleb(-unit)):,f}{suffix}"
     return Written(text, float(distance.scaleb(-scale)))
 
 
@@ -101,6 +109,13 @@ def bound(error: float, kind: Kind, currency: str = "") -> str:
         return "none" if error else "exact"
     scaled = Decimal(f"{error:.12g}").scaleb(2 if kind is Kind.RATIO else 0)
     return _dressed(_ONE_DIGIT_UP.plus(scaled), kind, currency)
+
+
+def short_bound(error: float, kind: Kind, currency: str = "") -> str:
+    """The same, as in 30k."""
+    if kind is Kind.RATIO or not 1 <= error < 1e15:
+        return bound(error, kind, currency)
+    return short(float(_ONE_DIGIT_UP.plus(Decimal(f"{error:.12g}"))), kind, currency)
 
 
 def _dressed(number: Decimal, kind: Kind, currency: str) -> str:

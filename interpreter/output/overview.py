@@ -10,6 +10,7 @@ from ..compiler.values.values import Kind
 from ..engines.figure import Method, least_exact
 from ..pricing.layers import LayerSummary
 from ..pricing.measure import Measured
+from ..pricing.overview import Overview
 from ..pricing.programmes import COST, LARGEST, SIDES, ProgrammeSummary
 from ..pricing.questions import VALUE, Summary
 from .grid import Subheading, Table
@@ -41,6 +42,7 @@ _COST_LABELS = {
     "fall_after_premiums": "fall after premiums",
 }
 _TERM_DIGITS = 7
+_LEAST_RATIO = 1e-4
 
 
 def band_words(band: Band, currency: str = "") -> str:
@@ -141,8 +143,17 @@ class OverviewWriter(NamedTuple):
         groups, heading = zip(("", ""), *columns, strict=True)
         return Table(heading, rows, range(1, len(heading)), groups=groups, by_point=False)
 
-    def members(self, programmes: Sequence[ProgrammeSummary]) -> Iterator[str]:
-        return (f"{name_of(each)} is {', '.join(each.members)}." for each in programmes)
+    def legend(self, programmes: Sequence[ProgrammeSummary]) -> Iterator[str]:
+        yield " ".join(f"{name_of(each)} is {', '.join(each.members)}." for each in programmes)
+        if any(COST in each.rows for each in programmes):
+            yield "Cost is all premiums less recoveries and commissions."
+
+    def invitation(self, overview: Overview) -> list[str]:
+        """Contracts may be alternatives, so they are never added up unasked."""
+        names = [layer.contract for layer in overview.layers if layer.contract]
+        if overview.programmes or len(names) < 2:
+            return []
+        return [f"For their net together, write `programme All of {', '.join(names)}`."]
 
     def notes(self, summaries: Sequence[Summary]) -> list[str]:
         notes = [f"{name_of(each)}: {note}" for each in summaries for note in each.notes]
@@ -151,7 +162,10 @@ class OverviewWriter(NamedTuple):
     def _cell(self, number: Measured | None) -> str:
         if number is None:
             return ""
-        digits = self.digits if number.figure.error else max(self.digits, 4)
+        figure = number.figure
+        if number.kind is Kind.RATIO and 0 < figure.value < _LEAST_RATIO - figure.error:
+            return f"<{_LEAST_RATIO:.2%}"
+        digits = self.digits if figure.error else max(self.digits, 4)
         return rounded(number, self.currency, digits, percent_places=2).text
 
 
@@ -162,4 +176,4 @@ def accuracy(summaries: Sequence[Summary]) -> list[str]:
         return []
     method = least_exact(*methods)
     how = f"{method}, at 99.73% confidence" if method is Method.SIMULATION else method
-    return [f"Each figure is right to within 1 in its last digit ({how})."]
+    return [f"A figure with no ± is right to within 1 in its last digit ({how})."]

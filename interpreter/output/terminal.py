@@ -14,7 +14,7 @@ from .blocks import Block, Heading, Table, as_text
 from .cases import Case, names_in, report_cases
 from .console import Paint
 from .grid import fitted
-from .numbers import Written, bound, rounded, written
+from .numbers import Written, bound, rounded, short_bound, written
 from .overview import OverviewWriter
 
 _ALONE, _IN_A_GRID, _IN_A_SUMMARY = 10, 7, 5
@@ -42,7 +42,7 @@ def blocks(pricing: Pricing) -> list[list[Block]]:
 class Writer(NamedTuple):
     pricing: Pricing
     for_reading: bool = False
-    """Whether figures are rounded to four digits, as in 866.1k."""
+    """For a page: figures are rounded, as in 866.1k, and stand under their contract's name."""
 
     def overviews(self) -> Iterator[list[Block]]:
         writer = OverviewWriter(self.pricing.currency)
@@ -51,11 +51,12 @@ class Writer(NamedTuple):
                 when = f"year {overview.year}" + f", with {row.setting}" * bool(row.choices)
                 if layers := overview.layers:
                     parts = _apart(fitted(writer.layers(layers), _WIDTH))
-                    yield [Heading(f"Layers, {when}"), *parts, *_lines(writer.notes(layers))]
+                    notes = [*writer.notes(layers), *writer.invitation(overview)]
+                    yield [Heading(f"Layers, {when}"), *parts, *_lines(notes)]
                 if programmes := overview.programmes:
                     table = writer.programmes(programmes)
                     parts = _apart(fitted(table, _WIDTH, table.groups.count("")))
-                    notes = [*writer.members(programmes), *writer.notes(programmes)]
+                    notes = [*writer.legend(programmes), *writer.notes(programmes)]
                     title = f"Programme{'s' * (len(programmes) > 1)}, {when}"
                     yield [Heading(title), *(parts if table.rows else ()), *_lines(notes)]
 
@@ -128,7 +129,11 @@ class Writer(NamedTuple):
         found: dict[tuple[str | None, bool], list[Block]] = {}
         for (contract, steady), parts in groups.items():
             period = "steady state" if steady else "by year" if self.pricing.years else "year 1"
-            title = f"{contract}, {period}" if contract else period.capitalize()
+            title = (
+                f"{contract}, {period}"
+                if contract and not self.for_reading
+                else period.capitalize()
+            )
             found[contract, steady] = [Heading(title), *self._summary(parts)]
         return found
 
@@ -189,7 +194,8 @@ class Writer(NamedTuple):
         """The widest bound and the least exact method."""
         error = max(self._write(number, digits).error for number in numbers)
         method = least_exact(*(number.figure.method for number in numbers))
-        return bound(error, numbers[0].kind, self.pricing.currency), method
+        write = short_bound if self.for_reading else bound
+        return write(error, numbers[0].kind, self.pricing.currency), method
 
 
 def _apart(tables: list[Table]) -> list[Block]:

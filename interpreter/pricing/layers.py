@@ -124,11 +124,11 @@ def _prospects(contract: CompiledContract) -> dict[str, Node]:
     def mean(account: str) -> Node:
         return average(Measure.MEAN, contract.accounts[account].node)
 
-    pays = build.less(0, contract.accounts["ceded_loss"].node)
-    found = {
-        "expected_loss": mean("ceded_loss"),
-        "chance_attaches": average(Measure.PROBABILITY, pays),
-    }
+    found = {"expected_loss": mean("ceded_loss")}
+    is_share = any(layer.basis == "share" for layer in contract.cover.layers)
+    if not is_share or any(isinstance(step.clause, tree.Deduct) for step in contract.steps):
+        pays = build.less(0, contract.accounts["ceded_loss"].node)
+        found["chance_attaches"] = average(Measure.PROBABILITY, pays)
     if contract.cover.used_up is not None:
         found["chance_used_up"] = average(Measure.PROBABILITY, contract.cover.used_up)
     if "ceded_premium" in contract.touched:

@@ -1,7 +1,7 @@
 """The warnings of a summary's many figures: each said once, with the figures that it concerns."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from textwrap import wrap
 
@@ -13,25 +13,29 @@ _WIDTH = 88
 
 
 def shortfalls(summaries: Iterable[Summary], tolerance: float) -> list[Diagnostic]:
-    everything: dict[str, set[str]] = defaultdict(set)
+    everything: dict[str, dict[str, None]] = defaultdict(dict)
     concerned: dict[Diagnostic, dict[str, dict[str, None]]] = {}
     for summary in summaries:
         chances = [("reserve", summary.chances)]
         for name, row in (*summary.rows.items(), *chances):
             path = summary.path(name) + " in steady state" * (summary.year is None)
-            everything[path] |= row.keys()
+            everything[path] |= dict.fromkeys(row)
             for statistic, (figure, _) in row.items():
                 for warning in _warnings(figure, tolerance):
                     concerned.setdefault(warning, {}).setdefault(path, {})[statistic] = None
     found = []
     for warning, rows in concerned.items():
-        names = "; ".join(
-            path if 1 < len(some) == len(everything[path]) else f"{path} ({', '.join(some)})"
-            for path, some in rows.items()
-        )
+        names = "; ".join(_named(path, some, everything[path]) for path, some in rows.items())
         hint = "\n".join([*wrap(f"They are {names}.", _WIDTH), warning.hint])
         found.append(replace(warning, label=names, hint=hint))
     return found
+
+
+def _named(row: str, some: Collection[str], statistics: Collection[str]) -> str:
+    rest = [name for name in statistics if name not in some]
+    if len(rest) >= len(some) or len(some) == 1:
+        return f"{row} ({', '.join(some)})"
+    return f"{row} (all but {', '.join(rest)})" if rest else row
 
 
 def _warnings(figure: BoundedFigure, tolerance: float) -> Iterator[Diagnostic]:

@@ -17,4 +17,5 @@ def size(part: Part, stream: Stream) -> Node:
 
 def largest(stream: Stream) -> Node:
     """The total of the year's largest event, and 0 in a year with none."""
-    return build.maximum(streams.largest(stream.parts, lambda part: size(part, stream)), 0)
+    found = streams.largest(stream.parts, lambda part: size(part, stream))
+    return build.choose(build.equal(found, -build.INFINITY), 0, found)

@@ -78,8 +78,10 @@ def label(text: str) -> str:
 
 
 class Chart:
-    def __init__(self, across: str, up: str, currency: str = "") -> None:
-        self._figure = Figure(figsize=(4.4, 2.55))
+    def __init__(
+        self, across: str, up: str, currency: str = "", size: tuple[float, float] = (4.4, 2.55)
+    ) -> None:
+        self._figure = Figure(figsize=size)
         self.axes = self._figure.add_axes((0.14, 0.17, 0.82, 0.78))
         self.axes.set_xlabel(label(across))
         self.axes.set_ylabel(label(up))
@@ -135,5 +137,6 @@ class Chart:
         texts: Sequence[str] = axis.get_major_formatter().format_ticks(
             list(axis.get_majorticklocs())
         )
-        left = min(max(0.14, 0.075 + 0.0155 * max(map(len, texts), default=0)), 0.4)
+        inches = (0.33 if axis.get_label_text() else 0.17) + 0.068 * max([4, *map(len, texts)])
+        left = min(inches / self._figure.get_figwidth(), 0.4)
         self.axes.set_position((left, 0.17, 0.96 - left, 0.78))

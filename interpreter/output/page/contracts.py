@@ -1,30 +1,26 @@
-"""The pictures of each contract: its clauses, its layers, its losses and its reserve."""
+"""The working papers of each contract: pictures of its clauses, layers, losses and reserve."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
-from typing import TypeVar
 
 import numpy as np
 
 from ...compiler.records import CompiledContract
-from ...compiler.values.values import Kind, NumberValue, Stream, Value
-from ...diagnostics import CedantError
+from ...compiler.values.values import Kind, NumberValue, Stream
 from ...engines import Method, Solver
-from ...graph.walk import is_random, lacks_input
+from ...graph.walk import is_random
 from ...pricing.claim_sizes import claim_sizes
-from ...pricing.distribution import STEADY_STATE, DistributionTable, Period, distribution
+from ...pricing.distribution import STEADY_STATE, DistributionTable, distribution
+from ...pricing.layers import subject_words
 from ...pricing.payoffs import Layer, Loss, Payoff, Payoffs
-from ...pricing.run_record import RunRecord
 from ...syntax import tree
-from ..messages import as_sentence
 from ..numbers import short
 from . import laws
 from .chart import EARLIER, PENS, Chart
 from .markup import Html, gallery, joined, section, tag
-
-T = TypeVar("T")
+from .pictures import Pictures
 
 _FAN_YEARS, _MOST_FAN_YEARS, _FAN_ACCURACY = 15, 16, 1e-2
 _MOST_CONTRACTS, _MOST_PAYOFFS, _MOST_DRAWS = 12, 12, 4
@@ -37,58 +33,45 @@ _LOSSES = {
 }
 
 
-class Pictures:
-    def __init__(self, record: RunRecord) -> None:
-        self._program, self._solver = record.program, record.solver
-        self._currency, self._years = record.program.currency, record.pricing.years
-        self._known: dict[object, DistributionTable] = {}
-        self._notes: list[str] = []
+def losses_of(contract: CompiledContract) -> dict[str, tuple[str, NumberValue | Stream]]:
+    """The gross, the ceded and the net, each with the name of its account."""
+    if "ceded_loss" not in contract.touched:
+        return {}
+    return {
+        "gross": ("claims", contract.subject),
+        "ceded": ("ceded_loss", contract.accounts["ceded_loss"]),
+        "net": ("net_claims", contract.accounts["net_claims"]),
+    }
+
+
+class WorkingPapers:
+    def __init__(self, pictures: Pictures, years: int | None) -> None:
+        self._pictures, self._program, self._solver = pictures, pictures.program, pictures.solver
+        self._currency, self._years = pictures.program.currency, years
+        self._drawn: list[DistributionTable] = []
         self._layered: list[tuple[CompiledContract, Loss, list[tuple[str, Layer]]]] = []
 
-    def sections(self) -> Html:
+    def sections(self, tables: Mapping[str | None, Html]) -> Html:
+        """Each contract's pictures stand below its tables."""
         contracts = self._program.contracts
         if not contracts:
-            return section("The model", self._gallery("", self._draws()))
-        parts = [self._contract(contract) for contract in contracts[:_MOST_CONTRACTS]]
-        layers = section("Layers", self._gallery("", self._lee_diagrams()))
+            return section("The model", *tables.values(), self._pictures.gallery("", self._draws()))
+        parts = []
+        for number, contract in enumerate(contracts):
+            drawn = self._contract(contract) if number < _MOST_CONTRACTS else Html()
+            parts.append(section(self._title(contract), tables.get(contract.name, ""), drawn))
+        layers = section("Lee diagrams", self._pictures.gallery("", self._lee_diagrams()))
         names = ", ".join(c.name or "the file's own" for c in contracts[_MOST_CONTRACTS:])
-        return joined([layers, *parts, gallery("", [], names and f"Not drawn: {names}.")])
-
-    def _gallery(self, title: str, figures: Iterator[Html]) -> Html:
-        drawn = list(figures)
-        notes, self._notes = self._notes, []
-        return gallery(title, drawn, *notes)
-
-    def _attempt(self, what: str, work: Callable[[], T]) -> T | None:
-        """A picture that cannot be had becomes a note, as the figures stand without it."""
-        try:
-            return work()
-        except CedantError as error:
-            cause = error.diagnostics[0]
-            if cause.span == self._program.module.span:
-                cause = replace(cause, span=None)
-            self._notes.append(f"Not drawn: {what}. {as_sentence(cause)}")
-            return None
-
-    def _law(self, name: str, value: Value, year: Period = 1) -> DistributionTable | None:
-        node = value.total if isinstance(value, Stream) else getattr(value, "node", None)
-        if node is None or not is_random(node) or lacks_input(node):
-            return None
-        if (node, year) not in self._known:
-            span = self._program.module.span
-            work = partial(distribution, self._solver, value, span, year, laws.ACCURACY)
-            if (law := self._attempt(name, work)) is None:
-                return None
-            self._known[node, year] = law
-            self._notes += [f"{name}: {warning.title}." for warning in law.warnings]
-        return self._known[node, year]
+        return joined([*parts, gallery("", [], names and f"Not drawn: {names}."), layers])
 
     def _draws(self) -> Iterator[Html]:
         values = {name: self._program.value_of(name) for name in self._program.draws}
         names = [name for name, value in values.items() if isinstance(value, NumberValue | Stream)]
         for name in names[:_MOST_DRAWS]:
             value = values[name]
-            if getattr(value, "kind", None) is not Kind.TEXT and (law := self._law(name, value)):
+            if getattr(value, "kind", None) is not Kind.TEXT and (
+                law := self._pictures.law(name, value)
+            ):
                 yield laws.chances(f"{name} in year 1", law, name, PENS[0], self._currency)
                 yield laws.exceedance(f"Exceedance of {name}", {name: law}, self._currency)
 
@@ -99,38 +82,37 @@ class Pictures:
             if by_year:
                 last = by_year[max(by_year)]
                 opening = float(f"{last.quantile(0.5) or last.quantile(0.75):.2g}")
-            reserve = self._gallery("The reserve", self._reserve(contract, by_year))
-        clauses = self._gallery("What each clause does", self._clauses(contract, opening))
-        losses = self._gallery("Gross, ceded and net in year 1", self._losses(contract))
-        return section(self._title(contract), clauses, losses, reserve)
+            reserve = self._pictures.gallery("The reserve", self._reserve(contract, by_year))
+        clauses = self._pictures.gallery("What each clause does", self._clauses(contract, opening))
+        losses = self._pictures.gallery("Gross, ceded and net in year 1", self._losses(contract))
+        return joined([clauses, losses, reserve])
 
     def _title(self, contract: CompiledContract) -> str:
         """With its `on` and `net of`, which say what the contract's claims are."""
-        for written in self._program.module.statements:
-            if isinstance(written, tree.Contract) and written.name.name == contract.name:
-                heading = written.span.text.partition("{")[0]
-                return " ".join(heading.split()[1:])
-        return contract.name or "The contract"
+        return f"{contract.name or 'The contract'} {subject_words(self._program, contract)}".strip()
 
     def _clauses(self, contract: CompiledContract, opening: float | None) -> Iterator[Html]:
-        payoffs = self._attempt("the clauses", lambda: Payoffs(self._solver, contract, opening))
+        payoffs = self._pictures.attempt(
+            "the clauses", lambda: Payoffs(self._solver, contract, opening)
+        )
         if payoffs is None:
             return
         self._note_layers(contract, payoffs.drawn)
-        yield from map(self._payoff, payoffs.drawn[:_MOST_PAYOFFS])
+        telling = [each for each in payoffs.drawn if not isinstance(each.step.clause, tree.Place)]
+        yield from map(self._payoff, telling[:_MOST_PAYOFFS])
         if payoffs.drawn and opening is not None:
             amount = short(opening, Kind.AMOUNT, self._currency)
-            self._notes.append(
+            self._pictures.notes.append(
                 f"These are for year 1's terms, with an opening reserve of {amount}."
             )
-        further = [payoff.step for payoff in payoffs.drawn[_MOST_PAYOFFS:]]
+        further = [payoff.step for payoff in telling[_MOST_PAYOFFS:]]
         for steps, why in (
             (payoffs.left_out, "as they rest on several amounts"),
             (further, "for want of space"),
         ):
             if steps:
                 clauses = "; ".join(dict.fromkeys(step.clause.span.words for step in steps))
-                self._notes.append(f"Not drawn, {why}: {clauses}.")
+                self._pictures.notes.append(f"Not drawn, {why}: {clauses}.")
 
     def _payoff(self, payoff: Payoff) -> Html:
         chart = Chart(_LOSSES[payoff.loss.basis], payoff.account, self._currency)
@@ -149,18 +131,13 @@ class Pictures:
         return chart.figure(title, applied, held and f"Held at the median: {held}.")
 
     def _losses(self, contract: CompiledContract) -> Iterator[Html]:
-        if "ceded_loss" not in contract.touched:
-            return
-        amounts: dict[str, tuple[str, Value]] = {
-            "gross": ("claims", contract.subject),
-            "ceded": ("ceded_loss", contract.accounts["ceded_loss"]),
-            "net": ("net_claims", contract.accounts["net_claims"]),
-        }
         found = {}
-        for (title, (name, value)), pen in zip(amounts.items(), PENS, strict=False):
-            if law := self._law(name, value):
+        for (title, (name, value)), pen in zip(losses_of(contract).items(), PENS, strict=False):
+            if law := self._pictures.law(name, value):
                 found[title] = law
-                yield laws.chances(title.capitalize(), law, name, pen, self._currency)
+                if title != "gross" or law not in self._drawn:  # The layers of a tower share it.
+                    self._drawn.append(law)
+                    yield laws.chances(title.capitalize(), law, name, pen, self._currency)
         if found:
             yield laws.exceedance("Exceedance", found, self._currency)
 
@@ -184,7 +161,7 @@ class Pictures:
             settings = replace(self._solver.settings, method=Method.SIMULATION, fixed_step=None)
             return dict(each_year(Solver(settings)))
 
-        return self._attempt("the reserve over the years", work) or {}
+        return self._pictures.attempt("the reserve over the years", work) or {}
 
     def _reserve(
         self, contract: CompiledContract, by_year: dict[int, DistributionTable]
@@ -197,7 +174,9 @@ class Pictures:
             ("realized_profit", "The result after the reserve, in the steady state", PENS[2]),
         )
         for name, title, pen in pictures:
-            law = self._law(f"{name} in the steady state", contract.accounts[name], STEADY_STATE)
+            law = self._pictures.law(
+                f"{name} in the steady state", contract.accounts[name], STEADY_STATE
+            )
             if law is None:
                 return
             yield laws.chances(title, law, name, pen, self._currency)
@@ -212,7 +191,9 @@ class Pictures:
                 if each or payoff.step is final[-1]:
                     by_loss.setdefault(payoff.loss, []).extend((name, x) for x in payoff.layers)
         for loss, layers in by_loss.items():
-            if any(layer.low > 0 or layer.high < np.inf for _, layer in layers):
+            # An annual limit alone is no layer worth a diagram.
+            limits = loss.basis != "cover" and any(layer.high < np.inf for _, layer in layers)
+            if limits or any(layer.low > 0 for _, layer in layers):
                 self._stack(contract, loss, layers)
 
     def _stack(
@@ -231,10 +212,10 @@ class Pictures:
             name, subject = _LOSSES[basis], contract.subject
             if basis in ("claim", "event") and isinstance(subject, Stream):
                 work = partial(claim_sizes, self._solver, subject, basis == "event", contract.span)
-                law, unit = self._attempt(f"the {name}", work), str(basis)
+                law, unit = self._pictures.attempt(f"the {name}", work), str(basis)
                 source = law and f"Before any annual terms. From {law.reason}."
             else:
-                law, unit = self._law(name, NumberValue(node, Kind.AMOUNT)), "year"
+                law, unit = self._pictures.law(name, NumberValue(node, Kind.AMOUNT)), "year"
                 source = law and laws.accuracy(law)
             if law and source:
                 note = f"A layer's area is the mean loss to it for each {unit}. {source}"

@@ -15,7 +15,8 @@ from ..differences import chance_text, conclusion, heading, shift_table, witness
 from ..messages import as_sentence
 from . import laws
 from .chart import EARLIER, PENS, Chart, styled
-from .markup import Html, block, document, gallery, joined, section, tag, wording
+from .markup import Html, document, gallery, joined, section, tag, wording
+from .tables import block
 
 _MOST_CHARTS = 8
 

@@ -1,14 +1,13 @@
 """Builds HTML. A plain string is always text: only `Html` goes into a page as it stands."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 from pathlib import Path
 
 from ...diagnostics import Source
-from ..blocks import Block, Heading, Table
 from ..console import visible
-from ..grid import aligned
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 """Has the browser refuse every script and every request, whatever the page may hold."""
@@ -22,9 +21,11 @@ def joined(parts: Iterable[str]) -> Html:
     return Html("".join(p if isinstance(p, Html) else escape(visible(p)) for p in parts))
 
 
-def tag(name: str, *children: str, kind: str = "") -> Html:
-    opening = f'{name} class="{kind}"' if kind else name
-    return Html(f"<{opening}>{joined(children)}</{name}>")
+def tag(name: str, *children: str, kind: str = "", **attributes: str | int) -> Html:
+    """`kind` is its class, and `data_title` stands for `data-title`."""
+    pairs = {"class": kind, **attributes}.items()
+    words = (f'{key.replace("_", "-")}="{escape(visible(str(x)))}"' for key, x in pairs if x)
+    return Html(f"<{' '.join([name, *words])}>{joined(children)}</{name}>")
 
 
 def section(title: str, *children: str) -> Html:
@@ -58,42 +59,18 @@ def _listing(text: str) -> Html:
     return tag("ol", *items, kind="listing")
 
 
-def block(item: Block) -> Html:
-    if isinstance(item, Heading):
-        return tag("h3", item.text)
-    if isinstance(item, Table):
-        return _table(item)
-    return tag("p", item, kind="remark") if item else Html()
-
-
-def _table(table: Table) -> Html:
-    def row(cell: str, texts: Iterable[str]) -> Html:
-        kinds = dict.fromkeys(table.numeric, "number")
-        return tag("tr", *(tag(cell, x, kind=kinds.get(at, "")) for at, x in enumerate(texts)))
-
-    head = tag("thead", row("th", table.heading))
-    columns = [
-        map(_padded, aligned(list(cells))) if at in table.numeric else cells
-        for at, cells in enumerate(zip(*table.rows, strict=True))
-    ]
-    body = tag("tbody", *(row("td", texts) for texts in zip(*columns, strict=True)))
-    foot = tag("tfoot", *(row("td", texts) for texts in table.footer)) if table.footer else ""
-    return tag("div", tag("table", head, body, foot), kind="scrolls")
-
-
-def _padded(cell: str) -> Html:
-    """With spaces as wide as digits, so that decimal points stand in line."""
-    text = cell.rstrip()
-    return joined([text, Html("&numsp;" * (len(cell) - len(text)))])
-
-
-def document(title: str, *children: str) -> bytes:
-    style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
+def document(title: str, *children: str, beside_title: str = "") -> bytes:
+    body = tag("body", tag("header", tag("h1", title), beside_title), *children)
+    style, cards = (
+        files(__package__).joinpath(name).read_text(encoding="utf-8")
+        for name in ("page.css", "cards.css")
+    )
+    widths = dict.fromkeys(re.findall(r'<table class="least-(\d+)', body))
+    style += "".join(cards.partition("\n")[2].replace("WIDTH", width) for width in widths)
     head = Html(
         '<meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"{tag('title', title)}<style>{style}</style>"
     )
-    body = tag("body", tag("h1", title), *children)
     return f'<!DOCTYPE html>\n<html lang="en">{tag("head", head)}{body}</html>\n'.encode()

@@ -4,18 +4,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...compiler.values.values import Kind
+from ...compiler.program import CompiledProgram
+from ...compiler.values.values import Kind, NumberValue, total_of
+from ...engines import Solver
+from ...graph.figures import statistic
+from ...graph.measures import Measure
+from ...pricing.layers import covers_of
+from ...pricing.overview import OverviewQuestions
+from ...pricing.programmes import sides_of
+from ...pricing.questions import foresee_all
 from ...pricing.run_record import Chain, RunRecord
+from ...pricing.shortfalls import shortfalls
 from ..blocks import Table
 from ..messages import as_sentence
 from ..numbers import short
 from ..sheets import state_names
-from ..terminal import blocks
+from ..terminal import Writer, blocks
 from . import laws
+from .board import board, by_return_period
 from .chart import PENS, Chart, label, styled
-from .contracts import Pictures
-from .markup import Html, block, document, facts, gallery, joined, section, tag, wording
+from .contracts import WorkingPapers, losses_of
+from .markup import Html, document, facts, gallery, joined, section, tag, wording
+from .pictures import Pictures
 from .series import series_gallery
+from .tables import block
 
 _BOUNDS = (
     "An error bound is the most by which the figure can differ from its true value under the "
@@ -24,25 +36,81 @@ _BOUNDS = (
 _MOST_STATES_IN_A_TABLE = 12
 
 
+def foresee_page(program: CompiledProgram, solver: Solver) -> None:
+    """So that one simulation serves the page and the figures that are worked out before it."""
+    foresee_all(solver, OverviewQuestions(program, solver.for_summary, 1).tables)
+    amounts = [value for contract in program.contracts for _, value in losses_of(contract).values()]
+    for amount in amounts:
+        solver.foresee(statistic(Measure.MEAN, program.module.span, total_of(amount)))
+
+
 def report_page(record: RunRecord) -> bytes:
-    tables = [block(item) for group in blocks(record.pricing) for item in group]
-    cautions = [tag("p", as_sentence(w), kind="warning") for w in record.warnings()]
-    swept = ", ".join(record.pricing.swept)
-    unswept = swept and f"The pictures below take {swept} as written in the file."
+    program, pricing, solver = record.program, record.pricing, record.solver.for_summary
+    foresee_page(program, solver)
+    overview = OverviewQuestions(program, solver, 1).answered(solver)
+    warnings = record.warnings()
+    if pricing.rows[0].reports:
+        warnings += shortfalls(overview.summaries, solver.settings.tolerance)
+    cautions = joined(tag("p", as_sentence(w), kind="warning") for w in warnings)
+    swept = ", ".join(pricing.swept)
+    unswept = swept and f"The pictures take {swept} as written in the file."
+    pictures, first_sheet = Pictures(program, solver), Html()
+    figures, tables = _tables(record)
     with styled():
+        if overview.summaries:
+            first_sheet = board(
+                overview, _curves(pictures), pricing.currency, swept, len(program.warnings)
+            )
+            cautions = section("Warnings", cautions)
         series = series_gallery(record)
         asked = joined(_asked_for(record))
-        pictures = Pictures(record).sections()
+        papers = WorkingPapers(pictures, pricing.years).sections(tables)
     return document(
         record.name,
-        facts(record.provenance()[1:]),
-        *cautions,
-        section("Figures", *tables, tag("p", _BOUNDS, kind="note"), series),
+        first_sheet,
+        cautions,
+        section("Figures", figures, series),
         asked,
-        gallery("", [], pictures and unswept),
-        pictures,
-        section("Wording", wording(record.program.sources)),
+        gallery("", [], papers and unswept),
+        papers,
+        tag("p", _BOUNDS, kind="note"),
+        section("Wording", wording(program.sources)),
+        beside_title=facts(record.provenance()[1:]),
     )
+
+
+def _tables(record: RunRecord) -> tuple[Html, dict[str | None, Html]]:
+    """The reports, or what the first sheet leaves out of a summary; and each contract's tables."""
+    pricing = record.pricing
+    if pricing.rows[0].reports:
+        return joined(block(item) for group in blocks(pricing) for item in group), {}
+    writer, tables = Writer(pricing, for_reading=True), dict[str | None, Html]()
+    for (contract, _), group in writer.summaries().items():
+        tables[contract] = joined([tables.get(contract, ""), *map(block, group)])
+    further = writer.overviews() if pricing.swept or (pricing.years or 1) > 1 else ()
+    return joined(block(item) for group in further for item in group), tables
+
+
+def _curves(pictures: Pictures) -> Html:
+    found = {name: pictures.law(name, x) for name, x in _gross_and_nets(pictures.program).items()}
+    drawn = {name: law for name, law in found.items() if law}
+    notes, pictures.notes = [tag("p", note, kind="note") for note in pictures.notes], []
+    return joined([by_return_period(drawn, pictures.program.currency) if drawn else "", *notes])
+
+
+def _gross_and_nets(program: CompiledProgram) -> dict[str, NumberValue]:
+    """Of the programmes; or with none, of the contracts that share the first one's claims."""
+    pairs = {p.name: (x["gross"], x["net"]) for p in program.programmes for x in [sides_of(p)]}
+    if not pairs:
+        covers = covers_of(program)
+        pairs = {
+            f"{c.name or 'the file'} alone": (total_of(c.subject), c.accounts["net_claims"].node)
+            for c in covers
+            if total_of(c.subject) is total_of(covers[0].subject)
+        }
+    gross = next(iter(pairs.values()))[0]
+    nodes = {"gross": gross} | {f"net of {name}": net for name, (_, net) in pairs.items()}
+    return {name: NumberValue(node, Kind.AMOUNT) for name, node in [*nodes.items()][: len(PENS)]}
 
 
 def _asked_for(record: RunRecord) -> Iterator[Html]:
