@@ -183,6 +183,8 @@ class Ledger(Sequence[StatementOfAccount]):
     def __init__(self, explanation: Explanation) -> None:
         self._explanation = explanation
         self.notes = explanation.notes
+        self.programmes = explanation.programmes
+        """For each year and programme, what each contract pays on each claim."""
 
     @overload
     def __getitem__(self, index: int) -> StatementOfAccount: ...

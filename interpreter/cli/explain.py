@@ -13,7 +13,13 @@ from .messenger import Messenger
 @click.argument("file", type=click.Path(readable=False))
 @options.change_options
 @options.years_option("Show years 1 to N. By default, all that are stated or observed.")
-@click.option("--contract", "contracts", multiple=True, metavar="NAME", help="Show only this one.")
+@click.option(
+    "--contract",
+    "contracts",
+    multiple=True,
+    metavar="NAME",
+    help="Show only this one, or this programme.",
+)
 @click.option("--brief", is_flag=True, help="Show only the table of years.")
 @click.option("--all-claims", is_flag=True, help="List every claim, however many there are.")
 @click.option("--sample", is_flag=True, help="Draw whatever is not given, with --seed.")

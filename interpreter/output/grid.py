@@ -97,7 +97,10 @@ def grid(table: Table, paint: Paint) -> str:
 def fitted(table: Table, width: int, keys: int = 1) -> list[Table]:
     """As many tables as keep within a width. Each has the first columns, and whole groups."""
     parts = [list(range(keys))]
-    for _, span in table.spans():
+    spans = [span for _, span in table.spans()] or [
+        range(at, at + 1) for at in range(len(table.heading))
+    ]
+    for span in spans:
         places = [at for at in span if at >= keys]
         trial = table.only([*parts[-1], *places])
         trial = trial._replace(rows=[row for row in trial.rows if not isinstance(row, Subheading)])

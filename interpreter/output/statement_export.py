@@ -6,6 +6,7 @@ from ..compiler.values.values import Kind
 from ..engines.figure import BoundedFigure
 from ..pricing.measure import Measured
 from ..review.explain import Explanation
+from ..review.programme_statement import ProgrammeStatement, Shares
 from ..review.statement import Posting, Recovery, StatementOfAccount
 from .export import record
 
@@ -29,7 +30,23 @@ COLUMNS: Mapping[str, type] = {
 
 def document(explanation: Explanation) -> dict[str, object]:
     statements = [statement_record(statement) for statement in explanation.statements]
-    return {"statements": statements, "notes": list(explanation.notes)}
+    programmes = [_programme(statement) for statement in explanation.programmes]
+    first: dict[str, object] = {"programmes": programmes} if programmes else {}
+    return first | {"statements": statements, "notes": list(explanation.notes)}
+
+
+def _programme(statement: ProgrammeStatement) -> dict[str, object]:
+    def shared(shares: Shares) -> dict[str, object]:
+        gross, net = _amount(shares.gross), _amount(shares.net)
+        return {"gross": gross, "paid": _amounts(shares.paid), "net": net}
+
+    return {
+        "programme": statement.programme,
+        "year": statement.year,
+        "calendar_year": statement.calendar_year,
+        "claims": [{"number": k, "event": event, **shared(x)} for k, event, x in statement.claims],
+        "total": shared(statement.whole),
+    }
 
 
 def statement_record(statement: StatementOfAccount) -> dict[str, object]:
@@ -78,11 +95,20 @@ def _amount(figure: BoundedFigure) -> dict[str, object]:
 
 def rows(explanation: Explanation) -> Iterator[list[object]]:
     """One figure a row, under `COLUMNS`, as a pivot table wants them."""
-    for statement in explanation.statements:
-        keys = dict(zip(COLUMNS, statement[:3], strict=False))
-        for section, cells in _cells(statement):
-            row = keys | cells | {"section": section}
+    programmes = ((each[:3], _programme_cells(each)) for each in explanation.programmes)
+    contracts = ((each[:3], _cells(each)) for each in explanation.statements)
+    for keys, sections in (*programmes, *contracts):
+        for section, cells in sections:
+            row = dict(zip(COLUMNS, keys, strict=False)) | cells | {"section": section}
             yield [row.get(column) for column in COLUMNS]
+
+
+def _programme_cells(statement: ProgrammeStatement) -> Iterator[tuple[str, dict[str, object]]]:
+    claims = [("programme by claim", claim.number, claim.shares) for claim in statement.claims]
+    for section, number, shares in (*claims, ("programme", None, statement.whole)):
+        paid = {f"{name}.ceded_loss": figure for name, figure in shares.paid.items()}
+        for account, figure in {"gross": shares.gross, **paid, "net": shares.net}.items():
+            yield section, {"claim": number, "account": account, **_amount(figure)}
 
 
 def _cells(statement: StatementOfAccount) -> Iterator[tuple[str, dict[str, object]]]:

@@ -19,26 +19,33 @@ from ..review.statement import (
     difference,
     total,
 )
+from . import programme_statements
 from .blocks import Block, Heading, Table
 from .numbers import bound, written
+from .programme_statements import MOST_LISTED, WIDTH
 
 _DIGITS = 9
-_CLAUSE_WIDTH, _TABLE_WIDTH = 44, 100
-_MOST_CLAIMS = 20
-"""A longer listing shows only so many, those with the largest recoveries."""
+_CLAUSE_WIDTH = 44
 
 
 def ledger(explanation: Explanation, brief: bool = False, all_claims: bool = False) -> list[Block]:
-    """Each statement, then for several years each contract's figures year by year."""
+    """Each year's programmes and statements, then for several years the figures year by year."""
     writer, blocks = Writer(explanation.currency, all_claims), list[Block]()
-    contracts: dict[str | None, list[StatementOfAccount]] = {}
-    for statement in explanation.statements:
-        contracts.setdefault(statement.contract, []).append(statement)
-        if not brief:
-            blocks += [*writer.workings(statement), *writer.closing(statement)]
-    for statements in contracts.values():
-        if brief or len(statements) > 1:
-            blocks += writer.by_year(statements)
+    years = sorted({statement.year for statement in explanation.statements})
+    for year in () if brief else years:
+        programmes = [each for each in explanation.programmes if each.year == year]
+        for programme in programmes:
+            blocks += programme_statements.by_claim(programme, writer.currency, all_claims)
+        members = {name for programme in programmes for name in programme.whole.paid}
+        for statement in (each for each in explanation.statements if each.year == year):
+            own = writer._replace(is_member=statement.contract in members)
+            blocks += [*own.workings(statement), *own.closing(statement)]
+    if brief or len(years) > 1:
+        for name in dict.fromkeys(each.programme for each in explanation.programmes):
+            its = [each for each in explanation.programmes if each.programme == name]
+            blocks += programme_statements.by_year(its, writer.currency)
+        for contract in dict.fromkeys(each.contract for each in explanation.statements):
+            blocks += writer.by_year([x for x in explanation.statements if x.contract == contract])
     remarks = [*writer.accuracy(explanation.statements), *explanation.notes]
     return [*blocks, "\n".join(remarks)] if remarks else blocks
 
@@ -46,6 +53,8 @@ def ledger(explanation: Explanation, brief: bool = False, all_claims: bool = Fal
 class Writer(NamedTuple):
     currency: str
     all_claims: bool = False
+    is_member: bool = False
+    """Whether a programme's table lists the claims, so that what is untouched can be left out."""
 
     def workings(self, statement: StatementOfAccount, changes: str = "") -> Iterator[Block]:
         """The subject, each clause's movements, and the recoveries claim by claim."""
@@ -56,7 +65,7 @@ class Writer(NamedTuple):
         heading = ["line", "clause", "account", "before", "change", "after"]
         if statement.entries:
             yield Table(heading, list(self._clauses(statement.entries)), range(3, 6))
-        if statement.recoveries:
+        if any(map(_is_touched, statement.recoveries) if self.is_member else statement.recoveries):
             yield self._recoveries(statement)
 
     def closing(self, statement: StatementOfAccount) -> Iterator[Block]:
@@ -90,7 +99,7 @@ class Writer(NamedTuple):
                 average = BoundedFigure(whole.value / count, whole.error / count)
                 footer = [self._amount(whole), self._amount(average)]
             column = [name, *cells, *footer]
-            if sum(max(map(len, c)) + 2 for c in (*tables[-1], column)) > _TABLE_WIDTH:
+            if sum(max(map(len, c)) + 2 for c in (*tables[-1], column)) > WIDTH:
                 tables.append([key])
             tables[-1].append(column)
         for columns in tables:
@@ -124,7 +133,9 @@ class Writer(NamedTuple):
         lines = wrap(text, _CLAUSE_WIDTH, initial_indent=indent, subsequent_indent=indent + "  ")
         elsewhere = entry.applied_at and entry.applied_at[0].source is not entry.span.source
         numbers = [] if elsewhere else [str(entry.span.line)]
-        for number, line, movement in zip_longest(numbers, lines, entry.movements):
+        moving = [x for x in entry.movements if x.before.value or x.after.value]
+        movements = (moving or entry.movements[:1]) if self.is_member else entry.movements
+        for number, line, movement in zip_longest(numbers, lines, movements):
             yield [number or "", line or "", *self._movement(movement)]
 
     def _movement(self, movement: Movement | None) -> list[str]:
@@ -137,12 +148,13 @@ class Writer(NamedTuple):
     def _recoveries(self, statement: StatementOfAccount) -> Table:
         claims, entries = statement.recoveries, statement.entries
         listed = claims
-        if len(claims) > _MOST_CLAIMS and not self.all_claims:
-            paid = [c for c in claims if any(effect.value for effect in c.effects.values())]
+        if (len(claims) > MOST_LISTED or self.is_member) and not self.all_claims:
+            paid = list(filter(_is_touched, claims))
             paid.sort(key=lambda claim: (-abs(claim.ceded.value), -claim.gross.value))
-            listed = tuple(sorted(paid[:_MOST_CLAIMS], key=lambda claim: claim.number))
+            listed = tuple(sorted(paid[:MOST_LISTED], key=lambda claim: claim.number))
         facts = list(dict.fromkeys(name for claim in listed for name in claim.facts))
-        clauses = list(claims[0].effects) if len(claims[0].effects) > 1 else []
+        clauses = [at for at in claims[0].effects if _has_effect(at, statement)]
+        clauses = clauses if len(clauses) > 1 else []
 
         def amounts(claim: Recovery) -> list[BoundedFigure]:
             return [claim.gross, *(claim.effects[at] for at in clauses), claim.ceded, claim.net]
@@ -179,6 +191,17 @@ class Writer(NamedTuple):
     def _number(self, number: Measured, digits: int = _DIGITS) -> str:
         digits = min(digits, 6) if number.kind is Kind.RATIO else digits
         return written(number, self.currency, digits).text
+
+
+def _is_touched(claim: Recovery) -> bool:
+    return any(effect.value for effect in claim.effects.values())
+
+
+def _has_effect(clause: int, statement: StatementOfAccount) -> bool:
+    """On `ceded_loss`, in the year or on any claim."""
+    movements = statement.entries[clause].movements
+    changes = [movement.change for movement in movements if movement.account == "ceded_loss"]
+    return any(x.value for x in (*changes, *(c.effects[clause] for c in statement.recoveries)))
 
 
 def _unallocated(

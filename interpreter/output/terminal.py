@@ -33,13 +33,13 @@ def tables(pricing: Pricing, paint: Paint) -> str:
 
 def blocks(pricing: Pricing) -> list[list[Block]]:
     """In groups that belong together."""
-    writer = Writer(pricing)
+    writer = PricingWriter(pricing)
     if not pricing.rows[0].reports:
         return [*writer.overviews(), *writer.summaries().values()]
     return [[table] for table in writer.cases(report_cases(pricing), "report")]
 
 
-class Writer(NamedTuple):
+class PricingWriter(NamedTuple):
     pricing: Pricing
     for_reading: bool = False
     """For a page: figures are rounded, as in 866.1k, and stand under their contract's name."""

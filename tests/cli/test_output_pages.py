@@ -92,7 +92,7 @@ def test_a_treaty_in_a_browser_and_in_print(cedant, browser, tmp_path):
     dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
 
     clause = f"{MARKUP}: cede 10 xs retention each claim"
-    wanted = ["Lee diagram: size of one claim", clause, "Gross", "Ceded", "Net", "Exceedance"]
+    wanted = [clause, "Gross", "Ceded", "Net", "Exceedance", "Lee diagram: size of one claim"]
     assert captions(dom) == wanted
     assert not {"script", "img", "link", "iframe", "a"} & set(re.findall(r"<(\w+)", dom))
     assert all(place.startswith("#") for place in re.findall(r'(?:href="|url\()(.)', dom))

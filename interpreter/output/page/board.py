@@ -18,10 +18,10 @@ from .tables import block, width
 from .tower import tower
 
 _DIGITS = 3
-_EMS_ACROSS, _WIDEST_BESIDE_PICTURES = 97, 52
-"""Of the sheet on a screen of 1280 pixels, and of a table that leaves room for both pictures."""
-_FOR_LABELS = 4
-"""Ems more than it needs, so that the programme table's labels stay on one line."""
+_EMS_ACROSS = 99
+"""The room for two tables side by side, on a screen of 1280 pixels."""
+_SMALLEST = 0.8
+"""Tables whose type would have to shrink further stand one below the other."""
 _ROW, _ROWS_AROUND = 1.7, 6
 """The ems of a row's height, and the rows that a table's headings and notes come to."""
 _TAIL = 1 / 50
@@ -42,16 +42,15 @@ def board(overview: Overview, curves: Html, currency: str, swept: str, warnings:
         parts["layers"] = [tag("h3", "Layers, year 1"), block(table), _notes(notes)]
     if programmes := overview.programmes:
         table = writer.programmes(programmes)
-        widths["programmes"] = width(table) + _FOR_LABELS
+        widths["programmes"] = width(table, may_wrap=False)
         notes = [*writer.legend(programmes), *writer.notes(programmes)]
         title = tag("h3", "Gross, ceded and net")
         parts["programmes"] = [title, block(table) if table.rows else Html(), _notes(notes)]
-    layout = "beside" if sum(widths.values()) <= _EMS_ACROSS else "below"
-    if not 0 < widths["programmes"] <= _WIDEST_BESIDE_PICTURES:
-        layout = "stacked"
+    fit = min(_EMS_ACROSS / (sum(widths.values()) or 1), 1)
+    layout = " beside" * (bool(programmes) and fit >= _SMALLEST)
     cells = (tag("div", *content, kind=name) for name, content in parts.items())
-    style = f"--programmes: {widths['programmes']:.1f}em; --layers: {_ROW * rows:.1f}"
-    return tag("section", *cells, kind=f"board {layout}", style=style)
+    style = f"--programmes: {fit * widths['programmes']:.1f}em; --layers: {_ROW * rows:.1f}"
+    return tag("section", *cells, kind="board" + layout, style=style)
 
 
 def _notes(notes: list[str]) -> Html:

@@ -19,7 +19,7 @@ from ..blocks import Table
 from ..messages import as_sentence
 from ..numbers import short
 from ..sheets import state_names
-from ..terminal import Writer, blocks
+from ..terminal import PricingWriter, blocks
 from . import laws
 from .board import board, by_return_period
 from .chart import PENS, Chart, label, styled
@@ -84,7 +84,7 @@ def _tables(record: RunRecord) -> tuple[Html, dict[str | None, Html]]:
     pricing = record.pricing
     if pricing.rows[0].reports:
         return joined(block(item) for group in blocks(pricing) for item in group), {}
-    writer, tables = Writer(pricing, for_reading=True), dict[str | None, Html]()
+    writer, tables = PricingWriter(pricing, for_reading=True), dict[str | None, Html]()
     for (contract, _), group in writer.summaries().items():
         tables[contract] = joined([tables.get(contract, ""), *map(block, group)])
     further = writer.overviews() if pricing.swept or (pricing.years or 1) > 1 else ()

@@ -25,7 +25,7 @@ def block(item: Block) -> Html:
     return tag("p", item, kind="remark") if item else Html()
 
 
-def width(table: Table) -> float:
+def width(table: Table, may_wrap: bool = True) -> float:
     """The ems that the table needs, at most."""
     rows = [row for row in (*table.body(), *table.footer) if not isinstance(row, Subheading)]
 
@@ -34,7 +34,9 @@ def width(table: Table) -> float:
         if at in table.numeric and table.by_point:
             cells = (_EMS["fixed"] * len(row[at]) for row in rows)
         else:
-            cells = (_ems(piece) for row in rows for piece in _unbroken(row[at]))
+            cells = (
+                _ems(x) for row in rows for x in (_unbroken(row[at]) if may_wrap else [row[at]])
+            )
         return max([heading, *cells]) + _PADDING
 
     widths = [column(at) for at in range(len(table.heading))]
