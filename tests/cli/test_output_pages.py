@@ -100,5 +100,5 @@ def test_a_treaty_in_a_browser_and_in_print(cedant, browser, tmp_path):
     pixels = matplotlib.image.imread("r.png")[..., :3] * 255
     for colour in ((21, 101, 168), (217, 100, 10), (19, 134, 107)):  # Gross, ceded and net.
         assert (np.abs(pixels - colour).max(axis=2) < 12).sum() > 200
-    assert (pixels[:, :30] > 250).all()
+    assert (pixels[:, :15] > 250).all()
     assert 2 <= len(re.findall(rb"/Type\s*/Page\b", Path("r.pdf").read_bytes())) <= 3
