@@ -52,17 +52,26 @@ class ClaimSet:
             result[occupied] = operation.reduceat(self.full(values), self.starts[occupied])
         return result
 
-    def event_totals(self, events: Array, values: Array) -> Array:
+    def over_events(self, operation: np.ufunc, events: Array, values: Array) -> Array:
+        """For each claim, the values of all the claims of its event, reduced to one."""
         if not self.size:
             return self.full(values)
         events = self.full(events)
         order = self.order_by(events)
         paths, events = self.paths[order], events[order]
         first = np.r_[True, (paths[1:] != paths[:-1]) | (events[1:] != events[:-1])]
-        totals = np.add.reduceat(self.full(values)[order], np.flatnonzero(first))
+        totals = operation.reduceat(self.full(values)[order], np.flatnonzero(first))
         result = np.empty(self.size)
         result[order] = np.where(np.isnan(events), np.nan, totals[np.cumsum(first) - 1])
         return result
+
+    def groups(self, *keys: Array) -> Array:
+        """For each claim, the position of the first on its path that has the same keys."""
+        found, *others = (self.over_events(np.minimum, key, self.positions) for key in keys)
+        for other in others:
+            pair = found * (self.counts.max(initial=0) + 1) + other
+            found = self.over_events(np.minimum, pair, self.positions)
+        return found
 
     def order_by(self, key: Array) -> Array | slice:
         """The index that sorts each path's claims by `key`; ties keep their order."""

@@ -13,6 +13,7 @@ from .arrays import Array
 from .claims import ClaimSet, earlier
 from .node import AMONG_CLAIMS, FAULTS, OVER_CLAIMS, Node, Op, events_of
 from .walk import walk
+from .windows import windows
 
 MOST_CLAIMS = 200_000_000
 """The most claims held at once."""
@@ -147,7 +148,11 @@ class Year:
                 return claims.total(*args)
             case Op.LARGEST:
                 return claims.largest(*args)
-        return claims.event_totals(*args)
+            case Op.GROUP:
+                return claims.groups(*args)
+            case Op.WINDOW:
+                return windows(claims, args, bool(node.data))
+        return claims.over_events(np.add if node.op is Op.EVENT_TOTAL else np.maximum, *args)
 
     def fault(self, node: Node, place: int) -> Diagnostic:
         """Follows the NaN at one place in a node's values back to where it arose."""

@@ -54,6 +54,9 @@ class Op(Enum):
     TOTAL = auto()  # claim set, value
     LARGEST = auto()  # claim set, value. Minus infinity in a year with no claim
     EVENT_TOTAL = auto()  # claim set, event, value. For each claim, the total of its event
+    EVENT_LARGEST = auto()  # claim set, event, value. For each claim, the largest in its event
+    GROUP = auto()  # claim set, *keys. The position of the first claim that agrees in every key
+    WINDOW = auto()  # claim set, event, present, time, amount, length; divide. See `windows`
     EARLIER = auto()  # (claim set, order, value) for each part of a stream; Running
 
     STATISTIC = auto()  # *arguments; Statistic
@@ -75,7 +78,9 @@ OVER_CLAIMS = frozenset({Op.TOTAL, Op.LARGEST})
 """These reduce a year's claims to one number."""
 BY_ORDER = frozenset({Op.POSITION, Op.EARLIER})
 """These depend on the order of a year's claims."""
-AMONG_CLAIMS = BY_ORDER | {Op.EVENT_TOTAL}
+WITHIN_EVENT = frozenset({Op.EVENT_TOTAL, Op.EVENT_LARGEST, Op.GROUP, Op.WINDOW})
+"""These depend on which claims share an event. The last two name new events, and only that."""
+AMONG_CLAIMS = BY_ORDER | WITHIN_EVENT
 """These give each claim a value that depends on the other claims."""
 
 

@@ -12,8 +12,11 @@ _CLAUSES = {
     "cede": "Adds to `ceded_loss` a share of the claims, or a layer or any amount of each claim, "
     "of each event or of the year's total. A share also cedes that share of the premium. "
     "`cede 60% of apparent_profit` adds to the reserve instead.",
+    "deem": "Has the clauses below read an amount in place of each claim or event. Net figures "
+    "keep the whole subject. It stands above the first `cede`.",
     "charge": "Adds to `ceded_premium`.",
-    "deduct": "Takes an annual deductible off `ceded_loss`, which stays at 0 or more.",
+    "deduct": "Takes a deductible off what is paid in the year, or on each event, which stays at 0 "
+    "or more.",
     "retain": "A loss corridor: takes the loss between two loss ratios, or a share of it, off "
     "`ceded_loss`. Write `ceded_loss` in place of `loss_ratio` to give the bounds as amounts.",
     "reinstate": "Limits how often the layer above is restored, and charges for it. With n "
@@ -27,7 +30,8 @@ _CLAUSES = {
     "expenses and any deficit carried.",
     "place": "Scales the six yearly accounts from 100% to the share placed.",
     "cap": "Holds an account at or below an amount. `without release` stops additions to a "
-    "balance, but forces nothing out.",
+    "balance, but forces nothing out. On `ceded_loss`, `each event` makes it an occurrence limit "
+    "and `where` a sublimit.",
     "floor": "Holds an account at or above an amount.",
     "add": "Adds an amount, which may be negative, to an account.",
     "set": "Replaces an account's value.",
@@ -70,6 +74,18 @@ _SUFFIXES = {
     "over": (
         ("E[reserve] in year 30 over 20_000 trials",),
         "Sets the trials of statistics that have to be simulated, unless `--trials` is given.",
+    ),
+    "where": (
+        ('cap ceded_loss at 5m where claim.peril == "terror"',),
+        "Confines a `cede`, `cap` or `deduct` to the claims that meet a condition.",
+    ),
+    "by": (
+        ("cede 4m xs 1m each event by claim.policy, claim.location",),
+        "Applies a term of `each event` to each group of its claims that agree in these fields.",
+    ),
+    "starting": (
+        ("pay profit commission 20% carrying deficit starting at 1m",),
+        "A deficit that is brought into year 1, as if from the year before.",
     ),
     "then": (
         ("claims = 3 then 3 then 30",),

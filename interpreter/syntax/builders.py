@@ -49,6 +49,23 @@ def _scenario(span: Span, name: tree.Name, value: tree.Expression) -> tree.Chang
     return tree.Change(span, name, value)
 
 
+def _cede(span: Span, *parts: Any) -> tree.Cede:
+    """Its `where` may stand before or after `plus ... pro rata`."""
+    amount, retention, basis, by, where, pro_rata, last_where = parts
+    if where and last_where:
+        hint = "Join the conditions with `and`."
+        raise CedantError(Diagnostic("A clause has only one `where`", last_where.span, hint=hint))
+    chosen = where or last_where
+    return tree.Cede(span, None, amount, retention, basis, _by(basis, by), chosen, pro_rata)
+
+
+def _by(basis: str, by: tree.By | None) -> tree.By | None:
+    if by and basis != "event":
+        hint = f"For the claims of one event that agree in this, write `each event {by.span.text}`."
+        raise CedantError(Diagnostic("Only `each event` can take `by`", by.span, hint=hint))
+    return by
+
+
 def _infix(node: Builder) -> Builder:
     def build(span: Span, left: tree.Expression, sign: Token, right: tree.Expression) -> Any:
         return node(span, sign.text if sign.kind == "NAME" else sign.kind, left, right)
@@ -81,11 +98,19 @@ _BUILDERS: dict[str, Builder] = {
         span, target, (first, *rest), condition
     ),
     "labelled": lambda span, label, clause: clause.replace(label=label.value),
-    "cap": _flagged(tree.Cap),
+    "cede": _cede,
+    "deem": lambda span, amount, basis, by: tree.Deem(span, None, amount, basis, _by(basis, by)),
+    "deduct_in_aggregate": lambda span, amount, where: tree.Deduct(
+        span, None, amount, False, None, where
+    ),
+    "cap": lambda span, account, amount, without_release, each_event, *rest: tree.Cap(
+        span, None, account, amount, bool(without_release), bool(each_event), *rest
+    ),
+    "by": lambda span, *fields: tree.By(span, fields),
     "round": _flagged(tree.Round),
     "reinstate": _flagged(tree.Reinstate),
     "reinstate_none": lambda span, times: tree.Reinstate(span, None, times, None, None, False),
-    "carry": lambda span, credit, years: tree.Carry(span, bool(credit), years),
+    "carry": lambda span, credit, *rest: tree.Carry(span, bool(credit), *rest),
     "draw": lambda span, name, value, once: tree.Draw(span, name, value, bool(once)),
     "require": lambda span, condition, message: tree.Require(span, condition, message.value),
     "short_function": lambda span, name, parameters, result: tree.Function(

@@ -5,9 +5,14 @@ CLAUSES = {
         "cede 30% of claims",
         "cede 5m xs 1m each claim  (or `each event`, or `in aggregate`)",
         "cede min(claim, 1m) each claim [plus claim.alae pro rata]",
+        'cede 5m xs 1m each event [by claim.policy] [where claim.peril == "fire"]',
     ),
+    "deem": ("deem min(claim, 1m) each claim", "deem 90% of event each event [by claim.policy]"),
     "charge": ("charge 400k",),
-    "deduct": ("deduct 1m in aggregate",),
+    "deduct": (
+        'deduct 1m in aggregate [where claim.peril == "flood"]',
+        'deduct 1m each event [by claim.policy] [where claim.peril == "flood"]',
+    ),
     "retain": ("retain 75% of loss_ratio between 80% and 90%",),
     "reinstate": (
         "reinstate 2 times at 100% [on a limit of 5m] [pro rata to time]",
@@ -16,17 +21,17 @@ CLAUSES = {
     "swing": ("swing premium at 125% of ceded_loss between 1m and 3m",),
     "slide": (
         "slide commission from 35% at 55% to 25% at 65%",
-        "  [carrying deficit [and credit] [for 3 years]]",
+        "  [carrying deficit [and credit] [for 3 years] [starting at 1m]]",
     ),
     "pay": (
         "pay commission 25%",
         "pay brokerage 10%",
         "pay profit commission 50% [after 25% expenses] [including brokerage | plus brokerage]",
-        "  [carrying deficit [for 3 years]]",
+        "  [carrying deficit [for 3 years] [starting at 1m]]",
     ),
     "place": ("place 80%",),
     "cap": (
-        "cap ceded_loss at 12m",
+        'cap ceded_loss at 12m [each event [by claim.policy]] [where claim.peril == "flood"]',
         "cap loss_ratio at 90%",
         "cap reserve at 20m [without release]",
     ),

@@ -17,6 +17,12 @@ GLOSSARY = {
     "annual aggregate deductible, aggregate deductible, annual deductible, deductible, "
     "aad": "deduct 500k in aggregate",
     "annual aggregate limit, aggregate limit, annual limit, aal": "cap ceded_loss at 12m",
+    "occurrence limit, event limit, per occurrence limit": "cap ceded_loss at 12m each event",
+    "sublimit, sub-limit, terrorism limit": 'cap ceded_loss at 5m where claim.peril == "terror"',
+    "exclusion, excluding": 'cede 4m xs 1m each claim where claim.peril != "flood"',
+    "any one risk, any one life, each policy": "cede 4m xs 1m each event by claim.policy",
+    "deemed loss, deemed, maximum any one life, maol": "deem min(claim, 2m) each claim",
+    "hours clause, loss occurrence": "occurrences(claims, hours = 72)",
     "loss corridor, corridor": "retain loss_ratio between 80% and 90%",
     "loss ratio cap": "cap loss_ratio at 120%",
     "co-participation, coinsurance, placed share, signed line": "place 95%",

@@ -7,7 +7,7 @@ OPERATORS = frozenset(["+", "-", "*", "/", "^", "..", "==", "!=", "<", "<=", ">"
 WORD_OPERATORS = frozenset(["of", "and", "or"])
 JOINING_WORDS = (
     *("to", "and", "or", "then", "else", "with", "within", "between"),
-    *("carrying", "such", "minimizing", "maximizing"),
+    *("carrying", "such", "minimizing", "maximizing", "where", "starting"),
 )
 OPENERS = {"(": ")", "[": "]"}
 CLOSERS = (")", "]")

@@ -177,13 +177,31 @@ class Clause(Statement):
     label: str | None
 
 
+class By(SyntaxNode):
+    """`by claim.policy, claim.location`, after `each event`."""
+
+    fields: tuple[Expression, ...]
+
+
+class Where(SyntaxNode):
+    condition: Expression
+
+
 class Cede(Clause):
-    """`cede amount [xs retention] [basis] [plus pro_rata pro rata]`."""
+    """`cede amount [xs retention] [basis [by]] [where] [plus pro_rata pro rata]`."""
 
     amount: Expression
     retention: Expression | None
     basis: Basis | None
+    by: By | None
+    where: Where | None
     pro_rata: Expression | None
+
+
+class Deem(Clause):
+    amount: Expression
+    basis: Literal["claim", "event"]
+    by: By | None
 
 
 class Charge(Clause):
@@ -191,7 +209,12 @@ class Charge(Clause):
 
 
 class Deduct(Clause):
+    """`deduct amount (in aggregate | each event [by]) [where]`."""
+
     amount: Expression
+    each_event: bool
+    by: By | None
+    where: Where | None
 
 
 class Retain(Clause):
@@ -218,10 +241,11 @@ class Swing(Clause):
 
 
 class Carry(SyntaxNode):
-    """`carrying deficit [and credit] [for years years]`."""
+    """`carrying deficit [and credit] [for years years] [starting at opening]`."""
 
     credit: bool
     years: Expression | None
+    opening: Expression | None
 
 
 class Point(SyntaxNode):
@@ -257,6 +281,9 @@ class Cap(Clause):
     account: Name
     amount: Expression
     without_release: bool
+    each_event: bool
+    by: By | None
+    where: Where | None
 
 
 class Floor(Clause):

@@ -70,6 +70,7 @@ def refusals(text: str) -> list[str]:
 
 def test_the_sample_reaches_every_kind_of_node() -> None:
     more = "x = [b for k in [1] carrying b from 0] with y = 2 over 10 trials; programme P of A"
+    more += "; deem 1 each event by claim.x; deduct 1 in aggregate where claim > 1"
     found = {type(node) for node in parse(Source("test", PROGRAM + more)).walk()}
     classes = {
         c for c in vars(tree).values() if isinstance(c, type) and issubclass(c, tree.SyntaxNode)

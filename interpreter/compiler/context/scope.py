@@ -87,6 +87,8 @@ class Scope:
         self.frame: Frame | None = None
         self.loop: tree.SyntaxNode | None = None
         """The loop over claims whose claim is at hand."""
+        self.event_loop: tree.SyntaxNode | None = None
+        """Where that runs over the claims of one event, the clause whose event it is."""
         self.alterations: tuple[Alteration, ...] = ()
         """The `with` and `given` suffixes around this place, outermost first."""
         self.call: Span | None = block.apply.span if block.apply else None

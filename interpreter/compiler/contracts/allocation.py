@@ -3,7 +3,7 @@
 What falls on the k-th claim is the amount on the first k claims less that on the first k - 1.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from ...graph import build
@@ -104,20 +104,28 @@ def _through(total: Node, claims: Node, before: Node) -> Node:
     return build.make(Op.MAX if total.op is Op.LARGEST else Op.ADD, before, total.args[1])
 
 
-def on_parts(amounts: Mapping[Node, Node], stream: Stream) -> list[Node]:
-    """Where one claim set gives a stream several parts, they share its amount pro rata."""
+def on_parts(
+    amounts: Mapping[Node, Node], stream: Stream, weights: Sequence[Node] | None = None
+) -> list[Node]:
+    """Where one claim set gives a stream several parts, they share its amount pro rata.
+
+    That is to their sizes, unless other `weights` are given.
+    """
+    parts = stream.parts
+    if weights is not None:
+        parts = tuple(p._replace(amount=x) for p, x in zip(parts, weights, strict=True))
 
     def share(part: Part) -> Node:
         amount = amounts.get(part.claims, ZERO)
-        alike = [streams.masked(p, p.amount) for p in stream.parts if p.claims is part.claims]
+        alike = [streams.masked(p, p.amount) for p in parts if p.claims is part.claims]
         if len(alike) == 1:
             return amount
         return amount * streams.fraction(part.amount, build.combine(Op.ADD, alike))
 
-    return [share(part) for part in stream.parts]
+    return [share(part) for part in parts]
 
 
-def together(payments: Iterable[Mapping[Node, Node]], stream: Stream) -> list[Node]:
+def together(payments: Sequence[Sequence[Node]], stream: Stream) -> list[Node]:
     """For each part of the stream, what several contracts pay on each of its claims."""
-    each = [on_parts(amounts, stream) for amounts in payments]
-    return [build.combine(Op.ADD, [paid[at] for paid in each]) for at in range(len(stream.parts))]
+    places = range(len(stream.parts))
+    return [build.combine(Op.ADD, [paid[at] for paid in payments]) for at in places]

@@ -1,7 +1,7 @@
 """Which slices of a loss a contract can take, to tell whether two of them overlap."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from ...graph import scalar
@@ -9,15 +9,18 @@ from ...graph.node import Node
 
 
 class Band(NamedTuple):
-    """At most this `share` of what lies between `low` and `high`, of a claim, event or year."""
+    """At most this `share` of what lies between `low` and `high`, of a claim, event or year.
 
-    basis: str
+    Bands can be set side by side only on one `basis`: the same unit, made of the same claims.
+    """
+
+    basis: Hashable
     low: float = 0.0
     high: float = math.inf
     share: float = 1.0
 
     @staticmethod
-    def of(basis: str, low: Node, high: Node) -> "Band | None":
+    def of(basis: Hashable, low: Node, high: Node) -> "Band | None":
         known = low.constant is not None and high.constant is not None
         return Band(basis, low.number, high.number) if known else None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ..records import Step
 from ..values import streams
 from ..values.located import Origin, required
 from ..values.values import NumberValue, Stream
+from . import allocation
 from .bands import Band
 from .subject import Subject
 
@@ -43,6 +45,11 @@ class ContractLedger:
         self.cessions: list[Cession] = []
         self.bands: list[Band] | None = []
         """A bound on what is paid on each claim, while the clauses allow one."""
+        self.deemed: Stream | None = None
+        self.paid: tuple[Node, ...] | None = None
+        """For each part of the subject, what is paid on each claim before any term on the year."""
+        self.annual_term: Origin | None = None
+        """The first clause that changed `ceded_loss` other than claim by claim."""
         self.expenses: dict[str, Origin] = {}
         """The fields that are shared pro rata."""
         self.touched: dict[str, Origin] = {}
@@ -83,6 +90,19 @@ class ContractLedger:
         claims = self.subject.claims
         assert isinstance(claims, Stream)
         return claims
+
+    @property
+    def covered(self) -> NumberValue | Stream:
+        """The claims as the clauses read them."""
+        return self.subject.claims if self.deemed is None else self.deemed
+
+    def payments(self) -> list[Node]:
+        """For each part of the subject, what the clauses so far pay on each claim."""
+        stream = self.stream
+        if self.annual_term is None:
+            return list(self.paid or [ZERO] * len(stream.parts))
+        by_set = allocation.by_claim_set(self["ceded_loss"], stream)
+        return allocation.on_parts(by_set, stream, self.paid)
 
     def __getitem__(self, account: str) -> Node:
         if account in self.balances:
@@ -146,6 +166,8 @@ class ContractLedger:
     def post(self, account: str, value: Node, origin: Origin) -> None:
         self.balances[account] = value
         self.touched[account] = origin
+        if account == "ceded_loss":
+            self.annual_term = self.annual_term or origin
 
     def add(self, account: str, amount: Node, origin: Origin) -> None:
         self.post(account, self[account] + amount, origin)
@@ -159,6 +181,18 @@ class ContractLedger:
     def note_annual_limit(self, loss: Node, limit: Node) -> None:
         if limit is not build.INFINITY:
             self.used_up = build.either(self.used_up or ZERO, build.at_most(limit, loss))
+
+    def cede_on_claims(self, amounts: Sequence[Node], total: Node, origin: Origin) -> None:
+        """Adds to what is paid on each claim. `total` is their sum."""
+        annual_term, before = self.annual_term, self.paid or [ZERO] * len(amounts)
+        self.add("ceded_loss", total, origin)
+        self.paid = tuple(a + b for a, b in zip(before, amounts, strict=True))
+        self.annual_term = annual_term
+
+    def pay_on_claims(self, amounts: Sequence[Node], terms: list[Node], origin: Origin) -> None:
+        """Lowers what is paid on each claim, above any term on the year."""
+        self.reduce_loss(streams.with_amounts(self.stream, amounts).total, terms, origin)
+        self.paid, self.annual_term = tuple(amounts), None
 
     def rely_on(self, accounts: list[str], what: str, origin: Origin) -> None:
         self.relied_on |= dict.fromkeys(accounts, (what, origin))

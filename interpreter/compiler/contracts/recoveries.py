@@ -63,6 +63,16 @@ class Cover(NamedTuple):
         """For each claim set of its subject, what it pays on each claim."""
         return allocation.by_claim_set(self.loss_on_claims(), self.ledger.stream)
 
+    def paid_on(self, stream: Stream) -> list[Node]:
+        """What it pays on each claim of each part of a stream that holds its claims."""
+        shapes = [[(p.claims, p.present) for p in s.parts] for s in (stream, self.ledger.stream)]
+        weights = self.ledger.paid if shapes[0] == shapes[1] else None
+        return allocation.on_parts(self.payments(), stream, weights or None)
+
+
+def _paid_on(stream: Stream, covers: Sequence[Cover]) -> list[Node]:
+    return allocation.together([cover.paid_on(stream) for cover in covers], stream)
+
 
 def covers(named: Mapping[Declaration, Origin], session: Session, world: World) -> list[Cover]:
     layouts = map(session.layout, named)
@@ -81,7 +91,7 @@ def individual(claims: NumberValue | Stream, origin: Origin) -> Stream:
 
 def recovered(gross: Stream, covers: Sequence[Cover]) -> Stream:
     """What the contracts pay on each of these claims."""
-    paid = allocation.together([cover.payments() for cover in covers], gross)
+    paid = _paid_on(gross, covers)
     # The payments add up to the ceded losses, and that form needs no order of claims.
     total = build.combine(Op.ADD, [cover.loss_on_claims() for cover in covers])
     return streams.with_amounts(gross, paid)._replace(total=total)
@@ -90,8 +100,7 @@ def recovered(gross: Stream, covers: Sequence[Cover]) -> Stream:
 def retained(gross: Stream, covers: Sequence[Cover]) -> Stream:
     """Each claim, with the expenses that are shared on it, less what the contracts pay."""
     whole = with_expenses(gross, covers)
-    paid = allocation.together([cover.payments() for cover in covers], gross)
-    left = [part.amount - x for part, x in zip(whole.parts, paid, strict=True)]
+    left = [p.amount - x for p, x in zip(whole.parts, _paid_on(gross, covers), strict=True)]
     total = whole.total - recovered(gross, covers).total
     return streams.with_amounts(whole, left)._replace(total=total)
 
@@ -125,25 +134,24 @@ def net_of(
 
     if isinstance(gross, NumberValue):
         return NumberValue(less(gross.node, _loss(covers)), Kind.AMOUNT)
-    paid = [cover.payments() for cover in covers]
     whole = with_expenses(gross, covers)
-    each = zip(whole.parts, allocation.together(paid, gross), strict=True)
+    each = zip(whole.parts, _paid_on(gross, covers), strict=True)
     net = streams.with_amounts(whole, [less(part.amount, x) for part, x in each])
     if safe:
         net = net._replace(total=whole.total - _loss(covers))
     for name, origin in expenses.items():
         if any(name in ledger.expenses for ledger in ledgers):
-            net = _expense_apart(net, gross, {name: origin}, ledgers, paid)
+            net = _expense_apart(net, gross, {name: origin}, covers)
     return net
 
 
 def _cannot_overpay(gross: NumberValue | Stream, ledgers: Sequence[ContractLedger]) -> bool:
     """Whether the wordings alone show it: side by side they fit, or each is net of those before."""
     if isinstance(gross, Stream):
-        sizes = {(p.claims, p.amount, p.present) for p in gross.parts}
+        sizes = _sizes(gross)
         for ledger in ledgers:
             assert isinstance(ledger.subject.gross, Stream)
-            if not {(p.claims, p.amount, p.present) for p in ledger.subject.gross.parts} <= sizes:
+            if not _sizes(ledger.subject.gross) <= sizes:
                 return False
     taken: set[Declaration] = set()
     while len(taken) < len(ledgers):
@@ -152,6 +160,10 @@ def _cannot_overpay(gross: NumberValue | Stream, ledgers: Sequence[ContractLedge
             return False
         taken |= {ledger.subject.layout.contract for ledger in level}
     return True
+
+
+def _sizes(stream: Stream) -> set[tuple[Node | None, ...]]:
+    return {(part.claims, part.amount, part.present, part.event) for part in stream.parts}
 
 
 def gross_with_expenses(
@@ -194,11 +206,7 @@ def with_expenses(gross: Stream, covers: Sequence[Cover]) -> Stream:
 
 
 def _expense_apart(
-    net: Stream,
-    gross: Stream,
-    field: dict[str, Origin],
-    ledgers: Sequence[ContractLedger],
-    paid: Sequence[dict[Node, Node]],
+    net: Stream, gross: Stream, field: dict[str, Origin], covers: Sequence[Cover]
 ) -> Stream:
     """Moves what is left of a field back out of the claim, to be shared pro rata again."""
 
@@ -209,13 +217,14 @@ def _expense_apart(
         return streams.fraction(build.combine(Op.ADD, expense), build.combine(Op.ADD, cost))
 
     (name,) = field
-    recovered = [
-        {claims: amount * of_field(ledger, claims) for claims, amount in amounts.items()}
-        for ledger, amounts in zip(ledgers, paid, strict=True)
-        if name in ledger.expenses
+    by_set = [
+        {claims: x * of_field(cover.ledger, claims) for claims, x in cover.payments().items()}
+        for cover in covers
+        if name in cover.ledger.expenses
     ]
+    shared = [allocation.on_parts(amounts, gross) for amounts in by_set]
     parts = list(net.parts)
-    for at, taken in enumerate(allocation.together(recovered, gross)):
+    for at, taken in enumerate(allocation.together(shared, gross)):
         if (part := parts[at]).facts.get(name) != gross.parts[at].facts.get(name):
             left = streams.expenses(gross.parts[at], field) - taken
             facts = {**part.facts, name: NumberValue(left, Kind.AMOUNT)}

@@ -84,6 +84,7 @@ class ContractRun:
             ledger.balances = {key: ZERO, OPENING + key: ZERO} | ledger.balances
         if position + 1 == self._layout.clauses.stop and not ledger.errors:
             _warn_if_never_drawn(ledger, self._session)
+            _warn_if_deemed_in_vain(ledger, self._session)
         self._ledgers.append(ledger)
 
 
@@ -184,6 +185,12 @@ def _warn_if_never_drawn(ledger: ContractLedger, session: Session) -> None:
         origin = Origin((*first.applied_at, first.clause.span)[0])
         hint = "To use it in bad years, add `draw apparent_loss from reserve`."
         session.warn(origin.warning("the reserve is never drawn on", hint=hint))
+
+
+def _warn_if_deemed_in_vain(ledger: ContractLedger, session: Session) -> None:
+    if (deemed := ledger.seen.get(tree.Deem)) and not ledger.cessions:
+        hint = "Only a `cede` below it reads the deemed loss. `claims` stays the real one."
+        session.warn(deemed.warning("nothing is ceded of the deemed loss", hint=hint))
 
 
 def top_level_guard(scope: Scope) -> Callable[[Node], Node]:

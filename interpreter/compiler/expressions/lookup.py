@@ -12,7 +12,7 @@ from ..contracts.ledger import ContractLedger
 from ..contracts.programme import ProgrammeName, ledger_of
 from ..names.declarations import Declaration, Role
 from ..names.references import no_member
-from ..values import kinds, streams
+from ..values import events, kinds, streams
 from ..values.arithmetic import each_item
 from ..values.located import Located, Origin, is_unknown
 from ..values.values import (
@@ -106,9 +106,14 @@ def _local(declared: Declaration, origin: Origin, scope: Scope) -> Value:
     if frame is None:
         raise origin.error(f"`{declared.name}` has no value yet", hint="Move its definition up.")
     value = frame.values[declared] if declared in frame.values else _step(declared, frame, scope)
-    if frame.loop is not scope.loop and varies_by_claim(value):
+    if frame.loop is scope.loop or not varies_by_claim(value):
+        return value
+    if frame.loop is None or frame.loop is not scope.event_loop:
         raise streams.mixed_claims(origin)
-    return value
+    is_event = isinstance(value, Claim) and value.members is not None
+    return (
+        events.seen_from_a_member(value, origin) if isinstance(value, Claim) and is_event else value
+    )
 
 
 def _step(declared: Declaration, frame: Frame, reader: Scope) -> Value:

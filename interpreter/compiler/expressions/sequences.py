@@ -59,8 +59,14 @@ def whole_numbers(bounds: tree.Range, scope: Scope) -> ListValue:
     )
 
 
+def as_collection(term: Located) -> Located:
+    """Where items are wanted, an event is the stream of its claims."""
+    members = term.value.members if isinstance(term.value, Claim) else None
+    return term if members is None else term.holding(members)
+
+
 def comprehension(loop: tree.Comprehension, scope: Scope) -> Value:
-    source = scope.term(loop.source)
+    source = as_collection(scope.term(loop.source))
     variable = scope.names.meaning[loop.variable]
     if isinstance(source.value, Stream):
         return _over_claims(loop, source.value, variable, scope)
@@ -128,9 +134,16 @@ def _kept(loop: tree.Comprehension, there: Node, scope: Scope) -> Node:
     return build.both(there, sound(scope.term(loop.condition).truth()))
 
 
-def at_claim(scope: Scope, loop: tree.SyntaxNode, values: dict[Declaration, Value]) -> Scope:
-    """The scope of one turn of a loop over claims."""
-    return scope.derive(lambda outer: outer.but(loop=loop).binding(values))
+def at_claim(
+    scope: Scope, loop: tree.SyntaxNode, values: dict[Declaration, Value], in_event: bool = False
+) -> Scope:
+    """The scope of one turn of a loop over claims, which may be those of the event at hand."""
+
+    def turn(outer: Scope) -> Scope:
+        event_loop = (outer.event_loop or outer.loop) if in_event else None
+        return outer.but(loop=loop, event_loop=event_loop).binding(values)
+
+    return scope.derive(turn)
 
 
 def _over_claims(
@@ -139,7 +152,9 @@ def _over_claims(
     parts: list[Part] = []
     found = []
     for part in stream.parts:
-        inner = at_claim(scope, loop, {variable: streams.claim_of(part, stream.kind)})
+        inner = at_claim(
+            scope, loop, {variable: streams.claim_of(part, stream.kind)}, part.group is not None
+        )
         present = _kept(loop, part.present, inner)
         element = inner.term(loop.element)
         number = element.scalar()
@@ -154,15 +169,18 @@ def _over_claims(
 def _restated(part: Part, claim: Claim) -> Part:
     """`claim(c, alae = ...)` in a loop adds fields to the claim at hand, or replaces them."""
     facts = claim.facts
+    changed = {name: x.node for name, x in facts.items() if x != part.facts.get(name)}
+    by_claim = {name for name, node in changed.items() if node.claims is part.claims}
     return part._replace(
         facts={**part.facts, **facts},
         order=facts["time"].node if "time" in facts else part.order,
-        event=facts["event"].node if "event" in facts else part.event,
+        event=changed.get("event", part.event),
+        of_event=part.of_event - by_claim,
     )
 
 
 def index(target: Located, expression: tree.Index, scope: Scope) -> Value:
-    origin = scope.origin(expression)
+    origin, target = scope.origin(expression), as_collection(target)
     if not isinstance(target.value, ListValue | Stream):
         hint = "Round brackets call a function; square ones take an item or a statistic."
         raise target.mismatch("a list", total_hint(target) or hint)

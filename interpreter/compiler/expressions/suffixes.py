@@ -12,7 +12,7 @@ from ..accounts import SUBJECT
 from ..context.scope import Alteration, Scope
 from ..names.declarations import Declaration
 from ..values import streams
-from ..values.claim_lists import as_subject, stated
+from ..values.claim_lists import as_subject, in_place_of, stated
 from ..values.distributions import DistributionValue, yearly
 from ..values.located import Located
 from ..values.values import ListValue, Stream, Value, nodes_of
@@ -42,14 +42,24 @@ def alteration(name: Declaration, term: Located, given: bool, scope: Scope) -> A
     yearly(term).raise_fault()
     warn_if_hidden(name, term, scope)
     may_be_drawn = isinstance(name.statement, tree.Draw) or name.name in SUBJECT
-    if isinstance(term.value, DistributionValue) and may_be_drawn:
+    is_model = isinstance(term.value, DistributionValue)
+    if is_model and may_be_drawn:
         term = definitions.drawn(name, session.own.root, term, session)
     warn_if_ratio(name, term, scope)
     value = term.value
     if name.name in SUBJECT:
         value = as_subject(name.name, term)
     elif isinstance(value, ListValue) and isinstance(_modelled(name, scope), Stream):
-        value = stated(term)
+        value = stated(term, name.name)
+    is_stated = isinstance(term.value, ListValue) or (given and not is_model)
+    if (
+        is_stated
+        and isinstance(value, Stream)
+        and isinstance(old := _modelled(name, scope), Stream)
+    ):
+        value = in_place_of(
+            old, value, name.name if isinstance(name.statement, tree.Draw) else None
+        )
     return Alteration(name, value, given and _is_outcome(name, scope))
 
 

@@ -148,6 +148,12 @@ class References:
             self.errors.append(Diagnostic(title, name.span, hint=hint))
 
     def _suggestion(self, word: str, view: View) -> str:
+        at_hand = next((x.visible["claim"] for x in view.levels if "claim" in x.visible), None)
+        if at_hand and isinstance(at_hand.statement, tree.By | tree.Where):
+            near = [name for level in view.levels for name in level.visible]
+            if word == "event":
+                return "`by` and `where` look at one `claim`. To test the whole event, use `if`."
+            return did_you_mean(word, near) or f"For a field, write `claim.{word}`."
         if word in ("claim", "event"):
             return f"`{word}` has a meaning only in a clause that ends `each {word}`."
         if any(isinstance(x, tree.Report) and x.name.name == word for x in self.names.statements):

@@ -131,12 +131,27 @@ class Resolver:
                 level.visible.setdefault(opening.name, opening)
             case tree.Apply():
                 self._apply(statement, view)
-            case tree.Cede(basis="claim" | "event"):
-                words: set[str] = {"claim", statement.basis or "claim"}
-                named = {word: Declaration(word, Role.LOCAL, statement) for word in words}
-                uses.resolve(statement, view.within(Level(named, {})))
+            case tree.Cede() | tree.Deem() | tree.Cap() | tree.Deduct():
+                self._on_claims(statement, view)
             case _:
                 uses.resolve(statement, view)
+
+    def _on_claims(
+        self, clause: tree.Cede | tree.Deem | tree.Cap | tree.Deduct, view: View
+    ) -> None:
+        """In `by` and `where`, `claim` is one claim, whatever the rest of the clause is on."""
+
+        def naming(words: Iterable[str], node: tree.SyntaxNode) -> View:
+            return view.within(Level({x: Declaration(x, Role.LOCAL, node) for x in words}, {}))
+
+        if isinstance(clause, tree.Cap | tree.Deduct):
+            basis = "event" if clause.each_event else None
+        else:
+            basis = clause.basis
+        inner = naming({"claim", basis} if basis in ("claim", "event") else (), clause)
+        for part in clause.children():
+            is_of_claim = isinstance(part, tree.By | tree.Where)
+            self.uses.resolve(part, naming(["claim"], part) if is_of_claim else inner)
 
     def _definition(self, statement: tree.Definition | tree.Draw, view: View) -> None:
         declaration = self.names.meaning[statement.name]

@@ -7,6 +7,7 @@ from ...diagnostics import Note
 from ...graph import build
 from ...graph.build import ONE
 from ...graph.node import Key, Node, Op
+from ...graph.walk import is_figure, substitute
 from . import kinds
 from .located import Located, Origin
 from .streams import NO_CLAIMS, STATED, lacking, mixed_claims, position, stream_of
@@ -33,7 +34,7 @@ def as_subject(name: str, term: Located) -> NumberValue | Stream:
     return NumberValue(premium, Kind.AMOUNT)
 
 
-def stated(term: Located) -> Stream:
+def stated(term: Located, source: str = "") -> Stream:
     """The stream of a list's claims."""
     listed, origin = term.value, term.origin
     if not isinstance(listed, ListValue):
@@ -68,9 +69,43 @@ def stated(term: Located) -> Stream:
                 order=facts["time"].node if "time" in facts else at,
                 present=ONE if listed.present is None else build.pick(at, listed.present),
                 event=facts["event"].node if "event" in facts else None,
+                source=source,
             )
         ]
     )
+
+
+def in_place_of(model: Stream, given: Stream, draw: str | None) -> Stream:
+    """Claims that stand in for those of a model, whose events keep the fields that are their own.
+
+    Those stated for a `draw` are that draw's alone, and share no event with any other's.
+    """
+    own = frozenset[str]().union(*(part.of_event for part in model.parts))
+    own -= {name for part in model.parts for name in part.facts if name not in part.of_event}
+    sets = {
+        part.claims: build.make(
+            Op.CLAIMS, *part.claims.args, data=Key(f"{draw}/{part.claims.key.name}")
+        )
+        for part in given.parts
+        if draw and STATED in part.claims.key.name
+    }
+
+    def moved(node: Node) -> Node:
+        return substitute(node, sets, is_figure, False) if sets else node
+
+    def marked(part: Part) -> Part:
+        if sets:
+            part = part._replace(
+                claims=moved(part.claims),
+                amount=moved(part.amount),
+                facts={name: x._replace(node=moved(x.node)) for name, x in part.facts.items()},
+                order=moved(part.order),
+                present=moved(part.present),
+                event=part.event and moved(part.event),
+            )
+        return part._replace(of_event=part.of_event | own)
+
+    return Stream(tuple(map(marked, given.parts)), moved(given.total), given.kind)
 
 
 def _stated_claim(term: Located) -> Claim:

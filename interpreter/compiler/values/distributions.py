@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...graph import build
 from ...graph.build import ZERO
 from ...graph.figures import in_year
-from ...graph.node import Key, LawSpec, Node, Op
+from ...graph.node import Key, LawSpec, Node, Op, events_of
 from .. import limits
 from . import kinds, streams
 from .located import Located, Origin, sound
@@ -232,7 +232,15 @@ class _Fields:
             name: _checked(name, _one(law.draw(each.part(name)), term), term)
             for name, (law, term) in self._laws.items()
         }
-        return [p._replace(facts={**facts, **p.facts}) for p in _parts(severity, each.claims)]
+        assert each.claims is not None
+        is_outermost = events_of(each.claims) is None
+
+        def described(part: Part) -> Part:
+            are_events = is_outermost and part.claims is not each.claims
+            own = facts.keys() - part.facts.keys() - {"time", "event"} if are_events else ()
+            return part._replace(facts={**facts, **part.facts}, of_event=part.of_event.union(own))
+
+        return [described(part) for part in _parts(severity, each.claims)]
 
 
 class Compound(DistributionValue):
@@ -267,6 +275,8 @@ class Compound(DistributionValue):
                 shared["event"] = NumberValue(streams.position(claims))
             by_time = len(parts) > 1 or any("time" in part.facts for part in parts)
             parts = [_dated(part, {**shared, **part.facts}, by_time) for part in parts]
+        elif len({part.claims for part in parts}) > 1:
+            parts = [_in_no_one_event(part, occasion.origin) for part in parts]
         kind = Kind.AMOUNT if severity.kind is Kind.PLAIN else severity.kind
         return streams.stream_of(parts, kind)
 
@@ -275,6 +285,16 @@ def _dated(part: Part, facts: Mapping[str, NumberValue], by_time: bool) -> Part:
     order = facts["time"].node if by_time else part.order
     event = facts["event"].node if "event" in facts else None
     return part._replace(facts=facts, order=order, event=event)
+
+
+def _in_no_one_event(part: Part, origin: Origin) -> Part:
+    """Events are found within a claim set, so one that spans several would be split."""
+    unclear = origin.fault(
+        "the claims of one event are drawn by several `compound`s",
+        "so they cannot be added up by event",
+        "Within an event, let one `compound` draw all its claims, from a `mixture` of sizes.",
+    )
+    return part._replace(facts={"event": NumberValue(unclear), **part.facts})
 
 
 def _one(outcome: Outcome, term: Located) -> NumberValue:

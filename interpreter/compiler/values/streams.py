@@ -43,7 +43,17 @@ def masked(part: Part, value: Node, otherwise: Node = ZERO) -> Node:
 
 
 def total(parts: Iterable[Part], value: Callable[[Part], Node] = lambda p: p.amount) -> Node:
-    return build.combine(Op.ADD, [build.total(p.claims, masked(p, value(p))) for p in parts])
+    parts = list(parts)
+    values = [masked(part, value(part)) for part in parts]
+    if parts and parts[0].group is not None:
+        return _over_event(Op.EVENT_TOTAL, parts[0], build.combine(Op.ADD, values))
+    return build.combine(Op.ADD, map(build.total, (part.claims for part in parts), values))
+
+
+def _over_event(op: Op, part: Part, value: Node) -> Node:
+    assert part.group is not None
+    is_alone = part.group is position(part.claims)
+    return value if is_alone else build.make(op, part.claims, part.group, value)
 
 
 def count(parts: Iterable[Part]) -> Node:
@@ -51,14 +61,26 @@ def count(parts: Iterable[Part]) -> Node:
 
 
 def largest(parts: Iterable[Part], value: Callable[[Part], Node]) -> Node:
-    each = [build.make(Op.LARGEST, p.claims, masked(p, value(p), -INFINITY)) for p in parts]
+    parts = list(parts)
+    values = [masked(part, value(part), -INFINITY) for part in parts]
+    if parts and parts[0].group is not None:
+        return _over_event(Op.EVENT_LARGEST, parts[0], build.combine(Op.MAX, values))
+    each = [build.make(Op.LARGEST, p.claims, x) for p, x in zip(parts, values, strict=True)]
     return build.combine(Op.MAX, each, -INFINITY)
 
 
-def before(parts: Sequence[Part], values: Sequence[Node], at: int, most: bool = False) -> Node:
-    """For each claim of the part `at`, the sum or the largest of `values` on earlier claims."""
-    triples = [(p.claims, p.order, value) for p, value in zip(parts, values, strict=True)]
-    return build.earlier(triples, Running(at, most))
+def before(parts: Sequence[Part], values: Sequence[Node], at: int) -> Node:
+    """For each claim of the part `at`, the sum of `values` on earlier claims."""
+    claims, group = parts[0].claims, parts[0].group
+    if group is None:
+        triples = [(p.claims, p.order, value) for p, value in zip(parts, values, strict=True)]
+        return build.earlier(triples, Running(at))
+    # The year is laid out event after event, and what came before this event is taken off.
+    start = build.make(Op.GROUP, claims, group) * build.total(claims, len(parts))
+    turns = [(claims, part.order, ONE) for part in parts]
+    laid = [(claims, start + build.earlier(turns, Running(k)), x) for k, x in enumerate(values)]
+    earlier_events = build.earlier([(claims, start, ZERO), *laid], Running(0))
+    return build.earlier(laid, Running(at)) - earlier_events
 
 
 def places(stream: Stream) -> list[Node]:
@@ -142,6 +164,9 @@ def merge(streams: Sequence[Stream], origin: Origin) -> Stream:
     kind = kinds.shared(kinds.numeric(stream.kind) for stream in streams)
     parts = [part for stream in streams for part in stream.parts]
     check_size(parts, origin)
+    if len({(part.group, part.group and part.claims) for part in parts}) > 1:
+        hint = "To add their totals, write `sum(a) + sum(b)`."
+        raise origin.error("the claims of one event cannot be merged with others", hint=hint)
     if sum(bool(stream.parts) for stream in streams) > 1:
         parts = _apart([_in_order_of_time(part, origin) for part in parts], origin)
     return Stream(tuple(parts), whole, kind)
@@ -165,7 +190,7 @@ def _in_order_of_time(part: Part, origin: Origin) -> Part:
 
 def _apart(parts: list[Part], origin: Origin) -> list[Part]:
     """Events are found within a claim set, so one that two stated lists share would be split."""
-    if len({part.claims for part in parts if is_stated(part) and part.event is not None}) < 2:
+    if len({(p.claims, p.source) for p in parts if is_stated(p) and p.event is not None}) < 2:
         return parts
     unclear = origin.fault(
         "two lists of claims that both name events cannot be merged",

@@ -68,6 +68,12 @@ class Part(NamedTuple):
     present: Node = ONE
     event: Node | None = None
     """Equal for the claims of one event. None where each claim is its own event."""
+    of_event: frozenset[str] = frozenset()
+    """The fields that belong to the event, and are only repeated on each of its claims."""
+    source: str = ""
+    """Tells apart stated lists that happen to be equal, and so have one claim set."""
+    group: Node | None = None
+    """In the stream of one event's claims, that event. Its sums run over it, and not the year."""
 
 
 class Stream(NamedTuple):
@@ -84,6 +90,8 @@ class Claim(NamedTuple):
     amount: NumberValue
     facts: Facts = NO_FACTS
     part: Part | None = None
+    members: Stream | None = None
+    """Where it stands for a whole event, the claims of that event."""
 
 
 class Opaque:

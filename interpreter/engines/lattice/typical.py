@@ -6,7 +6,17 @@ from ...distributions.base import Count
 from ...distributions.discrete import Discrete
 from ...distributions.generating import NestedCount, TabulatedCount
 from ...graph import build
-from ...graph.node import BY_ORDER, OVER_CLAIMS, RANDOM, Key, LawSpec, Node, Op, events_of
+from ...graph.node import (
+    BY_ORDER,
+    OVER_CLAIMS,
+    RANDOM,
+    WITHIN_EVENT,
+    Key,
+    LawSpec,
+    Node,
+    Op,
+    events_of,
+)
 from ...graph.walk import is_random, nodes_of, rebuild, rewrite, walk
 from ..laws import fixed_law
 from ..question import DeclinedError
@@ -60,7 +70,7 @@ def _reads_its_event(total: Node) -> bool:
     count = claims.args[0]
     nodes = walk(value, *(count.args[:1] if count.op is Op.DRAW else [count]), stop=_is_set)
     return any(
-        n.op is Op.EVENT_TOTAL or n.claims not in (claims, None) for n in nodes if not _is_set(n)
+        n.op in WITHIN_EVENT or n.claims not in (claims, None) for n in nodes if not _is_set(n)
     )
 
 
@@ -72,7 +82,7 @@ def _of_a_claim(claims: Node, amount: Node) -> Node:
     for node in walk(amount, stop=_is_set):
         if node.op in BY_ORDER:
             raise DeclinedError(_ORDERED)
-        if node.op is Op.EVENT_TOTAL or node.claims not in (claims, None):
+        if node.op in WITHIN_EVENT or node.claims not in (claims, None):
             raise DeclinedError(_SHARED)
     return rewrite([amount], lambda node: node.op in RANDOM, _drawn_once, stop=_is_set)[0]
 
@@ -95,8 +105,8 @@ def _of_an_event(total: Node) -> Node:
             continue
         if node.op is Op.EVENT_TOTAL and node.args[:2] == (claims, place):
             new[node] = _summed(new[claims], new[node.args[2]])
-        elif node.op is Op.EVENT_TOTAL or node.op in BY_ORDER or place in node.args:
-            raise DeclinedError(_SHARED if node.op is Op.EVENT_TOTAL else _ORDERED)
+        elif node.op in WITHIN_EVENT or node.op in BY_ORDER or place in node.args:
+            raise DeclinedError(_SHARED if node.op in WITHIN_EVENT else _ORDERED)
         elif node is claims:
             new[node] = build.make(Op.CLAIMS, new[node.args[0]], data=node.key)
         elif events in node.args:

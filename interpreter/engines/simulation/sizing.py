@@ -39,6 +39,9 @@ _COSTS = {
     Op.TIME: 30,
     Op.EARLIER: 60,
     Op.EVENT_TOTAL: 40,
+    Op.EVENT_LARGEST: 40,
+    Op.GROUP: 120,
+    Op.WINDOW: 400,
     Op.POWER: 15,
     Op.RANKED: 40,
 }

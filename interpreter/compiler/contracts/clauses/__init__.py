@@ -7,10 +7,11 @@ from ....syntax import tree
 from ...accounts import RESERVE
 from ...context.scope import Scope
 from ..ledger import ContractLedger
-from . import annual_terms, balances, cessions, commissions, reinstatements
+from . import annual_terms, balances, cessions, commissions, deeming, reinstatements
 
 _LOWERINGS: dict[type, Callable[[Any, Scope, ContractLedger], None]] = {
     tree.Cede: cessions.cede,
+    tree.Deem: deeming.deem,
     tree.Charge: annual_terms.charge,
     tree.Deduct: annual_terms.deduct,
     tree.Retain: annual_terms.retain,

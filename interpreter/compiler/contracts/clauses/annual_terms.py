@@ -2,6 +2,7 @@
 
 from ....graph import build
 from ....graph.build import ONE
+from ....graph.node import Node
 from ....syntax import tree
 from ...accounts import YEARLY
 from ...context.scope import Scope
@@ -9,6 +10,7 @@ from ...values import formulas
 from ...values.located import sound
 from ..bands import Band
 from ..ledger import ContractLedger
+from . import sublimits
 from .cessions import base_of, share_of, warn_of_overlap
 
 
@@ -30,7 +32,14 @@ def warn_if_empty(account: str, clause: tree.Clause, scope: Scope, ledger: Contr
 
 
 def deduct(clause: tree.Deduct, scope: Scope, ledger: ContractLedger) -> None:
-    amount = sound(scope.term(clause.amount).size("the deductible"))
+    def deductible(inner: Scope) -> Node:
+        return sound(inner.term(clause.amount).size("the deductible"))
+
+    if sublimits.is_on_claims(clause):
+        warn_if_empty("ceded_loss", clause, scope, ledger)
+        sublimits.apply(clause, deductible, scope, ledger)
+        return
+    amount = deductible(scope)
     warn_if_empty("ceded_loss", clause, scope, ledger)
     loss = build.maximum(ledger["ceded_loss"] - amount, 0)
     ledger.reduce_loss(loss, [amount], scope.origin(clause))

@@ -15,6 +15,7 @@ from ...values import formulas
 from ...values.distributions import Occasion, Trial
 from ...values.located import Located, Origin, sound
 from ..ledger import ContractLedger
+from . import sublimits
 from .annual_terms import warn_if_empty
 
 
@@ -76,7 +77,11 @@ def _carried(target: _Target, words: str) -> _Target:
 
 
 def cap(clause: tree.Cap, scope: Scope, ledger: ContractLedger) -> None:
-    target, term = _target(clause, clause.account, scope, ledger), scope.term(clause.amount)
+    target = _target(clause, clause.account, scope, ledger)
+    if sublimits.is_on_claims(clause):
+        _cap_on_claims(clause, target, scope, ledger)
+        return
+    term = scope.term(clause.amount)
     most = target.amount(term, "the cap")
     if (most.constant or 0) < 0 and target.key in (*YEARLY, "reserve"):
         raise term.origin.error("the cap cannot be negative")
@@ -91,6 +96,21 @@ def cap(clause: tree.Cap, scope: Scope, ledger: ContractLedger) -> None:
         ledger.reduce_loss(capped, [most], target.origin)
     else:
         target.post(capped, ledger)
+
+
+def _cap_on_claims(clause: tree.Cap, target: _Target, scope: Scope, ledger: ContractLedger) -> None:
+    def limit(inner: Scope) -> Node:
+        term = inner.term(clause.amount)
+        return sound(term.not_negative(target.amount(term, "the cap"), "the cap"))
+
+    if clause.without_release:
+        _carried(target, "without release")
+    if target.key != "ceded_loss":
+        words = "each event" if clause.each_event else "where"
+        label, hint = f"`{clause.account.name}` is not paid claim by claim", f"Leave out `{words}`."
+        raise target.origin.error(f"only a cap on `ceded_loss` can take `{words}`", label, hint)
+    warn_if_empty(target.key, clause, scope, ledger)
+    sublimits.apply(clause, limit, scope, ledger)
 
 
 def floor(clause: tree.Floor, scope: Scope, ledger: ContractLedger) -> None:

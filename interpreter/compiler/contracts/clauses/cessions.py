@@ -1,19 +1,20 @@
 """`cede`: quota shares, layers of each claim or event, stop losses and profit set aside."""
 
+from collections.abc import Hashable
+
 from ....diagnostics import CedantError, Note
 from ....graph import build
 from ....graph.node import Node, Op
 from ....syntax import tree
 from ...accounts import RESERVE
 from ...context.scope import Scope
-from ...expressions.sequences import at_claim
-from ...names.declarations import Declaration
 from ...values import streams
 from ...values.arithmetic import percentage
 from ...values.located import Located, Origin, sound
-from ...values.values import Claim, Kind, NumberValue, Part, Stream, Value
+from ...values.values import Kind, NumberValue, Stream, total_of
 from ..bands import Band
-from ..ledger import Cession, ContractLedger
+from ..ledger import Cession, ContractLedger, moves_with_claims
+from . import per_claim
 
 _BASES = {
     "share": "a quota share",
@@ -94,6 +95,12 @@ def _check_form(clause: tree.Cede, scope: Scope) -> None:
     origin, amount = scope.origin(clause), scope.origin(clause.amount)
     if clause.pro_rata is not None and clause.basis not in ("claim", "event"):
         raise origin.error("`pro rata` needs a cover of `each claim` or `each event`")
+    if clause.where is not None and clause.basis is None and clause.retention is None:
+        raise scope.origin(clause.where).error(
+            "a quota share cannot take `where`",
+            "how much premium belongs to these claims?",
+            "Write `cede 30% of claim each claim where ...`, and `charge` its premium.",
+        )
     if clause.retention is not None:
         if product := _bare_product(clause.amount):
             raise _share_or_limit(product, amount, scope)
@@ -113,20 +120,7 @@ def _check_form(clause: tree.Cede, scope: Scope) -> None:
             "For another subject, write `contract Name on ...`.",
         )
     elif clause.basis is not None:
-        words = {node.name for node in clause.amount.walk() if isinstance(node, tree.Name)}
-        if "claims" in words and (not words & {"claim", "event"} or _adds_total(clause.amount)):
-            label = f"this would cede the year's figure once for each {clause.basis}"
-            hint = "The one at hand is `claim`."
-            raise amount.error("`claims` is the whole year's", label, hint)
-
-
-def _adds_total(amount: tree.Expression) -> bool:
-    """Whether it holds `claim + claims.alae`, one letter away from `claim + claim.alae`."""
-    for node in amount.walk():
-        match node:
-            case tree.Binary(operator="+", right=tree.Field(target=tree.Name(name="claims"))):
-                return True
-    return False
+        per_claim.refuse_total_for_claim(clause.amount, clause.basis, scope)
 
 
 def _bare_product(limit: tree.Expression) -> tree.Binary | None:
@@ -159,7 +153,11 @@ def _quota_share(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Ces
         ceded = build.combine(Op.ADD, [share, *(cession.share for cession in ledger.cessions)])
         title = "the shares ceded come to more than 100%"
         share = sound(origin.require(share, build.at_most(ceded, 1), title))
-    ledger.reduce_loss(ledger["ceded_loss"] + share * ledger.subject.total, [share], origin)
+    covered = ledger.covered
+    parts = covered.parts if isinstance(covered, Stream) else ()
+    ledger.cede_on_claims([share * p.amount for p in parts], share * total_of(covered), origin)
+    if moves_with_claims([share]):
+        ledger.bands, ledger.annual_term = None, ledger.annual_term or origin
     if ledger.subject.premium.op is not Op.MISSING:
         ledger.add("ceded_premium", share * ledger.subject.premium, origin)
     else:
@@ -192,65 +190,67 @@ def _layer(clause: tree.Cede, scope: Scope) -> tuple[Node, Node]:
 def _stop_loss(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
     origin = scope.origin(clause)
     limit, retention = _layer(clause, scope)
-    loss = ledger["ceded_loss"] + build.layer(ledger.subject.total, limit, retention)
-    ledger.reduce_loss(loss, [limit, retention], origin)
+    total, met = total_of(ledger.covered), []
+    if clause.where is not None:
+        stream = per_claim.individual_claims("where", origin, scope, ledger)
+        met = per_claim.conditions(clause.where, stream, scope)
+        total = per_claim.only(stream, met).total
+    loss = ledger["ceded_loss"] + build.layer(total, limit, retention)
+    ledger.reduce_loss(loss, [limit, retention, *met], origin)
     top = retention + limit
     earlier = ledger.used_up if ledger.cessions else build.ONE
-    spent = earlier and build.both(build.at_most(top, ledger.subject.total), earlier)
+    spent = earlier and build.both(build.at_most(top, total), earlier)
     ledger.used_up = None if limit is build.INFINITY else spent
-    band = Band.of("aggregate", retention, top)
+    band = Band.of(("aggregate", *met) if met else "aggregate", retention, top)
     return Cession("aggregate", origin, limit, band, retention=retention)
 
 
 def _each(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
-    origin, stream, basis = scope.origin(clause), ledger.subject.claims, clause.basis or "claim"
-    if not isinstance(stream, Stream):
-        raise _needs_claims(basis, origin, scope)
-    if len({(part.claims, part.present) for part in stream.parts}) < len(stream.parts):
-        scope.session.warn(
-            origin.warning(
-                "the subject holds the same claims twice, as separate claims",
-                "`+` merges streams, and does not add claim to claim",
-                "To add a field to each claim, write `[c + c.alae for c in claims]`.",
-            )
-        )
+    origin, basis = scope.origin(clause), clause.basis or "claim"
+    stream = per_claim.individual_claims(f"each {basis}", origin, scope, ledger)
+    _warn_if_doubled(stream, basis, origin, scope)
     expense = _expense(clause, scope)
     fields = {} if expense is None else {expense: scope.origin(clause.pro_rata or clause)}
-    words = {x for x in scope.names.mentioned(clause) if x.statement is clause}
-    paid, layers = [], set()
-    # A year with no claim still has its terms checked.
-    for part in stream.parts or streams.open_claims().parts:
-        by_event = basis == "event" and part.event is not None
-        claim = _event(part, stream, origin) if by_event else streams.claim_of(part)
-        inner = at_claim(scope, clause, dict[Declaration, Value].fromkeys(words, claim))
+    met = per_claim.conditions(clause.where, stream, scope)
+    paid, layers, groups = [], set(), []
+    for turn in per_claim.turns(clause, basis, clause.by, per_claim.only(stream, met), scope):
         if clause.retention is None:
-            amount = sound(_ceded(inner.term(clause.amount)))
+            amount = sound(_ceded(turn.scope.term(clause.amount)))
         else:
-            limit, retention = _layer(clause, inner)
+            limit, retention = _layer(clause, turn.scope)
             layers.add((limit, retention))
-            amount = build.layer(claim.amount.node, limit, retention)
-        if by_event:
-            amount = amount * streams.fraction(part.amount, claim.amount.node)
+            amount = build.layer(turn.claim.amount.node, limit, retention)
+        amount, part = turn.share(amount), turn.part
         if fields:
             amount = amount + streams.expenses(part, fields) * streams.fraction(amount, part.amount)
         paid.append(amount)
-    ledger.add("ceded_loss", streams.with_amounts(stream, paid[: len(stream.parts)]).total, origin)
+        groups += [p.group for p in turn.claim.members.parts] if turn.claim.members else []
+    paid = [build.choose(applies, x, 0) for applies, x in zip(met, paid, strict=False)]
+    ledger.cede_on_claims(paid, streams.with_amounts(stream, paid).total, origin)
     ledger.expenses |= fields
     if len(layers) != 1:
         return Cession(basis, origin, expense=expense)
     limit, retention = layers.pop()
-    band = Band.of(basis, retention, retention + limit)
+    unit = (basis, *met, *groups) if clause.by or clause.where else basis
+    band = Band.of(unit, retention, retention + limit)
     return Cession(basis, origin, limit, band, expense, retention=retention)
 
 
-def _needs_claims(basis: str, origin: Origin, scope: Scope) -> CedantError:
-    hint = "List the claims, as in `[4m, 500k]`, or model them with `compound`."
-    match scope.block.layout.contract.statement:
-        case tree.Contract(subject=tree.Field(target=other, name=tree.Name(name="net_claims"))):
-            hint = f"For what is left of each claim, write `net of {other.span.text}` for `on ...`."
-    hint += "\nFor a layer of the total, write `in aggregate`."
-    title = f"`each {basis}` needs the individual claims"
-    return origin.error(title, "the subject is an annual total", hint)
+def _warn_if_doubled(stream: Stream, basis: str, origin: Origin, scope: Scope) -> None:
+    """On each event, the shares of one claim are added up again, if they agree on its event."""
+    claims = {(part.claims, part.source, part.present) for part in stream.parts}
+    events = {(part.claims, part.source, part.present, part.event) for part in stream.parts}
+    if basis == "claim" and len(claims) < len(stream.parts):
+        title = "the subject holds the same claims twice, as separate claims"
+        label = "`+` merges streams, and does not add claim to claim"
+        hint = "To add a field to each claim, write `[c + c.alae for c in claims]`."
+    elif basis == "event" and len(claims) < len(events):
+        title = "the subject holds the same claims twice, in separate events"
+        label = "the streams that were merged divide them differently"
+        hint = "Merge them first, and then call `occurrences` or give them an `event`."
+    else:
+        return
+    scope.session.warn(origin.warning(title, label, hint))
 
 
 def _ceded(term: Located) -> Node:
@@ -268,27 +268,3 @@ def _expense(clause: tree.Cede, scope: Scope) -> str | None:
             return name.name
     hint = "Write `plus claim.alae pro rata`."
     raise scope.origin(clause.pro_rata).error("only a field of the claim is shared", hint=hint)
-
-
-def _event(part: Part, stream: Stream, origin: Origin) -> Claim:
-    """For each claim of a part, its event: with the totals of the amounts, and the other facts."""
-    alike = [p for p in stream.parts if p.claims is part.claims and p.event is part.event]
-    event = part.event
-    assert event is not None
-
-    def summed(values: list[Node]) -> NumberValue:
-        each = [streams.masked(p, value) for p, value in zip(alike, values, strict=True)]
-        node = build.make(Op.EVENT_TOTAL, part.claims, event, build.combine(Op.ADD, each))
-        return NumberValue(node, Kind.AMOUNT)
-
-    def fact(name: str, number: NumberValue) -> NumberValue:
-        of_event = number.node.claims not in (None, part.claims)
-        if name in ("time", "event") or of_event or number.kind not in (Kind.AMOUNT, Kind.PLAIN):
-            return number
-        if number.kind is Kind.AMOUNT or name == "alae":
-            return summed([streams.fact(streams.claim_of(p), name, origin).node for p in alike])
-        hint = "An amount, such as `50k`, is added up over the event. A percentage or text is not."
-        return NumberValue(origin.fault(f"is `{name}` to be added up over the event?", hint=hint))
-
-    facts = {name: fact(name, number) for name, number in part.facts.items()}
-    return Claim(summed([p.amount for p in alike]), facts, part)

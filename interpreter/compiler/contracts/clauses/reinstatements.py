@@ -47,8 +47,8 @@ def reinstate(clause: tree.Reinstate, scope: Scope, ledger: ContractLedger) -> N
 
 def _rescaled(amount: Node, ledger: ContractLedger, factor: Callable[[Part], Node]) -> Node:
     """The amount, with what falls on each claim multiplied by a factor of that claim."""
-    stream = ledger.stream
-    each = zip(stream.parts, allocation.shared_out(amount, stream), strict=True)
+    stream = ledger.deemed or ledger.stream
+    each = zip(stream.parts, allocation.shared_out(amount, ledger.stream), strict=True)
     return streams.with_amounts(stream, [share * factor(part) for part, share in each]).total
 
 

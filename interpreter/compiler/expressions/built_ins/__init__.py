@@ -1,6 +1,17 @@
 """The built-in functions. To add one, write it under `@built_in` in a module imported here."""
 
-from . import distributions, files, lists, matrices, numbers, optional, prices, quantiles, years
+from . import (
+    distributions,
+    events,
+    files,
+    lists,
+    matrices,
+    numbers,
+    optional,
+    prices,
+    quantiles,
+    years,
+)
 from .registry import BUILT_INS, BuiltIn, BuiltInCall, built_in
 
 __all__ = [
@@ -9,6 +20,7 @@ __all__ = [
     "BuiltInCall",
     "built_in",
     "distributions",
+    "events",
     "files",
     "lists",
     "matrices",

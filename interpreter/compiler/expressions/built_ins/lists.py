@@ -15,7 +15,7 @@ from ...values.claim_lists import stated
 from ...values.distributions import Described, DistributionValue, claim_time
 from ...values.located import Located
 from ...values.values import Claim, Kind, ListValue, NumberValue, Stream, Value
-from ..sequences import total_hint
+from ..sequences import as_collection, total_hint
 from .registry import BuiltInCall, built_in
 
 
@@ -23,7 +23,7 @@ class _Items:
     """The numbers of a list or a stream, for sums over them."""
 
     def __init__(self, term: Located, conditions: bool = False) -> None:
-        self.term = term
+        self.term = term = as_collection(term)
         whole = self.whole = _collection(term)
         if isinstance(whole, Stream):
             terms = [term.holding(NumberValue(part.amount, whole.kind)) for part in whole.parts]
@@ -56,6 +56,7 @@ class _Items:
 
 
 def _collection(term: Located) -> ListValue | Stream:
+    term = as_collection(term)
     if not isinstance(term.value, ListValue | Stream):
         hint = total_hint(term)
         statistics = "\nFor a figure over all outcomes, write a statistic: `E[...]`, `SD[...]`."
@@ -199,8 +200,11 @@ def _cumulative(call: BuiltInCall) -> Value:
 
 @built_in("stream(xs)", "A list of claims as a claim stream.")
 def _stream(call: BuiltInCall) -> Value:
-    term = call["xs"]
-    return term.value if isinstance(term.value, Stream) else stated(term)
+    term = as_collection(call["xs"])
+    if isinstance(term.value, Stream):
+        return term.value
+    written = term.origin.span
+    return stated(term, written.text if written.text.isidentifier() else str(written.start))
 
 
 @built_in("claim(amount, field = ...)", "One claim with its fields, such as `time` or `alae`.")
