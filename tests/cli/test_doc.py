@@ -58,11 +58,17 @@ def test_lookup(name, kinds):
 
 @pytest.mark.parametrize("written", GLOSSARY.values())
 def test_the_glossary_is_in_the_language(written):
-    model = "premium = 9m; claims ~ compound(poisson(2), 3m, alae = 1k); fees = E[claims.alae]\n"
+    model = """
+    premium = 9m
+    claims ~ compound(2, compound(2, 3m, alae = 1k, time = uniform(0, 1), peril = "a", policy = 1))
+    read = [claims.alae, claims.peril, claims.policy]
+    """
     if written.partition(" ")[0] not in forms.STATEMENTS:
         written = f"x = {written}"
     if written.startswith(("contract", "programme")):
         written = f"contract XL {{ cede 1m xs 1m each claim }}; contract Cat {{}}; {written}"
+    elif written.startswith("deem"):
+        written += "; cede 1m xs 1m each claim"
     elif not written.startswith("cede"):
         written = f"cede 1m xs 1m each claim; charge 1m; {written}"
     loads(model + written)  # A warning fails it too.

@@ -163,3 +163,69 @@ def settle_programme(first, second, years, premium):
             left = amount * counted / (claim["amount"] + counted or 1) * later.shares_alae
             net.append({**claim, "amount": amount - left, "alae": claim["alae"] - counted + left})
         yield accounts, later.settle(net, premium - accounts["ceded_premium"])[0]
+
+
+# ---- Terms on some claims and on each event. A condition is a function of a claim.
+
+
+def groups_of(claims, by=(), where=lambda claim: True):
+    """The places of the claims that meet the condition, by event and then by these fields."""
+    groups = defaultdict(list)
+    for k, claim in enumerate(claims):
+        if where(claim):
+            groups[claim["event"], *(claim[name] for name in by)].append(k)
+    return list(groups.values())
+
+
+def in_hours(claims, hours, divide):
+    """The claims with the events that an hours clause leaves them."""
+    result = [{**claim, "event": ("alone", k)} for k, claim in enumerate(claims)]
+    for left in groups_of(claims):
+        while left:
+            starts = sorted(claims[k]["hour"] for k in left)
+            periods = [[k for k in left if t <= claims[k]["hour"] < t + hours] for t in starts]
+            totals = [sum(claims[k]["amount"] for k in period) for period in periods]
+            period = periods[0 if divide else totals.index(max(totals))]
+            for k in period:
+                result[k]["event"] = ("period", period[0])
+            left = [k for k in left if divide and k not in period]
+    return result
+
+
+def shared_by_event(claims, sizes, basis, by, where, amount):
+    """For each claim that meets the condition, its share of its own or its event's `amount`."""
+    groups = groups_of(claims, by, where)
+    if basis == "claim":
+        return {k: amount(sizes[k], [claims[k]]) for group in groups for k in group}
+    shares = {}
+    for group in groups:
+        whole = sum(sizes[k] for k in group)
+        due = amount(whole, [claims[k] for k in group])
+        shares |= {k: due * sizes[k] / whole if whole else 0 for k in group}
+    return shares
+
+
+def recoveries(clauses, claims):
+    """What a contract pays on each claim, one clause after another."""
+    paid = [0.0] * len(claims)
+    for word, *terms in clauses:
+        sizes = [claim["amount"] for claim in claims]
+        if word == "deem":
+            deemed = shared_by_event(claims, sizes, *terms)
+            claims = [{**claim, "amount": deemed[k]} for k, claim in enumerate(claims)]
+        elif word == "cede":
+            *terms, with_alae = terms
+            for k, x in shared_by_event(claims, sizes, *terms).items():
+                paid[k] += x * (1 + with_alae * claims[k]["alae"] / sizes[k]) if sizes[k] else 0
+        elif word == "each_event":
+            for k, x in shared_by_event(claims, list(paid), "event", *terms).items():
+                paid[k] = x
+        elif word in ("cap", "deduct"):
+            left, where = terms
+            for k in (k for k, claim in enumerate(claims) if where(claim)):
+                used = min(paid[k], left)
+                paid[k], left = used if word == "cap" else paid[k] - used, left - used
+        else:
+            assert word == "place"
+            paid = [terms[0] * x for x in paid]
+    return paid

@@ -29,7 +29,7 @@ def event_of(
     amount: Callable[[Part], Node] = lambda part: part.amount,
 ) -> Stream:
     """For each claim of a part, the claims of its event that agree with it in `by`."""
-    parts, keys = alike(part, stream) or [part], []
+    parts, keys = alike(part, stream), []
     event = part.event or streams.position(part.claims)
     for read, origin in by:
         if all(read(other).op is Op.CONSTANT for other in parts):
@@ -39,8 +39,9 @@ def event_of(
     if keys:
         event = build.make(Op.GROUP, part.claims, event, *keys)
     members = [other._replace(amount=amount(other), group=event) for other in parts]
-    if len(parts) == 1 and event is streams.position(part.claims):
-        members = [members[0]._replace(present=ONE)]  # The claim at hand is there.
+    if _is_fixed_in(event, {other.present for other in parts}):
+        # They are all there if the claim at hand is, and the exact engines prefer a plain sum.
+        members = [member._replace(present=ONE) for member in members]
     return streams.stream_of(members, stream.kind)
 
 
@@ -166,9 +167,15 @@ def seen_from_a_member(event: Claim, origin: Origin) -> Claim:
     return event._replace(facts=facts)
 
 
-def share(part: Part, event: Stream, amount: Node) -> Node:
-    """What falls on a claim of this part when its event's amount is shared pro rata."""
-    return amount if is_one_claim(event) else amount * streams.fraction(part.amount, event.total)
+def share(amount: Node, weight: Node, applies: Node, event: Stream | None) -> Node:
+    """What falls on each claim that `applies`, of an amount that its event shares by `weight`."""
+    if event is None or is_one_claim(event):
+        return choose(applies, amount, ZERO)
+    if applies is ONE or all(part.present is ONE for part in event.parts):
+        return choose(applies, amount * streams.fraction(weight, event.total), ZERO)
+    # In this form, the exact engines see that the shares add up to the whole.
+    part = choose(applies, weight, ZERO) / event.total
+    return choose(build.equal(event.total, 0), ZERO, amount * part)
 
 
 def in_windows(stream: Stream, hours: Node, divide: bool, origin: Origin) -> Stream:

@@ -224,6 +224,8 @@ def _wanted(s: Situation) -> str:
         if "with" in s.expected and s.head != "test":
             terminals -= {"in"} if "if" in s.level and not s.brackets else {"in", "then", "for"}
     descriptions = _DESCRIPTIONS | {"in": "`in aggregate`"} if s.head in CLAUSES else _DESCRIPTIONS
+    if s.head in ("cap", "deduct"):
+        descriptions["each"] = "`each event`"
     options = [descriptions.get(t, f"`{t}`") for t in sorted(terminals - {"_END"})]
     if "_END" in terminals or not options:
         options.append("the end of the line")

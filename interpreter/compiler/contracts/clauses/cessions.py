@@ -1,7 +1,5 @@
 """`cede`: quota shares, layers of each claim or event, stop losses and profit set aside."""
 
-from collections.abc import Hashable
-
 from ....diagnostics import CedantError, Note
 from ....graph import build
 from ....graph.node import Node, Op
@@ -213,19 +211,21 @@ def _each(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
     fields = {} if expense is None else {expense: scope.origin(clause.pro_rata or clause)}
     met = per_claim.conditions(clause.where, stream, scope)
     paid, layers, groups = [], set(), []
-    for turn in per_claim.turns(clause, basis, clause.by, per_claim.only(stream, met), scope):
+    turns = per_claim.turns(clause, basis, clause.by, per_claim.only(stream, met), scope)
+    for turn, applies in zip(turns, met or [build.ZERO], strict=True):
         if clause.retention is None:
             amount = sound(_ceded(turn.scope.term(clause.amount)))
         else:
             limit, retention = _layer(clause, turn.scope)
             layers.add((limit, retention))
             amount = build.layer(turn.claim.amount.node, limit, retention)
-        amount, part = turn.share(amount), turn.part
+        amount, part = turn.share(amount, applies), turn.part
         if fields:
-            amount = amount + streams.expenses(part, fields) * streams.fraction(amount, part.amount)
+            shared = build.choose(applies, streams.expenses(part, fields), 0)
+            amount = amount + shared * streams.fraction(amount, part.amount)
         paid.append(amount)
         groups += [p.group for p in turn.claim.members.parts] if turn.claim.members else []
-    paid = [build.choose(applies, x, 0) for applies, x in zip(met, paid, strict=False)]
+    del paid[len(stream.parts) :]
     ledger.cede_on_claims(paid, streams.with_amounts(stream, paid).total, origin)
     ledger.expenses |= fields
     if len(layers) != 1:

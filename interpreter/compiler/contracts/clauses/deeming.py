@@ -96,6 +96,8 @@ def _most(node: Node) -> float:
             return max(_most(a), _most(b))
         case Op.SUBTRACT, (a, b) if never_negative(b):
             return _most(a)
+        case Op.MULTIPLY, (a, b) if never_negative(a) and never_negative(b):
+            return _most(a) * _most(b)
         case Op.REQUIRE, (a, _):
             return _most(a)
     # A fault is told elsewhere, and of claims that the file leaves open nothing is known.

@@ -25,10 +25,9 @@ class Turn(NamedTuple):
     scope: Scope
     """Where `claim` and `event` stand for that."""
 
-    def share(self, amount: Node) -> Node:
+    def share(self, amount: Node, applies: Node = build.ONE) -> Node:
         """What falls on each claim, of an amount for it or for its event."""
-        event = self.claim.members
-        return amount if event is None else events.share(self.part, event, amount)
+        return events.share(amount, self.part.amount, applies, self.claim.members)
 
 
 def individual_claims(words: str, origin: Origin, scope: Scope, ledger: ContractLedger) -> Stream:
@@ -130,8 +129,5 @@ def turns(
     for part in whole.parts:
         claim = streams.claim_of(part)
         if basis == "event":
-            event = events.event_of(part, whole, fields)
-            if not event.parts:
-                event = events.event_of(part._replace(present=build.ONE), streams.NO_CLAIMS)
-            claim = events.as_claim(part, event, origin, agreed)
+            claim = events.as_claim(part, events.event_of(part, whole, fields), origin, agreed)
         yield Turn(part, claim, _at_hand(clause, claim, scope))

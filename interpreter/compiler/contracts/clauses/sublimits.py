@@ -61,16 +61,9 @@ def _on_each_event(
     limits = [amount(turn.scope) for turn in turns]
     for part, term, paid, applies in zip(chosen.parts, limits, before, met, strict=False):
         event = events.event_of(part, chosen, fields, lambda each: paid_on[id(each)])
-        if not event.parts:
-            after.append(paid)
-            continue
         if isinstance(clause, tree.Cap):
             left = build.minimum(event.total, term)
         else:
             left = build.maximum(event.total - term, 0)
-        counted = part._replace(amount=choose(applies, paid, ZERO))
-        if events.is_one_claim(event):
-            after.append(choose(applies, left, paid))
-        else:
-            after.append(events.share(counted, event, left) + choose(applies, ZERO, paid))
+        after.append(events.share(left, paid, applies, event) + choose(applies, ZERO, paid))
     ledger.pay_on_claims(after, [*limits, *met], origin)
