@@ -32,7 +32,13 @@ class _Dependence:
         sets = {part.claims for part in stream.parts}
         self.sums = [node for node in nodes if node.op in OVER_CLAIMS and node.args[0] in sets]
         of_this_year = [node for node in nodes if node.op is not Op.CARRIED]
+        self._nodes = of_this_year
         self.moving = dependants(of_this_year, self.sums.__contains__) - self._factors
+
+    def moved_by(self, claims: Node) -> set[Node]:
+        """The nodes that a claim of this set can change."""
+        own = {total for total in self.sums if total.args[0] is claims}
+        return dependants(self._nodes, own.__contains__) - self._factors
 
     def _is_whole(self, node: Node) -> bool:
         return (
@@ -62,13 +68,14 @@ def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
     sums, moving = dependence.sums, dependence.moving
 
     def on(claims: Node) -> Node:
+        moved = dependence.moved_by(claims)
         before = {total: _before(total, claims, orders) for total in sums}
         through = {total: _through(total, claims, before[total]) for total in sums}
 
         @cache
         def step(node: Node) -> Node:
             """Sums and multiples pass a claim's part straight on, so its order does not matter."""
-            if node not in moving:
+            if node not in moved:
                 return ZERO
             still = [arg not in moving for arg in node.args]
             match node.op, node.args:
@@ -92,6 +99,7 @@ def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
 
 def _before(total: Node, claims: Node, orders: Mapping[Node, Node]) -> Node:
     largest, nothing = total.op is Op.LARGEST, _of_none(total)
+    orders = {c: order for c, order in orders.items() if c in (claims, total.args[0])}
     parts = [
         (c, order, total.args[1] if c is total.args[0] else nothing) for c, order in orders.items()
     ]

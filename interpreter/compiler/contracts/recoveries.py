@@ -15,7 +15,7 @@ from ..values import streams
 from ..values.located import Origin, sound
 from ..values.values import Kind, NumberValue, Part, Stream, total_of
 from . import allocation
-from .bands import fit_together
+from .bands import Band, fit_together
 
 if TYPE_CHECKING:
     from .ledger import ContractLedger
@@ -156,7 +156,7 @@ def _cannot_overpay(gross: NumberValue | Stream, ledgers: Sequence[ContractLedge
     taken: set[Declaration] = set()
     while len(taken) < len(ledgers):
         level = [ledger for ledger in ledgers if ledger.subject.inuring.keys() == taken]
-        if not level or not fit_together([ledger.bands for ledger in level]):
+        if not level or not all(map(fit_together, _bands_by_claim_set(gross, level))):
             return False
         taken |= {ledger.subject.layout.contract for ledger in level}
     return True
@@ -164,6 +164,18 @@ def _cannot_overpay(gross: NumberValue | Stream, ledgers: Sequence[ContractLedge
 
 def _sizes(stream: Stream) -> set[tuple[Node | None, ...]]:
     return {(part.claims, part.amount, part.present, part.event) for part in stream.parts}
+
+
+def _bands_by_claim_set(
+    gross: NumberValue | Stream, ledgers: Sequence[ContractLedger]
+) -> list[list[list[Band] | None]]:
+    """Covers of different classes never meet on one claim."""
+    if not isinstance(gross, Stream) or any(ledger.bands is None for ledger in ledgers):
+        return [[ledger.bands for ledger in ledgers]]
+    return [
+        [x.bands for x in ledgers if any(own.claims is part.claims for own in x.stream.parts)]
+        for part in gross.parts
+    ]
 
 
 def gross_with_expenses(

@@ -1,4 +1,5 @@
-"""Samples of one year's amounts. Recent ones are kept, and so are the paths that led to them."""
+"""Samples of one year's amounts. Recent ones are kept, and so is what led to them: the paths'
+balances, or the sums over claims from which other amounts follow without any claim being drawn."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
@@ -12,7 +13,9 @@ import numpy as np
 
 from ...diagnostics import CedantError, Span
 from ...graph.arrays import Array
-from ...graph.node import Node
+from ...graph.evaluate import Year
+from ...graph.node import OVER_CLAIMS, Node, Op
+from ...graph.walk import is_draw, walk
 from ..figure import Settings
 from .design import NO_DESIGN, Design
 from .model import Model
@@ -21,6 +24,8 @@ from .sizing import size_up
 
 _MOST_KEPT = 512
 _MOST_COMPANIONS = 32
+_MOST_SUMS = 16
+"""An amount that rests on more sums and draws than this is kept whole."""
 
 
 class Request(NamedTuple):
@@ -43,6 +48,7 @@ class Samples:
         self._kept: OrderedDict[Hashable, Array | Checkpoint] = OrderedDict()
         self._model = lru_cache(maxsize=16)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
+        self._sums = lru_cache(maxsize=256)(_sums_of)
 
     def of(
         self,
@@ -60,7 +66,7 @@ class Samples:
         parts = []
         for ends in pairwise([0, *request.rounds[:rounds]]):
             paths = range(*ends)
-            known = [self._recall((each, request.year, paths)) for each in wanted]
+            known = [self._known(each, request.year, paths) for each in wanted]
             if any(outcomes is None for outcomes in known):
                 found = self._shared_run(wanted, companions(), request, paths)
                 known = [found[each] for each in wanted]
@@ -70,12 +76,30 @@ class Samples:
         ]
         return joined[: len(roots)], joined[-1] if weighted else None
 
+    def _known(self, wanted: Wanted, year: int, paths: range) -> Array | Checkpoint | None:
+        root, design = wanted
+        sums = {x: self._recall(((x, design), year, paths)) for x in self._sums(root)}
+        if root is None or any(x is None for x in sums.values()):
+            return self._recall((wanted, year, paths))
+        if (key := (wanted, year, paths)) not in self._kept:
+            inputs = {node: np.ravel(np.asarray(x)) for node, x in sums.items() if node}
+            outcomes = Year(len(paths), inputs, year)[root][:, None]
+            if np.isnan(outcomes).any():
+                return None  # A run will trace the fault.
+            self._make_room(len(paths))
+            self._kept[key] = outcomes
+        found = self._kept[key]
+        if root not in sums:
+            self._kept.move_to_end(key, last=False)  # It is cheap to have again, so it goes first.
+        return found
+
     def _shared_run(
         self, wanted: list[Wanted], companions: list[Wanted], request: Request, paths: range
     ) -> dict[Wanted, Array]:
         room = min(MOST_OUTCOMES // paths.stop - len(wanted), _MOST_COMPANIONS)
         others, widest = list[Wanted](), request.design
-        for each in dict.fromkeys(companions):
+        sums = ((x, own) for root, own in (*wanted, *companions) for x in self._sums(root))
+        for each in dict.fromkeys(sums):
             is_new = each not in wanted and (each, request.year, paths) not in self._kept
             if (
                 is_new
@@ -133,6 +157,19 @@ class Samples:
         held = sum(map(_size, self._kept.values()))
         while self._kept and (held + needed > MOST_OUTCOMES or len(self._kept) > _MOST_KEPT):
             held -= _size(self._kept.popitem(last=False)[1])
+
+
+def _sums_of(amount: Node | None) -> list[Node | None]:
+    """The year's sums over claims and its draws, if the amount follows from them; else itself."""
+
+    def is_drawn(node: Node) -> bool:
+        return node.op in OVER_CLAIMS or is_draw(node)
+
+    if amount is None or any(node.op is Op.CARRIED for node in walk(amount)):
+        return [amount]
+    drawn = [node for node in walk(amount, stop=is_drawn) if is_drawn(node)]
+    has_claims = any(node.op in OVER_CLAIMS for node in drawn)
+    return [*drawn] if has_claims and len(drawn) <= _MOST_SUMS else [amount]
 
 
 def _size(kept: Array | Checkpoint) -> int:

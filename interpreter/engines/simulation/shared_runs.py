@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 from ...graph.node import Node, Op
 from ...graph.walk import is_draw, is_figure, walk
 from .model import Model
+from .sizing import expected_claims, work
 
-_MOST_GROWTH = 2
-"""How much larger a run may be made for figures that, in the end, may not be simulated."""
+_MOST_GROWTH, _LATER_GROWTH = 2, 1.25
+"""How much more work a run may take for figures that, in the end, may not be simulated; and a
+later round, which few of them need."""
 
 
 class SharedRuns:
@@ -18,15 +20,18 @@ class SharedRuns:
         """For a year and a state or a draw, the amounts that rest on it, each with its nodes."""
         self._asked: set[tuple[int, Node]] = set()
 
-    def companions(self, model: Model, year: int) -> list[Node]:
+    def companions(self, model: Model, year: int, is_first: bool) -> list[Node]:
         """Other amounts of that year, most of whose work is the model's own."""
         self._read()
         related: dict[Node, set[Node]] = {}
         for source in model.states or filter(is_draw, model.nodes):
             related |= self._amounts.get((year, source), {})
         chosen, nodes = [], set(model.nodes)
+        claims = expected_claims(model, year) if related else {}
+        most = (_MOST_GROWTH if is_first else _LATER_GROWTH) * work(nodes, claims)
         for amount, needed in related.items():
-            if amount not in model.roots and len(nodes | needed) <= _MOST_GROWTH * len(model.nodes):
+            has_no_others = all(node in claims for node in needed if node.op is Op.CLAIMS)
+            if amount not in model.roots and has_no_others and work(nodes | needed, claims) <= most:
                 chosen.append(amount)
                 nodes |= needed
         return chosen

@@ -119,8 +119,10 @@ class Simulator:
         rounds = self._rounds(question, model, year, enough)
         request = Request(year, design_for(model, year), rounds, question.span)
         try:
+            if enough:
+                return self._after(len(rounds), question, model, request, with_controls=False)
             for found in self._ever_narrower(question, model, request):
-                if enough or meets_aim(question.measure, found.estimate, self._settings.tolerance):
+                if meets_aim(question.measure, found.estimate, self._settings.tolerance):
                     return found
         finally:
             if self._settings.progress is not None:
@@ -138,7 +140,7 @@ class Simulator:
             check_trials(question.trials, len(model.roots), question.span)
             return [question.trials]
         rounds = self._size_up(model, year).rounds(year - model.start(year) + 1)
-        return rounds if enough is None else [min(rounds[-1], enough)]
+        return [trials for trials in rounds if trials <= (enough or trials)] or [enough or 0]
 
     def _ever_narrower(
         self, question: Question, model: Model, request: Request
@@ -170,24 +172,32 @@ class Simulator:
         extent = f"{len(sample):,} trials of each of {len(blocks)} independent blocks, convolved"
         return whole._replace(estimate=found, extent=extent) if isfinite(found.error) else whole
 
-    def _companions(self, model: Model, year: int, with_controls: bool) -> list[Wanted]:
+    def _companions(self, model: Model, year: int, is_first: bool) -> list[Wanted]:
         found: list[Wanted] = []
-        for amount in self._shared_runs.companions(model, year):
+        for amount in self._shared_runs.companions(model, year, is_first):
             design = design_for(self._model((amount,)), year)
             found.append((amount, design))
-            if with_controls and (part := self._exact_parts.of(amount, year)):
+            # Without balances, the sums that an amount is made of serve its exact part too.
+            if not is_first and model.states and (part := self._exact_parts.of(amount, year)):
                 found.append((part.node, design))
         return found
 
-    def _after(self, done: int, question: Question, model: Model, request: Request) -> Simulated:
+    def _after(
+        self,
+        done: int,
+        question: Question,
+        model: Model,
+        request: Request,
+        with_controls: bool = True,
+    ) -> Simulated:
         """The estimate after so many rounds."""
         # Exact means take time too, so other statistics ask for them only if one round is short.
-        wanted = done > 1
+        wanted = with_controls and done > 1
         if question.measure is Measure.MEAN:  # The mean of a single term has been tried already.
             wanted = len(linear_form(model.roots[0]).terms) > 1
         part = self._exact_parts.of(model.roots[0], request.year) if wanted else None
         roots = (*model.roots, *([part.node] if part else []))
-        companions = partial(self._companions, model, request.year, done > 1)
+        companions = partial(self._companions, model, request.year, done == 1 or not with_controls)
         samples, weights = self._samples.of(roots, request, done, companions)
         control = part and Control(samples.pop(), part.mean, part.error)
         trials = Trials(len(samples[0]), weights, control)

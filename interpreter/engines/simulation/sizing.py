@@ -1,7 +1,8 @@
 """How much work a model is, and how to cut it up. Nothing here depends on the machine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from math import fsum
 
 import numpy as np
 
@@ -82,11 +83,11 @@ class Sizing:
 
 
 def size_up(model: Model, year: int) -> Sizing:
-    claims = _expected_claims(model, year)
+    claims = expected_claims(model, year)
     held = _most_held(model.reporting, claims)
     fitting = min(_SLICE_CLAIMS / max([1.0, *claims.values()]), _SLICE_VALUES / held)
     paths = _power_of_two(min(fitting, _SLICE_PATHS))
-    reporting, carrying = _cost(model.reporting, claims), _cost(model.carrying, claims)
+    reporting, carrying = work(model.reporting.nodes, claims), work(model.carrying.nodes, claims)
     operations = sum(_width(node, claims) > 0 for node in model.reporting.nodes)
     useful = 1 + paths * reporting / max(operations, 1) / _WORTH_A_THREAD
     workers = max(int(min(useful, _WORKING_BYTES / (8 * held * paths))), 1)
@@ -105,10 +106,10 @@ def _width(node: Node, claims: Mapping[Node, float]) -> float:
     return 1.0 if node.claims is None else claims[node.claims]
 
 
-def _cost(schedule: Schedule, claims: Mapping[Node, float]) -> float:
-    return sum(
-        _cost_each(node) * max(_width(n, claims) for n in (node, *node.args))
-        for node in schedule.nodes
+def work(nodes: Iterable[Node], claims: Mapping[Node, float]) -> float:
+    """Of one path, with so many claims in each set. The order of the nodes does not matter."""
+    return fsum(
+        _cost_each(node) * max(_width(n, claims) for n in (node, *node.args)) for node in nodes
     )
 
 
@@ -131,7 +132,7 @@ def _most_held(schedule: Schedule, claims: Mapping[Node, float]) -> float:
     return most
 
 
-def _expected_claims(model: Model, year: int) -> dict[Node, float]:
+def expected_claims(model: Model, year: int) -> dict[Node, float]:
     """Each set's claims a path in the busiest year up to `year`, from a pilot."""
     sets = [node for node in model.nodes if node.op is Op.CLAIMS]
     if not sets:
