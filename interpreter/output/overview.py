@@ -65,11 +65,11 @@ def cover_words(layer: LayerSummary, currency: str = "") -> str:
             bands[-1] = band._replace(low=bands[-1].low)
         else:
             bands.append(band)
-    return ", ".join(band_words(band, currency) for band in bands) or "by formula"
+    return ", ".join(band_words(band, currency) for band in bands) or "see wording"
 
 
 def basis_words(layer: LayerSummary) -> str:
-    return ", ".join(filter(None, [_BASES[layer.basis], layer.subject]))
+    return f"{_BASES[layer.basis]} {layer.subject}".strip()
 
 
 def name_of(summary: Summary) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..compiler.contracts.bands import Band
 from ..compiler.program import CompiledProgram
-from ..compiler.records import CededLayer, CompiledContract
+from ..compiler.records import CededLayer, CompiledContract, CoverTerms
 from ..compiler.values.values import Kind, NumberValue
 from ..diagnostics import CedantError
 from ..graph import build
@@ -47,7 +47,7 @@ class LayerSummary(Summary):
     basis: str = ""
     """As of a `CededLayer`, or "" for a contract with no `cede`."""
     subject: str = ""
-    """Its `on` and `net of`, as they are written."""
+    """Its `by`, `where`, `on` and `net of`, as they are written."""
     bands: tuple[Band, ...] = ()
     """What it covers at 100%. There is none unless all of it is layers or shares."""
 
@@ -75,8 +75,12 @@ def layer_questions(
     program: CompiledProgram, contract: CompiledContract, solver: Solver, year: int
 ) -> Questions[LayerSummary]:
     layers = contract.cover.layers
-    summary = LayerSummary(contract.name, year, subject=subject_words(program, contract))
+    conditions = _conditions(contract)
+    words = [*(conditions if len(conditions) == 1 else ()), subject_words(program, contract)]
+    summary = LayerSummary(contract.name, year, subject=" ".join(filter(None, words)))
     summary.basis = layers[0].basis if layers else ""
+    # Layers on different classes of claim make no one limit, and no one tower.
+    layers = layers if len(conditions) == 1 else ()
 
     def number(node: Node) -> float:
         return solver.figure(in_year(node, year, contract.span), contract.span).value
@@ -89,7 +93,7 @@ def layer_questions(
     if all(layer.basis == "share" or _is_fixed(layer.limit, layer.retention) for layer in layers):
         with suppress(CedantError):  # A share may be random.
             summary.bands = tuple(map(band, layers))
-    nodes = _terms(contract) | _prospects(contract)
+    nodes = _terms(contract.cover._replace(layers=layers)) | _prospects(contract)
     nodes |= _on_line(nodes)
     row = {
         name: NumberValue(nodes[name], kind)
@@ -99,14 +103,20 @@ def layer_questions(
     return Questions(summary, {LAYER: row}, contract.span)
 
 
+def _conditions(contract: CompiledContract) -> set[str]:
+    """The `by` and `where` of each `cede` of claims."""
+    steps = (step for step in contract.steps if "ceded_loss" in step.posted)
+    cessions = (step.clause for step in steps if isinstance(step.clause, tree.Cede))
+    return {" ".join(x.span.words for x in (c.by, c.where) if x) for c in cessions}
+
+
 def _is_fixed(*nodes: Node | None) -> bool:
     """Whether each is one number for the year, whatever the claims."""
     return all(node and node.claims is None and not is_random(node) for node in nodes)
 
 
-def _terms(contract: CompiledContract) -> dict[str, Node]:
+def _terms(cover: CoverTerms) -> dict[str, Node]:
     """Several layers have the sum of their limits, and the lowest retention."""
-    cover = contract.cover
     terms = {"placed": cover.placed} if _is_fixed(cover.placed) else {}
     for name, op in (("limit", Op.ADD), ("retention", Op.MIN)):
         each = [getattr(layer, name) for layer in cover.layers]

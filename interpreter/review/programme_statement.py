@@ -8,7 +8,7 @@ from ..compiler import limits
 from ..compiler.contracts.allocation import on_parts, shared_out
 from ..compiler.program import CompiledProgram
 from ..compiler.records import CompiledContract, CompiledProgramme
-from ..compiler.values.streams import masked
+from ..compiler.values.streams import masked, position
 from ..compiler.values.values import Part, Stream, text_of
 from ..diagnostics import CedantError
 from ..engines import Solver
@@ -69,8 +69,12 @@ class _Claims(NamedTuple):
 
     def nodes(self) -> list[Node]:
         part = self.part
-        own = [part.claims, part.order, part.present, part.event or ZERO]
+        own = [part.claims, part.order, part.present, self.event]
         return [*own, self.gross, *self.paid.values(), self.event_name or ZERO]
+
+    @property
+    def event(self) -> Node:
+        return self.part.event or position(self.part.claims)
 
     @property
     def event_name(self) -> Node | None:
@@ -130,6 +134,8 @@ def _payments(contract: CompiledContract, stream: Stream) -> list[Node]:
     loss = contract.accounts["ceded_loss"].node
     if (own := contract.payments(loss)) is None:
         return shared_out(loss, stream)
+    if [(p.claims, p.present) for p in own.parts] == [(p.claims, p.present) for p in stream.parts]:
+        return [part.amount for part in own.parts]
     by_set: dict[Node, Node] = {}
     for part in own.parts:
         by_set[part.claims] = by_set.get(part.claims, ZERO) + masked(part, part.amount)
@@ -159,10 +165,10 @@ def _of_part(
     paid = {name: _present(path, claims, node, year) for name, node in claims.paid.items()}
     events, names = (
         [figure.value for figure in _present(path, claims, node, year)] if node else []
-        for node in (part.event, claims.event_name)
+        for node in (claims.event, claims.event_name)
     )
     for at, amount in enumerate(gross):
-        event = (part.claims, events[at]) if events else object()
+        event = part.claims, part.source, part.event, events[at]
         name = (text_of(names[at]) or round(names[at])) if names else None
         yield event, name, Shares(amount, {member: each[at] for member, each in paid.items()})
 

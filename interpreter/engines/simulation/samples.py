@@ -96,7 +96,8 @@ class Samples:
     def _shared_run(
         self, wanted: list[Wanted], companions: list[Wanted], request: Request, paths: range
     ) -> dict[Wanted, Array]:
-        room = min(MOST_OUTCOMES // paths.stop - len(wanted), _MOST_COMPANIONS)
+        # Half the room is left for the samples of other designs, such as a convolution's blocks.
+        room = min(MOST_OUTCOMES // 2 // paths.stop, _MOST_COMPANIONS)
         others, widest = list[Wanted](), request.design
         sums = ((x, own) for root, own in (*wanted, *companions) for x in self._sums(root))
         for each in dict.fromkeys(sums):

@@ -26,8 +26,10 @@ class SharedRuns:
         related: dict[Node, set[Node]] = {}
         for source in model.states or filter(is_draw, model.nodes):
             related |= self._amounts.get((year, source), {})
+        if related.keys() <= set(model.roots):
+            return []
         chosen, nodes = [], set(model.nodes)
-        claims = expected_claims(model, year) if related else {}
+        claims = expected_claims(model, year)
         most = (_MOST_GROWTH if is_first else _LATER_GROWTH) * work(nodes, claims)
         for amount, needed in related.items():
             has_no_others = all(node in claims for node in needed if node.op is Op.CLAIMS)
