@@ -15,6 +15,7 @@ from ..graph.node import Node, Op
 from ..graph.walk import is_random, nodes_of, rewrite, walk
 from ..graph.years import refuse_missing, states_of, unrolled
 from .figure import FINEST_GRID, BoundedFigure, Method, Settings, least_exact
+from .lattice.bivariate.plan import BivariatePlan
 from .one_year.location_scale import standardised
 from .one_year.rules import OneYearRules
 from .plans.driven import Driven
@@ -117,6 +118,12 @@ class Planner:
             if self._settings.fixed_step:
                 curve = measured_against(plan(amount), self._unforced.curve(question, accuracy))
                 return _Found(curve)
+            is_a_picture = accuracy >= USUAL_ERROR and self._settings.method is None
+            has_two_sums = is_a_picture and isinstance(plan(amount), BivariatePlan)
+            if has_two_sums and self.simulator.is_quick(question):
+                raise DeclinedError(
+                    "a lattice of two sums takes longer, and a picture needs no more"
+                )
             curve = exact_curve(plan(amount), accuracy)
             return _Found(curve, is_rough=curve.error > max(accuracy, USUAL_ERROR))
 

@@ -73,6 +73,11 @@ class Simulator:
     def answer(self, question: Question) -> BoundedFigure:
         return self.sampled(question)[0]
 
+    def is_quick(self, question: Question) -> bool:
+        """Whether the usual trials take no more than a first round."""
+        model, year = self._model(_sampled(question)), question.year
+        return year is not None and self._rounds(question, model, year, None)[0] >= USUAL_TRIALS
+
     def sampled(
         self, question: Question, enough: int | None = None
     ) -> tuple[BoundedFigure, Simulated]:
