@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: audit bench demo lint reference test
+.PHONY: audit bench demo lint reference soundness test
 
 demo: .venv/installed
 	$(BIN)/cedant run examples/halmstad.cede
@@ -17,6 +17,11 @@ lint: .venv/installed
 
 reference: .venv/installed
 	$(BIN)/python -m cedant.reference.pages docs/library
+
+# The seeds start at the clock's seconds, unless FIRST_SEED is set.
+soundness: .venv/installed
+	FIRST_SEED=$${FIRST_SEED:-$$(date +%s)} SEEDS=$${SEEDS:-200} EACH=4 \
+		$(BIN)/pytest -q -n auto tests/review/test_soundness.py
 
 audit: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m oracle $(ARGS)

@@ -17,6 +17,7 @@ from .messenger import Messenger
 @options.change_options
 @options.years_option("Price years 1 to N. By default, the first year that can differ.")
 @click.option("--no-prices", is_flag=True, help="Only say where the two differ.")
+@click.option("--require-proof", is_flag=True, help="Fail unless the two are proved the same.")
 @click.option(
     "--as",
     "home",
@@ -36,6 +37,7 @@ def diff(
     givens: tuple[str, ...],
     years: int | None,
     no_prices: bool,
+    require_proof: bool,
     home: str | None,
     form: str,
     verbose: bool,
@@ -47,7 +49,7 @@ def diff(
     With one file, compare it with itself under --with. With two, --with changes both.
     --given holds an outcome fixed on both sides.
 
-    Exit status: 0 when no difference is found, 1 when one is.
+    Exit status: 0 when no difference is found, 1 when one is or there was nothing to compare.
     """
     from pathlib import Path
 
@@ -93,5 +95,7 @@ def diff(
 
         save(page, difference_page(difference, before, after, solver), inputs)
         messenger.remark(f"Wrote {page}")
-    if difference.found:
+    if require_proof and difference.is_clear and not difference.proved:
+        messenger.remark("--require-proof: no difference was found, but there is no proof.")
+    if not difference.is_clear or (require_proof and not difference.proved):
         raise click.exceptions.Exit(FAILED)

@@ -39,6 +39,9 @@ if TYPE_CHECKING:
     type=click.Path(dir_okay=False, readable=False, path_type=Path),
     help="Also write the outcomes to this file, for a build server.",
 )
+@click.option(
+    "--require-proof", is_flag=True, help="Do not pass an `expect always` that is only searched."
+)
 @click.option("--coverage", is_flag=True, help="List the clauses that no test sets to work.")
 @click.option("--mutate", is_flag=True, help="List small changes of wording that no test notices.")
 @options.change_options
@@ -53,6 +56,7 @@ def test(
     exit_first: bool,
     quiet: bool,
     junit_xml: Path | None,
+    require_proof: bool,
     coverage: bool,
     mutate: bool,
     withs: tuple[str, ...],
@@ -76,6 +80,8 @@ def test(
     paint, listed = paint_for(sys.stdout), None
     outcomes: list[Outcome] = []
     for outcome in suite.run(files):
+        if require_proof:
+            outcome.require_proofs()
         outcomes.append(outcome)
         passed = outcome.verdict is Verdict.PASSED
         if form == "table" and not (quiet and passed):

@@ -24,6 +24,7 @@ from .names.references import Level, References, View, unchangeable
 from .names.resolver import Resolver
 from .records import (
     CompiledContract,
+    CompiledCover,
     CompiledProgramme,
     CompiledReport,
     CompiledTest,
@@ -203,9 +204,24 @@ class CompiledProgram:
         names = self._names
         return tuple(s for s in names.statements if s.span.source not in names.libraries)
 
-    def opening(self) -> Opening[tuple[CompiledContract, ...]]:
-        """The contracts for any outcome."""
-        return opening(self._scope(self._world), lambda scope: self._contracts(scope.world))
+    @property
+    def in_use(self) -> frozenset[str]:
+        """The top-level names that some contract or report rests on."""
+        names = self._names
+        reports = (s.value for s in self.module.statements if isinstance(s, tree.Report))
+        read = [name for report in reports for name in names.mentioned(report)]
+        reached = names.reach([*self._declared(tree.Contract), names.own, *read])
+        return frozenset(word for word, name in names.top.items() if name in reached)
+
+    def opening(self) -> Opening[CompiledCover]:
+        """The contracts and programmes for any outcome."""
+
+        def compiled(scope: Scope) -> CompiledCover:
+            contracts = self._contracts(scope.world)
+            return CompiledCover(contracts, self._programmes(scope.world, lambda: contracts))
+
+        own = [self._names.own] if self._session.own.clauses else []
+        return opening(self._scope(self._world), compiled, [*self._declared(tree.Contract), *own])
 
     def steps_in(self, span: Span) -> tuple[CompiledTest, list[Step]]:
         """The test at this place, compiled alone, and each clause in each scenario it states."""

@@ -112,6 +112,13 @@ class CompiledProgramme(NamedTuple):
     """What is left of each of `claims`. None if some member does not pay claim by claim."""
 
 
+class CompiledCover(NamedTuple):
+    """All that a file cedes."""
+
+    contracts: tuple[CompiledContract, ...]
+    programmes: tuple[CompiledProgramme, ...]
+
+
 class Relation(NamedTuple):
     """`left operator right`, with any suffixes applied to each side. Lists are of one shape."""
 

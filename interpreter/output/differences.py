@@ -17,7 +17,7 @@ from ..review.diff.records import (
     Shift,
     Witness,
 )
-from ..review.scenarios.words import literal
+from ..review.scenarios.words import extent_of, held_fixed, literal
 from .blocks import Table, as_text
 from .console import Paint, visible
 from .export import finite, record, to_csv, to_json
@@ -43,35 +43,58 @@ def difference_text(difference: Difference, paint: Paint) -> str:
         section(f"{basis}, in year {cost.year}", _cost(cost, currency, paint))
     section("Reports", _table(difference.reports, currency, paint))
     closing = [*difference.notes, *conclusion(difference)]
-    closing[-1] = paint(closing[-1], "red" if difference.found else "green")
+    closing[-1] = paint(closing[-1], "green" if difference.is_clear else "red")
     return "\n\n".join([*parts, "\n".join(closing)])
 
 
 def conclusion(difference: Difference) -> list[str]:
     """What was shown, and how. The last line is the verdict."""
+    lines, differences = [], list(_differences(difference))
+    if names := difference.uncompared:
+        lines.append(f"Not compared, as no contract here uses them: {', '.join(names)}.")
+    if difference.basis != "contracts":
+        lines.append("Neither file has a contract, so no payment was compared.")
+        if difference.basis == "nothing":
+            advice = "Nothing is shown to be the same. Compare two files that import these."
+            return [*lines, *(differences or [advice])]
+        return [*lines, *(differences or ["No difference in the loss model or the reports."])]
+    varied = " and ".join(difference.domain)
+    lines.append(f"Varied: {varied or 'nothing'}. Held fixed: {held_fixed(difference.held)}.")
     searched = f"in {difference.scenarios:,} scenarios"
-    lines = []
-    if difference.remodelled:
-        lines.append(f"The loss model differs: {', '.join(difference.remodelled)}.")
-    if difference.witnesses:
+    if difference.bound and not difference.witnesses:
+        lines.append(f"There is a proof only for {extent_of(difference.bound)}.")
+    proved = f"proved {f'for all {varied}' if varied else 'on the stated claims'}, in every year"
+    if not difference.found:
+        unproved = f"No difference found {searched}. This is not a proof."
+        return [*lines, f"No difference: {proved}." if difference.proved else unproved]
+    if _pay_differently(difference):
         if difference.unchanged:
             lines.append(f"Proved the same: {', '.join(difference.unchanged)}.")
         if difference.undecided:
             lines.append(f"No difference {searched}: {', '.join(difference.undecided)}.")
-        return [*lines, "The two pay differently."]
-    domain = (
-        f" for all {' and '.join(difference.domain)}"
-        if difference.domain
-        else " on the stated claims"
-    )
-    proved = f"proved{domain}, in every year"
-    if not difference.found:
-        unproved = f"No difference found {searched}. This is not a proof."
-        return [f"No difference: {proved}." if difference.proved else unproved]
-    if difference.unchanged or difference.undecided:
+    elif difference.unchanged or difference.undecided:
         basis = proved if difference.proved else f"no difference {searched}"
-        lines.insert(0, f"On the same claims the two pay the same: {basis}.")
-    return lines if difference.remodelled else [*lines, "A report differs."]
+        lines.append(f"On the same claims the two pay the same: {basis}.")
+    return [*lines, *differences]
+
+
+def _pay_differently(difference: Difference) -> bool:
+    has_moved = any(shift.has_moved for cost in difference.costs for shift in cost.accounts)
+    is_priced = has_moved and not difference.remodelled
+    return bool(difference.witnesses) or is_priced or difference.changes_currency
+
+
+def _differences(difference: Difference) -> Iterator[str]:
+    if difference.remodelled:
+        yield f"The loss model differs: {', '.join(difference.remodelled)}."
+    if difference.changes_currency:
+        yield f"The currency was {difference.old_currency} and is now {difference.currency}."
+    elif _pay_differently(difference) and not difference.witnesses:
+        yield "No example was found, but the prices differ by more than their error bound."
+    if _pay_differently(difference) and difference.basis == "contracts":
+        yield "The two pay differently."
+    elif difference.found and not (difference.remodelled or difference.changes_currency):
+        yield "A report differs."
 
 
 def _edit(edit: Edit, paint: Paint) -> Iterator[str]:

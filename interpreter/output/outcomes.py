@@ -71,6 +71,10 @@ def _failure(outcome: Outcome, check: Check, paint: Paint) -> str:
         facts = [*example.lines, *facts]
     if check.verdict is Verdict.FAILED:
         diagnostic = Diagnostic(outcome.title or "", check.span, "this does not hold")
+    elif check.always:
+        hint = "State it in smaller steps, or run without --require-proof."
+        facts = [check.always.summary]
+        diagnostic = Diagnostic(outcome.title or "", check.span, "this is not proved", hint)
     else:
         label, hint = "the error bound is too wide to decide this", _how_to_narrow(check)
         diagnostic = Diagnostic(outcome.title or "", check.span, label, hint, severity="warning")

@@ -67,6 +67,12 @@ class Outcome(NamedTuple):
     def verdict(self) -> Verdict:
         return Verdict.ERRORED if self.errors else worst(check.verdict for check in self.checks)
 
+    def require_proofs(self) -> None:
+        """Leaves undecided each `expect always` that has passed without a proof."""
+        for check in self.checks:
+            if check.verdict is Verdict.PASSED and check.always and not check.always.proved:
+                check.verdict = Verdict.UNDECIDED
+
 
 def run_test(test: CompiledTest, solver: Solver) -> Outcome:
     checks = tuple(_check(expectation, solver) for expectation in test.expectations)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from enum import StrEnum
+from typing import NamedTuple
 
 from ..engines.figure import BoundedFigure, Method
 from ..graph.scalar import CANCELLATION, EQUALITY
@@ -26,6 +27,13 @@ class Verdict(StrEnum):
 
     def opposite(self) -> "Verdict":
         return self if self is Verdict.UNDECIDED else Verdict.of(self is Verdict.FAILED)
+
+
+class Bound(NamedTuple):
+    """How far a partial proof reaches: so many claims a year in each stream, for so many years."""
+
+    claims: int
+    years: int
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:

@@ -1,18 +1,11 @@
 """`expect always`: what is proved, what is refuted, and what is only searched."""
 
-import os
-from random import Random
-
 import pytest
 from support.compiled import program, value
-from support.wordings import random_pair, under
+from support.wordings import under
 
 from cedant.engines import Solver
-from cedant.graph import build
-from cedant.review.diff.wordings import Wordings
 from cedant.review.runner import run_test
-from cedant.review.scenarios.inputs import domains
-from cedant.review.scenarios.prover import always_equal, always_holds
 from cedant.review.verdict import Verdict
 
 SHARE = "premium = 9m; cede 100% of claims;"
@@ -78,7 +71,7 @@ def test_refutes_with_lines_that_can_be_pasted(wording, condition, given, year):
 def test_a_search_is_not_called_a_proof():
     found = check(SHARE, "sqrt(claims) * sqrt(claims) <= claims + 1").always
     assert not found.proved
-    assert found.summary == f"no counterexample in {found.scenarios:,} scenarios"
+    assert found.summary.startswith(f"no counterexample in {found.scenarios:,} scenarios of")
 
 
 def test_a_fault_is_a_counterexample():
@@ -107,14 +100,3 @@ def test_a_draw_inside_a_contract_keeps_to_its_law():
     wording = SHARE + "round ceded_loss to 1000 at random"
     assert check(wording, "abs(ceded_loss - claims) < 1000").verdict is Verdict.PASSED
     assert check(wording, "ceded_loss <= claims").always.counterexample.unstated
-
-
-@pytest.mark.parametrize("seed", range(int(os.environ.get("PAIRS", 3))))
-def test_the_prover_alone_never_proves_what_a_scenario_refutes(seed):
-    wordings = Wordings(*random_pair(Random(seed)), Solver())
-    found = list(wordings.settle()[0])
-    known = domains(wordings.space.inputs)
-    # With one fingerprint for all, it tries to merge everything.
-    assert not any(always_equal([(pair.old, pair.new) for pair in found], known, lambda _: 0))
-    for pair in found:
-        assert not always_holds(build.equal(pair.old, pair.new), known)

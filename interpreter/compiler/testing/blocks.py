@@ -77,7 +77,7 @@ def expectation(line: tree.Expect, scope: Scope) -> Expectation:
         found,
         within,
         line.always,
-        lambda: opening(scope, guarded),
+        lambda: opening(scope, guarded, scope.names.mentioned(line.condition)),
         partial(workings, line.condition, scope),
     )
 

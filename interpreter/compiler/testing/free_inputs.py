@@ -1,6 +1,6 @@
 """What a scenario is free to state, for `expect always` and for comparing two wordings."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from ...diagnostics import Source, Span
@@ -8,10 +8,12 @@ from ...graph.walk import is_random
 from ...syntax import tree
 from ..context.scope import Scope
 from ..expressions import definitions, suffixes
-from ..names.declarations import Declaration, Declarations, Role
+from ..names.declarations import Declaration, Role
 from ..values import streams
 from ..values.located import Located, Origin
-from ..values.values import Kind, Stream, Value, nodes_of
+from ..values.values import Kind, Value, nodes_of
+from .field_kinds import expense_fields, field_kinds
+from .subjects import Subjects, written_subjects
 
 T_co = TypeVar("T_co", covariant=True)
 _SUPPOSED = Origin(Span(Source("a scenario", ""), 0, 0))
@@ -27,11 +29,18 @@ class Opening(NamedTuple, Generic[T_co]):
     once: frozenset[str]
     fields: Mapping[str, Kind]
     """Whatever might be read as a field of a claim."""
+    expenses: frozenset[str]
+    summands: frozenset[str]
+    """Those of `free` that are only fixed amounts within a subject."""
+    held: Callable[[Collection[str]], list[str]]
+    """What it rests on that stays fixed, if these names are varied."""
     suppose: Callable[[Mapping[str, Value]], T_co]
     """Compiles it with these outcomes given. Every statistic stays that of the model."""
 
 
-def opening(scope: Scope, compile_in: Callable[[Scope], T_co]) -> Opening[T_co]:
+def opening(
+    scope: Scope, compile_in: Callable[[Scope], T_co], reads: Sequence[Declaration]
+) -> Opening[T_co]:
     session, names = scope.session, scope.names
     declared = {n: d for n, d in {**names.top, **names.subject}.items() if d.role is Role.VALUE}
 
@@ -48,24 +57,28 @@ def opening(scope: Scope, compile_in: Callable[[Scope], T_co]) -> Opening[T_co]:
 
         return session.finished(work)
 
-    subjects = _subjects(names, lambda name: isinstance(value(name), Stream))
     sources = {d for d in declared.values() if isinstance(d.statement, tree.Draw)}
     sources |= {d for d in names.subject.values() if d.statement is None}
-    free = {}
+    subjects, free = Subjects(names, sources, value), {}
     for word, name in declared.items():
         if name in scope.world.changes:
             is_given = scope.world.model.changes.get(name) is not scope.world.changes[name]
             is_free = not is_given and is_random(*nodes_of(value(name)))
-        elif name in sources:
-            is_free = True
         else:
-            # A subject that follows from other outcomes must go on following them.
-            below = names.reach([name]) - {name, names.subject["premium"]}
-            is_free = name in subjects and not below & (sources | subjects)
+            is_free = name in sources or subjects.is_free(name)
         if is_free:
             free[word] = value(name)
     once = frozenset(n for n in free if getattr(declared[n].statement, "once", False))
-    return Opening(free, frozenset(declared), once, _fields(names), suppose)
+    return Opening(
+        free,
+        frozenset(declared),
+        once,
+        field_kinds(names),
+        expense_fields(names),
+        frozenset(name.name for name in subjects.summands),
+        lambda varied: _held(scope, reads, {declared[word] for word in varied}),
+        suppose,
+    )
 
 
 def is_open(value: Value) -> bool:
@@ -73,31 +86,24 @@ def is_open(value: Value) -> bool:
     return nodes_of(value) in ([streams.OPEN_CLAIMS], [streams.OPEN_PREMIUM])
 
 
-def _subjects(names: Declarations, is_stream: Callable[[Declaration], bool]) -> set[Declaration]:
-    """The top-level names that contracts stand on, or the streams their subjects are made of."""
-    found = {names.subject["claims"]}
-    for contract in (s for s in names.statements if isinstance(s, tree.Contract)):
-        own = (
-            s.value
-            for s in contract.body
-            if isinstance(s, tree.Definition) and s.name.name == "claims"
-        )
-        for subject in filter(None, (contract.subject, *own)):
-            used = (name for name in names.mentioned(subject) if name.role is Role.VALUE)
-            found.update(x for x in used if isinstance(subject, tree.Name) or is_stream(x))
-    return found
-
-
-def _fields(names: Declarations) -> dict[str, Kind]:
-    """Where no model gives a field its kind, what it is compared with tells text from numbers."""
-    kinds = {name: Kind.AMOUNT if name == "alae" else Kind.PLAIN for name in sorted(names.fields)}
-    for node in _parts(names.statements):
-        if isinstance(node, tree.Compare):
-            for field, other in ((node.left, node.right), (node.right, node.left)):
-                if isinstance(field, tree.Field) and isinstance(other, tree.Text):
-                    kinds[field.name.name] = Kind.TEXT
-    return kinds
-
-
-def _parts(statements: Iterable[tree.Statement]) -> Iterable[tree.SyntaxNode]:
-    return (node for statement in statements for node in statement.walk())
+def _held(scope: Scope, reads: Sequence[Declaration], free: set[Declaration]) -> list[str]:
+    """The fixed figures that these rest on, and the subjects that rest on nothing free."""
+    names, changed = scope.names, scope.world.changes
+    found, pending = set(reads), list(reads)
+    while pending:
+        fresh = set() if (name := pending.pop()) in free else name.mentions - found
+        found |= fresh
+        pending += fresh
+    held = []
+    for name in dict.fromkeys([*names.subject.values(), *names.top.values()]):
+        if name not in found or name in free:
+            continue
+        roles = {below.role for below in name.mentions}
+        is_figure = name.role is Role.VALUE and roles <= {Role.BUILT_IN}
+        if is_figure or name in changed:
+            held.append(name.name)
+        for subject in written_subjects(name.statement):
+            below = names.reach(names.mentioned(subject))
+            if below.isdisjoint(free) and Role.SUBJECT not in {x.role for x in below}:
+                held.append(f"the claims of {name.name}")
+    return held

@@ -140,7 +140,9 @@ class Gridded:
         spaces = before, after, reached
         year, own = self._transitions(self._shock(move), *spaces, grid.level, grid.tolerance)
         grid.include(own)
-        grid.use(Method.CHAIN, (move, before, after), len(year.all.chances))
+        # Every point of the grid takes memory, however few of them the weight reaches.
+        work = max(len(year.all.chances), *year.all.shape)
+        grid.use(Method.CHAIN, (move, before, after), work)
         return year
 
 

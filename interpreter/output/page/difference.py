@@ -9,7 +9,7 @@ from ...engines import Solver
 from ...graph.walk import is_random
 from ...pricing.distribution import distribution
 from ...review.diff.records import AccountCurve, Cost, Difference, DifferingStretch, Edit, Witness
-from ...review.diff.wordings import paired
+from ...review.diff.wordings import cover_of, paired
 from ..blocks import Table
 from ..differences import chance_text, conclusion, heading, shift_table, witness_lines
 from ..messages import as_sentence
@@ -90,7 +90,7 @@ def _cost(cost: Cost, currency: str) -> Html:
 
 def _exceedances(cost: Cost, old: CompiledProgram, new: CompiledProgram, solver: Solver) -> Html:
     moved = {shift.name for shift in cost.accounts if shift.has_moved}
-    pairs = paired(old.contracts, new.contracts)
+    pairs = paired(cover_of(old), cover_of(new))
     pairs = [pair for pair in pairs if pair.name in moved and is_random(pair.old, pair.new)]
     notes = [f"Not drawn, for want of space: {pair.name}." for pair in pairs[_MOST_CHARTS:]]
 

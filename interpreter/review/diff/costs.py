@@ -3,6 +3,8 @@
 import math
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
 
 from ...compiler.program import CompiledProgram
 from ...compiler.values.values import Kind, NumberValue
@@ -16,12 +18,23 @@ from ...graph.measures import Measure
 from ...graph.node import Node, Op
 from ...graph.scalar import equal
 from ...graph.walk import is_random, lacks_input
+from ...graph.years import states_of
 from ...pricing.measure import Measured, named
 from ..scenarios.alike import alike
 from .records import Cost, Shift
-from .wordings import NET, AccountPair, paired
+from .wordings import NET, AccountPair, cover_of, paired
 
 _RESULTS = ("reinsurer_result", "net_result", "realized_profit")
+
+
+class _Question(NamedTuple):
+    """A figure to work out on both sides. `label` is its statistic, or "" for a report."""
+
+    name: str
+    label: str
+    old: Node | None
+    new: Node | None
+    kind: Kind
 
 
 class Pricer:
@@ -34,9 +47,40 @@ class Pricer:
         self._span = Span(new.module.source, 0, 0)
         self.notes: list[str] = []
 
-    def costs(self, differing: Container[str] | None, years: Sequence[int]) -> Iterator[Cost]:
-        """For the accounts so named; or for all, with no chance, where the model has changed."""
-        pairs = paired(self._old.contracts, self._new.contracts, (*NET, *_RESULTS[::2]))
+    def prices(
+        self, differing: Container[str] | None, years: Sequence[int]
+    ) -> tuple[tuple[Cost, ...], tuple[Shift, ...]]:
+        """The change in the accounts and in the reports.
+
+        The accounts are those so named; or all, with no chance, where the model has changed.
+        """
+        shown, telling = self._accounts(differing) if years else ([], [])
+        asked = {year: [q for pair in shown for q in self._questions(pair, year)] for year in years}
+        chances = {y: None if differing is None else self._chance(telling, y) for y in years}
+        reports = list(self._reports())
+        questions = [*chain(*asked.values()), *reports]
+        # Said beforehand, all the figures are read from one simulation.
+        figures = (node for question in questions for node in (question.old, question.new))
+        gaps = (_as_one_mean(q.new - q.old) for q in questions if q.old and q.new)
+        self._solver.foresee(*filter(None, (*figures, *gaps, *chances.values())))
+        costs = [
+            Cost(
+                year,
+                self._measured(
+                    "the chance of a difference", chance, Kind.RATIO, self._for(chance, year)
+                ),
+                tuple(filter(None, map(self._shift, asked[year]))),
+            )
+            for year, chance in chances.items()
+            if shown
+        ]
+        return tuple(costs), tuple(filter(None, map(self._shift, reports)))
+
+    def _accounts(
+        self, differing: Container[str] | None
+    ) -> tuple[list[AccountPair], list[AccountPair]]:
+        """Those to show, and those of which any one makes a difference."""
+        pairs = paired(cover_of(self._old), cover_of(self._new), (*NET, *_RESULTS[::2]))
         nodes = alike([node for pair in pairs for node in (pair.old, pair.new)], self._renamed)
         pairs = [
             p._replace(old=a, new=b) for p, a, b in zip(pairs, nodes[::2], nodes[1::2], strict=True)
@@ -50,12 +94,10 @@ class Pricer:
         ]
         if any(lacks_input(pair.old, pair.new) for pair in shown):
             self.notes.append("The change is not priced, as that needs a model of the claims.")
-            return
-        for year in years if shown else ():
-            chance = None if differing is None else self._chance(own or chosen, year)
-            yield Cost(year, chance, tuple(s for pair in shown for s in self._shifts(pair, year)))
+            return [], []
+        return shown, own or chosen
 
-    def reports(self) -> Iterator[Shift]:
+    def _reports(self) -> Iterator[_Question]:
         old, new = (
             {
                 name: number
@@ -71,18 +113,25 @@ class Pricer:
         for name, number in (old | new).items():
             a, b = before.get(name), after.get(name)
             if a is not b:
-                yield from self._shift(name, "", a, b, number.kind)
+                yield _Question(name, "", a, b, number.kind)
 
-    def _chance(self, pairs: Sequence[AccountPair], year: int) -> Measured | None:
+    def _chance(self, pairs: Sequence[AccountPair], year: int) -> Node | None:
         agree = build.combine(Op.MIN, [build.equal(pair.old, pair.new) for pair in pairs])
         if not is_random(agree):
             return None
         chance = statistic(Measure.PROBABILITY, self._span, build.negation(agree))
-        return self._measured(
-            "the chance of a difference", in_year(chance, year, self._span), Kind.RATIO
-        )
+        return in_year(chance, year, self._span)
 
-    def _shifts(self, pair: AccountPair, year: int) -> Iterator[Shift]:
+    def _for(self, chance: Node | None, year: int) -> Solver:
+        """Two balances that mostly agree lie on a line, which a grid would blur. So simulate."""
+        if chance is None or year == 1 or len(states_of(chance)) < 2:
+            return self._solver
+        settings = self._solver.settings
+        if settings.method is Method.SIMULATION:
+            return self._solver
+        return Solver(replace(settings, method=Method.SIMULATION, fixed_step=None))
+
+    def _questions(self, pair: AccountPair, year: int) -> Iterator[_Question]:
         # A result is bad when it is low.
         level = 0.005 if pair.account in _RESULTS else 0.995
         questions: dict[str, tuple[Measure, tuple[float, ...]]] = {
@@ -92,24 +141,24 @@ class Pricer:
         }
         if not is_random(pair.old, pair.new):
             old, new = (in_year(node, year, self._span) for node in (pair.old, pair.new))
-            yield from self._shift(pair.name, "value", old, new, Kind.AMOUNT)
+            yield _Question(pair.name, "value", old, new, Kind.AMOUNT)
             return
         for label, (measure, levels) in questions.items():
             old, new = (
                 in_year(statistic(measure, self._span, node, *levels), year, self._span)
                 for node in (pair.old, pair.new)
             )
-            yield from self._shift(pair.name, label, old, new, Kind.AMOUNT)
+            yield _Question(pair.name, label, old, new, Kind.AMOUNT)
 
-    def _shift(
-        self, name: str, label: str, old: Node | None, new: Node | None, kind: Kind
-    ) -> Iterator[Shift]:
+    def _shift(self, question: _Question) -> Shift | None:
+        name, label, old, new, kind = question
         what = f"the {label} of {name}" if label else f"the report {name}"
-        a, b = (None if node is None else self._measured(what, node, kind) for node in (old, new))
+        a, b = (self._measured(what, node, kind) for node in (old, new))
         if old is None or new is None:
-            yield Shift(name, label, a, b, None)
-        elif a is not None and b is not None:
-            yield Shift(name, label, a, b, self._change(new - old, a.figure, b.figure, kind))
+            return Shift(name, label, a, b, None)
+        if a is None or b is None:
+            return None
+        return Shift(name, label, a, b, self._change(new - old, a.figure, b.figure, kind))
 
     def _change(
         self, gap: Node, old: BoundedFigure, new: BoundedFigure, kind: Kind
@@ -130,9 +179,13 @@ class Pricer:
             change = min(change, replace(found, warnings=()), key=lambda figure: figure.error)
         return Measured(change, kind)
 
-    def _measured(self, what: str, node: Node, kind: Kind) -> Measured | None:
+    def _measured(
+        self, what: str, node: Node | None, kind: Kind, solver: Solver | None = None
+    ) -> Measured | None:
+        if node is None:
+            return None
         try:
-            return Measured(self._solver.figure(node, self._span), kind)
+            return Measured((solver or self._solver).figure(node, self._span), kind)
         except CedantError as error:
             self.notes.append(f"Not shown: {what} ({error.diagnostics[0].title}).")
             return None

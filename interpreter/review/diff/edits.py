@@ -15,9 +15,27 @@ _Line = tree.Statement
 def edits(old: CompiledProgram, new: CompiledProgram) -> Iterator[Edit]:
     """Spacing, comments, labels and the spelling of a number are no edit."""
     before, after = _blocks(old), _blocks(new)
+    signed = len({old.currency, new.currency} - {""}) > 1
     for former, name in matched(before, after):
         lines = [[] if n is None else side[n] for side, n in ((before, former), (after, name))]
-        yield from _compared(name or former or None, *lines)
+        yield from _compared(name or former or None, signed, *lines)
+
+
+def uncompared(old: CompiledProgram, new: CompiledProgram) -> Iterator[str]:
+    """The wordings and functions that are changed or gone, and that nothing here uses.
+
+    In a file with no contract, which is there to be imported, so are its definitions.
+    """
+    forms = tree.Wording | tree.Function | tree.Definition
+    before, after = (
+        {s.name.name: s for s in side.statements if isinstance(s, forms)} for side in (old, new)
+    )
+    used = old.in_use | new.in_use
+    for name, statement in before.items():
+        is_changed = name not in after or _words(statement) != _words(after[name])
+        counts = not (isinstance(statement, tree.Definition) and new.contracts)
+        if is_changed and counts and name not in used:
+            yield name
 
 
 def labelled(statement: tree.Statement) -> Span:
@@ -45,10 +63,12 @@ def _heading(block: tree.Contract | tree.Wording) -> _Line:
     return block.replace(span=Span(span.source, span.start, span.start + len(text)), body=())
 
 
-def _words(statement: _Line) -> Hashable:
+def _words(statement: _Line, signed: bool = False) -> Hashable:
+    """If `signed`, a number's currency counts."""
+
     def own(node: tree.SyntaxNode) -> Hashable:
         if isinstance(node, tree.Number):
-            return node.value
+            return node.value, signed and node.currency
         facts = (value for key, value in vars(node).items() if key not in ("span", "label"))
         plain = (
             len(x) if isinstance(x, tuple) else x
@@ -74,8 +94,10 @@ def _kinship(old: _Line, new: _Line) -> float:
     return 1 + SequenceMatcher(None, old.span.text, new.span.text).ratio()
 
 
-def _compared(contract: str | None, old: Sequence[_Line], new: Sequence[_Line]) -> Iterator[Edit]:
-    words = {line: _words(line) for line in (*old, *new)}
+def _compared(
+    contract: str | None, signed: bool, old: Sequence[_Line], new: Sequence[_Line]
+) -> Iterator[Edit]:
+    words = {line: _words(line, signed) for line in (*old, *new)}
     former: dict[_Line, _Line] = {}
     spare = list(old)
     for line in new:

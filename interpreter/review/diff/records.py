@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 from ...compiler.values.values import Kind
 from ...diagnostics import Diagnostic, Span
 from ...pricing.measure import Measured
+from ..verdict import Bound
 
 
 class Edit(NamedTuple):
@@ -120,7 +121,25 @@ class Difference(NamedTuple):
     reports: tuple[Shift, ...]
     notes: tuple[str, ...]
     found: bool
-    """Whether there is any difference: a witness, another loss model, or a report that moved."""
+    """Whether anything differs: a payment, the loss model, the currency or a figure."""
+    held: tuple[str, ...] = ()
+    """What no scenario varied, apart from the terms written in the clauses."""
+    bound: Bound | None = None
+    """Short of a proof, the scenarios for which there is one."""
+    old_currency: str = ""
+    uncompared: tuple[str, ...] = ()
+    """The wordings and functions that changed, but that no contract or report uses."""
+    basis: Literal["contracts", "figures", "nothing"] = "contracts"
+    """What there was to compare: "figures" are the loss model and the reports."""
+
+    @property
+    def changes_currency(self) -> bool:
+        return self.old_currency not in ("", self.currency)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether something was compared, and no difference was found."""
+        return not self.found and self.basis != "nothing"
 
     @property
     def shifts(self) -> list[Shift]:

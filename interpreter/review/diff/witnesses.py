@@ -11,22 +11,24 @@ from ...graph.node import Op
 from ...graph.piecewise import Piecewise, aligned, polynomial
 from ...graph.walk import substitute_all, walk
 from ..scenarios import words
-from ..scenarios.inputs import Scenario
+from ..scenarios.inputs import OWN_EVENT, Scenario
 from ..scenarios.line import OneAmountVaried
 from ..scenarios.ranges import Interval
-from ..scenarios.search import Effort, Rule, bulk
+from ..scenarios.search import Effort, Rule, awkwardness
 from ..scenarios.shrink import shrunk
 from ..scenarios.space import Space
 from .records import AccountCurve, DifferingBand, DifferingStretch, Payment, Witness
 from .wordings import NET, AccountPair, Wordings
 
 
-def witnesses(wordings: Wordings, found: Mapping[AccountPair, Scenario]) -> Iterator[Witness]:
+def witnesses(wordings: Wordings) -> Iterator[Witness]:
     """Enough of them to show every account that differs, the simplest first."""
-    space, pairs = wordings.space, telling(found)
+    if not (found := wordings.found):
+        return
+    space, pairs, search = wordings.space, telling(found), wordings.decision.search
     waiting, last_year = pairs, 0
     while waiting:
-        first = min(waiting, key=lambda pair: bulk(found[pair]))
+        first = min(waiting, key=lambda pair: awkwardness(space, found[pair]))
         shown = witness(space, shrunk(space, found[first], first.differs), pairs)
         yield shown
         bands = shown.stretch.bands if shown.stretch else ()
@@ -34,7 +36,7 @@ def witnesses(wordings: Wordings, found: Mapping[AccountPair, Scenario]) -> Iter
         waiting = [pair for pair in waiting if pair.name not in names and pair is not first]
         last_year = max(last_year, shown.year)
     rules = dict(_only_later(pairs)) if last_year == 1 else {}
-    later = wordings.search.counterexamples(list(rules.values()), Effort.QUICK) if rules else {}
+    later = search.counterexamples(list(rules.values()), Effort.QUICK, True) if rules else {}
     for k, scenario in list(later.items())[:1]:
         rule, affected = list(rules.values())[k], [list(rules)[n] for n in sorted(later)]
         yield witness(space, shrunk(space, scenario, rule), affected)
@@ -87,7 +89,9 @@ def _stretch(
     for at in [] if space.unstated else places:
         each, outcome = space.inputs[at], scenario.years[k][at]
         amount, event = each.quantities[0], each.place_of("event")
-        shares_event = event and any(item[event] == outcome[-1][event] for item in outcome[:-1])
+        shares_event = event and any(
+            OWN_EVENT != x[event] == outcome[-1][event] for x in outcome[:-1]
+        )
         if not outcome or shares_event or amount.values or amount.is_whole or (each.is_once and k):
             continue
         line = OneAmountVaried(space, at, [node for pair in pairs for node in (pair.old, pair.new)])

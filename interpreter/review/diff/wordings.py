@@ -1,6 +1,6 @@
 """Sets the contracts of two programs side by side, and finds where they pay differently."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...compiler.accounts import DERIVED, OPENING, RESERVE, YEARLY
 from ...compiler.program import CompiledProgram
-from ...compiler.records import CompiledContract
+from ...compiler.records import CompiledContract, CompiledCover
 from ...compiler.values.values import nodes_of
 from ...engines import Solver
 from ...graph import build
@@ -17,10 +17,10 @@ from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...graph.scalar import CANCELLATION, EQUALITY
 from ...graph.walk import is_figure, lacks_input, walk
-from ..scenarios.inputs import Scenario, domains, leaf
-from ..scenarios.prover import always_equal
-from ..scenarios.search import Effort, ScenarioSearch
+from ..scenarios.decide import Decision, Equation
+from ..scenarios.inputs import Scenario, leaf
 from ..scenarios.space import SIZE, open_up
+from ..verdict import Bound
 
 NET = ("net_claims", "net_result")
 """These can differ while every account is the same, if the subject itself has changed."""
@@ -42,6 +42,7 @@ class AccountPair(NamedTuple):
         old, new = year[self.old], year[self.new]
         with np.errstate(all="ignore"):
             noise = EQUALITY * np.minimum(abs(old), abs(new)) + CANCELLATION * year[SIZE]
+            noise = np.nan_to_num(noise, posinf=0)
             return np.asarray((abs(new - old) > noise) | (np.isnan(old) != np.isnan(new)))
 
 
@@ -55,11 +56,18 @@ def matched(old: Iterable[str], new: Iterable[str]) -> list[tuple[str | None, st
     return [*((x if x in old else None, x) for x in new), *((x, None) for x in gone)]
 
 
+def cover_of(program: CompiledProgram) -> CompiledCover:
+    return CompiledCover(program.contracts, program.programmes)
+
+
 def paired(
-    old: Sequence[CompiledContract], new: Sequence[CompiledContract], further: Sequence[str] = NET
+    old: CompiledCover, new: CompiledCover, further: Sequence[str] = NET
 ) -> list[AccountPair]:
-    """Each account that a clause acts on, and the `further` ones, for each contract."""
-    before, after = ({contract.name or "": contract for contract in side} for side in (old, new))
+    """Each account that a clause acts on, and the `further` ones, for each contract.
+
+    The same follow for each programme whose members have changed.
+    """
+    before, after = ({each.name or "": each for each in side.contracts} for side in (old, new))
     pairs = []
     for former, name in matched(before, after):
         a, b = (None if n is None else side[n] for side, n in ((before, former), (after, name)))
@@ -71,7 +79,27 @@ def paired(
             pairs.append(
                 AccountPair(sides[-1].name, now or was or "", _node(a, was), _node(b, now))
             )
-    return pairs
+    return [*pairs, *_of_programmes(old, new, dict(matched(before, after)), further)]
+
+
+def _of_programmes(
+    old: CompiledCover,
+    new: CompiledCover,
+    successors: Mapping[str | None, str | None],
+    further: Sequence[str],
+) -> Iterator[AccountPair]:
+    before, after = ({each.name: each for each in side.programmes} for side in (old, new))
+    for former, name in matched(before, after):
+        if former is None or name is None:
+            continue
+        a, b = before[former], after[name]
+        if {successors.get(x.name) for x in a.members} == {x.name for x in b.members}:
+            continue
+        touched = {account for member in (*a.members, *b.members) for account in member.touched}
+        for account in (*(x for x in YEARLY if x in touched), *further):
+            nodes = [side.accounts[account].node for side in (a, b) if account in side.accounts]
+            if nodes and not (account in further and lacks_input(*nodes)):
+                yield AccountPair(name, account, *nodes)
 
 
 def _own(contract: CompiledContract | None) -> list[str]:
@@ -95,10 +123,14 @@ def _is_fixed(contract: CompiledContract) -> bool:
 
 
 class Wordings:
-    def __init__(self, old: CompiledProgram, new: CompiledProgram, solver: Solver) -> None:
+    """With `any_one`, it looks no further than the first account that differs."""
+
+    def __init__(
+        self, old: CompiledProgram, new: CompiledProgram, solver: Solver, any_one: bool = False
+    ) -> None:
         pairs: list[AccountPair] = []
 
-        def roots_of(compiled: list[tuple[CompiledContract, ...]]) -> list[Node]:
+        def roots_of(compiled: list[CompiledCover]) -> list[Node]:
             pairs[:] = paired(compiled[0], compiled[1])
             # A premium that no clause reads is not worth a line in every witness.
             accounts = (node for p in pairs if p.account not in NET for node in (p.old, p.new))
@@ -107,39 +139,33 @@ class Wordings:
             return [node for pair in pairs for node in (pair.old, pair.new)]
 
         opened = open_up([old.opening(), new.opening()], roots_of, solver)
-        self.space, self.models, self.renamed, compiled = opened
-        self.fixed = [c.name or "The contract" for c in compiled[1] if _is_fixed(c)]
+        self.space, self.models, self.renamed, compiled, self.held = opened
+        self.fixed = [c.name or "The contract" for c in compiled[1].contracts if _is_fixed(c)]
         """The contracts whose subject no scenario can vary."""
         roots = self.space.roots
         self.pairs = [
             pair._replace(old=a, new=b)
             for pair, a, b in zip(pairs, roots[::2], roots[1::2], strict=True)
         ]
-        self.unlike = [pair for pair in self.pairs if pair.old is not pair.new]
-        """Those that are not the same by their very form."""
+        self._any_one = any_one
 
     @cached_property
-    def search(self) -> ScenarioSearch:
-        return ScenarioSearch(self.space, [pair.new - pair.old for pair in self.unlike])
+    def decision(self) -> Decision:
+        equations = [Equation(pair.old, pair.new, pair.differs) for pair in self.pairs]
+        return Decision(self.space, equations, self._any_one)
 
-    def settle(
-        self, stop_at_first: bool = False
-    ) -> tuple[dict[AccountPair, Scenario], list[AccountPair]]:
-        """A scenario for each account found to differ, and the accounts that stay undecided."""
-        found = self._searched(self.unlike, stop_at_first, Effort.USUAL)
-        rest = [pair for pair in self.unlike if pair not in found]
-        if rest and self.space.is_firm and not (found and stop_at_first):
-            sides = [(pair.old, pair.new) for pair in rest]
-            proofs = always_equal(sides, domains(self.space.inputs), self.search.fingerprints())
-            rest = [pair for pair, is_proved in zip(rest, proofs, strict=True) if not is_proved]
-        if not found:
-            found = self._searched(rest, stop_at_first, Effort.FURTHER)
-        return found, [pair for pair in rest if pair not in found]
+    @property
+    def found(self) -> dict[AccountPair, Scenario]:
+        """A scenario for each account that is found to differ."""
+        return {self.pairs[k]: scenario for k, scenario in sorted(self.decision.refuted.items())}
 
-    def _searched(
-        self, pairs: list[AccountPair], any_one: bool, effort: Effort
-    ) -> dict[AccountPair, Scenario]:
-        if not pairs:
-            return {}
-        found = self.search.counterexamples([pair.differs for pair in pairs], effort, any_one)
-        return {pairs[k]: found[k] for k in sorted(found)}
+    @property
+    def undecided(self) -> list[AccountPair]:
+        return [self.pairs[k] for k in self.decision.open]
+
+    @property
+    def bound(self) -> Bound | None:
+        """The scenarios for which every undecided account is proved the same."""
+        bounds = [self.decision.bounds.get(k) for k in self.decision.open]
+        known = [bound for bound in bounds if bound]
+        return Bound(*map(min, zip(*known, strict=True))) if known and all(bounds) else None

@@ -75,7 +75,7 @@ def _bites(step: Step, years: int, solver: Solver) -> bool:
     pairs = [*_movements(step), *((build.ZERO, node) for node in step.carried or ())]
     same = build.combine(Op.MIN, [build.equal(*pair) for pair in pairs], build.ONE)
     try:
-        (same,), _ = with_figures([same], solver, years)
+        (same,) = with_figures([same], solver, years)
         paths = 1
         if is_random(same):
             first = next(run_years([same], 1, sampler=Streams(0, 0)))

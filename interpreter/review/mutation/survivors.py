@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from ..diff.records import Witness
 from ..diff.witnesses import telling, witness
 from ..diff.wordings import Wordings
 from ..runner import run_test
-from ..scenarios.search import bulk
+from ..scenarios.always import plainly_holds
+from ..scenarios.search import awkwardness
 from ..scenarios.shrink import shrunk
 from ..scenarios.words import literal
 from ..verdict import Verdict
@@ -88,32 +90,42 @@ def _fate(
 
     def is_noticed(slow: bool) -> bool:
         tests = (test for test in singles if _is_slow(test.expectations[0]) == slow)
-        return any(run_test(test, solver).verdict is not Verdict.PASSED for test in tests)
+        return not all(_passes(test, solver) for test in tests)
 
     if is_noticed(slow=False):
         return _Fate.NOTICED
     is_proved, tried = True, 0
     for old, new in zip(programs, changed, strict=True):
         try:
-            wordings = Wordings(old, new, solver)
-            found, undecided = wordings.settle(stop_at_first=True)
+            wordings = Wordings(old, new, solver, any_one=True)
+            found, undecided = wordings.found, wordings.undecided
         except CedantError:  # The file leaves to its tests a model that its clauses need.
             is_proved = False
             continue
         if found and is_noticed(slow=True):
             return _Fate.NOTICED
         if found:
-            pair = min(telling(found), key=lambda pair: bulk(found[pair]))
+            pair = min(telling(found), key=lambda pair: awkwardness(wordings.space, found[pair]))
             scenario = shrunk(wordings.space, found[pair], pair.differs)
             shown = witness(wordings.space, scenario, [pair], with_bands=False)
-            return Survivor(mutant.span, mutant.change, _catch(shown), shown, wordings.search.tried)
+            return Survivor(
+                mutant.span, mutant.change, _catch(shown), shown, wordings.decision.tried
+            )
         if undecided:
-            is_proved, tried = False, tried + wordings.search.tried
+            is_proved, tried = False, tried + wordings.decision.tried
     if is_proved:
         return _Fate.HARMLESS
     if is_noticed(slow=True):
         return _Fate.NOTICED
     return Survivor(mutant.span, mutant.change, (), None, tried)
+
+
+def _passes(test: CompiledTest, solver: Solver) -> bool:
+    (expectation,) = test.expectations
+    with suppress(CedantError):
+        if expectation.always and not expectation.within and plainly_holds(expectation, solver):
+            return True
+    return run_test(test, solver).verdict is Verdict.PASSED
 
 
 def _singles(tests: Sequence[CompiledTest]) -> Iterator[CompiledTest]:

@@ -51,13 +51,21 @@ def merged(
             if node in labels:
                 new[node] = unify(node, build.carried(states[labels[node]]))
             else:
-                new[node] = unify(node, rebuild(node, [new[arg] for arg in node.args]))
+                new[node] = unify(node, _rebuilt(node, [new[arg] for arg in node.args]))
         finer: dict[Node, Hashable] = {n: (new[n], new[n.closing]) for n in labels}
         if len(set(finer.values())) <= len(states):
             for node, key in labels.items():
                 states[key].closing = new[node.closing]
             return [new[root] for root in roots]
         labels = finer
+
+
+def _rebuilt(node: Node, args: list[Node]) -> Node:
+    """Does not fold `x == x` or `0 * x`, as that would hide a fault in x."""
+    is_hiding = node.op in (Op.EQUAL, Op.MULTIPLY) or (node.op is Op.REQUIRE and args[1].args)
+    if is_hiding and any(arg.op is not Op.CONSTANT for arg in args) and build.ONE not in args:
+        return Node.of(node.op, tuple(args), node.data)
+    return rebuild(node, args)
 
 
 def _meaning(node: Node) -> Hashable:

@@ -16,10 +16,11 @@ from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...pricing.measure import Measured, Result
+from ..verdict import Bound
 from . import words
-from .inputs import domains
-from .prover import always_holds
-from .search import Effort, ScenarioSearch
+from .decide import Decision, Equation
+from .prover import Prover, with_balances
+from .ranges import TRUE
 from .shrink import shrunk
 from .space import open_up
 
@@ -51,19 +52,32 @@ class Finding(NamedTuple):
     proved: bool
     scenarios: int
     domain: tuple[str, ...]
+    held: tuple[str, ...]
+    bound: Bound | None = None
+    """Short of a proof, the scenarios for which there is one."""
 
     @property
     def summary(self) -> str:
         if self.counterexample is not None:
             return "refuted"
-        if not self.proved:
-            return f"no counterexample in {self.scenarios:,} scenarios"
-        return f"proved for all {' and '.join(self.domain)}" if self.domain else "proved"
+        varied, held = " and ".join(self.domain), f"{words.held_fixed(self.held)} held fixed"
+        if self.proved:
+            return f"proved for all {varied}; {held}" if varied else f"nothing varied; {held}"
+        searched = f"no counterexample in {self.scenarios:,} scenarios{varied and ' of '}{varied}"
+        only = [f"a proof only for {words.extent_of(self.bound)}"] if self.bound else []
+        return "; ".join([searched, *only, held])
 
     def document(self) -> dict[str, object]:
         example = self.counterexample
         found = example and {"given": example.given, "year": example.year}
-        return {"proved": self.proved, "scenarios": self.scenarios, "counterexample": found}
+        return {
+            "proved": self.proved,
+            "scenarios": self.scenarios,
+            "counterexample": found,
+            "domain": self.domain,
+            "held": self.held,
+            "bound": self.bound and self.bound._asdict(),
+        }
 
 
 def decide_always(expectation: Expectation, solver: Solver, within: float | None) -> Finding:
@@ -71,22 +85,25 @@ def decide_always(expectation: Expectation, solver: Solver, within: float | None
         shown = (number.node for _, side in _sides(compiled[0]) for number in numbers_of(side))
         return [_eased(compiled[0], within), *shown]
 
-    space, *_, (condition,) = open_up([expectation.opening()], roots_of, solver, year=1)
+    space, _, _, (condition,), held = open_up([expectation.opening()], roots_of, solver, year=1)
     holds = space.roots[0]
 
     def broken(year: Year) -> Array:
         return np.asarray(year[holds] != 1)
 
-    search = ScenarioSearch(space, [holds])
-    found = search.counterexamples([broken])
-    proved = not found and space.is_firm
-    proved = proved and (space.is_single or always_holds(holds, domains(space.inputs)))
-    if not found and not proved:
-        found = search.counterexamples([broken], Effort.FURTHER)
-    if not found:
-        return Finding(None, proved, search.tried, words.domain(space))
+    decision = Decision(space, [Equation(holds, build.ONE, broken)])
+    finding = Finding(
+        None,
+        0 in decision.proved,
+        decision.tried,
+        words.domain(space),
+        held,
+        decision.bounds.get(0),
+    )
+    if not decision.refuted:
+        return finding
 
-    scenario = shrunk(space, found[0], broken)
+    scenario = shrunk(space, decision.refuted[0], broken)
     year = space.last_year(scenario)
     numbers = (float(year[node][0]) for node in space.roots[1:])
     results = [(span, _filled(side, numbers)) for span, side in _sides(condition)]
@@ -97,7 +114,14 @@ def decide_always(expectation: Expectation, solver: Solver, within: float | None
         year.fault(holds, 0) if math.isnan(year[holds][0]) else None,
         space.unstated,
     )
-    return Finding(counterexample, False, search.tried, words.domain(space))
+    return finding._replace(counterexample=counterexample)
+
+
+def plainly_holds(expectation: Expectation, solver: Solver) -> bool:
+    """Whether intervals alone prove it, with no search: the quick way to pass many mutants."""
+    space = open_up([expectation.opening()], lambda found: [found[0].node], solver, year=1).space
+    prover = Prover(with_balances(space.roots, space.domains, rough=True), rough=True)
+    return prover.range(space.roots[0]) == TRUE
 
 
 def _sides(condition: Condition) -> Iterator[tuple[Span, Shown]]:

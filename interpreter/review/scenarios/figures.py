@@ -4,18 +4,39 @@ from collections.abc import Sequence
 
 from ...diagnostics import CedantError, Diagnostic
 from ...engines import Method, Solver
+from ...graph import build
 from ...graph.measures import Measure
-from ...graph.node import Node, Op
-from ...graph.walk import is_figure, is_random, rewrite, walk
+from ...graph.node import Dated, Node, Op
+from ...graph.walk import is_figure, is_random, rewrite, substitute_all, walk
+from ...graph.years import varies_by_year
 
 
-def with_figures(roots: Sequence[Node], solver: Solver, years: int) -> tuple[list[Node], bool]:
-    """Also says whether they are firm enough for a proof: for all years, and not simulated."""
+def with_figures(roots: Sequence[Node], solver: Solver, years: int) -> list[Node]:
+    """The roots for use in the first so many years."""
     inner = solver.inner_figures(_without_free_means(roots), years, None, True, is_common)
     for failure in inner.failures:
         raise failure
-    simulated = any(f.method is Method.SIMULATION and f.error for f in inner.figures)
-    return inner.filled(), inner.hold_in_all_years and not simulated
+    return inner.filled()
+
+
+def with_firm_figures(roots: Sequence[Node], solver: Solver) -> tuple[list[Node], dict[Node, Node]]:
+    """A figure that is simulated, or changes by the year, is no ground for a proof.
+
+    Each such one becomes a placeholder, and is given under it.
+    """
+    roots, values, loose = _without_free_means(roots), {}, {}
+    for node in filter(is_common, walk(*roots, stop=is_common)):
+        figure = solver.figure(node)
+        if varies_by_year(node) or (figure.method is Method.SIMULATION and figure.error):
+            values[node] = build.parameter(("figure", node))
+            loose[values[node]] = node
+        else:
+            values[node] = build.constant(figure.value)
+    return substitute_all(roots, values), loose
+
+
+def figure_in(year: int, figure: Node, solver: Solver) -> float:
+    return solver.figure(build.make(Op.IN_YEAR, figure, data=Dated(year, None))).value
 
 
 def _without_free_means(roots: Sequence[Node]) -> list[Node]:

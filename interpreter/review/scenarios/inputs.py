@@ -16,6 +16,10 @@ Outcome: TypeAlias = tuple[Item, ...]
 
 ABOVE_ZERO = 1e-100
 """The least that a premium can be."""
+OWN_EVENT = 0.0
+"""The `event` of a claim that shares it with no other."""
+MOST_CLAIMS = 100_000
+"""In one year of a scenario: as many as a list can hold."""
 
 
 class Quantity(NamedTuple):
@@ -27,6 +31,17 @@ class Quantity(NamedTuple):
     range: Interval
     is_whole: bool = False
     values: tuple[float, ...] = ()
+    is_expense: bool = False
+
+    @property
+    def is_truth(self) -> bool:
+        return self.kind is Kind.TRUTH
+
+    def likely(self, amount: float) -> Interval:
+        """Where a field of a claim of this size would lie in real life."""
+        if self.kind in (Kind.AMOUNT, Kind.PLAIN) and self.name != "event":
+            return Interval(0, amount if self.is_expense else INF)
+        return Interval(0, 1) if self.kind is Kind.RATIO else self.range
 
     def fitted(self, x: float) -> float:
         """The nearest value that it can take."""
@@ -58,6 +73,18 @@ class Input(NamedTuple):
         facts = {field.name: NumberValue(field.node, field.kind) for field in fields}
         order, event = streams.position(self.claims), facts["event"].node
         return streams.stream_of([Part(self.claims, amount.node, facts, order, event=event)])
+
+    def oddities(self, item: Item) -> int:
+        """How many of a claim's figures could hardly happen, though a `given` can state them."""
+        amount, *facts = item
+        fields = [(q, x) for q, x in zip(self.quantities[1:], facts, strict=True) if x]
+        odd = sum(not q.likely(amount).low <= x <= q.likely(amount).high for q, x in fields)
+        return odd + (not amount and any(q.kind is Kind.AMOUNT for q, _ in fields))
+
+    def copies(self, item: Item, count: int) -> Outcome:
+        """So many claims like this one, each its own event."""
+        at = self.place_of("event")
+        return (item if at is None else (*item[:at], OWN_EVENT, *item[at + 1 :]),) * count
 
     def in_order(self, outcome: Sequence[Item]) -> Outcome:
         time = self.place_of("time")

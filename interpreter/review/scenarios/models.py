@@ -1,7 +1,10 @@
 """Reads from the loss models what kind of thing each input is, and how large it tends to be."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,15 +13,16 @@ from ...compiler.values.values import Kind, ListValue, NumberValue, Stream, Valu
 from ...diagnostics import CedantError
 from ...engines import Solver
 from ...engines.simulation.streams import Streams
+from ...graph import build
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...graph.walk import is_random, walk
 from . import ranges
-from .alike import alike
 from .figures import with_figures
-from .inputs import ABOVE_ZERO, Input, Outcome, Quantity, claim_set, leaf
+from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, claim_set, leaf
 from .prover import Prover
 from .ranges import INF, Interval
+from .same_model import same_model
 
 _SAMPLED_YEARS = 400
 _SAMPLED_CLAIMS = 10_000
@@ -53,36 +57,32 @@ def models_of(openings: Sequence[Opening[Any]]) -> list[InputModel]:
         names = tuple(word if word in opening.names else None for word, opening in words)
         values = tuple(opening.free.get(word) for word, opening in words)
         is_once = all(w in opening.once for w, opening in words if w in opening.free)
-        if all(isinstance(value, NumberValue | Stream | ListValue | None) for value in values):
+        # A fixed amount that one side has given a name stays fixed, as it is on the other.
+        is_named = None in names and any(word in opening.summands for word, opening in words)
+        kinds = (isinstance(value, NumberValue | Stream | ListValue | None) for value in values)
+        if all(kinds) and not is_named:
             models.append(InputModel(names, values, is_once))
     return models
 
 
 def _renamed(old: Opening[Any], new: Opening[Any]) -> dict[str, str]:
-    """For a draw that only the new program has, one of the same law that only the old has."""
+    """For a name that is free only in the new program, one of the same law that only the old has.
+
+    One of the two may stand in both programs, as `claims` does once it is `claims = large`.
+    """
     renamed: dict[str, str] = {}
-    for name in (name for name in new.free if name not in old.names):
-        for former in (n for n in old.free if n not in new.names and n not in renamed.values()):
-            if same_model(old.free[former], new.free[name], renamed | {name: former}):
+    for name in (name for name in new.free if name not in old.free):
+        for former in (n for n in old.free if n not in new.free and n not in renamed.values()):
+            is_open_to = name not in old.names or former not in new.names
+            if is_open_to and same_model([old.free[former]], [new.free[name]], in_order=False):
                 renamed[name] = former
                 break
     return renamed
 
 
-def same_model(old: Value, new: Value, renamed: Mapping[str, str]) -> bool:
-    first, second = _all_nodes(old), _all_nodes(new)
-    nodes = alike([*first, *second], renamed)
-    return nodes[: len(first)] == nodes[len(first) :]
-
-
-def _all_nodes(value: Value) -> list[Node]:
-    if not isinstance(value, Stream):
-        return nodes_of(value)
-    facts = [part.facts[name].node for part in value.parts for name in sorted(part.facts)]
-    return [value.total, *(node for p in value.parts for node in (p.amount, p.present)), *facts]
-
-
-def input_for(model: InputModel, fields: Mapping[str, Kind], as_claims: bool) -> Input:
+def input_for(
+    model: InputModel, fields: Mapping[str, Kind], expenses: Collection[str], as_claims: bool
+) -> Input:
     name, stated = model.name, model.stated
     if not as_claims:
         return Input(model.names, (_number(model),), None, model.is_once)
@@ -91,14 +91,13 @@ def input_for(model: InputModel, fields: Mapping[str, Kind], as_claims: bool) ->
     kinds = {**fields, **{word: fact.kind for p in parts for word, fact in p.facts.items()}}
     sizes = _reach([part.amount for part in parts])
     quantities = [Quantity(name, leaf(name, "", claims), Kind.AMOUNT, _amounts(sizes))]
-    for word, kind in (kinds | {"time": Kind.RATIO, "event": Kind.PLAIN}).items():
-        domain = _reach([part.facts[word].node for part in parts if word in part.facts])
-        if word == "time" or kind is Kind.TRUTH:
-            domain = Interval(0, 1)
-        elif kind is not Kind.RATIO:
-            domain = _amounts(domain)
+    event = Kind.TEXT if kinds.get("event") is Kind.TEXT else Kind.PLAIN
+    for word, kind in (kinds | {"time": Kind.RATIO, "event": event}).items():
+        # A field is whatever a `given` can state, however little the model expects it.
+        domain = Interval(0, 1) if word == "time" or kind is Kind.TRUTH else Interval(-INF, INF)
         is_whole = word == "event" or kind is Kind.TRUTH
-        quantities.append(Quantity(word, leaf(name, word, claims), kind, domain, is_whole))
+        node = leaf(name, word, claims)
+        quantities.append(Quantity(word, node, kind, domain, is_whole, (), word in expenses))
     return Input(model.names, tuple(quantities), claims, model.is_once)
 
 
@@ -133,44 +132,63 @@ def _number(model: InputModel) -> Quantity:
     return Quantity(name, leaf(name), kind, _reach(nodes), values=tuple(sorted(values)))
 
 
+_Source: TypeAlias = tuple[Node | None, Node, tuple[Node | None, ...]]
+"""A claim set, or None for a number; which claims are there; and the amount and its fields."""
+
+_SAMPLES: WeakKeyDictionary[Solver, dict[Hashable, list[Outcome]]] = WeakKeyDictionary()
+"""Every mutant of a wording has the same model."""
+
+
 def sampled(model: InputModel, wanted: Input, solver: Solver) -> list[Outcome]:
     """Years from the model, with NaN for a field that it lacks. None from one that is too large."""
-    outcomes: list[Outcome] = []
-    for value in model.stated:
-        try:
-            first = _years(value, wanted, solver, 1)
-            claims = sum(map(len, first)) + 1
-            size = min(_SAMPLED_YEARS, _SAMPLED_CLAIMS // claims) // len(model.stated)
-            outcomes += _years(value, wanted, solver, size) if size else []
-        except CedantError:
-            continue  # A model that cannot be run is no obstacle to testing the wording.
-    return [o for o in outcomes if all(np.isfinite(item[0]) for item in o)]
+    stated = tuple(dict.fromkeys(_sources(value, wanted) for value in model.stated))
+    known = _SAMPLES.setdefault(solver, {})
+    if stated not in known:
+        outcomes: list[Outcome] = []
+        for sources in stated:
+            # A model that cannot be run is no obstacle to testing the wording.
+            with suppress(CedantError):
+                claims = sum(map(len, _years(sources, solver, 1))) + 1
+                size = min(_SAMPLED_YEARS, _SAMPLED_CLAIMS // claims) // len(stated)
+                outcomes += _years(sources, solver, size) if size else []
+        known[stated] = [o for o in outcomes if all(math.isfinite(item[0]) for item in o)]
+    return known[stated]
 
 
-def _years(value: NumberValue | Stream, wanted: Input, solver: Solver, size: int) -> list[Outcome]:
-    year = Year(size, sampler=Streams(0, 0))
+def _sources(value: NumberValue | Stream, wanted: Input) -> tuple[_Source, ...]:
     fields = [quantity.name for quantity in wanted.quantities[1:]]
+    if wanted.claims is None or isinstance(value, NumberValue):
+        return ((None, build.ONE, (nodes_of(value)[0], *[None] * len(fields))),)
+    return tuple(
+        (
+            p.claims,
+            p.present,
+            (p.amount, *(p.facts[x].node if x in p.facts else None for x in fields)),
+        )
+        for p in value.parts
+    )
 
-    def column(node: Node, claims: Node | None) -> list[float]:
-        (known,), _ = with_figures([node], solver, 1)
+
+def _years(sources: Sequence[_Source], solver: Solver, size: int) -> list[Outcome]:
+    year = Year(size, sampler=Streams(0, 0))
+
+    def column(node: Node | None, claims: Node | None, length: int) -> list[float]:
+        if node is None:
+            return [math.nan] * length
+        (known,) = with_figures([node], solver, 1)
         year[known]
-        length = size if claims is None else year.claim_sets[claims].size
         return list(np.broadcast_to(year.at_level(known, claims), (length,)).tolist())
 
-    if wanted.claims is None or isinstance(value, NumberValue):
-        return [((x, *[np.nan] * len(fields)),) for x in column(nodes_of(value)[0], None)]
-    found: list[list[tuple[float, ...]]] = [[] for _ in range(size)]
-    for part in value.parts:
-        (claims,), _ = with_figures([part.claims], solver, 1)
-        if (year[claims].size) > 2 * _SAMPLED_CLAIMS:
-            raise CedantError
-        paths = year.claim_sets[claims].paths.tolist()
-        columns = [
-            column(part.facts[name].node, claims) if name in part.facts else [np.nan] * len(paths)
-            for name in fields
-        ]
-        items = zip(column(part.amount, claims), *columns, strict=True)
-        for path, is_there, item in zip(paths, column(part.present, claims), items, strict=True):
+    found: list[list[Item]] = [[] for _ in range(size)]
+    for claims, present, numbers in sources:
+        paths = list(range(size))
+        if claims is not None:
+            (claims,) = with_figures([claims], solver, 1)
+            if year[claims].size > 2 * _SAMPLED_CLAIMS:
+                raise CedantError
+            paths = year.claim_sets[claims].paths.tolist()
+        columns = (column(node, claims, len(paths)) for node in (present, *numbers))
+        for path, is_there, *item in zip(paths, *columns, strict=True):
             if is_there:
-                found[path].append(item)
+                found[path].append(tuple(item))
     return list(map(tuple, found))

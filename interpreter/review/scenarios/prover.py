@@ -1,4 +1,4 @@
-"""Proves that a condition always holds, or that two values are always equal.
+"""Proves quickly, where it can, that two values are always equal.
 
 Whatever rests on one value alone (an annual total, a claim, a balance with the year's result added)
 is held exactly, as a piecewise linear function of it. The rest is bounded by intervals. A failure
@@ -7,6 +7,7 @@ to prove shows nothing either way.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Protocol
 
 from ...graph import arrays, build, scalar
 from ...graph.evaluate import Year
@@ -16,22 +17,22 @@ from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
 from ...graph.walk import walk
 from . import ranges
 from .alike import Unify, merged
-from .cases import cases
 from .ranges import FALSE, INF, TRUE, Interval
 
-_MOST_CASES = 48
-"""How many ways an inequality is split at its `min`s and `max`es before it is given up."""
 _JOINS = frozenset(arrays.ELEMENTWISE)
 _MOST_CANDIDATES = 3
 
 
 class Prover:
-    """`domains` has the range of each input and carried balance."""
+    """`domains` has the range of each input and carried balance.
 
-    def __init__(self, domains: Mapping[Node, Interval]) -> None:
+    A `rough` one uses intervals alone, and is several times as quick.
+    """
+
+    def __init__(self, domains: Mapping[Node, Interval], rough: bool = False) -> None:
+        self._is_rough = rough
         self._ranges = dict(domains)
         self._functions: dict[Node, tuple[Node, Piecewise]] = {}
-        self._cases = 0
 
     def assume(self, node: Node, domain: Interval) -> None:
         self._ranges.setdefault(node, domain)
@@ -48,11 +49,14 @@ class Prover:
     def is_at_least(self, a: Node, b: Node) -> bool:
         if not (self.range(a).is_sound and self.range(b).is_sound):
             return False
-        self._cases = _MOST_CASES
-        return self._never_negative(a - b)
+        return self._least(*linear_form(a - b)) >= 0
 
     def _work_out(self, node: Node) -> Interval:
         found = ranges.of_operation(node, [self._ranges[arg] for arg in node.args])
+        if (share := _as_share(node)) and all(self._ranges[x].is_sound for x in share.args):
+            found = found._replace(is_sound=True)
+        if self._is_rough:
+            return found
         if (exact := self._as_function(node)) is not None:
             driver, function = self._functions[node] = exact
             found = ranges.meet(found, ranges.image(function, self._ranges[driver]))
@@ -84,23 +88,6 @@ class Prover:
             return None
         return (self._driver(varying[0]), function) if function.degree <= 1 else None
 
-    def _never_negative(self, node: Node) -> bool:
-        form = linear_form(node)
-        if self._least(form.terms, form.offset) >= 0:
-            return True
-        self._cases -= 1
-        kinks = [term for term in form.terms if term.op in (Op.MIN, Op.MAX)]
-        if self._cases <= 0 or not kinks:
-            return False
-
-        def needs_both(term: Node) -> bool:
-            return (form.terms[term] > 0) == (term.op is Op.MIN)
-
-        # A kink that joins several drivers hides the most.
-        kink = max(kinks, key=lambda term: (self._driver(term).op in _JOINS, needs_both(term)))
-        branches = (node + form.terms[kink] * (arg - kink) for arg in kink.args)
-        return (all if needs_both(kink) else any)(map(self._never_negative, branches))
-
     def _least(self, terms: Mapping[Node, float], offset: float) -> float:
         """Terms that share a driver, or sum over the same claims, are taken together."""
         groups: dict[Node, list[Node]] = defaultdict(list)
@@ -120,11 +107,21 @@ class Prover:
         return least
 
 
-def with_balances(roots: Sequence[Node], domains: Mapping[Node, Interval]) -> dict[Node, Interval]:
+def _as_share(node: Node) -> Node | None:
+    """The quotient in `if whole == 0 then 0 else part / whole`, which cannot divide by 0."""
+    match node.op, node.args:
+        case Op.IF, (test, build.ZERO, share) if test.op is Op.EQUAL and share.op is Op.DIVIDE:
+            return share if test.args == (share.args[1], build.ZERO) else None
+    return None
+
+
+def with_balances(
+    roots: Sequence[Node], domains: Mapping[Node, Interval], rough: bool = False
+) -> dict[Node, Interval]:
     """Adds a range for each balance: one that holds at first, and that no year breaks."""
     assumed = {node: Interval(0, INF) for node in walk(*roots) if node.op is Op.CARRIED}
     while True:
-        prover = Prover({**domains, **assumed})
+        prover = Prover({**domains, **assumed}, rough)
         found = {node: ranges.hull([FALSE, prover.range(node.closing)]) for node in assumed}
         wider = {
             node: ranges.hull([guess, found[node]])._replace(
@@ -137,48 +134,46 @@ def with_balances(roots: Sequence[Node], domains: Mapping[Node, Interval]) -> di
         assumed = wider
 
 
-def always_holds(condition: Node, domains: Mapping[Node, Interval]) -> bool:
-    prover = Prover(with_balances([condition], domains))
-    return prover.range(condition) == TRUE or all(
-        prover.range(case) == TRUE for (case,) in cases([condition], domains)
-    )
+class FinerProver(Protocol):
+    def are_same(self, a: Node, b: Node) -> bool: ...
 
 
-def always_equal(
+def merged_where_equal(
     pairs: Sequence[tuple[Node, Node]],
     domains: Mapping[Node, Interval],
     fingerprint: Callable[[Node], Hashable],
-) -> list[bool]:
+    finer: Callable[[Callable[[Node], Interval]], FinerProver] | None = None,
+) -> list[tuple[Node, Node]]:
     """Works up from the inputs, merging the nodes that share a fingerprint and are proved equal.
 
-    So a clause reworded low down leaves all that rests on it the same node in both.
+    So a clause reworded low down leaves all that rests on it the same node in both. `finer` makes
+    a second prover, for the nodes that intervals leave apart.
     """
     roots = [node for pair in pairs for node in pair]
-    if all(a is b for a, b in pairs):
-        return [True] * len(pairs)
     known = with_balances(roots, domains)
     prover = Prover(known)
+    second = finer(prover.range) if finer else None
+
+    def are_same(a: Node, b: Node) -> bool:
+        return prover.are_equal(a, b) or (second is not None and second.are_same(a, b))
 
     def start() -> Unify:
         seen: dict[Hashable, list[Node]] = defaultdict(list)
+        found: dict[Node, Node] = {}
 
         def unify(original: Node, node: Node) -> Node:
             if original.op is Op.CARRIED:
                 prover.assume(node, known[original])
-            if not node.args or node.op in (Op.LAW, Op.CLAIMS):
-                seen[fingerprint(original), node.claims].append(node)
+            if node.op in (Op.LAW, Op.CLAIMS):
                 return node
-            candidates = seen[fingerprint(original), node.claims]
-            for other in candidates[:_MOST_CANDIDATES]:
-                if other.op not in (Op.LAW, Op.CLAIMS) and prover.are_equal(node, other):
-                    return other
-            candidates.append(node)
-            return node
+            if node not in found:
+                candidates = seen[fingerprint(original), node.claims]
+                tried = candidates[:_MOST_CANDIDATES] if node.args else []
+                found[node] = next((other for other in tried if are_same(node, other)), node)
+                candidates += [node] * (found[node] is node)
+            return found[node]
 
         return unify
 
     new = merged(roots, fingerprint, start)
-    return [
-        prover.are_equal(a, b) or all(prover.are_equal(*case) for case in cases([a, b], domains))
-        for a, b in zip(new[::2], new[1::2], strict=True)
-    ]
+    return [(a, a if are_same(a, b) else b) for a, b in zip(new[::2], new[1::2], strict=True)]

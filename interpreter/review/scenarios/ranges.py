@@ -1,4 +1,4 @@
-"""The least and the greatest that a value can be, and whether it is sure to be no fault."""
+"""The least and the greatest that a value can be, and whether it is sure to be a finite number."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -67,7 +67,7 @@ def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
     a, b = (args[0], args[-1]) if args else (ANYTHING, ANYTHING)
     match node.op:
         case Op.CONSTANT:
-            return Interval(node.number, node.number)
+            return Interval(node.number, node.number, math.isfinite(node.number))
         case Op.YEAR | Op.POSITION:
             return Interval(1, INF)
         case Op.ADD:
@@ -114,10 +114,10 @@ def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
         case Op.TOTAL | Op.EVENT_TOTAL:
             return _sum(b)
         case Op.LARGEST:
-            return Interval(-INF, b.high)
+            return Interval(-INF, b.high, False)
         case Op.EARLIER:
             values = hull(args[2::3])
-            return Interval(-INF, values.high) if node.running.largest else _sum(values)
+            return Interval(-INF, values.high, False) if node.running.largest else _sum(values)
     return ANYTHING
 
 

@@ -1,9 +1,11 @@
 """Looks for scenarios that break a rule: at the wording's thresholds, at extremes and at random."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from enum import Enum, auto
-from itertools import pairwise
+from functools import cache
+from itertools import groupby, pairwise
+from operator import itemgetter
 from random import Random
 
 import numpy as np
@@ -12,8 +14,9 @@ from ...compiler.values.values import Kind
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
-from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
+from .inputs import ABOVE_ZERO, MOST_CLAIMS, OWN_EVENT, Input, Item, Outcome, Quantity, Scenario
 from .line import OneAmountVaried
+from .pace import years_needed
 from .space import Space
 
 Rule = Callable[[Year], Array]
@@ -24,20 +27,41 @@ _MOST_POINTS = 400
 _HUGE = 1000
 
 
+_AT_ONCE = 100_000
+"""The claims that are run together, which bounds the memory."""
+_LUCKS = 16
+_FIRST_FEW = 60
+"""Most differences show in so few random scenarios, which spares making the rest."""
+
+
 class Effort(Enum):
     QUICK = auto()  # thresholds, extremes and random years
-    USUAL = auto()  # also long runs of years
-    FURTHER = auto()  # many more random years, for where neither search nor proof has decided
+    LONG = auto()  # runs of years, for what builds up slowly
+    FURTHER = auto()  # large books and many more random years, for where nothing else has decided
 
 
 def first_breach(space: Space, scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> Array:
-    """For each rule and scenario, the first year in which it is broken, or 0."""
+    """For each rule and scenario, the first year in which it is broken, or 0.
+
+    Beyond the first few years, it stops once every rule is broken in some scenario.
+    """
+    sizes = np.cumsum(
+        [max(sum(map(len, year)) for year in (x.years[0], x.years[-1])) for x in scenarios]
+    )
+    groups = groupby(zip(sizes // _AT_ONCE, scenarios, strict=True), itemgetter(0))
+    found = [_first_breach(space, [x for _, x in group], rules) for _, group in groups]
+    return np.concatenate(found, axis=1)
+
+
+def _first_breach(space: Space, scenarios: Sequence[Scenario], rules: Sequence[Rule]) -> Array:
     first = np.zeros((len(rules), len(scenarios)), dtype=int)
     lengths = np.array([len(scenario.years) for scenario in scenarios])
     for year in space.run(scenarios):
         if space.only_year in (None, year.number):
             for row, rule in zip(first, rules, strict=True):
                 row[rule(year) & (row == 0) & (lengths >= year.number)] = year.number
+        if year.number >= space.horizons[0] and first.any(axis=1).all():
+            break
     return first
 
 
@@ -59,11 +83,12 @@ class ScenarioSearch:
         """One year, with one claim where there are claims, and every number at a usual size."""
 
     def counterexamples(
-        self, rules: Sequence[Rule], effort: Effort = Effort.USUAL, any_one: bool = False
+        self, rules: Sequence[Rule], among: Effort | Iterable[list[Scenario]], any_one: bool = False
     ) -> dict[int, Scenario]:
         """For each rule that is found broken, by its place, a scenario that ends as it breaks."""
         found: dict[int, Scenario] = {}
-        for batch in self._more() if effort is Effort.FURTHER else self._batches(effort):
+        ways = {Effort.QUICK: self._quick, Effort.LONG: self._long, Effort.FURTHER: self._further}
+        for batch in ways[among]() if isinstance(among, Effort) else among:
             batch = list(dict.fromkeys(batch))
             if not batch:
                 continue
@@ -75,15 +100,22 @@ class ScenarioSearch:
                     batch[n]._replace(years=batch[n].years[: years[n]]) for n in years.nonzero()[0]
                 ]
                 if broken:
-                    found[k] = min(broken, key=bulk)
+                    broken.sort(key=bulk)
+                    likely = (each for each in broken if not oddities(self.space, each))
+                    found[k] = next(likely, broken[0])
             if len(found) == len(rules) or (found and any_one):
                 break
         return found
 
+    def with_any_luck(self, scenario: Scenario) -> list[Scenario]:
+        return [scenario._replace(luck=k) for k in range(_LUCKS if self.space.unstated else 1)]
+
     def fingerprints(self) -> Callable[[Node], Hashable]:
         """Gives nodes that are always equal one mark, and nearly all others different ones."""
-        years = list(self.space.run([self._scenario(self.space.horizons[0]) for _ in range(60)]))
+        first = self.space.horizons[0]
+        years = list(self.space.run([*self._shuffled(45, first), *self._shuffled(15, first, True)]))
 
+        @cache
         def mark(node: Node) -> Hashable:
             values = np.concatenate([year[node] for year in years])
             weights = np.sqrt(np.arange(2.0, len(values) + 2))
@@ -91,24 +123,44 @@ class ScenarioSearch:
 
         return mark
 
-    def _batches(self, effort: Effort) -> Iterator[list[Scenario]]:
-        first, *longer = self.space.horizons
+    def _quick(self) -> Iterator[list[Scenario]]:
+        first = self.space.horizons[0]
         nothing = tuple(() if x.claims else (self._plain(x),) for x in self.space.inputs)
         plain = self.plain._replace(years=self.plain.years * (self.space.only_year or 1))
         yield [Scenario((nothing,) * first), *self._along([plain], len(plain.years) - 1, True)]
-        yield [*self._repeated(first), *(self._scenario(first) for _ in range(_RANDOM))]
+        yield self._shuffled(_FIRST_FEW, first)
+        yield [*self._repeated(first), *self._shuffled(_RANDOM, first)]
         for year in range(first):
             bases = [self._scenario(first, least=1) for _ in range(_BASES)]
             yield list(self._along(bases, year, False))
-        for years in longer if effort is Effort.USUAL else ():
-            steady = [Scenario(self._scenario(1).years * years) for _ in range(_LONG)]
-            # Something that happens once, and then the same year again and again.
-            shocks = [Scenario(a.years[:1] + b.years[1:]) for a, b in pairwise(steady)]
-            yield [*steady, *shocks, *(self._scenario(years) for _ in range(_LONG))]
+        if any(len(each.quantities) > 1 for each in self.space.inputs):
+            yield self._shuffled(_RANDOM // 2, first, is_odd=True)
 
-    def _more(self) -> Iterator[list[Scenario]]:
-        years = self.space.horizons[0]
-        yield [self._scenario(years) for _ in range(_FURTHER // min(years, 3))]
+    def _long(self) -> Iterator[list[Scenario]]:
+        for years in self.space.horizons[1:]:
+            repeated = [x for x in self._repeated(1) if bulk(x)[1] <= _LONG]
+            singles = [*(self._scenario(1) for _ in range(_LONG)), *repeated[-_LONG:]]
+            steady = [x._replace(years=x.years * years) for x in singles]
+            # Something that happens once, and then the same year again and again.
+            shocks = [Scenario(a.years[:1] + b.years[1:]) for a, b in pairwise(steady[:_LONG])]
+            yield [*steady, *shocks, *self._shuffled(_LONG, years)]
+            runs = [*steady, *shocks]
+            yield [
+                runs[k]._replace(years=runs[k].years + runs[k].years[-1:] * (needed - years))
+                for k, needed in years_needed(self.space, runs).items()
+            ]
+
+    def _further(self) -> Iterator[list[Scenario]]:
+        years, constants = self.space.horizons[0], self.space.constants
+        yield self._shuffled(_FURTHER // min(years, 2), years)
+        yield self._shuffled(_FURTHER // 4, years, is_odd=True)
+        # Enough claims for a small layer to pass the largest amount in the wording.
+        counts = {min(math.ceil(2 * constants[-1] / x), MOST_CLAIMS) for x in constants if x > 5}
+        for at, each in enumerate(self.space.inputs):
+            for count in [n for n in sorted(counts) if n > _HUGE and each.claims][-2:]:
+                book = each.copies(self._item(each, 2 * constants[-1]), count)
+                one = self.plain.replaced(0, at, book, True)
+                yield [Scenario(one.years * (self.space.only_year or 1))]
 
     def _along(self, bases: list[Scenario], year: int, every_kink: bool) -> Iterator[Scenario]:
         """Each base with one amount moved to each kink, to either side of it, and between kinks."""
@@ -138,63 +190,86 @@ class ScenarioSearch:
             amounts = [*marks[:: len(marks) // 8 + 1], _HUGE * marks[-1]]
             sizes = [(x, n) for x in amounts for n in sorted(counts)[:8]] + [(marks[-1], _HUGE)]
             for amount, count in sizes if each.claims else [(x, 1) for x in amounts]:
-                items = [self._item(each, n, amount) for n in range(count)]
+                items = [self._item(each, amount) for _ in range(count)]
                 one = self.plain.replaced(0, at, each.in_order(items), True)
                 yield Scenario(one.years * years)
 
-    def _scenario(self, years: int, least: int = 0) -> Scenario:
+    def _shuffled(self, count: int, years: int, is_odd: bool = False) -> list[Scenario]:
+        """Random scenarios that share their years, which are slow to make, in other orders."""
+        firsts = [self._scenario(1, is_odd=is_odd) for _ in range(count)]
+        scenarios = []
+        for first in firsts:
+            steady = [self._is_steady(each) for each in self.space.inputs]
+            later = [x.years[0] for x in self._random.choices(firsts, k=years - 1)]
+            if any(steady):
+                pairs = (zip(steady, first.years[0], year, strict=True) for year in later)
+                later = [tuple(a if held else b for held, a, b in year) for year in pairs]
+            scenarios.append(first._replace(years=(*first.years, *later)))
+        return scenarios
+
+    def _is_steady(self, each: Input) -> bool:
+        return each.is_once or (each.name == "premium" and self._random.random() < 0.8)
+
+    def _scenario(self, years: int, least: int = 0, is_odd: bool = False) -> Scenario:
         random, series = self._random, []
         for each, samples in zip(self.space.inputs, self.space.samples, strict=True):
-            modelled = samples if random.random() < 0.4 else []
-            is_steady = each.is_once or (each.name == "premium" and random.random() < 0.8)
-            drawn = [self._outcome(each, modelled, least) for _ in range(1 if is_steady else years)]
+            modelled = samples if random.random() < 0.4 and not is_odd else []
+            is_steady = self._is_steady(each)
+            drawn = [
+                self._outcome(each, modelled, least, is_odd)
+                for _ in range(1 if is_steady else years)
+            ]
             series.append(drawn * years if is_steady else drawn)
         outcomes = tuple(zip(*series, strict=True)) if series else ((),) * years
         return Scenario(outcomes, random.getrandbits(31) if self.space.unstated else 0)
 
-    def _outcome(self, each: Input, modelled: Sequence[Outcome], least: int) -> Outcome:
+    def _outcome(
+        self, each: Input, modelled: Sequence[Outcome], least: int, is_odd: bool
+    ) -> Outcome:
         random = self._random
         if (
             modelled
             and len(year := random.choice(modelled)) >= least
             and len(year) < 50 / random.random()
         ):
-            if len(each.quantities) == 1:
-                return year
-            return each.in_order([self._completed(each, n, item) for n, item in enumerate(year)])
+            if not math.isnan(sum(map(sum, year))):
+                return each.in_order(year)
+            return each.in_order([self._completed(each, item) for item in year])
         count = max(random.choice((0, 1, 1, 2, 2, 3, 4, 6, 9)), least) if each.claims else 1
-        return each.in_order([self._item(each, n) for n in range(count)])
+        return each.in_order([self._item(each, None, is_odd) for _ in range(count)])
 
-    def _completed(self, each: Input, place: int, item: Item) -> Item:
-        made = self._item(each, place) if any(map(math.isnan, item)) else item
+    def _completed(self, each: Input, item: Item) -> Item:
+        made = self._item(each, item[0]) if any(map(math.isnan, item)) else item
         return tuple(b if math.isnan(a) else a for a, b in zip(item, made, strict=True))
 
-    def _item(self, each: Input, place: int, amount: float | None = None) -> Item:
+    def _item(self, each: Input, amount: float | None, is_odd: bool = False) -> Item:
         first, *fields = each.quantities
-        return (
-            self._number(first) if amount is None else first.fitted(amount),
-            *(
-                self._random.choice((1.0, place + 1.0)) if q.name == "event" else self._number(q)
-                for q in fields
-            ),
-        )
+        amount = self._number(first) if amount is None else first.fitted(amount)
+        return amount, *(self._field(quantity, amount, is_odd) for quantity in fields)
+
+    def _field(self, quantity: Quantity, amount: float, is_odd: bool) -> float:
+        if quantity.name == "event" and not quantity.values:
+            return self._random.choice((OWN_EVENT, OWN_EVENT, 1.0, 1.0, 2.0))
+        x, (low, high, _) = self._number(quantity), quantity.likely(amount)
+        if is_odd or low <= x <= high:
+            return x
+        return abs(x) if low <= abs(x) <= high else self._random.uniform(low, max(low, high))
 
     def _number(self, quantity: Quantity) -> float:
         random = self._random
         if quantity.values:
             return random.choice(quantity.values)
         mark, way = random.choice(self._marks[quantity.node]), random.random()
-        if way < 0.15:
-            return quantity.fitted(mark)
         low, high, _ = quantity.range
+        sign = -1 if low < 0 and random.random() < 0.3 else 1
+        if way < 0.15:
+            return quantity.fitted(sign * mark)
         if way < 0.22 and low != ABOVE_ZERO:
             return quantity.fitted(0.0)
         if high - low < math.inf:
             return quantity.fitted(random.uniform(low, high))
         factor = random.uniform(0.01, 2) if way < 0.85 else _HUGE ** random.uniform(-1, 1)
-        return quantity.fitted(
-            -mark * factor if low < 0 and random.random() < 0.3 else mark * factor
-        )
+        return quantity.fitted(sign * mark * factor)
 
     def _numbers_for(self, quantity: Quantity) -> list[float]:
         constants, typical = self.space.constants, self.space.typical
@@ -203,14 +278,33 @@ class ScenarioSearch:
         return [0.5, *(x for x in constants if quantity.kind is not Kind.RATIO or x <= 5)]
 
     def _plain(self, each: Input) -> Item:
-        return tuple(usual(q, self.space) for q in each.quantities)
+        first, *fields = each.quantities
+        return usual(first, self.space), *(
+            0.0 if q.is_expense else usual(q, self.space) for q in fields
+        )
 
 
 def usual(quantity: Quantity, space: Space) -> float:
     """A round value of an ordinary size."""
+    if quantity.name == "event":
+        return quantity.fitted(OWN_EVENT)
     if quantity.kind is Kind.AMOUNT:
         return quantity.fitted(10.0 ** round(math.log10(space.typical)))
     return quantity.fitted(0.5 if quantity.kind is Kind.RATIO else 1.0)
+
+
+def awkwardness(space: Space, scenario: Scenario) -> tuple[bool, int, int]:
+    """Least for a scenario that could happen, and then for a small one."""
+    return oddities(space, scenario) > 0, *bulk(scenario)
+
+
+def oddities(space: Space, scenario: Scenario) -> int:
+    inputs = [(at, each) for at, each in enumerate(space.inputs) if len(each.quantities) > 1]
+    return sum(
+        each.oddities(item)
+        for at, each in inputs
+        for item in {item for year in scenario.years for item in year[at]}
+    )
 
 
 def bulk(scenario: Scenario) -> tuple[int, int]:

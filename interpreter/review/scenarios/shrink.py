@@ -1,14 +1,16 @@
 """Makes a scenario that breaks a rule as easy to read as it can: few years, claims and digits."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from ...compiler.values.values import Kind
-from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
-from .search import Rule, bulk, first_breach, usual
+from .inputs import ABOVE_ZERO, OWN_EVENT, Input, Item, Outcome, Quantity, Scenario
+from .search import Rule, awkwardness, bulk, first_breach, oddities, usual
 from .space import Space
 
 T = TypeVar("T")
@@ -23,20 +25,19 @@ def shrunk(space: Space, scenario: Scenario, rule: Rule) -> Scenario:
 
     def cost(candidate: Scenario) -> tuple[float, ...]:
         numbers = [
-            (q, x)
-            for year in candidate.years
-            for each, outcome in zip(space.inputs, year, strict=True)
-            for item in outcome
+            (q, x, times)
+            for at, each in enumerate(space.inputs)
+            for item, times in Counter(chain(*(year[at] for year in candidate.years))).items()
             for q, x in zip(each.quantities, item, strict=True)
             if q.kind is not Kind.TEXT
         ]
-        digits = sum(_digits(x) for _, x in numbers)
-        centres = {q.node: abs(usual(q, space)) or 1.0 for x in space.inputs for q in x.quantities}
-        oddness = sum(abs(math.log(abs(x) / centres[q.node])) for q, x in numbers if x)
-        return *bulk(candidate), digits, len(set(candidate.years)), round(oddness, 6)
+        digits = sum(times * (_digits(x) + (x < 0)) for _, x, times in numbers)
+        oddness = sum(n * abs(math.log(abs(x) / centres[q.node])) for q, x, n in numbers if x)
+        return oddities(space, candidate), digits, len(set(candidate.years)), round(oddness, 6)
 
+    centres = {q.node: abs(usual(q, space)) or 1.0 for x in space.inputs for q in x.quantities}
     for _ in range(_MOST_ROUNDS):
-        for moves in (_fewer, _rounder):
+        for moves in (_likelier, _fewer, _rounder):
             candidates = list(dict.fromkeys(moves(space, scenario)))
             breaches = first_breach(space, candidates, [rule])[0] if candidates else []
             broken = [
@@ -44,14 +45,33 @@ def shrunk(space: Space, scenario: Scenario, rule: Rule) -> Scenario:
                 for candidate, year in zip(candidates, breaches, strict=True)
                 if year
             ]
-            least = min(map(bulk, broken), default=None)
-            best = min([scenario, *(b for b in broken if bulk(b) == least)], key=cost)
+            ranks = [awkwardness(space, each) for each in (scenario, *broken)]
+            least = min(ranks)
+            pairs = zip((scenario, *broken), ranks, strict=True)
+            best = min((each for each, rank in pairs if rank == least), key=cost)
             if best is not scenario:
                 scenario = best
                 break
         else:
             break
     return scenario
+
+
+def _likelier(space: Space, scenario: Scenario) -> Iterator[Scenario]:
+    """With every field brought to where it would be in real life, in one way or another."""
+
+    def mended(share: float, each: Input, item: Item) -> Item:
+        amount, *facts = item
+        fields = list(zip(each.quantities[1:], facts, strict=True))
+        # This share of the expenses goes into the claim itself.
+        amount += share * sum(x for q, x in fields if q.is_expense and x > 0)
+        amount = amount or (usual(each.quantities[0], space) if fields else 0.0)
+        facts = [x * (1 - share) if q.is_expense else x for q, x in fields]
+        reaches = (q.likely(amount) for q, _ in fields)
+        return amount, *(min(max(x, r.low), r.high) for x, r in zip(facts, reaches, strict=True))
+
+    for share in (0, 0.5, 1) if oddities(space, scenario) else ():
+        yield _with_each_claim(space, scenario, partial(mended, share))
 
 
 def _fewer(space: Space, scenario: Scenario) -> Iterator[Scenario]:
@@ -67,6 +87,7 @@ def _fewer(space: Space, scenario: Scenario) -> Iterator[Scenario]:
                 largest = max(outcome)[0]
                 simpler += [(total,), tuple((largest, *item[1:]) for item in outcome)]
                 simpler += [tuple((2 * x[0], *x[1:]) for x in outcome[1:])]
+                simpler += [each.copies(max(outcome), len(outcome))]
                 simpler += [((outcome[0][0] + outcome[1][0], *outcome[1][1:]), *outcome[2:])]
             for changed in simpler:
                 yield scenario.replaced(k, at, changed, each.is_once)
@@ -127,13 +148,16 @@ def _changes(outcome: Outcome, field: int, singly: bool) -> Iterator[_Change]:
 def _simpler(x: float, quantity: Quantity, space: Space) -> list[float]:
     if quantity.kind is Kind.TEXT:
         return []
+    if quantity.name == "event":
+        return [y for y in (OWN_EVENT, 1.0, 2.0) if y != x]
     centre = usual(quantity, space)
     near = [
         _rounded(x, Context(n, way)) for n in range(1, _digits(x)) for way in (ROUND_DOWN, ROUND_UP)
     ]
     ordinary = [centre * k * scale for scale in (0.1, 1, 10) for k in (1, 2, 3, 4, 5, 6, 7, 8, 9)]
     options = [
-        1.0 if quantity.name == "event" else 0.0,
+        0.0,
+        abs(x),
         *near,
         *(float(f"{y:.12g}") for y in (*ordinary, x / 10, x / 100)),
     ]
@@ -147,13 +171,17 @@ def _all_rounded(space: Space, scenario: Scenario, context: Context) -> Scenario
             x if q.values or q.is_whole else q.fitted(_rounded(x, context)) for q, x in pairs
         )
 
-    years = (
-        tuple(
-            each.in_order([rounded(each, item) for item in outcome])
-            for each, outcome in zip(space.inputs, year, strict=True)
-        )
-        for year in scenario.years
-    )
+    return _with_each_claim(space, scenario, rounded)
+
+
+def _with_each_claim(
+    space: Space, scenario: Scenario, change: Callable[[Input, Item], Item]
+) -> Scenario:
+    def changed(each: Input, outcome: Outcome) -> Outcome:
+        new = {item: change(each, item) for item in set(outcome)}
+        return each.in_order([new[item] for item in outcome])
+
+    years = (tuple(map(changed, space.inputs, year)) for year in scenario.years)
     return scenario._replace(years=tuple(years))
 
 

@@ -1,34 +1,39 @@
 """All the scenarios of one or two programs, and the running of many at once."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, product
 from statistics import median_high
 from typing import Generic, NamedTuple, TypeVar
-from zlib import crc32
 
 import numpy as np
 
 from ...compiler.testing.free_inputs import Opening
 from ...compiler.values.values import Kind, text_code, text_of
-from ...diagnostics import CedantError
+from ...diagnostics import CedantError, Diagnostic
 from ...engines import Solver
-from ...engines.laws import fixed_law, law
 from ...graph import build
-from ...graph.arrays import Array
+from ...graph.calendar import calendar_of
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
-from ...graph.walk import is_draw, walk
+from ...graph.signs import never_negative
+from ...graph.walk import is_draw, is_figure, walk
 from ...graph.years import along_one_path, refuse_missing
 from .alike import alike
-from .figures import is_common, with_figures
-from .inputs import Input, Outcome, Quantity, Scenario
+from .figures import figure_in, is_common, with_firm_figures
+from .inputs import OWN_EVENT, Input, Outcome, Quantity, Scenario, domains
+from .luck import Luck
 from .models import InputModel, input_for, models_of, sampled
+from .ranges import INF, Interval
 
 T = TypeVar("T")
 
 SIZE = build.parameter("the size of the scenario's amounts so far")
-_USUAL_YEARS, _LONG_YEARS, _LAST_YEAR = 5, 60, 200
+_USUAL_YEARS, _LONG_YEARS = 5, 60
+_OTHER_TEXTS = "other", "yet another"
+LAST_YEAR = 1_000
+"""No scenario goes further."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +51,15 @@ class Space:
     """How many years to follow at first, and then for what builds up slowly."""
     only_year: int | None
     """The year in which to read the roots, if they name years themselves."""
-    is_firm: bool
-    """Whether the statistics in the wording are known well enough for a proof."""
+    figures: dict[Node, Node]
+    """The statistic behind each placeholder. A proof must hold whatever it comes to."""
+    solver: Solver
+
+    @property
+    def domains(self) -> dict[Node, Interval]:
+        signs = {node: never_negative(figure) for node, figure in self.figures.items()}
+        found = {node: Interval(0 if is_signed else -INF, INF) for node, is_signed in signs.items()}
+        return {**domains(self.inputs), **found}
 
     @property
     def unstated(self) -> tuple[str, ...]:
@@ -58,20 +70,27 @@ class Space:
     @property
     def is_single(self) -> bool:
         """Whether nothing varies, so that one scenario is all there are."""
-        return self.is_firm and not self.inputs and self.horizons == (1,) and not self.unstated
+        return not (self.inputs or self.figures or self.unstated) and self.horizons == (1,)
 
     def run(self, scenarios: Sequence[Scenario]) -> Iterator[Year]:
         """Each year on all the scenarios. One that has ended repeats its last year."""
         states = [node for node in self.nodes if node.op is Op.CARRIED]
-        luck = _Luck(np.array([scenario.luck for scenario in scenarios], dtype=np.uint64))
+        luck = Luck(np.array([scenario.luck for scenario in scenarios], dtype=np.uint64))
         year, size = None, np.full(len(scenarios), self.typical)
         for k in range(max(len(scenario.years) for scenario in scenarios)):
             rows = [s.years[k] if k < len(s.years) else s.years[-1] for s in scenarios]
-            values: dict[Node, Array] = {}
+            values = {
+                node: np.asarray(figure_in(k + 1, figure, self.solver))
+                for node, figure in self.figures.items()
+            }
             for at, each in enumerate(self.inputs):
                 counts = np.array([len(row[at]) for row in rows])
                 numbers = chain.from_iterable(chain.from_iterable(row[at] for row in rows))
                 table = np.fromiter(numbers, float).reshape(-1, len(each.quantities))
+                if (event := each.place_of("event")) is not None:
+                    own = table[:, event] == OWN_EVENT
+                    firsts = np.repeat(np.cumsum(counts) - counts, counts)
+                    table[own, event] = (firsts - np.arange(1, len(table) + 1))[own]
                 values |= {q.node: table[:, n] for n, q in enumerate(each.quantities)}
                 if each.claims is not None:
                     values[each.claims.args[0]] = counts.astype(float)
@@ -96,6 +115,8 @@ class Opened(NamedTuple, Generic[T]):
     models: list[InputModel]
     renamed: dict[str, str]
     compiled: list[T]
+    held: tuple[str, ...]
+    """What stays fixed in every scenario, apart from the terms written in the clauses."""
 
 
 def open_up(
@@ -104,9 +125,14 @@ def open_up(
     solver: Solver,
     year: int | None = None,
 ) -> Opened[T]:
-    """Compiles the programs on one set of inputs. `year` is that of any root that names none."""
+    """Compiles the programs on one set of inputs. `year` is that of any root that names none.
+
+    Of two programs, the roots come in pairs: the old one's, then the new one's.
+    """
     models = models_of(openings)
-    fields = {name: kind for opening in openings for name, kind in opening.fields.items()}
+    kinds = [kind for opening in openings for kind in opening.fields.items()]
+    fields = dict(sorted(kinds, key=lambda field: field[1] is not Kind.PLAIN))
+    expenses = {name for opening in openings for name in opening.expenses}
     renamed = {m.names[-1]: m.name for m in models if m.names[-1] and m.names[-1] != m.name}
 
     def attempt(inputs: list[Input]) -> tuple[list[T], list[Node]]:
@@ -116,21 +142,87 @@ def open_up(
         ]
         return compiled, roots_of(compiled)
 
-    inputs = [input_for(model, fields, model.may_be_claims) for model in models]
-    compiled, roots = attempt(inputs)
+    def compiled_with(guess: _Guess) -> tuple[list[Input], list[T], list[Node]]:
+        inputs = [input_for(m, guess.fields, expenses, m.may_be_claims) for m in guess.models]
+        return inputs, *attempt(inputs)
+
+    summands = {name for opening in openings for name in opening.summands}
+    (models, fields), (inputs, compiled, roots) = _first_to_compile(
+        _Guess(models, fields), summands, compiled_with
+    )
     # A draw that was read before it could be stated must keep the one outcome that it had there.
     nodes = walk(*roots, stop=is_common)
     drawn = {node.key.drawn for node in nodes if node.op is Op.DRAW}
     kept = [(m, x) for m, x in zip(models, inputs, strict=True) if drawn.isdisjoint(m.names)]
-    simpler = [input_for(m, fields, False) if _only_total(x, nodes) else x for m, x in kept]
+    simpler = [
+        input_for(m, fields, expenses, False) if _only_total(x, nodes) else x for m, x in kept
+    ]
     if simpler != inputs:
         try:
             (compiled, roots), inputs = attempt(simpler), simpler
         except CedantError:
             inputs = [x for _, x in kept]
             compiled, roots = attempt(inputs)
+    if len(openings) == 2:
+        renamed |= _renamed_inside(roots[::2], roots[1::2])
     space = _space(roots, [m for m, _ in kept], inputs, renamed, solver, year)
-    return Opened(space, models, renamed, compiled)
+    held = openings[-1].held([name for x in inputs if (name := x.names[-1])])
+    if any(map(is_figure, nodes)):
+        held.append("the model's statistics")
+    return Opened(space, models, renamed, compiled, tuple(held))
+
+
+class _Guess(NamedTuple):
+    models: list[InputModel]
+    fields: dict[str, Kind]
+
+
+def _first_to_compile(
+    guess: _Guess, summands: set[str], compiled_with: Callable[[_Guess], T]
+) -> tuple[_Guess, T]:
+    """A field may be of another kind than it seemed, and a list may not serve as claims.
+
+    A guess that moves the first error further on, or leaves fewer errors, is kept.
+    """
+    try:
+        return guess, compiled_with(guess)
+    except CedantError as error:
+        first = error
+    unclear = [name for name, kind in guess.fields.items() if kind is Kind.PLAIN]
+    seen = [first.diagnostics]
+    for name, kind in product(2 * unclear, (Kind.TRUTH, Kind.TEXT)):
+        other = guess._replace(fields={**guess.fields, name: kind})
+        try:
+            return other, compiled_with(other)
+        except CedantError as error:
+            if _rank(error.diagnostics) < _rank(seen[-1]):
+                guess, seen = other, [*seen, error.diagnostics]
+    guess = guess._replace(models=[m for m in guess.models if m.name not in summands])
+    try:
+        return guess, compiled_with(guess)
+    except CedantError:
+        raise first from None
+
+
+def _rank(errors: Sequence[Diagnostic]) -> tuple[int, int]:
+    return len(errors), -sum(error.span.start for error in errors if error.span)
+
+
+def _renamed_inside(old: Sequence[Node], new: Sequence[Node]) -> dict[str, str]:
+    """Pairs the draws that only one side has inside its contracts, as after a change of name."""
+    before, after = (
+        dict.fromkeys(n.key.drawn for n in walk(*side, stop=is_common) if n.op is Op.DRAW)
+        for side in (old, new)
+    )
+    gone, come = [x for x in before if x not in after], [x for x in after if x not in before]
+    renamed = {}
+    for name in come:
+        own = name.rpartition(".")[2]
+        if former := next((x for x in gone if x.rpartition(".")[2] == own), None):
+            renamed[name] = former
+            gone.remove(former)
+    come = [name for name in come if name not in renamed]
+    return renamed | (dict(zip(come, gone, strict=True)) if len(come) == len(gone) else {})
 
 
 def _only_total(each: Input, nodes: Sequence[Node]) -> bool:
@@ -152,13 +244,15 @@ def _space(
         roots, only_year = along_one_path(roots, year, is_common)
     roots = alike(roots, renamed)
     horizons = (only_year,) if only_year else _horizons(roots)
-    roots, is_firm = with_figures(roots, solver, horizons[0])
+    roots, figures = with_firm_figures(roots, solver)
     refuse_missing(roots)
     nodes = walk(*roots)
-    if not is_firm:
-        horizons = horizons[:1]
     numbers = {node.number for node in nodes if node.op is Op.CONSTANT}
-    texts = (*sorted(x for x in numbers if text_of(x) is not None), text_code("other").number)
+    texts = (
+        *sorted(x for x in numbers if text_of(x) is not None),
+        *(text_code(x).number for x in _OTHER_TEXTS),
+    )
+    numbers |= {figure_in(1, figure, solver) for figure in figures.values()}
     constants = sorted({abs(x) for x in numbers if x and np.isfinite(x) and x not in texts})
     present = set(nodes)
     used, samples = [], []
@@ -172,20 +266,25 @@ def _space(
             samples.append(years)
     large = [x for x in constants if x > 5 and x * 1e4 > median_high(constants[-3:])]
     typical = median_high(large) if large else 100.0
-    return Space(roots, used, samples, nodes, constants, typical, horizons, only_year, is_firm)
+    return Space(
+        roots, used, samples, nodes, constants, typical, horizons, only_year, figures, solver
+    )
 
 
 def _described(
     quantity: Quantity, place: int, years: Sequence[Outcome], texts: tuple[float, ...]
 ) -> Quantity:
-    seen = {item[place] for year in years for item in year if not np.isnan(item[place])}
-    if quantity.kind is Kind.TEXT:
-        return quantity._replace(
-            values=tuple(sorted(seen if seen and not place else seen | {*texts}))
-        )
-    counts = (
-        quantity.kind is not Kind.AMOUNT and len(seen) > 1 and all(x.is_integer() for x in seen)
+    if place and quantity.kind is not Kind.TEXT:
+        return quantity
+    seen = (
+        {item[place] for year in years for item in year}
+        if quantity.kind is not Kind.AMOUNT
+        else set()
     )
+    seen = {x for x in seen if not math.isnan(x)}
+    if quantity.kind is Kind.TEXT:
+        return quantity._replace(values=tuple(sorted(seen | {*texts} if place else seen or texts)))
+    counts = len(seen) > 1 and all(x.is_integer() for x in seen)
     return quantity._replace(is_whole=True) if counts else quantity
 
 
@@ -195,43 +294,7 @@ def _horizons(roots: Sequence[Node]) -> tuple[int, ...]:
     users = [node for node in nodes if build.YEAR in node.args]
     if not states and not users and not any(map(is_draw, nodes)) and build.YEAR not in roots:
         return (1,)
-    dates = [int(a.number) for n in users for a in n.args if 0 < (a.constant or 0) < _LAST_YEAR]
-    last = max(dates, default=0) + 2
-    return max(_USUAL_YEARS, min(last, 12)), max(_LONG_YEARS, last, min(states + 2, _LAST_YEAR))
-
-
-class _Luck(NamedTuple):
-    """Draws by inversion, so that a scenario has the same outcomes whatever is run beside it."""
-
-    seeds: Array
-
-    def __call__(self, node: Node, year: Year, /) -> Array:
-        key = (node.args[0] if node.op is Op.TIME else node).key
-        salt = crc32(f"{node.op} {key.name} {key.year or year.number}".encode(errors="replace"))
-        seeds = self.seeds * np.uint64(1 << 32) + np.uint64(salt)
-        if node.claims is not None:
-            claims = year.claim_sets[node.claims]
-            seeds = _mixed(seeds)[claims.paths] + claims.positions.astype(np.uint64)
-        chances = ((_mixed(seeds) >> np.uint64(12)) + 0.5) / 2.0**52
-        if node.op is Op.TIME:
-            return np.asarray(chances[np.lexsort((chances, claims.paths))])
-        given = [year.at_level(arg, node.claims) for arg in node.args[0].args]
-        family = node.law_spec
-        if family.name == "categorical":
-            steps = np.cumsum(np.broadcast_arrays(chances, *given)[1:], axis=0)
-            return np.asarray(1.0 + (chances * steps[-1] >= steps[:-1]).sum(axis=0))
-        if all(arg.op is Op.CONSTANT for arg in node.args[0].args):
-            return fixed_law(node.args[0]).quantile(chances)
-        table = np.stack(np.broadcast_arrays(chances, *given)[1:], axis=1)
-        rows, which = np.unique(table, axis=0, return_inverse=True)
-        outcomes = np.empty(len(chances))
-        for k, row in enumerate(rows):
-            outcomes[which == k] = law(family, row.tolist()).quantile(chances[which == k])
-        return outcomes
-
-
-def _mixed(x: Array) -> Array:
-    """The finaliser of SplitMix64 (Steele, Lea and Flood)."""
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        x = (x ^ (x >> np.uint64(shift))) * np.uint64(factor)
-    return np.asarray(x ^ (x >> np.uint64(31)))
+    dates = [int(a.number) for n in users for a in n.args if 0 < (a.constant or 0) < LAST_YEAR]
+    changes = calendar_of(roots).last_change
+    last = max(*dates, changes if changes < LAST_YEAR else 0, 0) + 2
+    return max(_USUAL_YEARS, min(last, 12)), max(_LONG_YEARS, last, min(states + 2, LAST_YEAR))

@@ -1,15 +1,18 @@
 """Scenarios as the language writes them, so that they can be pasted into a test."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
 
 from ...compiler.values.values import Kind, text_of
-from .inputs import ABOVE_ZERO, Input, Item, Outcome, Quantity, Scenario
+from ..verdict import Bound
+from .inputs import ABOVE_ZERO, OWN_EVENT, Input, Item, Outcome, Quantity, Scenario
 from .space import Space
 
 _SUFFIXES = ((9, "bn"), (6, "m"), (3, "k"))
 _LONGEST_RUN = 6
+_MOST_NAMED = 4
 
 
 def literal(x: float, kind: Kind = Kind.AMOUNT, digits: int | None = None) -> str:
@@ -60,8 +63,10 @@ def written(each: Input, outcome: Outcome) -> str:
     if each.claims is None:
         return literal(outcome[0][0], each.quantities[0].kind)
     event = each.place_of("event")
-    is_shared = event is not None and len({item[event] for item in outcome}) < len(outcome)
-    claims = [_claim(each, item, is_shared) for item in outcome]
+    named = [item[event] for item in outcome if event and item[event] != OWN_EVENT]
+    is_shared = len(set(named)) < len(named) or bool(event and each.quantities[event].values)
+    texts = {item: _claim(each, item, is_shared) for item in set(outcome)}
+    claims = [texts[item] for item in outcome]
     if len(claims) > _LONGEST_RUN and len(set(claims)) == 1:
         return f"[{claims[0]} for k in 1..{len(claims)}]"
     return f"[{', '.join(claims)}]"
@@ -71,19 +76,41 @@ def _claim(each: Input, item: Item, with_event: bool) -> str:
     fields = [
         f"{q.name} = {literal(x, q.kind)}"
         for q, x in zip(each.quantities[1:], item[1:], strict=True)
-        if with_event or q.name != "event"
+        if q.name != "event" or (with_event and x != OWN_EVENT)
     ]
     return f"claim({', '.join([literal(item[0]), *fields])})" if fields else literal(item[0])
 
 
 def domain(space: Space) -> tuple[str, ...]:
-    """What a proof covers, such as "claims of 0 or more"."""
-    return tuple(f"{each.name}{_extent(each.quantities[0])}" for each in space.inputs)
+    """What the scenarios vary, such as "claims of 0 or more with any peril"."""
+    found = []
+    for each in space.inputs:
+        fields = listed([quantity.name for quantity in each.quantities[1:]])
+        found.append(f"{each.name}{_extent(each.quantities[0])}{fields and ' with any '}{fields}")
+    return (*found, *(f"outcomes of {name}" for name in space.unstated))
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def held_fixed(held: Sequence[str]) -> str:
+    """As in "premium and the terms". In a long list, "the terms" stands for the rest."""
+    named = [name for name in held if name.isidentifier()][:_MOST_NAMED]
+    return listed([*named, *(words for words in held if not words.isidentifier()), "the terms"])
+
+
+def extent_of(bound: Bound) -> str:
+    """As in "up to 3 claims in each of years 1 to 3"."""
+    claims = f"up to {bound.claims} claim{'s' * (bound.claims > 1)} in " if bound.claims else ""
+    return claims + (f"each of years 1 to {bound.years}" if bound.years > 1 else "year 1")
 
 
 def _extent(quantity: Quantity) -> str:
     low, high, _ = quantity.range
-    if quantity.kind in (Kind.TEXT, Kind.TRUTH) or (low, high) == (-math.inf, math.inf):
+    if quantity.kind is Kind.TEXT or (quantity.is_truth and low == high):
+        return " that the model can draw"
+    if quantity.is_truth or (low, high) == (-math.inf, math.inf):
         return ""
     start, end = (literal(x, quantity.kind, 10) for x in (low, high))
     if high < math.inf:

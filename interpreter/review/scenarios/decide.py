@@ -1,0 +1,113 @@
+"""Decides whether two values are always the same: by a scenario, by a proof, or not at all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ...graph import build
+from ...graph.node import Node
+from ..verdict import Bound
+from .inputs import Scenario
+from .prover import Prover, merged_where_equal, with_balances
+from .search import Effort, Rule, ScenarioSearch
+from .space import Space
+
+
+class Equation(NamedTuple):
+    """That `left` and `right` are the same. A year that breaks it meets the `rule`."""
+
+    left: Node
+    right: Node
+    rule: Rule
+
+
+class Decision:
+    """Each equation, by its place, ends as `refuted`, as `proved` or in `open`.
+
+    The quick ways come first. With `any_one`, the work stops at the first that is refuted.
+    """
+
+    def __init__(self, space: Space, equations: Sequence[Equation], any_one: bool = False) -> None:
+        self._space, self._equations, self._any_one = space, list(equations), any_one
+        self.refuted: dict[int, Scenario] = {}
+        self.proved = {k for k, (left, right, _) in enumerate(equations) if left is right}
+        self.bounds: dict[int, Bound] = {}
+        """For one that is open, the scenarios for which it is proved."""
+        self.tried = 0
+        for step in (self._search, self._prove, self._search_long, self._solve, self._search_more):
+            if self.open and not (any_one and self.refuted):
+                step()
+                self.tried = self.search.tried
+
+    @property
+    def open(self) -> list[int]:
+        places = range(len(self._equations))
+        return [k for k in places if k not in self.proved and k not in self.refuted]
+
+    @cached_property
+    def search(self) -> ScenarioSearch:
+        unlike = (self._equations[k] for k in self.open)
+        return ScenarioSearch(self._space, [each.right - each.left for each in unlike])
+
+    def _search(self, batches: Effort | Iterable[list[Scenario]] = Effort.QUICK) -> None:
+        places = self.open
+        rules = [self._equations[k].rule for k in places]
+        found = self.search.counterexamples(rules, batches, self._any_one)
+        self.refuted |= {places[k]: scenario for k, scenario in found.items()}
+
+    def _search_long(self) -> None:
+        self._search(Effort.LONG)
+
+    def _search_more(self) -> None:
+        if not self.refuted:
+            self._search(Effort.FURTHER)
+
+    def _prove(self) -> None:
+        if self._space.is_single:
+            self.proved.update(self.open)
+            return
+        self.proved.update(proofs(self._space, self._sides(self.open), self.search))
+
+    def _sides(self, places: Iterable[int]) -> dict[int, tuple[Node, Node]]:
+        return {k: self._equations[k][:2] for k in places}
+
+    def _solve(self) -> None:
+        from ..smt.bounded import BoundedSearch
+
+        for k, sides in self._sides(self.open).items():
+            if k in self.refuted or (self._any_one and self.refuted):
+                continue
+            ranges = Prover(with_balances(sides, self._space.domains))
+            bounded = BoundedSearch(*sides, self._space, ranges.range)
+            for suggestion in bounded.suggestions():
+                self._search([self.search.with_any_luck(suggestion)])
+                if k in self.refuted:
+                    break
+            else:
+                if bounded.cleared:
+                    self.bounds[k] = Bound(*bounded.cleared[:2])
+
+
+def proofs(space: Space, sides: dict[int, tuple[Node, Node]], search: ScenarioSearch) -> list[int]:
+    """The keys of the pairs that are proved the same. `search` only guesses at equal nodes."""
+    if space.only_year:
+        then = build.equal(build.YEAR, space.only_year)
+        sides = {k: (build.choose(then, a, b), b) for k, (a, b) in sides.items()}
+    fingerprint, domains = search.fingerprints(), space.domains
+    merged = merged_where_equal(list(sides.values()), domains, fingerprint)
+    rest = {k: pair for (k, pair), (a, b) in zip(sides.items(), merged, strict=True) if a is not b}
+    proved = [k for k in sides if k not in rest]
+    if not rest:
+        return proved
+
+    from ..smt.induction import proves_same
+    from ..smt.merging import LocalProver
+
+    merged = merged_where_equal(list(rest.values()), domains, fingerprint, LocalProver)
+    for (k, written), (a, b) in zip(rest.items(), merged, strict=True):
+        ranges = Prover(with_balances(written, domains))
+        if a is b or proves_same(*written, space.inputs, ranges.range):
+            proved.append(k)
+    return proved
