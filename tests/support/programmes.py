@@ -23,7 +23,8 @@ WILD = {
         share = empirical([-50%, 0%, 30%, 30%, 50%, 100%, 250%]),
         alae = mixture([0, exponential(4), normal(0, 30)], [30%, 60%, 10%]),
         depth = normal(0, 10),
-        policy = empirical([1, 2])
+        policy = empirical([1, 2]),
+        time = uniform(0%, 3%)
       )
     )""",
 }
@@ -49,6 +50,9 @@ def random_contract(random: Random) -> list[str]:
         [f"cede layer(claim, if {condition()} then {pick(5, 'unlimited')} else 10, 5) each claim"],
         [f"cede {pick('claim.share', 'clamp(claim.share, 0%, 50%)')} * claim each claim"],
         [f"cede if {condition()} then min(claim, {limit}) else 0 each claim"],
+        [f"{layer} where {condition()}", "charge 20"],
+        [f"cede {limit} xs {retention} each event by claim.policy"],
+        [f"cede if {pick('count(event) >= 2', 'max(event) > 12')} then event else 0 each event"],
     )
     terms = [
         f"deduct {pick(5, 10)} in aggregate",
@@ -58,21 +62,37 @@ def random_contract(random: Random) -> list[str]:
         "retain 50% of ceded_loss between 10 and 20",
     ]
     clauses[1:1] = random.sample(terms, pick(0, 1, 1, 2))
+    if " each " in clauses[0]:
+        on_claims = [
+            f"cap ceded_loss at {pick(15, 25)} each event{pick('', ' by claim.policy')}",
+            f"deduct 5 each event{pick('', f' where {condition()}')}",
+            f"cap ceded_loss at {pick(15, 25)} where {condition()}",
+            f"deduct 5 in aggregate where {condition()}",
+        ]
+        clauses[1:1] = random.sample(on_claims, pick(0, 0, 1))
+        clauses[:0] = pick([], [], [], [f"deem min(claim, 25) each {pick('claim', 'event')}"])
     if "charge 20" in clauses or "% of claims" in clauses[0]:
-        carry = pick("", " carrying deficit", " carrying deficit for 2 years")
+        carry = pick("", " carrying deficit", " carrying deficit for 2 years starting at 9")
         clauses += pick([], [f"slide commission from 35% at 50% to 20% at 80%{carry}"])
     return clauses + pick([], [], ["place 80%"])
 
 
 def random_programme(random: Random) -> list[list[str]]:
     """For each contract, its heading and then its clauses."""
-    headings = ["A", random.choice(("B", "B net of A")), random.choice(("C", "C net of A, B"))]
+    hours = f"C on occurrences(claims, hours = 72, divide = {random.choice(('true', 'false'))})"
+    headings = [
+        "A",
+        random.choice(("B", "B net of A")),
+        random.choice(("C", "C net of All", hours)),
+    ]
     return [[heading, *random_contract(random)] for heading in headings]
 
 
 def text_of(programme: list[list[str]]) -> str:
-    blocks = (f"contract {heading} {{ {'; '.join(clauses)} }}" for heading, *clauses in programme)
-    return "\n".join(["import treaties", TAME, *blocks, "programme All of A, B"])
+    first, second, third = (
+        f"contract {heading} {{ {'; '.join(clauses)} }}" for heading, *clauses in programme
+    )
+    return "\n".join(["import treaties", TAME, first, second, "programme All of A, B", third])
 
 
 def random_statement(random: Random) -> tuple[str, str, str]:

@@ -53,7 +53,7 @@ def _kind_of(value: tree.Expression) -> Kind | None:
 def _conditions(node: tree.SyntaxNode) -> list[object]:
     if isinstance(node, tree.Logical | tree.Not):
         return list(node.children())
-    return [getattr(node, word, None) for word in ("condition", "where")]
+    return [getattr(node, "condition", None)]
 
 
 def _parts(names: Declarations) -> Iterator[tree.SyntaxNode]:

@@ -32,6 +32,8 @@ class Quantity(NamedTuple):
     is_whole: bool = False
     values: tuple[float, ...] = ()
     is_expense: bool = False
+    is_of_event: bool = False
+    """Whether the claims of an event must agree in it, as the wording reads it for the event."""
 
     @property
     def is_truth(self) -> bool:
@@ -86,8 +88,22 @@ class Input(NamedTuple):
         at = self.place_of("event")
         return (item if at is None else (*item[:at], OWN_EVENT, *item[at + 1 :]),) * count
 
-    def in_order(self, outcome: Sequence[Item]) -> Outcome:
-        time = self.place_of("time")
+    def divides_events(self, key: Node) -> bool:
+        """Whether claims that agree in this key are always of one event."""
+        while key.op in (Op.GROUP, Op.WINDOW):
+            key = key.args[1]
+        return any(q.name == "event" and q.node is key for q in self.quantities[1:])
+
+    def tidied(self, outcome: Sequence[Item]) -> Outcome:
+        """In order of time, and with one value for each event of a field that is the event's."""
+        time, event = self.place_of("time"), self.place_of("event")
+        shared = [quantity.is_of_event for quantity in self.quantities]
+        if event is not None and any(shared):
+            firsts = {item[event]: item for item in outcome if item[event] != OWN_EVENT}
+            pairs = (
+                zip(shared, firsts.get(item[event], item), item, strict=True) for item in outcome
+            )
+            outcome = [tuple(a if is_shared else b for is_shared, a, b in each) for each in pairs]
         return tuple(outcome if time is None else sorted(outcome, key=lambda item: item[time]))
 
 

@@ -1,6 +1,7 @@
 """Values as exact functions of one amount of a scenario, while the rest of it is held.
 
-The amount is an input's value in one year or, where the input is a stream, that year's last claim.
+The amount is an input's value in one year or, where the input is a stream, that year's last claim,
+taken as an event of its own.
 """
 
 from collections.abc import Sequence
@@ -53,7 +54,7 @@ class OneAmountVaried:
                 return node + args[1]
             case Op.LARGEST if node.args[1].claims:
                 return build.maximum(node, args[1])
-            case Op.EVENT_TOTAL:
+            case Op.EVENT_TOTAL | Op.EVENT_LARGEST if self._input.divides_events(node.args[1]):
                 return args[2]
             case Op.EARLIER if len(args) == 3 and node.args[1].op is Op.POSITION:
                 return build.make(

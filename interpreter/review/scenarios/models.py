@@ -97,7 +97,9 @@ def input_for(
         domain = Interval(0, 1) if word == "time" or kind is Kind.TRUTH else Interval(-INF, INF)
         is_whole = word == "event" or kind is Kind.TRUTH
         node = leaf(name, word, claims)
-        quantities.append(Quantity(word, node, kind, domain, is_whole, (), word in expenses))
+        of_event = bool(parts) and all(word in part.of_event for part in parts)
+        traits = word in expenses, of_event and word not in ("time", "event")
+        quantities.append(Quantity(word, node, kind, domain, is_whole, (), *traits))
     return Input(model.names, tuple(quantities), claims, model.is_once)
 
 

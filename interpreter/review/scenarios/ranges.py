@@ -68,7 +68,7 @@ def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
     match node.op:
         case Op.CONSTANT:
             return Interval(node.number, node.number, math.isfinite(node.number))
-        case Op.YEAR | Op.POSITION:
+        case Op.YEAR | Op.POSITION | Op.GROUP | Op.WINDOW:
             return Interval(1, INF)
         case Op.ADD:
             return Interval(scalar.add(a.low, b.low), scalar.add(a.high, b.high))
@@ -115,6 +115,8 @@ def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
             return _sum(b)
         case Op.LARGEST:
             return Interval(-INF, b.high, False)
+        case Op.EVENT_LARGEST:
+            return b
         case Op.EARLIER:
             values = hull(args[2::3])
             return Interval(-INF, values.high, False) if node.running.largest else _sum(values)

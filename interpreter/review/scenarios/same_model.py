@@ -61,6 +61,7 @@ def _nodes(value: Value, fields: Sequence[str]) -> Iterator[Node]:
         event = part.event or streams.position(part.claims)
         yield from (part.amount, part.present, Node.of(Op.EVENT_TOTAL, (part.claims, event, event)))
         yield from (part.facts[name].node if name in part.facts else _ABSENT for name in fields)
+        yield from (build.constant(name in part.of_event) for name in fields)
 
 
 _ABSENT = build.parameter("a field that the model lacks")
@@ -114,7 +115,7 @@ def _table(draw: Node, columns: Sequence[Node], in_order: bool) -> _Table:
         each = _fingerprints([*facts, *[listed.positions] * in_order], listed.size)
         for event in (year[node.args[1]] for node in own if node.op is Op.EVENT_TOTAL):
             # Few enough bits that their sum is exact, in any order.
-            fellows = listed.event_totals(event, (each >> np.uint64(34)).astype(float))
+            fellows = listed.over_events(np.add, event, (each >> np.uint64(34)).astype(float))
             each = mixed(each + fellows.astype(np.uint64))
         rows = mixed(rows + listed.total(each))
     distinct, which = np.unique(rows[chances > 0], return_inverse=True)

@@ -30,6 +30,7 @@ _HUGE = 1000
 _AT_ONCE = 100_000
 """The claims that are run together, which bounds the memory."""
 _LUCKS = 16
+_CLOSE_IN_TIME, _USUAL_HOURS = 0.8, 72 / 8760
 _FIRST_FEW = 60
 """Most differences show in so few random scenarios, which spares making the rest."""
 
@@ -79,6 +80,9 @@ class ScenarioSearch:
         ]
         self._marks = {q.node: self._numbers_for(q) for x in space.inputs for q in x.quantities}
         """For each quantity, the values at which something happens."""
+        windows = (node for node in space.nodes if node.op is Op.WINDOW)
+        self._hours = [node.args[-1].constant or _USUAL_HOURS for node in windows]
+        """The length of each hours clause, as a part of the year."""
         self.plain = Scenario((tuple((self._plain(x),) for x in space.inputs),))
         """One year, with one claim where there are claims, and every number at a usual size."""
 
@@ -191,7 +195,7 @@ class ScenarioSearch:
             sizes = [(x, n) for x in amounts for n in sorted(counts)[:8]] + [(marks[-1], _HUGE)]
             for amount, count in sizes if each.claims else [(x, 1) for x in amounts]:
                 items = [self._item(each, amount) for _ in range(count)]
-                one = self.plain.replaced(0, at, each.in_order(items), True)
+                one = self.plain.replaced(0, at, each.tidied(items), True)
                 yield Scenario(one.years * years)
 
     def _shuffled(self, count: int, years: int, is_odd: bool = False) -> list[Scenario]:
@@ -233,10 +237,10 @@ class ScenarioSearch:
             and len(year) < 50 / random.random()
         ):
             if not math.isnan(sum(map(sum, year))):
-                return each.in_order(year)
-            return each.in_order([self._completed(each, item) for item in year])
+                return each.tidied(year)
+            return each.tidied([self._completed(each, item) for item in year])
         count = max(random.choice((0, 1, 1, 2, 2, 3, 4, 6, 9)), least) if each.claims else 1
-        return each.in_order([self._item(each, None, is_odd) for _ in range(count)])
+        return each.tidied([self._item(each, None, is_odd) for _ in range(count)])
 
     def _completed(self, each: Input, item: Item) -> Item:
         made = self._item(each, item[0]) if any(map(math.isnan, item)) else item
@@ -250,6 +254,8 @@ class ScenarioSearch:
     def _field(self, quantity: Quantity, amount: float, is_odd: bool) -> float:
         if quantity.name == "event" and not quantity.values:
             return self._random.choice((OWN_EVENT, OWN_EVENT, 1.0, 1.0, 2.0))
+        if quantity.name == "time" and self._hours and self._random.random() < _CLOSE_IN_TIME:
+            return quantity.fitted(self._random.uniform(0, 2) * self._random.choice(self._hours))
         x, (low, high, _) = self._number(quantity), quantity.likely(amount)
         if is_odd or low <= x <= high:
             return x

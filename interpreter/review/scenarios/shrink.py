@@ -114,7 +114,7 @@ def _rounder(space: Space, scenario: Scenario) -> Iterator[Scenario]:
             for n, quantity in enumerate(each.quantities):
                 for change in _changes(year[at], n, is_small):
                     for x in _simpler(change.present, quantity, space):
-                        changed = each.in_order(change.to(x))
+                        changed = each.tidied(change.to(x))
                         if is_small and not each.is_once:
                             yield scenario.replaced(k, at, changed, False)
                         yield scenario.replaced(k, at, changed, True)
@@ -179,7 +179,7 @@ def _with_each_claim(
 ) -> Scenario:
     def changed(each: Input, outcome: Outcome) -> Outcome:
         new = {item: change(each, item) for item in set(outcome)}
-        return each.in_order([new[item] for item in outcome])
+        return each.tidied([new[item] for item in outcome])
 
     years = (tuple(map(changed, space.inputs, year)) for year in scenario.years)
     return scenario._replace(years=tuple(years))

@@ -254,11 +254,12 @@ def _space(
     )
     numbers |= {figure_in(1, figure, solver) for figure in figures.values()}
     constants = sorted({abs(x) for x in numbers if x and np.isfinite(x) and x not in texts})
-    present = set(nodes)
+    present, agreed = set(nodes), set(_agreed_within_events(nodes))
     used, samples = [], []
     for model, each in zip(models, inputs, strict=True):
         if each.claims in present or each.quantities[0].node in present:
             amount, *fields = each.quantities
+            fields = [q._replace(is_of_event=q.is_of_event and q.node in agreed) for q in fields]
             each = each._replace(quantities=(amount, *(q for q in fields if q.node in present)))
             years = sampled(model, each, solver)
             described = [_described(q, n, years, texts) for n, q in enumerate(each.quantities)]
@@ -269,6 +270,14 @@ def _space(
     return Space(
         roots, used, samples, nodes, constants, typical, horizons, only_year, figures, solver
     )
+
+
+def _agreed_within_events(nodes: Sequence[Node]) -> Iterator[Node]:
+    """What `event.x` reads of each claim, where it is an error for an event's claims to differ."""
+    for node in nodes:
+        if node.op is Op.REQUIRE and node.args[0].op is Op.EVENT_LARGEST:
+            value = node.args[0].args[2]
+            yield value.args[1] if value.op is Op.IF else value
 
 
 def _described(

@@ -85,7 +85,7 @@ def domain(space: Space) -> tuple[str, ...]:
     """What the scenarios vary, such as "claims of 0 or more with any peril"."""
     found = []
     for each in space.inputs:
-        fields = listed([quantity.name for quantity in each.quantities[1:]])
+        fields = listed([q.name + " of an event" * q.is_of_event for q in each.quantities[1:]])
         found.append(f"{each.name}{_extent(each.quantities[0])}{fields and ' with any '}{fields}")
     return (*found, *(f"outcomes of {name}" for name in space.unstated))
 

@@ -6,7 +6,7 @@ The search runs each one.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from ...compiler.values.values import Kind
@@ -134,6 +134,13 @@ class BoundedSearch:
                 if (time := each.place_of("time")) is not None:
                     times = (year.term(each.quantities[time].node, c) for c in (first, second))
                     yield next(times).value <= next(times).value
+            for first, second in combinations(listed, 2) if each.place_of("event") else ():
+                same = {
+                    q: year.term(q.node, first).value == year.term(q.node, second).value
+                    for q in each.quantities
+                }
+                event = each.quantities[each.place_of("event") or 0]
+                yield from (implies(same[event], same[q]) for q in same if q.is_of_event)
             for copies in (claim.copies for claim in listed if claim.copies is not None):
                 yield all_of(copies >= 1, copies <= MOST_CLAIMS)
 
@@ -144,6 +151,8 @@ class BoundedSearch:
             for quantity, term in zip(each.quantities, item, strict=True):
                 if quantity.values:
                     yield any_of(*(term.value == logic.number(x) for x in quantity.values))
+                elif quantity.name == "event":
+                    yield any_of(*(term.value == name for name in (1, 2, 3)))
                 elif quantity.is_expense:
                     yield all_of(term.value >= 0, term.value <= item[0].value)
                 elif quantity.kind is Kind.RATIO:
@@ -168,4 +177,4 @@ class BoundedSearch:
                 found[each.name] += each.copies(item, round(value_in(model, claim.copies)))
             elif claim is None or holds_in(model, claim.present):
                 found[each.name].append(item)
-        return map(tuple, found.values())
+        return (each.tidied(found[each.name]) for each in self._space.inputs)

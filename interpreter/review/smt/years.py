@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from ...graph import build
@@ -36,6 +36,8 @@ from .terms import Term
 
 _MOST_LISTED = 24
 """A longer list that the file states is taken as any number of claims."""
+_DIVIDING = Op.GROUP, Op.WINDOW
+"""These give smaller events than their second argument does."""
 
 
 class Lemma(NamedTuple):
@@ -193,8 +195,10 @@ class SymbolicYear:
                 return self.total(self.wholes[node.args[0]], node.args[1])
             case Op.LARGEST:
                 return self._largest(*node.args)
-            case Op.EVENT_TOTAL if claim:
-                return self._event_total(node, claim)
+            case Op.EVENT_TOTAL | Op.EVENT_LARGEST if claim:
+                return self._over_event(node, claim)
+            case Op.GROUP | Op.WINDOW if claim:
+                return self._smaller_event(node, claim)
             case Op.EARLIER if claim:
                 return self._earlier(node, claim)
         if any(arg.op is Op.CLAIMS or arg.claims not in (None, node.claims) for arg in node.args):
@@ -252,19 +256,29 @@ class SymbolicYear:
         """The event of the arbitrary claim."""
         (claim,) = self.claims[claims]
 
-        def is_shared(root: Node) -> bool:
-            def is_known(node: Node) -> bool:
-                is_total = node.op is Op.EVENT_TOTAL and node.args[:2] == (claims, key)
-                return node.claims is None or is_total
-
-            nodes = walk(root, stop=is_known, past_years=False)
-            return all(is_known(node) or node.op in ELEMENTWISE for node in nodes)
-
         if key not in claim.groups:
-            event = claim.groups[key] = self._group(claims, is_shared, key)
+            event = claim.groups[key] = self._group(claims, partial(self._is_shared, key), key)
             self._split(claim, claims, ("in", key), event, self.own(claims))
-            self._split(claim, claims, ("beside", key), self.wholes[claims], event, event=key)
+            whole = self.event(claims, key.args[1]) if key.op in _DIVIDING else self.wholes[claims]
+            self._split(claim, claims, ("beside", key), whole, event, event=key)
         return claim.groups[key]
+
+    def _is_shared(self, key: Node, root: Node) -> bool:
+        """Whether all the claims that agree in the key have one value of it."""
+        keys = [key]
+        while keys[-1].op in _DIVIDING:
+            keys.append(keys[-1].args[1])
+
+        def is_known(node: Node) -> bool:
+            if node.op in (Op.EVENT_TOTAL, Op.EVENT_LARGEST):
+                return node.args[1] in keys
+            quantity, each = self._quantities.get(node, (None, None))
+            if quantity and each and quantity.is_of_event and each.divides_events(key):
+                return True
+            return node.claims is None or any(node in k.args[2:] for k in keys if k.op is Op.GROUP)
+
+        nodes = walk(root, stop=is_known, past_years=False)
+        return all(is_known(node) or node.op in ELEMENTWISE for node in nodes)
 
     def _group(self, claims: Node, is_shared: Callable[[Node], bool], event: Node | None) -> Group:
         """A factor that all the claims of the group share is taken out of their sum."""
@@ -346,17 +360,52 @@ class SymbolicYear:
         claim.facts.append(any_of(found.fault, negation(exceeds)))
         return found
 
-    def _event_total(self, node: Node, claim: SymbolicClaim) -> Term:
-        claims, key, value = node.args
-        own = self.term(key, claim)
+    def _over_event(self, node: Node, claim: SymbolicClaim) -> Term:
+        (claims, key, value), largest = node.args, node.op is Op.EVENT_LARGEST
+        fault = self.term(key, claim).fault
+        if claims not in self.wholes:
+            members = list(self._agreeing(claim, claims, [key]))
+            return self._over_listed(value, members, largest, False).failing(fault)
+        if not largest:
+            return self.total(self.event(claims, key), value).failing(fault)
+        if self._is_shared(key, value):
+            return self.term(value, claim).failing(fault)
+        found = self._largest(claims, value)
+        if (
+            value.op is Op.IF
+            and value.args[2] is -build.INFINITY
+            and self._is_shared(key, value.args[1])
+        ):
+            only = self.term(value.args[1], claim)
+            claim.facts.append(any_of(found.fault, found.below, terms.equal(found, only)))
+        return found.failing(fault)
+
+    def _agreeing(
+        self, claim: SymbolicClaim, claims: Node, keys: Sequence[Node]
+    ) -> Iterator[tuple[SymbolicClaim, Formula]]:
+        """Each listed claim, and whether it has the same keys. A fault agrees with nothing."""
+        for other in self.claims[claims]:
+            pairs = [(self.term(key, claim), self.term(key, other)) for key in keys]
+            agree = (
+                all_of(negation(any_of(a.fault, b.fault)), terms.equal(a, b)) for a, b in pairs
+            )
+            yield other, other is claim or all_of(*agree)
+
+    def _smaller_event(self, node: Node, claim: SymbolicClaim) -> Term:
+        """Of an hours clause, only this is known: it joins no claims of different events."""
+        claims, *keys = node.args
+        faults = [self.term(key, claim).fault for key in keys]
+        if node.op is Op.WINDOW:
+            present = self.term(keys[1], claim)
+            faults = [present.fault, all_of(present.is_true, any_of(*faults))]
         if claims in self.wholes:
-            return self.total(self.event(claims, key), value).failing(own.fault)
-        others = [(other, self.term(key, other)) for other in self.claims[claims]]
-        members = [
-            (other, other is claim or all_of(negation(its.fault), terms.equal(its, own)))
-            for other, its in others
-        ]
-        return self._over_listed(value, members, False, False).failing(own.fault)
+            return Term(self._logic.real(), any_of(*faults))
+        first = claim.position
+        fellows = self._agreeing(claim, claims, keys if node.op is Op.GROUP else keys[:1])
+        for other, agrees in reversed(list(fellows)):
+            joins = node.op is Op.GROUP or self._logic.truth()
+            first = choice(all_of(other.present, agrees, joins), other.position, first)
+        return Term(first, any_of(*faults))
 
     def _earlier(self, node: Node, claim: SymbolicClaim) -> Term:
         (own, largest), logic = node.running, self._logic
