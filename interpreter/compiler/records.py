@@ -41,6 +41,8 @@ class Step(NamedTuple):
     """The accounts that the clause acts on, whether or not it changes them."""
     applied_labels: tuple[str | None, ...] = ()
     """The label of each of `applied_at`."""
+    deemed: tuple[Stream, Stream] | None = None
+    """For `deem`, the claims as the clauses above and below it read them."""
 
 
 class CededLayer(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiler.values.streams import masked
+from ..compiler.values import events, streams
 from ..compiler.values.values import Part, Stream
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..engines import Solver
@@ -12,7 +12,7 @@ from ..engines.simulation.streams import Streams
 from ..graph import build
 from ..graph.arrays import Array
 from ..graph.evaluate import Year
-from ..graph.node import Node, Op
+from ..graph.node import Node
 from ..graph.walk import is_random
 from ..graph.years import refuse_missing, unrolled
 
@@ -22,7 +22,7 @@ _PILOT_YEARS, _MOST_YEARS = 8, 200_000
 
 def claim_sizes(solver: Solver, stream: Stream, by_event: bool, span: Span) -> Curve | None:
     """In year 1. None if the claims are stated, and there is none."""
-    roots = [node for part in stream.parts for node in _size_and_weight(part, by_event)]
+    roots = [node for part in stream.parts for node in _size_and_weight(part, stream, by_event)]
     roots = unrolled(solver.filled(roots, 1, span)[0], 1)
     refuse_missing(roots)
     seed = solver.settings.seed
@@ -51,12 +51,9 @@ def claim_sizes(solver: Solver, stream: Stream, by_event: bool, span: Span) -> C
     return sampled_curve(sizes[:, None], f"{len(sizes):,} {noun}") if len(sizes) else None
 
 
-def _size_and_weight(part: Part, by_event: bool) -> tuple[Node, Node, Node]:
+def _size_and_weight(part: Part, stream: Stream, by_event: bool) -> tuple[Node, Node, Node]:
     """The claim set, a size for each claim, and the chance of keeping it: one of each event's."""
-    if not by_event or part.event is None:
+    if not by_event:
         return part.claims, part.amount, part.present
-    size, count = (
-        build.make(Op.EVENT_TOTAL, part.claims, part.event, masked(part, value))
-        for value in (part.amount, build.ONE)
-    )
-    return part.claims, size, part.present / build.maximum(count, 1)
+    event = events.event_of(part, stream)
+    return part.claims, event.total, part.present / build.maximum(streams.count(event.parts), 1)

@@ -17,7 +17,7 @@ from ..graph.arrays import Array
 from ..graph.evaluate import Year
 from ..graph.figures import statistic
 from ..graph.measures import Measure
-from ..graph.node import OVER_CLAIMS, Node, Op
+from ..graph.node import OVER_CLAIMS, WITHIN_EVENT, Node, Op
 from ..graph.piecewise import NotPiecewiseError, Piecewise, analyse
 from ..graph.walk import is_draw, is_figure, rewrite, substitute_all, walk
 from ..graph.years import unrolled
@@ -178,10 +178,12 @@ def _one_claim(nodes: list[Node], part: Part) -> list[Node]:
     def replace(node: Node, args: list[Node]) -> Node:
         if node in known:
             return known[node]
+        if node.op in (Op.GROUP, Op.WINDOW):
+            return build.ONE
         return args[-1] if node.args[0] is part.claims else build.ZERO
 
     def is_replaced(node: Node) -> bool:
-        return node in known or node.op in (Op.TOTAL, Op.EVENT_TOTAL)
+        return node in known or node.op is Op.TOTAL or node.op in WITHIN_EVENT
 
     if part.amount.op is Op.CONSTANT:
         return nodes

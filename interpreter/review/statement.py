@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ..compiler.accounts import OPENING, YEARLY
 from ..compiler.records import CompiledContract, Step
-from ..compiler.values.values import Kind, Part, Stream
+from ..compiler.values import events
+from ..compiler.values.values import Kind, NumberValue, Part, Stream
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..engines import Solver
 from ..engines.figure import BoundedFigure, least_exact
@@ -22,6 +23,7 @@ from .one_path import OnePath, inputs_of
 
 DEFICIT = "deficit carried"
 """The account under which a clause shows its `carrying deficit`. A credit is negative."""
+DEEMED = "deemed loss"
 MOST_CLAIMS = 200_000
 """Of one model, in one year."""
 
@@ -190,11 +192,22 @@ class Books:
         effects = {index: shared(change) for index, change in changes.items()}
         found = []
         for at, part in enumerate(stream.parts):
-            facts = {name: x for name, x in part.facts.items() if self._is_at_hand(x.node)}
+            known = {**part.facts, **_as_read(contract, stream, at)}
+            facts = {name: x for name, x in known.items() if self._is_at_hand(x.node)}
             gross = choose(part.present, part.amount, 0)
             its = {index: nodes[at] for index, nodes in effects.items()}
             found.append(_Claims(part._replace(amount=gross, facts=facts), its, ceded[at], net[at]))
         return found if self._is_at_hand(*(n for claims in found for n in claims.nodes())) else []
+
+
+def _as_read(contract: CompiledContract, stream: Stream, at: int) -> dict[str, NumberValue]:
+    """For each claim of a part, what an hours clause and `deem` have made of it."""
+    found = {}
+    if any(part.event and part.event.op is Op.WINDOW for part in stream.parts):
+        found["occurrence"] = NumberValue(events.first_places(stream)[at])
+    for _, deemed in (step.deemed for step in contract.steps if step.deemed):
+        found[DEEMED] = NumberValue(deemed.parts[at].amount, Kind.AMOUNT)
+    return found
 
 
 def _rows(step: Step) -> dict[str, tuple[Node, Node, Node]]:
@@ -204,6 +217,8 @@ def _rows(step: Step) -> dict[str, tuple[Node, Node, Node]]:
         pairs = {name: pair for name, pair in pairs.items() if pair[0] is not ZERO} or pairs
     if step.carried is not None:
         pairs[DEFICIT] = step.carried
+    if step.deemed is not None:
+        pairs[DEEMED] = step.deemed[0].total, step.deemed[1].total
     return {name: (before, after - before, after) for name, (before, after) in pairs.items()}
 
 

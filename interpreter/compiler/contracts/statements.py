@@ -129,6 +129,8 @@ def _enter(
             step = Step(
                 statement, statement.label, *balances, block.applied_at, ledger.carried, posted
             )
+            if ledger.deemed is not None and isinstance(statement, tree.Deem):
+                step = step._replace(deemed=(before.deemed or before.stream, ledger.deemed))
             ledger.steps += (step._replace(applied_labels=block.applied_labels),)
             ledger.seen[type(statement)] = scope.origin(statement)
             if not isinstance(statement, tree.Retain):

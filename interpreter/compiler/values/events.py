@@ -84,6 +84,13 @@ def largest(stream: Stream) -> Node:
     return choose(build.equal(found, -build.INFINITY), 0, found)
 
 
+def first_places(stream: Stream) -> list[Node]:
+    """For each part, the place in the stream of the first claim of each claim's event."""
+    places = dict(zip(map(id, stream.parts), streams.places(stream), strict=True))
+    found = (event_of(part, stream, amount=lambda p: -places[id(p)]) for part in stream.parts)
+    return [-streams.largest(event.parts, lambda part: part.amount) for event in found]
+
+
 def is_one_claim(event: Stream) -> bool:
     """Whether each claim is an event by itself."""
     first, *others = event.parts

@@ -168,7 +168,10 @@ def merge(streams: Sequence[Stream], origin: Origin) -> Stream:
         hint = "To add their totals, write `sum(a) + sum(b)`."
         raise origin.error("the claims of one event cannot be merged with others", hint=hint)
     if sum(bool(stream.parts) for stream in streams) > 1:
-        parts = _apart([_in_order_of_time(part, origin) for part in parts], origin)
+        timed = [_in_order_of_time(part, origin) for part in parts]
+        # Shares of one stated list need no times, as they keep the order of that list.
+        of_one_list = len({(part.claims, part.source, part.order) for part in parts}) == 1
+        parts = _apart(parts if of_one_list and timed[0].order.op is Op.FAULT else timed, origin)
     return Stream(tuple(parts), whole, kind)
 
 
