@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..compiler.values import events, streams
-from ..compiler.values.values import Part, Stream
+from ..compiler.values.values import Stream
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..engines import Solver
 from ..engines.curves.curve import Curve
@@ -22,7 +22,7 @@ _PILOT_YEARS, _MOST_YEARS = 8, 200_000
 
 def claim_sizes(solver: Solver, stream: Stream, by_event: bool, span: Span) -> Curve | None:
     """In year 1. None if the claims are stated, and there is none."""
-    roots = [node for part in stream.parts for node in _size_and_weight(part, stream, by_event)]
+    roots = [node for nodes in _sizes_and_weights(stream, by_event) for node in nodes]
     roots = unrolled(solver.filled(roots, 1, span)[0], 1)
     refuse_missing(roots)
     seed = solver.settings.seed
@@ -51,9 +51,11 @@ def claim_sizes(solver: Solver, stream: Stream, by_event: bool, span: Span) -> C
     return sampled_curve(sizes[:, None], f"{len(sizes):,} {noun}") if len(sizes) else None
 
 
-def _size_and_weight(part: Part, stream: Stream, by_event: bool) -> tuple[Node, Node, Node]:
-    """The claim set, a size for each claim, and the chance of keeping it: one of each event's."""
+def _sizes_and_weights(stream: Stream, by_event: bool) -> list[tuple[Node, Node, Node]]:
+    """Each claim set, a size for each claim, and the chance of keeping it: one of each event's."""
     if not by_event:
-        return part.claims, part.amount, part.present
-    event = events.event_of(part, stream)
-    return part.claims, event.total, part.present / build.maximum(streams.count(event.parts), 1)
+        return [(part.claims, part.amount, part.present) for part in stream.parts]
+    return [
+        (part.claims, event.total, part.present / build.maximum(streams.count(event.parts), 1))
+        for part, event in zip(stream.parts, events.events_of(stream.parts), strict=True)
+    ]

@@ -119,9 +119,7 @@ def on_parts(
 
     That is to their sizes, unless other `weights` are given.
     """
-    parts = stream.parts
-    if weights is not None:
-        parts = tuple(p._replace(amount=x) for p, x in zip(parts, weights, strict=True))
+    parts = stream.parts if weights is None else streams.holding(stream.parts, weights)
 
     def share(part: Part) -> Node:
         amount = amounts.get(part.claims, ZERO)

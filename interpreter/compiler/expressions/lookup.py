@@ -12,7 +12,7 @@ from ..contracts.ledger import ContractLedger
 from ..contracts.programme import ProgrammeName, ledger_of
 from ..names.declarations import Declaration, Role
 from ..names.references import no_member
-from ..values import events, kinds, streams
+from ..values import event_fields, kinds, streams
 from ..values.arithmetic import each_item
 from ..values.located import Located, Origin, is_unknown
 from ..values.values import (
@@ -110,10 +110,7 @@ def _local(declared: Declaration, origin: Origin, scope: Scope) -> Value:
         return value
     if frame.loop is None or frame.loop is not scope.event_loop:
         raise streams.mixed_claims(origin)
-    is_event = isinstance(value, Claim) and value.members is not None
-    return (
-        events.seen_from_a_member(value, origin) if isinstance(value, Claim) and is_event else value
-    )
+    return event_fields.seen_from_a_member(value, origin) if isinstance(value, Claim) else value
 
 
 def _step(declared: Declaration, frame: Frame, reader: Scope) -> Value:

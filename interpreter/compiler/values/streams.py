@@ -108,9 +108,13 @@ def stream_of(parts: Iterable[Part], kind: Kind = Kind.AMOUNT) -> Stream:
     return Stream(kept, total(kept), kind)
 
 
+def holding(parts: Iterable[Part], amounts: Iterable[Node]) -> list[Part]:
+    """The same claims with other amounts."""
+    return [part._replace(amount=amount) for part, amount in zip(parts, amounts, strict=True)]
+
+
 def with_amounts(stream: Stream, amounts: Iterable[Node], kind: Kind = Kind.AMOUNT) -> Stream:
-    pairs = zip(stream.parts, amounts, strict=True)
-    return stream_of([part._replace(amount=amount) for part, amount in pairs], kind)
+    return stream_of(holding(stream.parts, amounts), kind)
 
 
 def scaled(stream: Stream, scale: Callable[[Node], Node], kind: Kind) -> Stream:

@@ -1,6 +1,6 @@
 """What `each claim`, `each event`, `by` and `where` put at hand for a clause."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ....diagnostics import CedantError
@@ -10,10 +10,12 @@ from ....syntax import tree
 from ...context.scope import Scope
 from ...expressions.sequences import at_claim
 from ...names.declarations import Declaration
-from ...values import events, streams
-from ...values.located import Origin, sound
+from ...values import event_fields, events, streams
+from ...values.located import Located, Origin, sound
 from ...values.values import Claim, Part, Stream, Value
 from ..ledger import ContractLedger
+
+_EXAMPLES = {tree.By: ("by", "claim.policy"), tree.Where: ("where", 'claim.peril == "flood"')}
 
 
 class Turn(NamedTuple):
@@ -71,63 +73,56 @@ def _at_hand(node: tree.SyntaxNode, claim: Claim, scope: Scope) -> Scope:
     return at_claim(scope, node, dict[Declaration, Value].fromkeys(words, claim))
 
 
-def _check_names_claim(
-    node: tree.SyntaxNode, word: tree.SyntaxNode, scope: Scope, hint: str
-) -> None:
-    if not any(name.statement is word for name in scope.names.mentioned(node)):
-        title = f"what follows `{word.span.text.split()[0]}` must name `claim`"
-        raise scope.origin(node).error(title, "this is the same for every claim", hint)
+def _parts(stream: Stream) -> tuple[Part, ...]:
+    """A year with no claim still has its terms checked."""
+    return stream.parts or streams.open_claims().parts
+
+
+def _on_each_claim(
+    written: tree.Expression, phrase: tree.By | tree.Where, stream: Stream, scope: Scope
+) -> list[Located]:
+    found = [_at_hand(phrase, streams.claim_of(p), scope).term(written) for p in _parts(stream)]
+    if not any(name.statement is phrase for name in scope.names.mentioned(written)):
+        word, example = _EXAMPLES[type(phrase)]
+        title, label = (
+            f"what follows `{word}` must name `claim`",
+            "this is the same for every claim",
+        )
+        raise scope.origin(written).error(title, label, f"As in `{word} {example}`.")
+    return found
 
 
 def conditions(where: tree.Where | None, stream: Stream, scope: Scope) -> list[Node]:
     """For each part of the stream, whether the clause applies to each of its claims."""
     if where is None:
         return [build.ONE] * len(stream.parts)
-
-    def met(part: Part) -> Node:
-        inner = _at_hand(where, streams.claim_of(part), scope)
-        return sound(inner.term(where.condition).truth())
-
-    # A year with no claim still has its terms checked.
-    found = [met(part) for part in stream.parts or streams.open_claims().parts]
-    hint = 'Write a condition on each claim, as in `where claim.peril == "flood"`.'
-    _check_names_claim(where.condition, where, scope, hint)
-    return found[: len(stream.parts)]
+    met = [sound(term.truth()) for term in _on_each_claim(where.condition, where, stream, scope)]
+    return met[: len(stream.parts)]
 
 
 def only(stream: Stream, met: Sequence[Node]) -> Stream:
     """The claims that meet the conditions. It keeps the parts that have none, in their places."""
     pairs = zip(stream.parts, met, strict=True)
     parts = tuple(part._replace(present=build.both(part.present, x)) for part, x in pairs)
-    return stream if parts == stream.parts else Stream(parts, streams.total(parts))
+    return Stream(parts, streams.total(parts))
 
 
-def grouping(by: tree.By | None, scope: Scope) -> list[events.Field]:
-    def reader(field: tree.Expression) -> Callable[[Part], Node]:
-        assert by is not None
-        known: dict[int, Node] = {}
+def grouping(by: tree.By | None, stream: Stream, scope: Scope) -> list[events.ClaimValues]:
+    def read(field: tree.Expression, by: tree.By) -> events.ClaimValues:
+        terms = _on_each_claim(field, by, stream, scope)
+        return events.ClaimValues([sound(x.scalar().node) for x in terms], scope.origin(field))
 
-        def read(part: Part) -> Node:
-            if id(part) not in known:
-                inner = _at_hand(by, streams.claim_of(part), scope)
-                known[id(part)] = sound(inner.term(field).scalar().node)
-                _check_names_claim(field, by, scope, "Name a field, as in `by claim.policy`.")
-            return known[id(part)]
-
-        return read
-
-    return [(reader(field), scope.origin(field)) for field in (by.fields if by else ())]
+    return [read(field, by) for field in by.fields] if by else []
 
 
 def turns(
     clause: tree.Clause, basis: str, by: tree.By | None, stream: Stream, scope: Scope
-) -> Iterator[Turn]:
-    """One for each part of the stream. A year with no claim has one too, to check the terms."""
-    origin, fields = scope.origin(clause), grouping(by, scope)
-    agreed = {x.name.name for x in (by.fields if by else ()) if isinstance(x, tree.Field)}
-    whole = stream if stream.parts else streams.open_claims()
-    for part in whole.parts:
-        claim = streams.claim_of(part)
-        if basis == "event":
-            claim = events.as_claim(part, events.event_of(part, whole, fields), origin, agreed)
-        yield Turn(part, claim, _at_hand(clause, claim, scope))
+) -> list[Turn]:
+    """One for each part of the stream, and one to check the terms where there is none."""
+    parts, origin = _parts(stream), scope.origin(clause)
+    claims = list(map(streams.claim_of, parts))
+    if basis == "event":
+        agreed = {x.name.name for x in (by.fields if by else ()) if isinstance(x, tree.Field)}
+        each = zip(parts, events.events_of(parts, grouping(by, stream, scope)), strict=True)
+        claims = [event_fields.as_claim(part, event, origin, agreed) for part, event in each]
+    return [Turn(p, x, _at_hand(clause, x, scope)) for p, x in zip(parts, claims, strict=True)]

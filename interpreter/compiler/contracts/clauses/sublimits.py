@@ -54,16 +54,20 @@ def _on_each_event(
             hint="Each event is settled first, and then counts towards the year. Move this up.",
             notes=[Note(ledger.annual_term.blamed, "this is a term on the year")],
         )
-    before, after = ledger.payments(), []
-    paid_on = {id(part): paid for part, paid in zip(chosen.parts, before, strict=True)}
-    fields = per_claim.grouping(clause.by, scope)
-    turns = list(per_claim.turns(clause, "event", clause.by, chosen, scope))
-    limits = [amount(turn.scope) for turn in turns]
-    for part, term, paid, applies in zip(chosen.parts, limits, before, met, strict=False):
-        event = events.event_of(part, chosen, fields, lambda each: paid_on[id(each)])
-        if isinstance(clause, tree.Cap):
-            left = build.minimum(event.total, term)
-        else:
-            left = build.maximum(event.total - term, 0)
-        after.append(events.share(left, paid, applies, event) + choose(applies, ZERO, paid))
-    ledger.pay_on_claims(after, [*limits, *met], origin)
+    terms = [
+        amount(turn.scope) for turn in per_claim.turns(clause, "event", clause.by, chosen, scope)
+    ]
+    paid = streams.holding(chosen.parts, ledger.payments())
+    grouped = events.events_of(paid, per_claim.grouping(clause.by, chosen, scope))
+    after = []
+    for part, event, term, applies in zip(paid, grouped, terms, met, strict=False):
+        left = events.share(_left(clause, event.total, term), part.amount, applies, event)
+        after.append(left + choose(applies, ZERO, part.amount))
+    ledger.pay_on_claims(after, [*terms, *met], origin)
+
+
+def _left(clause: _Term, loss: Node, term: Node) -> Node:
+    """What a limit or a deductible leaves of a loss."""
+    if isinstance(clause, tree.Cap):
+        return build.minimum(loss, term)
+    return build.maximum(loss - term, 0)
