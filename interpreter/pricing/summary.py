@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from ..compiler.program import CompiledProgram
@@ -11,7 +13,9 @@ from ..compiler.values.values import Kind, ListValue, NumberValue, Stream, Value
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..graph.build import at_most
 from ..graph.figures import statistic
+from ..graph.linear import linear_form
 from ..graph.measures import Measure
+from ..graph.node import Node
 from ..graph.walk import is_random, lacks_input
 from .overview import Overview, OverviewQuestions
 from .questions import VALUE, Questions, Summary, foresee_all, reason
@@ -35,6 +39,7 @@ _ORDER = (
     *("commission", "profit_commission", "brokerage", "reinsurer_result"),
     *("net_claims", "net_result", "reserve", "realized_profit"),
 )
+_ROUNDING = 1e-14
 _LASTING = frozenset({"reserve", "realized_profit"})
 
 
@@ -118,12 +123,29 @@ def _table(
         if summary.year is not None and not is_random(value.node):
             return {VALUE: value}
         kind = Kind.RATIO if value.kind is Kind.TRUTH else value.kind
-        return {
-            name: NumberValue(statistic(measure, span, value.node, *levels), kind)
-            for name, (measure, levels) in _STATISTICS.items()
-        }
+        base, factor, offset = _as_multiple(value.node, [each.node for each in values.values()])
+        found = {}
+        for name, (measure, levels) in _STATISTICS.items():
+            figure = factor * statistic(measure, span, base, *levels)
+            found[name] = NumberValue(figure if measure is Measure.SD else figure + offset, kind)
+        return found
 
     return Questions(summary, {name: row(value) for name, value in values.items()}, span, essential)
+
+
+def _as_multiple(amount: Node, others: Sequence[Node]) -> tuple[Node, float, float]:
+    """The first of the others that it rises with in a straight line, the slope and the offset.
+
+    A loss ratio then has the statistics of its loss for nothing, as a quota share has its claims'.
+    """
+    terms, offset = linear_form(amount)
+    for other in takewhile(lambda other: other is not amount, others):
+        form = linear_form(other)
+        if terms and form.terms.keys() == terms.keys():
+            slope, *rest = (weight / form.terms[term] for term, weight in terms.items())
+            if slope > 0 and all(math.isclose(x, slope, rel_tol=_ROUNDING) for x in rest):
+                return other, slope, offset - slope * form.offset
+    return amount, 1.0, 0.0
 
 
 def _steady_state(table: Questions[Summary], contract: CompiledContract, solver: Solver) -> Summary:

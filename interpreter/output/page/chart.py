@@ -51,6 +51,7 @@ _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.axisbelow": True,
+    "axes.titley": 1.0,
     "axes.grid": True,
     "axes.grid.axis": "y",
     "grid.color": "#e8ebef",
@@ -132,7 +133,7 @@ class Chart:
         return Html(re.sub(r"\s*\n\s*", " ", svg.replace("<svg", '<svg role="img"', 1)))
 
     def _make_room(self) -> None:
-        """For long numbers up the side. A layout engine would double the time of each chart."""
+        """For long numbers up the side. To have matplotlib place things would double its time."""
         axis = self.axes.yaxis
         texts: Sequence[str] = axis.get_major_formatter().format_ticks(
             list(axis.get_majorticklocs())
@@ -140,3 +141,5 @@ class Chart:
         inches = (0.33 if axis.get_label_text() else 0.17) + 0.068 * max([4, *map(len, texts)])
         left = min(inches / self._figure.get_figwidth(), 0.4)
         self.axes.set_position((left, 0.17, 0.96 - left, 0.78))
+        self.axes.xaxis.set_label_coords((left + 0.96) / 2, 0.075, self._figure.transFigure)
+        axis.set_label_coords(0.04, 0.56, self._figure.transFigure)
