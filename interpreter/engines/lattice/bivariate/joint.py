@@ -215,7 +215,7 @@ class InnerSum(Driver):
     def _table(self, step: float, size: int, exact: bool, reach: float) -> TailTable:
         length, rows = _PADDING * size, len(self.amounts)
         fading = damping(size, length, _TILT)
-        claims = []
+        claims, reached = [], 1
         for count, severity in self._joint.books:
             if exact:  # A larger claim need not lie on the step, and must not be shared out.
                 kept = severity.values[:, 1] <= 2 * reach
@@ -225,14 +225,17 @@ class InnerSum(Driver):
                     [s for s in severity.stretches if s.intercept[1] <= 2 * reach],
                 )
             masses = plane_masses(severity, (self._step, step), (rows, size))
-            along = np.fft.rfft(masses * fading, length).T
+            reached = max(reached, _rows_reached(masses, rows))
+            along = np.fft.rfft(masses[: _last_row(masses) + 1] * fading, length).T
             along[:, 0] -= 1
             claims.append((count, along))
+        rows = min(fast_size(reached), rows)
         spectrum = np.empty((rows, length // 2 + 1), dtype=complex)
         for part in _blocks(length // 2 + 1, rows):
             terms = (count.log_pgf(np.fft.fft(along[part], rows)) for count, along in claims)
             spectrum[:, part] = np.fft.ifft(np.exp(reduce(np.add, terms))).T
-        tails, chance = np.empty((rows, size)), self.whole(0)[:, :1]
+        tails, chance = np.empty((len(self.amounts), size)), self.whole(0)[:, :1]
+        tails[rows:] = chance[rows:]
         for part in _blocks(rows, length):
             masses = np.fft.irfft(spectrum[part], length)[:, :size] / fading
             tails[part] = chance[part] - masses.cumsum(axis=1)
@@ -307,10 +310,22 @@ class InnerSum(Driver):
         return PointMasses.exactly(found.values, found.placed)
 
 
+def _last_row(masses: Array) -> int:
+    return int(np.flatnonzero(masses.any(axis=1)).max(initial=0))
+
+
+def _rows_reached(masses: Array, rows: int) -> int:
+    """By sums of these claims that end within the columns. A layer gets only part of a claim."""
+    row, column = np.nonzero(masses[1:])
+    if not column.all():
+        return rows
+    return math.ceil(float(((row + 1) / column).max(initial=0) * masses.shape[1])) + 1
+
+
 def _blocks(lines: int, length: int) -> Iterator[slice]:
     """So many lines at a time as stay in the processor's cache."""
     step = max(_BLOCK // length, 1)
-    return (slice(start, start + step) for start in range(0, lines, step))
+    return (slice(start, min(start + step, lines)) for start in range(0, lines, step))
 
 
 def _composed(count: Count, moments: list[Array]) -> list[Array]:
