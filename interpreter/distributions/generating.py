@@ -69,10 +69,12 @@ def _horner(powers: Floats, weights: Floats, u: Complexes) -> tuple[Complexes, C
         logarithm = log_power(u, gap)
         return np.exp(logarithm), np.expm1(logarithm)
 
-    value, change = np.full_like(u, weights[-1]), np.zeros_like(u)
+    value, change, term = np.full_like(u, weights[-1]), np.zeros_like(u), np.empty_like(u)
     for gap, weight in zip(np.diff(powers)[::-1], weights[-2::-1], strict=True):
         factor, growth = step(gap)
-        value, change = value * factor + weight, change + value * growth
+        change += np.multiply(value, growth, out=term)
+        value *= factor
+        value += weight
     return value, change
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
@@ -14,6 +15,8 @@ from ..graph.measures import Measure
 from ..graph.node import Node, Op
 from ..graph.walk import is_random, nodes_of, rewrite, walk
 from ..graph.years import refuse_missing, states_of, unrolled
+from . import budget
+from .allowance import Allowance, overdrawn, spending
 from .figure import FINEST_GRID, BoundedFigure, Method, Settings, least_exact
 from .lattice.bivariate.plan import BivariatePlan
 from .one_year.location_scale import standardised
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
     from .simulation import Simulator
 
 _NEAR_ENOUGH = 1e-4
+_OF_LITTLE_USE = 0.05
 _MOST_NODES_UNROLLED = 20_000
 
 _Planning = Callable[[Node], Plan]
@@ -47,6 +51,8 @@ class _Found(NamedTuple, Generic[_Result]):
     """Whether it is so nearly enough that another exact way is not worth its time."""
     scale: float = 0.0
     """As for an `Estimate`."""
+    is_short: bool = False
+    """Whether more work would have narrowed it."""
 
 
 class Planner:
@@ -59,9 +65,11 @@ class Planner:
         self._one_year = OneYearRules(
             Method.PANJER if panjer else Method.LATTICE, settings.fixed_step
         )
+        self._allowance = Allowance(settings)
         self.foreseen: list[Node] = []
         if parent:
             self._one_year, self.foreseen = parent._one_year, parent.foreseen
+            self._allowance = parent._allowance
         self._answers: dict[Question, BoundedFigure] = {}
         self._probed: set[tuple[Node, int | None]] = set()
 
@@ -96,15 +104,17 @@ class Planner:
 
     def _answer(self, question: Question) -> BoundedFigure:
         simulated = partial(self._simulated, question)
-        figure, is_enough, *_ = self._choose(question, self._figures, simulated, "this out")
+        found = self._choose(question, self._figures, simulated, "this out")
+        figure = found.result
         if self._settings.fixed_step and figure.method is not Method.DIRECT:
             # A fixed step says nothing of its own error, so it is measured against the best figure.
             best = self._unforced.answer(question)
             gap = 0.0 if figure.value == best.value else abs(figure.value - best.value)
             return replace(figure, error=gap + best.error)
-        if is_enough:
+        if found.is_enough:
             return figure
-        return replace(figure, warnings=(*figure.warnings, self._short_of_tolerance(question)))
+        warning = self._short_of_tolerance(question, found)
+        return replace(figure, warnings=(*figure.warnings, warning))
 
     def curve(self, question: Question, accuracy: float) -> "Curve":
         """The distribution of the question's amount, with each chance to an absolute accuracy.
@@ -147,21 +157,38 @@ class Planner:
         forced, fixed = self._settings.method, self._settings.fixed_step
         if forced is Method.SIMULATION and is_random(*question.args):
             return _Found(simulated("it was asked for"))
+        asked = self._without_checks(question)
+
+        def exactly(allowed: budget.Budget) -> _Found[_Result]:
+            with spending(allowed):
+                return self._best(question, attempts(asked))._replace(is_short=allowed.is_short)
+
+        found, allowed = None, self._allowance.for_a_figure(question)
         try:
-            found = self._best(question, attempts(self._without_checks(question)))
+            found = exactly(allowed)
+            if forced is not None or not found.is_rough:
+                return found
+            why = f"the {found.result.method} engine was less accurate"
         except DeclinedError as error:
             if forced not in (None, Method.SIMULATION):
                 title = f"The {fixed.rule if fixed else forced} method cannot work {what}"
                 hint = "Leave out `--method`, and an engine that can will be chosen."
                 raise CedantError(Diagnostic(title, None, f"because {error}", hint)) from None
-            return _Found(simulated(str(error)))
-        if forced is None and found.is_rough:
-            other = simulated(f"the {found.result.method} engine was less accurate")
-            # A simulation warns where it doubts its own bound, which then counts for nothing.
-            is_trusted = not other.warnings or math.isinf(found.result.error)
-            if is_trusted and other.error < found.result.error and not _contradicts(other, found):
-                return _Found(other)
-        return found
+            why = str(error)
+        try:
+            other = simulated(why)
+        except CedantError as refusal:
+            if allowed.is_short:
+                with suppress(DeclinedError):
+                    return exactly(self._allowance.unlimited())
+            raise refusal from None
+        if allowed.is_short and _says_little(other):
+            with suppress(DeclinedError):
+                found = exactly(self._allowance.unlimited())
+        if found and not _is_better(other, found):
+            return found
+        self._allowance.note_waste(question, allowed)
+        return _Found(other)
 
     def _best(
         self, question: Question, attempts: Iterable[Callable[[], _Found[_Result]]]
@@ -175,6 +202,9 @@ class Planner:
             except DeclinedError as error:
                 refusals.append(error)
                 continue
+            except budget.OverBudgetError:
+                refusals.append(overdrawn())
+                continue
             except (OverflowError, FloatingPointError):
                 refusals.append(DeclinedError("its numbers are too large or small for a grid"))
                 continue
@@ -185,23 +215,25 @@ class Planner:
             raise min(refusals, key=lambda refusal: isinstance(refusal, UnlistedError))
         return min(found, key=lambda one: one.result.error)
 
-    def _short_of_tolerance(self, question: Question) -> Diagnostic:
-        return Diagnostic(
-            f"The tolerance of {self._settings.tolerance:g} could not be met",
-            question.span,
-            FINEST_GRID,
-            "The error bound beside the figure holds. Set a wider `--tolerance` to accept it.",
-            severity="warning",
-        )
+    def _short_of_tolerance(self, question: Question, found: _Found[BoundedFigure]) -> Diagnostic:
+        hint = "The error bound beside the figure holds. Set a wider `--tolerance` to accept it"
+        if found.is_short:
+            hint += f", or `--method {found.result.method}` to work for longer"
+        title = f"The tolerance of {self._settings.tolerance:g} could not be met"
+        return Diagnostic(title, question.span, FINEST_GRID, f"{hint}.", severity="warning")
 
     def _exact_mean(self, amount: Node, year: int | None) -> BoundedFigure | None:
         """For a simulation to lean on, unless that method was forced."""
         question = Question(Measure.MEAN, (amount,), 0.0, year, None)
         if self._settings.method is not None:
             return None
+        allowed = self._allowance.for_a_control(question)
         try:
-            found = self._best(question, self._figures(self._without_checks(question)))
+            asked = self._without_checks(question)
+            with spending(allowed):
+                found = self._best(question, self._figures(asked))
         except (DeclinedError, CedantError):
+            self._allowance.note_waste(question, allowed)
             return None
         return None if found.is_rough else found.result
 
@@ -264,6 +296,7 @@ class Planner:
     def _added_up(self, parts: list[Question]) -> _Found[BoundedFigure]:
         found, roughest = [], 0.0
         for part in parts:
+            budget.current().begin_a_term()
             found.append(self._best(part, self._figures(part, roughest)))
             roughest = max(roughest, found[-1].result.error)
         total = Estimate(
@@ -302,10 +335,21 @@ class Planner:
         return replace(question, args=tuple(args))
 
 
-def _contradicts(simulated: _Result, exact: _Found[_Result]) -> bool:
-    """A quadrature tells a moment that is only just finite from one that is not. Forcing cannot."""
+def _is_better(simulated: _Result, exact: _Found[_Result]) -> bool:
+    # A simulation warns where it doubts its own bound, which then counts for nothing.
+    if simulated.warnings and exact.result.error < math.inf:
+        return False
+    # A quadrature tells a moment that is only just finite from one that is not. Forcing cannot.
     is_infinite = isinstance(simulated, BoundedFigure) and math.isinf(simulated.value)
-    return is_infinite and exact.result.method is Method.DIRECT and exact.result.error < math.inf
+    if is_infinite and exact.result.method is Method.DIRECT and exact.result.error < math.inf:
+        return False
+    return simulated.error < exact.result.error
+
+
+def _says_little(simulated: _Result) -> bool:
+    """Whether an exact figure is worth its time after all."""
+    size = abs(simulated.value) if isinstance(simulated, BoundedFigure) else 1.0
+    return bool(simulated.warnings) or simulated.error > _OF_LITTLE_USE * size
 
 
 def _insist(forced: Method | None, served: Method, question: Question) -> None:

@@ -48,7 +48,10 @@ def value_at_risk(law, level):
 def tail_value_at_risk(law, level):
     if isnan(start := law.exceeded(1 - level)) or law.unresolved(start):
         return nan, 0
-    return start + law.stop_loss(start) / (1 - level), law.noise * law.span / (1 - level)
+    # From the least value on, the excess is the mean, which no grid has had a hand in.
+    is_least = law.above(start) + law.equal(start) >= 1 - 1e-13
+    excess = law.mean - start if is_least else law.stop_loss(start)
+    return start + excess / (1 - level), law.noise * law.span / (1 - level)
 
 
 def chance(law, relation, x):

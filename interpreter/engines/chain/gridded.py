@@ -16,6 +16,7 @@ import numpy as np
 from ...graph import arrays
 from ...graph.arrays import Array
 from ...graph.derivative import jumps
+from .. import budget
 from ..figure import Method
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
@@ -26,7 +27,7 @@ from .axes import NOWHERE, StateSpace, crossed, space_after
 from .density import Density
 from .far_tail import FarTail, far_tails, refuse_drift
 from .finite import MEMORY, START, Balances, state_rows
-from .markov import Transitions
+from .markov import MOST_DENSE, Transitions
 from .outcomes import atomic_outcomes, is_stepped, outcomes
 from .process import Move, slot
 from .shocks import Shock
@@ -113,6 +114,7 @@ class Gridded:
         states, shock = _states(space, grid.level), self._shock(moves[-1])
         if steady:
             year = self._year(moves[-1], space, space, grid)
+            budget.charge(budget.EQUATIONS, min(len(weights), MOST_DENSE) ** 3)
             weights = year.all.limit(weights)
             refuse_drift(shock, space.axes, states, weights)
             unplaced = _in_the_long_run(year, weights)
@@ -202,6 +204,7 @@ def _transitions(
     numbers = np.arange(len(opening)) if reached is None else np.array(reached)
     opening, atomic = opening[numbers], _atomic(before, opening)[numbers]
     origins, closings, chances = outcomes(shock, opening, points, grid)
+    budget.charge(budget.TRANSITIONS, len(origins) << len(points))
     origins = numbers[origins]
     atom = _atom_of(closings, after.atoms)
     loose = atom < 0

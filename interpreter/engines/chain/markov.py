@@ -8,7 +8,7 @@ import numpy as np
 from ...graph.arrays import Array
 from ..question import DeclinedError
 
-_SMALL, _MOST_DENSE = 150, 2_100
+_SMALL, MOST_DENSE = 150, 2_100
 _MOST_YEARS, _MOST_STEPS = 3_000, 500_000_000
 _SETTLED = 2e-15
 """A year that moves less weight than this in all has moved only its rounding."""
@@ -50,7 +50,7 @@ class Transitions:
     def limit(self, weights: Array) -> Array:
         """The limit from this start: where a balance can stick, the start matters."""
         size = self.shape[0]
-        if size > _MOST_DENSE:
+        if size > MOST_DENSE:
             return self._limit_by_stepping(weights)
         solved = self._only_limit() if size > _SMALL else None
         return self._limit_by_squaring(weights) if solved is None else solved

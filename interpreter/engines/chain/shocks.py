@@ -124,7 +124,7 @@ def shock_of(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
 def _plain(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
     if tables_in(roots):
         raise DeclinedError("a table's years move its balances by several amounts")
-    sources = sources_of(roots)
+    sources = one_year.without_factors(sources_of(roots))
     if sources.parents or _reads_balance(*sources.totals):
         raise DeclinedError("the law of a year's claims is itself random, or follows a balance")
     roots, sums = one_year.sums.of(sources.roots, sources.totals)

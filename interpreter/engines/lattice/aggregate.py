@@ -9,6 +9,7 @@ import numpy as np
 
 from ...distributions.base import Count
 from ...graph.arrays import Array
+from .. import budget
 from ..figure import Method
 from ..plans.point_masses import NEGLIGIBLE, PointMasses
 from ..plans.refinement import Grid
@@ -241,6 +242,7 @@ class AggregateLattice:
         """All years on the lattice, less what the placed ones put there."""
         step, placed = self._step(grid), self._placed
         offset, size = self._extent(step, self.unit)
+        budget.charge(budget.LATTICE, size)
         books = [(book.count, book.claim.tails(step, size, grid)) for book in self._books]
         skews = (lost_skew(severity, step) for severity in self._severities if self._is_crowded)
         tails, noise = self._tails(books, offset, skews)

@@ -10,7 +10,6 @@ from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ...distributions.base import Law
 from ...graph import build
@@ -19,12 +18,14 @@ from ...graph.derivative import derivative
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
 from ...graph.walk import walk
+from .. import budget
 from ..figure import Method
 from ..plans.cells import NEVER, edges_at
 from ..plans.driver import two_points
 from ..plans.point_masses import NEGLIGIBLE, PointMasses
 from ..plans.refinement import Grid
 from ..plans.rows import Rows, weighed
+from ..plans.scores import at_scores, gauss_nodes
 from ..plans.sources import law_of
 from ..plans.switches import spread_out, switches, switching
 from .listing import Atoms
@@ -33,7 +34,6 @@ from .turning import turning_point
 _FURTHEST_SCORE = 7.5
 """Both draws are laid out evenly in their normal score. Beyond this lies a chance of 3e-14."""
 _FIRST_CELLS, _FIRST_PANELS = 32, 8
-_GAUSS = np.polynomial.legendre.leggauss(4)
 _ATOM_LEVELS = (3, 4, 5)
 """The point masses are weighed once, on these levels of the quadrature, for all lattices."""
 _COST = 6
@@ -63,7 +63,7 @@ class _Sweep:
     def _cells(self, level: int, inner_level: int) -> _Cells:
         rows = self._rows.crossed(self._outer_nodes(level))
         scores = np.linspace(-1, 1, (_FIRST_CELLS << inner_level) + 1) * _FURTHEST_SCORE
-        marks = np.unique(_at_scores(self._law, scores))
+        marks = np.unique(at_scores(self._law, scores))
         nodes = switching(self._watched, self.inner, list(rows.values))
         found = switches(nodes, self.inner, marks, rows.values, len(rows))
         edges = edges_at(found.places, marks, self._law.atoms()[0])
@@ -79,18 +79,15 @@ class _Sweep:
         ends = np.linspace(-1, 1, (_FIRST_PANELS << level) + 1) * _FURTHEST_SCORE
         on_atoms = [build.equal(self._outer, x) for x in law.atoms()[0].tolist()]
         # A kink along the inner draw comes or goes where it meets an end of that draw's range.
-        inner_ends = _at_scores(self._law, np.array([-1, 1]) * _FURTHEST_SCORE)
+        inner_ends = at_scores(self._law, np.array([-1, 1]) * _FURTHEST_SCORE)
         rows = rows.crossed(Rows({self.inner: inner_ends}, np.ones(2)))
         nodes = switching([*self._watched, *on_atoms], self._outer, list(rows.values))
         nodes = [node for node in nodes if node.op is not Op.FLOOR or self.inner not in walk(node)]
         fine = np.linspace(-1, 1, 16 * _FIRST_CELLS) * _FURTHEST_SCORE
-        cuts = switches(nodes, self._outer, fine, rows.values, len(rows), partial(_at_scores, law))
+        cuts = switches(nodes, self._outer, fine, rows.values, len(rows), partial(at_scores, law))
         ends = np.union1d(ends, np.round(cuts.places[np.isfinite(cuts.places)], 11))
-        halves = np.diff(ends)[:, None] / 2
-        scores = ends[:-1, None] + halves * (_GAUSS[0] + 1)
-        weights = _GAUSS[1] * np.exp(-(scores**2) / 2)
-        weights *= (_chances_between(ends) / weights.sum(axis=1))[:, None]
-        return Rows({self._outer: _at_scores(law, scores.ravel())}, weights.ravel())
+        values, weights = gauss_nodes(law, ends)
+        return Rows({self._outer: values}, weights)
 
     def points(self, cells: _Cells, lines: Array | None = None, grid: Grid | None = None) -> Rows:
         """Two for each cell, once it is cut where the amount passes each of the `lines`."""
@@ -99,6 +96,7 @@ class _Sweep:
         low, high = cells.edges[row, column], cells.edges[row, column + 1]
         if lines is not None and grid is not None:
             row, low, high = self._cut(cells.rows, row, low, high, lines, grid)
+        budget.charge(budget.CURVE, 2 * len(low))
         pairs, chances = two_points(np.c_[low, high], _moments(law, low, high)[:, None])
         atoms, masses = law.atoms()
         size = len(cells.rows)
@@ -230,20 +228,6 @@ def _moves(amount: Node, draw: Node) -> Node:
 def _distance(first: PointMasses, second: PointMasses) -> float:
     values, masses = np.r_[first.values, second.values], np.r_[first.placed, -second.placed]
     return float(np.abs(PointMasses.exactly(values, masses).placed).sum())
-
-
-def _at_scores(law: Law, scores: Array) -> Array:
-    tails = scipy.special.ndtr(-np.abs(scores))
-    values = np.empty(scores.shape)
-    values[scores > 0] = law.upper_quantile(tails[scores > 0])
-    values[scores <= 0] = law.quantile(tails[scores <= 0])
-    return values
-
-
-def _chances_between(scores: Array) -> Array:
-    """Each is read from the nearer tail."""
-    rising, falling = np.diff(scipy.special.ndtr(scores)), -np.diff(scipy.special.ndtr(-scores))
-    return np.where(scores[1:] <= 0, rising, falling)
 
 
 def _moments(law: Law, low: Array, high: Array) -> Array:

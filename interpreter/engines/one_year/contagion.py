@@ -1,25 +1,33 @@
-"""Poisson counts whose means share a gamma factor are one negative binomial count.
+"""Poisson counts whose means share a random factor are one count, whose claims fall in classes.
 
-That is Heckman and Meyers' contagion. Seeing it saves a lattice for each value of the factor.
+With a gamma factor it is negative binomial, which is Heckman and Meyers' contagion. With another
+its chances are tabulated. Either saves a lattice for each value of the factor.
 """
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
+from ...distributions.base import Law
 from ...distributions.gamma import Gamma
 from ...graph import build
 from ...graph.linear import linear_form
-from ...graph.node import RANDOM, Key, LawSpec, Node, Op
+from ...graph.node import RANDOM, Column, Key, LawSpec, Node, Op
 from ...graph.walk import is_random, rebuild, rewrite, walk
-from ..plans.sources import law_of
+from ..plans.sources import Sources, law_of, sources_of
+from .mixed_poisson import mixed_poisson
 
 
-def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
-    """The same amounts in law, if the draw does nothing but scale the means of Poisson counts."""
-    if is_random(factor.args[0]):
-        return None
-    # A gamma law with no spread has been made a constant.
-    if not (isinstance(law := law_of(factor), Gamma) or law.low == law.high > 0):
+def without_factors(sources: Sources, may_tabulate: bool) -> Sources:
+    """The same amounts in law, less each draw that only scales the means of Poisson counts."""
+    for parent in sources.parents:
+        if simpler := _without_factor(sources.roots, parent, may_tabulate):
+            return without_factors(sources_of(simpler), may_tabulate)
+    return sources
+
+
+def _without_factor(roots: Sequence[Node], factor: Node, may_tabulate: bool) -> list[Node] | None:
+    if is_random(factor.args[0]) or Op.PARAMETER in (node.op for node in walk(factor)):
         return None
     nodes = walk(*roots)
     rates = {n: rate for n in nodes if n.op is Op.CLAIMS and (rate := _rate(n, factor))}
@@ -33,8 +41,8 @@ def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
     ):
         return None
     key, rate = factor.key, sum(rates.values())
-    family = LawSpec("negative_binomial", ("mean", "contagion"), None)
-    count = build.make(Op.LAW, rate * law.mean, law.variance / law.mean**2, data=family)
+    if (count := _count(rate, law_of(factor), may_tabulate)) is None:
+        return None
     claims = build.make(Op.CLAIMS, build.make(Op.DRAW, count, data=key), data=key)
     classes = LawSpec("categorical", (), None)
     shares = build.make(Op.LAW, *(own / rate for own in rates.values()), data=classes)
@@ -52,6 +60,18 @@ def without_factor(roots: Sequence[Node], factor: Node) -> list[Node] | None:
         return node in rates or (node.op is Op.TOTAL and node.args[0] in rates)
 
     return rewrite(roots, changes, replace)
+
+
+@lru_cache(maxsize=64)  # Two tables are two laws, however alike, and would share no lattice.
+def _count(rate: float, factor: Law, may_tabulate: bool) -> Node | None:
+    # A gamma law with no spread has been made a constant.
+    if isinstance(factor, Gamma) or factor.low == factor.high > 0:
+        family = LawSpec("negative_binomial", ("mean", "contagion"), None)
+        return build.make(Op.LAW, rate * factor.mean, factor.variance / factor.mean**2, data=family)
+    if not may_tabulate or (chances := mixed_poisson(rate, factor)) is None:
+        return None
+    table = Column(range(len(chances))), Column(chances.tolist())
+    return build.make(Op.LAW, data=LawSpec("discrete", (), None, table))
 
 
 def _rate(claims: Node, factor: Node) -> float:

@@ -37,7 +37,7 @@ from ..question import DeclinedError
 from ..statistics.measures import Measurer
 from ..year_tables.engine import YearTables, draw_to_fix, tables_in
 from .blocks import as_blocks, independent_sum
-from .contagion import without_factor
+from .contagion import without_factors
 
 _MOST_ROWS = (2_000_000, 50_000, 200)
 """Combinations of the discrete draws, beside no, one and two continuous sources."""
@@ -88,6 +88,7 @@ class OneYearRules:
     def __init__(self, lattice_method: Method, fixed: FixedStep | None = None) -> None:
         self._plans: dict[tuple[Node, Node], Plan] = {}
         self._refusals: dict[tuple[Node, Node, int], DeclinedError] = {}
+        self._lattice_method = lattice_method
         self._joint = lru_cache(maxsize=8)(JointLattice)
         self.tables = YearTables()
         self.sums = Sums(
@@ -95,7 +96,6 @@ class OneYearRules:
         )
         # Each gives a plan, or None where it does not apply, or declines with the reason.
         self._rules: tuple[Callable[[_Task], Plan | None], ...] = (
-            self._contagion,
             self._conditioning_on_a_parameter,
             self._largest_claim,
             self._convolution,
@@ -131,17 +131,15 @@ class OneYearRules:
         return self._choose(sources, plans)
 
     def _choose(self, sources: Sources, plans: int) -> Plan:
-        task = _Task(sources, plans, self.sums)
+        task = _Task(self.without_factors(sources), plans, self.sums)
         for rule in self._rules:
             if plan := rule(task):
                 return plan
         raise DeclinedError(f"it depends on {task.drivers} continuous draws or sums over claims")
 
-    def _contagion(self, task: _Task) -> Plan | None:
-        for parent in task.sources.parents:
-            if simpler := without_factor(task.sources.roots, parent):
-                return self._choose(sources_of(simpler), task.plans)
-        return None
+    def without_factors(self, sources: Sources) -> Sources:
+        """Panjer's recursion takes no tabulated count."""
+        return without_factors(sources, self._lattice_method is not Method.PANJER)
 
     def _conditioning_on_a_parameter(self, task: _Task) -> Plan | None:
         if not task.sources.parents:

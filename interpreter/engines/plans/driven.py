@@ -12,6 +12,7 @@ from ...graph.evaluate import Year
 from ...graph.node import Node
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
 from ...graph.walk import substitute
+from .. import budget
 from ..figure import Method
 from ..question import DeclinedError
 from .cells import NEVER, atomic_cells, edges_at, graded, kinks_of
@@ -68,6 +69,7 @@ class Driven(Plan):
         if self.pieces is None or (payoff is OUTCOME and self.chance is build.ONE):
             return self.pieces[0] if self.pieces else None
         if self._composed is None or self._composed[0] is not payoff:
+            budget.charge(budget.PIECES, len(self.rows))
             root = payoff if self.chance is build.ONE else payoff * _CHANCE
             known = dict(zip((OUTCOME, _CHANCE), self.pieces, strict=True))
             try:
@@ -91,6 +93,7 @@ class Driven(Plan):
             return super().probability(value, above, grid)
         start, slope = self.lines
         x = arrays.subtract(np.array(value), start) / slope
+        budget.charge(budget.INTERVALS, len(x))
         found = self.driver.partials(x[:, None], 0, grid)
         higher, lower = (found.below, found.above) if self._falls else (found.above, found.below)
         chances = (higher[..., 0] if above else lower[..., 0] + found.mass)[:, 0]

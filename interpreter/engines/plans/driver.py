@@ -11,6 +11,7 @@ from ...graph import arrays
 from ...graph.arrays import Array
 from ...graph.piecewise import Piecewise, inside, polynomial
 from ...graph.scalar import EQUALITY
+from .. import budget
 from ..figure import Method
 from .point_masses import PointMasses
 from .refinement import Grid, Reading
@@ -97,6 +98,7 @@ class Driver(ABC):
         return self.intervals(edges, 2, grid)
 
     def intervals(self, edges: Array, degree: int, grid: Grid) -> Intervals:
+        budget.charge(budget.INTERVALS, edges.size * (degree + 1))
         below, above, mass, noise, unplaced = self.partials(edges, degree, grid)
         with np.errstate(all="ignore"):
             on = np.where(mass == 0, 0.0, edges)[..., None] ** np.arange(degree + 1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.arrays import Array
+from .. import budget
 from ..figure import Method
 from ..question import DeclinedError
 from .extrapolation import extrapolate
@@ -27,6 +29,8 @@ _MOST_WORK = 1 << 23
 _COSTLY = _MOST_WORK // 16
 _LAST_GAIN = 64
 """The most that the grids after a costly one gain without extrapolation: three levels of h^2."""
+_MOST_GROWTH = 4
+"""Halving the step of a grid in two dimensions."""
 _UNFELT = 1 / 4
 """A term may widen the bound of a sum by this share, where that spares it finer grids."""
 ROUGH = 1e-3
@@ -132,14 +136,20 @@ def refine(
     values: list[float] = []
     best: Estimate | None = None
     earlier_noise, earlier_error = 0.0, math.inf
+    allowed, costs = budget.current(), [0.0, 0.0]
     for level in count():
         grid = Grid(level, tolerance, has_successors=level < _FEWEST_LEVELS - 1)
+        before, growth = allowed.spent, _growth(costs)
         try:
-            value, noise, scale = (float(part[0]) for part in read(grid))
-        except GridTooLargeError:
+            if 1 < level < _FEWEST_LEVELS:
+                allowed.foresee(costs[-1] * growth ** (_FEWEST_LEVELS - level))
+            with nullcontext() if best is None else allowed.sparing(costs[-1] * growth):
+                value, noise, scale = (float(part[0]) for part in read(grid))
+        except (GridTooLargeError, budget.OverBudgetError):
             if best is None:
                 raise
             break
+        costs.append(allowed.spent - before)
         used.include(grid)
         if not math.isfinite(value):
             return Estimate(value)
@@ -162,3 +172,8 @@ def refine(
         earlier_noise = noise
     assert best is not None
     return best
+
+
+def _growth(costs: list[float]) -> float:
+    """How many times as much work the next grid is likely to be as the last."""
+    return min(max(costs[-1] / (costs[-2] or math.inf), 1), _MOST_GROWTH)

@@ -15,6 +15,7 @@ from ...graph.evaluate import Year
 from ...graph.node import COMPARISONS, RANDOM, Node, Op
 from ...graph.polyline import SAME_POINT
 from ...graph.walk import dependants, walk
+from .. import budget
 
 _MOST_STEPS = 64
 """A `floor` that passes more whole numbers than this between two grid points is left unresolved."""
@@ -59,6 +60,7 @@ def switches(
     """`grid` rises, and `value_at` turns its points into values of the variable."""
 
     def states(row: Array, points: Array) -> Array:
+        budget.charge(budget.COMPARISON, len(points) * len(nodes))
         given = {node: column[row] for node, column in (inputs or {}).items()}
         year = Year(len(points), {**given, variable: value_at(points)})
         return np.array([_state(node, year) for node in nodes])

@@ -11,6 +11,7 @@ from ...graph.independence import draws_of, independent_parts
 from ...graph.linear import linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
+from .. import budget
 from ..distortion import Distortion
 from ..figure import Method
 from ..one_year.time import to_a_uniform_time
@@ -80,6 +81,7 @@ class Measurer:
             if list(form.terms) != [x]:
                 terms = [Estimate(form.offset)]
                 for term, weight in form.terms.items():
+                    budget.current().begin_a_term()
                     terms.append(_product(self.mean(term, beside / abs(weight)), Estimate(weight)))
                     beside = max(beside, terms[-1].error)
                 if not math.isnan((result := _sum(terms)).value):

@@ -7,8 +7,10 @@ from functools import cache, cached_property, reduce
 import numpy as np
 
 from ....distributions.base import Count
+from ....distributions.generating import TabulatedCount
 from ....graph import build
 from ....graph.arrays import Array
+from ... import budget
 from ...figure import Method
 from ...plans.driver import Driver, Intervals, Partials
 from ...plans.point_masses import NEGLIGIBLE, PointMasses
@@ -30,6 +32,7 @@ _MOST_EXACT_STEPS = 1024
 _BLOCK = 16_384
 _PADDING, _TILT = 2, 22.0
 """Half the padding that one sum gets: nine digits are plenty here."""
+_TERMS_AS_ONE = 12
 _KINK = 0.25
 """Sharing a mass between two points moves a limited mean by at most this share of a step."""
 _REMOTE_ROW = 1e-6
@@ -214,6 +217,7 @@ class InnerSum(Driver):
 
     def _table(self, step: float, size: int, exact: bool, reach: float) -> TailTable:
         length, rows = _PADDING * size, len(self.amounts)
+        budget.charge(budget.PLANE, rows * size * sum(_work(n) for n, _ in self._joint.books))
         fading = damping(size, length, _TILT)
         claims, reached = [], 1
         for count, severity in self._joint.books:
@@ -320,6 +324,11 @@ def _rows_reached(masses: Array, rows: int) -> int:
     if not column.all():
         return rows
     return math.ceil(float(((row + 1) / column).max(initial=0) * masses.shape[1])) + 1
+
+
+def _work(count: Count) -> float:
+    """Of its generating function, beside that of a Poisson count."""
+    return 1 + (len(count.values) / _TERMS_AS_ONE if isinstance(count, TabulatedCount) else 0)
 
 
 def _blocks(lines: int, length: int) -> Iterator[slice]:
