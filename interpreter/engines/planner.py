@@ -180,7 +180,8 @@ class Planner:
         except CedantError as refusal:
             if allowed.is_short:
                 with suppress(DeclinedError):
-                    return exactly(self._allowance.unlimited())
+                    if not (found := exactly(self._allowance.unlimited())).is_rough:
+                        return found
             raise refusal from None
         if allowed.is_short and _says_little(other):
             with suppress(DeclinedError):
@@ -349,7 +350,7 @@ def _is_better(simulated: _Result, exact: _Found[_Result]) -> bool:
 def _says_little(simulated: _Result) -> bool:
     """Whether an exact figure is worth its time after all."""
     size = abs(simulated.value) if isinstance(simulated, BoundedFigure) else 1.0
-    return bool(simulated.warnings) or simulated.error > _OF_LITTLE_USE * size
+    return bool(simulated.warnings) or not simulated.error <= _OF_LITTLE_USE * size < math.inf
 
 
 def _insist(forced: Method | None, served: Method, question: Question) -> None:

@@ -142,7 +142,8 @@ def refine(
         before, growth = allowed.spent, _growth(costs)
         try:
             if 1 < level < _FEWEST_LEVELS:
-                allowed.foresee(costs[-1] * growth ** (_FEWEST_LEVELS - level))
+                ahead = range(1, _FEWEST_LEVELS - level + 1)
+                allowed.foresee(costs[-1] * sum(growth**k for k in ahead))
             with nullcontext() if best is None else allowed.sparing(costs[-1] * growth):
                 value, noise, scale = (float(part[0]) for part in read(grid))
         except (GridTooLargeError, budget.OverBudgetError):

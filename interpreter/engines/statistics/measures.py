@@ -181,7 +181,8 @@ def _sum(estimates: Iterable[Estimate]) -> Estimate:
 
 
 def _product(a: Estimate, b: Estimate) -> Estimate:
-    error = abs(a.value) * b.error + abs(b.value) * a.error + a.error * b.error
+    pairs = (abs(a.value), b.error), (abs(b.value), a.error), (a.error, b.error)
+    error = sum(x * y for x, y in pairs if x and y)  # An error may be infinite.
     scale = max(abs(a.value), a.scale) * max(abs(b.value), b.scale)
     return Estimate(a.value * b.value, error, scale)
 
