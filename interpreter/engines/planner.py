@@ -81,11 +81,15 @@ class Planner:
 
     @cached_property
     def simulator(self) -> "Simulator":
+        from .one_year.attritional import AttritionalTotals
         from .simulation import Simulator
 
         if self._parent:
             return self._parent.simulator
-        return Simulator(self._settings, self.foreseen, self._exact_mean)
+        if self._settings.method is not None:
+            return Simulator(self._settings, self.foreseen)
+        totals = AttritionalTotals(self._one_year)
+        return Simulator(self._settings, self.foreseen, self._exact_mean, totals)
 
     @cached_property
     def _chains(self) -> "Chains":
@@ -224,10 +228,8 @@ class Planner:
         return Diagnostic(title, question.span, FINEST_GRID, f"{hint}.", severity="warning")
 
     def _exact_mean(self, amount: Node, year: int | None) -> BoundedFigure | None:
-        """For a simulation to lean on, unless that method was forced."""
+        """For a simulation to lean on."""
         question = Question(Measure.MEAN, (amount,), 0.0, year, None)
-        if self._settings.method is not None:
-            return None
         allowed = self._allowance.for_a_control(question)
         try:
             asked = self._without_checks(question)

@@ -1,7 +1,7 @@
 """The figures still to be asked for, so that one run can serve several."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ...graph.node import Node, Op
 from ...graph.walk import is_draw, is_figure, walk
@@ -14,8 +14,10 @@ later round, which few of them need."""
 
 
 class SharedRuns:
-    def __init__(self, foreseen: list[Node]) -> None:
-        self._foreseen = foreseen
+    def __init__(
+        self, foreseen: list[Node], simplified: Callable[[Sequence[Node]], list[Node]]
+    ) -> None:
+        self._foreseen, self._simplified = foreseen, simplified
         self._amounts: dict[tuple[int, Node], dict[Node, set[Node]]] = defaultdict(dict)
         """For a year and a state or a draw, the amounts that rest on it, each with its nodes."""
         self._asked: set[tuple[int, Node]] = set()
@@ -46,9 +48,10 @@ class SharedRuns:
         # New figures are foreseen once the last are done, as with each row of a sweep.
         self._asked = set(asked)
         self._amounts.clear()
-        for year, amount in asked:
-            nodes = set(walk(amount, stop=_is_worked_out_first))
-            if not any(map(_is_worked_out_first, nodes)):
+        for year, written in asked:
+            if not any(map(_is_worked_out_first, walk(written, stop=_is_worked_out_first))):
+                (amount,) = self._simplified([written])
+                nodes = set(walk(amount))
                 states = [node for node in nodes if node.op is Op.CARRIED]
                 for source in states or filter(is_draw, nodes):
                     self._amounts[year, source][amount] = nodes

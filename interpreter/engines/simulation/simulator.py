@@ -1,6 +1,6 @@
 """Answers a question by simulation, and says how far the answer can be trusted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from math import isfinite, isinf
@@ -61,11 +61,14 @@ class Simulator:
         settings: Settings,
         foreseen: list[Node] | None = None,
         exact_mean: ExactMean = lambda *_: None,
+        simplified: Callable[[Sequence[Node]], list[Node]] = list,
     ) -> None:
+        """`simplified` gives amounts with the same joint law, that are quicker to draw."""
+        self._simplified = simplified
         self._settings = settings
         self._exact_parts = ExactParts(exact_mean)
         self._samples = Samples(settings)
-        self._shared_runs = SharedRuns([] if foreseen is None else foreseen)
+        self._shared_runs = SharedRuns([] if foreseen is None else foreseen, simplified)
         self._model = lru_cache(maxsize=64)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._growth = lru_cache(maxsize=16)(Growth)
@@ -75,13 +78,14 @@ class Simulator:
 
     def is_quick(self, question: Question) -> bool:
         """Whether the usual trials take no more than a first round."""
-        model, year = self._model(_sampled(question)), question.year
+        model, year = self._model(tuple(self._simplified(_sampled(question)))), question.year
         return year is not None and self._rounds(question, model, year, None)[0] >= USUAL_TRIALS
 
     def sampled(
         self, question: Question, enough: int | None = None
     ) -> tuple[BoundedFigure, Simulated]:
         """The figure and what it rests on. `enough` trials for a year take the place of its aim."""
+        question = replace(question, args=tuple(self._simplified(question.args)))
         model = self._model(_sampled(question))
         if question.year is None and not model.states:
             calendar = long_run_calendar(model, question.span)
