@@ -93,6 +93,29 @@ def table_rows(folder: Path, n: int) -> Work:
     return priced(f"{model}{LAYER}report var = VaR[claims - ceded_loss, 99.5%]")
 
 
+def members(n: int) -> Work:
+    each = "contract C{0} {{ cede 20 xs {1} each claim; cap ceded_loss at 60 }}\n"
+    tower = "".join(each.format(k, 50 + 20 * k) for k in range(n))
+    names = ", ".join(f"C{k}" for k in range(n))
+    text = f"{MODEL.format(10)}{tower}programme All of {names}\n"
+    return priced(text + "report net = VaR[All.net_claims, 99.5%]", trials=20_000)
+
+
+def claims_in_an_event(n: int) -> Work:
+    model = f"claims ~ compound(poisson(2), compound(poisson({n}), lognormal(mean = 50, cv = 2)))\n"
+    terms = f"cede 200 xs 100 each claim; cap ceded_loss at {8 * n} each event\n"
+    return priced(f"{model}{terms}report net = VaR[net_claims, 99.5%]", trials=20_000)
+
+
+def event_rows(folder: Path, n: int) -> Work:
+    rng, path = np.random.default_rng(0), folder / f"events{n}.csv"
+    losses = 100 * (1 + rng.pareto(2, n)).clip(max=100)
+    table = np.c_[np.arange(1, n + 1), np.full(n, 3 / n), losses, losses / 2, 20 * losses]
+    np.savetxt(path, table, "%.9g", ",", header="Event,Rate,Loss,SD,Exposure", comments="")
+    model = f'claims ~ event_losses("{path.as_posix()}")\n'
+    return priced(f"{model}{LAYER}report var = VaR[ceded_loss, 99%]")
+
+
 def ways(folder: Path) -> dict[str, tuple[int, Callable[[int], Work]]]:
     """Each with its usual size."""
     simulated = {"method": "simulation", "trials": 20_000}
@@ -108,6 +131,9 @@ def ways(folder: Path) -> dict[str, tuple[int, Callable[[int], Work]]]:
         "contracts side by side": (20, contracts),
         "contracts, each on the last": (10, retroceded),
         "clauses": (20, clauses),
+        "members of a programme": (5, members),
+        "claims in an event": (10, claims_in_an_event),
+        "rows of an event table": (1_000, partial(event_rows, folder)),
         "table rows": (100_000, partial(table_rows, folder)),
     }
 

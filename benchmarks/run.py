@@ -12,6 +12,7 @@ from pathlib import Path
 from timing import HERE
 
 BENCHMARKS = (
+    "programmes",
     "side_by_side",
     "whole_account",
     "commands",
