@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class Cost(NamedTuple):
+class StepCost(NamedTuple):
     """The work of one step: so much to begin it, and so much for each item."""
 
     first: float
@@ -20,14 +20,14 @@ class Cost(NamedTuple):
 
 
 # Fitted by least squares to the times of the audit's slower kinds, and of twelve filed contracts.
-LATTICE = Cost(3e5, 200)
-PLANE = Cost(3e6, 60)
-INTERVALS = Cost(5e5, 15)
-PIECES = Cost(0, 1000)
-COMPARISON = Cost(2e4, 30)
-CURVE = Cost(5e5, 450)
-TRANSITIONS = Cost(1e6, 600)
-EQUATIONS = Cost(0, 0.05)
+LATTICE = StepCost(3e5, 200)
+PLANE = StepCost(3e6, 60)
+INTERVALS = StepCost(5e5, 15)
+PIECES = StepCost(0, 1000)
+COMPARISON = StepCost(2e4, 30)
+CURVE = StepCost(5e5, 450)
+TRANSITIONS = StepCost(1e6, 600)
+EQUATIONS = StepCost(0, 0.05)
 
 _TOLD_EVERY = 5e7
 
@@ -94,7 +94,7 @@ def current() -> Budget:
     return _CURRENT.get(None) or Budget()
 
 
-def charge(cost: Cost, items: float) -> None:
+def charge(cost: StepCost, items: float) -> None:
     """Call this before the work, or as soon as its size is known."""
     if budget := _CURRENT.get(None):
         budget.spend(cost.first + cost.each * items)

@@ -19,7 +19,7 @@ def costly_readings(first, levels_read):
     """1 + h^2 + h^3, on grids that each take four times the work of the last."""
 
     def read(grid):
-        budget.charge(budget.Cost(first * 4**grid.level, 0), 0)
+        budget.charge(budget.StepCost(first * 4**grid.level, 0), 0)
         levels_read.append(grid.level)
         grid.approximate, step = True, 0.1 / 2**grid.level
         return Reading(np.array([1 + step**2 + step**3]), np.zeros(1), np.ones(1))
@@ -77,7 +77,7 @@ def test_progress_is_told_and_then_closed():
     told = []
     with budget.within(budget.Budget(1e9, 0, tell=lambda *both: told.append(both))):
         for _ in range(3):
-            budget.charge(budget.Cost(2e8, 0), 0)
+            budget.charge(budget.StepCost(2e8, 0), 0)
     assert [round(done / total, 3) for done, total in told] == [0.2, 0.4, 0.6, 1]
 
 

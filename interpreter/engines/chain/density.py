@@ -18,7 +18,7 @@ _NEARBY = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Density:
+class BalanceCells:
     """Each point of a grid, spread over its neighbourhood so as to keep its mean.
 
     A kink in the last year's payoff then costs the same wherever it falls between two points, so
@@ -32,7 +32,7 @@ class Density:
     """For each cell, how far the weights of the points near it are from a smooth density."""
 
     @classmethod
-    def spread(cls, axis: Array, weights: Array, stays: Array) -> "Density":
+    def spread(cls, axis: Array, weights: Array, stays: Array) -> "BalanceCells":
         """`stays` marks points that are not to be spread."""
         steps = np.arange(1 - _SPREAD, _SPREAD)
         reach = np.where(stays, 0.0, np.gradient(axis))[:, None]

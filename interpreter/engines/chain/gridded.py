@@ -24,7 +24,7 @@ from ..plans.rows import Rows
 from ..plans.unplaced import NEIGHBOURS
 from ..question import DeclinedError
 from .axes import NOWHERE, StateSpace, crossed, space_after
-from .density import Density
+from .density import BalanceCells
 from .far_tail import FarTail, far_tails, refuse_drift
 from .finite import MEMORY, START, Balances, state_rows
 from .markov import MOST_DENSE, Transitions
@@ -43,7 +43,7 @@ _MOST_YEARS = 400
 class GriddedBalances(Balances):
     atomic: Array | None = None
     """Which of the `values` are point masses."""
-    density: Density | None = None
+    density: BalanceCells | None = None
     """With one slot, the cells whose middles are the first of the `values`."""
     axes: Sequence[Array] = ()
     unplaced: Array | None = None
@@ -255,8 +255,8 @@ def _shared(
 
 def _smoothed(
     space: StateSpace, weights: Array, level: int
-) -> tuple[Array, Array, Array, Density | None]:
-    """The balances, their weights and which are point masses, with one balance as a `Density`."""
+) -> tuple[Array, Array, Array, BalanceCells | None]:
+    """The balances, their weights and which are point masses, with one balance as a `BalanceCells`."""
     states = _states(space, level)
     if len(space.axes) > 1:
         return states, weights, _atomic(space, states), None
@@ -264,7 +264,7 @@ def _smoothed(
     # A rule may jump at 0, as ruin does, so a point there stays where it is.
     at_zero = (axis == space.axes[0].beside_its_bounds().centre) & (space.axes[0].centre == 0)
     at_zero[[0, -1]] = False
-    density = Density.spread(axis, weights[: len(axis)], at_zero)
+    density = BalanceCells.spread(axis, weights[: len(axis)], at_zero)
     values = np.r_[density.middles, states[len(axis) :, 0]]
     is_atom = np.arange(len(values)) >= len(density.weights)
     return values[:, None], np.r_[density.weights, weights[len(axis) :]], is_atom[:, None], density
