@@ -15,6 +15,7 @@ from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
 from ...graph.walk import substitute
 from ..plans.driven import Driven
 from ..plans.enumeration import Enumeration
+from ..plans.extrapolation import Roughness
 from ..plans.plan import OUTCOME, Plan
 from ..plans.point_masses import PointMasses, keys
 from ..plans.refinement import Grid, Reading
@@ -95,7 +96,7 @@ class Carried(Plan):
         density, doubts = balances.density, []
         if self._is_stepped(amount, balances, grid):
             if density is None or (cuts := self._steps(amount, balances, grid)) is None:
-                grid.irregular = True
+                grid.roughen(Roughness.STEPPED)
             else:
                 added, doubt = density.across(cuts, from_each)
                 value = value + added

@@ -18,6 +18,7 @@ from ...graph.arrays import Array
 from ...graph.derivative import jumps
 from .. import budget
 from ..figure import Method
+from ..plans.extrapolation import Roughness
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..plans.rows import Rows
@@ -123,8 +124,8 @@ class Gridded:
         tails = list(far_tails(space.axes, states, weights, index, steady))
         points = _points(space, grid.level)
         unplaced = unplaced[: len(states) - len(space.atoms)]
-        grid.irregular |= unplaced.sum() > grid.tolerance
-        grid.uneven = True
+        grid.roughen(Roughness.IRREGULAR, unplaced.sum() > grid.tolerance)
+        grid.roughen(Roughness.UNEVEN)
         values, weights, atomic, density = _smoothed(space, weights, grid.level)
         unplaced = np.where(unplaced < NEGLIGIBLE, 0.0, unplaced)
         return GriddedBalances(
@@ -213,7 +214,10 @@ def _transitions(
     origins, targets, chances = map(np.concatenate, zip(exact, shared, strict=True))
     whole = Transitions(origins, targets, chances, shape)
 
-    grid.irregular |= bool(before.axes) and is_stepped(shock, shock.roots, _states(before, 0), grid)
+    grid.roughen(
+        Roughness.STEPPED,
+        bool(before.axes) and is_stepped(shock, shock.roots, _states(before, 0), grid),
+    )
     found = atomic_outcomes(shock, opening, atomic, grid)
     found = found._replace(origins=numbers[found.origins])
     inside = ~after.at_a_bound(found.closings)
@@ -256,7 +260,7 @@ def _shared(
 def _smoothed(
     space: StateSpace, weights: Array, level: int
 ) -> tuple[Array, Array, Array, BalanceCells | None]:
-    """The balances, their weights and which are point masses, with one balance as a `BalanceCells`."""
+    """The balances, their weights and which are point masses; and for one balance, its cells."""
     states = _states(space, level)
     if len(space.axes) > 1:
         return states, weights, _atomic(space, states), None

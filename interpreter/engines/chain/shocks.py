@@ -16,6 +16,7 @@ from ..one_year.rules import OneYearRules
 from ..plans.driven import Driven
 from ..plans.driver import Driver, LawDriver
 from ..plans.enumeration import Enumeration
+from ..plans.extrapolation import Roughness
 from ..plans.plan import Plan
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
@@ -57,7 +58,7 @@ class Shock:
             tables[grid.level] = TabulatedResult(self.law, self.tail_index, own), own
         driver, own = tables[grid.level]
         grid.include(own)
-        grid.irregular |= own.approximate
+        grid.roughen(Roughness.IRREGULAR, own.approximate)
         return driver
 
     def plan(self, outcome: Node, opening: Rows, grid: Grid) -> Enumeration | Driven:

@@ -102,10 +102,7 @@ def _limit(readings: list[Chances], is_atom: Array, grid: Grid) -> Chances:
 def _extrapolated(readings: list[Array], noises: Array, grid: Grid) -> Array:
     each = zip(np.transpose(readings).tolist(), noises.tolist(), strict=True)
     return np.array(
-        [
-            extrapolate(values, noise + _ROUNDING, grid.irregular, grid.uneven)
-            for values, noise in each
-        ]
+        [extrapolate(values, noise + _ROUNDING, grid.roughness) for values, noise in each]
     ).T
 
 

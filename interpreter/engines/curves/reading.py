@@ -11,6 +11,7 @@ from ...graph.piecewise import polynomial
 from ...graph.scalar import EQUALITY
 from ..plans.driven import Driven
 from ..plans.enumeration import Enumeration
+from ..plans.extrapolation import Roughness
 from ..plans.parts import parts_of
 from ..plans.plan import Plan
 from ..plans.point_masses import PointMasses
@@ -32,7 +33,7 @@ def chances(plan: Plan, amounts: Array, grid: Grid) -> Chances:
     for part, weights in parts_of(plan, np.ones(1), grid, within=True):
         share = float(np.abs(weights).sum())
         # Rows that stand for a density cross an amount one at a time.
-        grid.irregular |= part.listed(grid) is not part
+        grid.roughen(Roughness.IRREGULAR, part.listed(grid) is not part)
         noise = noise + share * part.lost(grid)
         for mass in part.unplaced(grid):
             # What lies between the two readings is all that the unplaced mass can be read as.
@@ -54,7 +55,7 @@ def _chances(plan: Plan, shares: Array, amounts: Array, grid: Grid) -> Chances:
         work = _afforded(work + values.size)
         beyond, exactly, noise = _of_points(values, masses * weights[:, None], amounts)
         if grid.approximate:
-            grid.irregular = True
+            grid.roughen(Roughness.IRREGULAR)
             noise = part.point_masses(grid, weights).unplaced_near(amounts)
         found.append(Chances(beyond, exactly, noise))
     return Chances(*np.sum(found, axis=0))

@@ -11,6 +11,7 @@ from ...distributions.base import Count
 from ...graph.arrays import Array
 from .. import budget
 from ..figure import Method
+from ..plans.extrapolation import Roughness
 from ..plans.point_masses import NEGLIGIBLE, PointMasses
 from ..plans.refinement import Grid
 from ..question import DeclinedError
@@ -115,7 +116,7 @@ class AggregateLattice:
         if grid.level not in self._costs:
             self._costs[grid.level] = self._work(*self._extent(self._step(grid), self.unit))
         grid.use(self._method, self, self._costs[grid.level])
-        grid.irregular |= self._is_irregular
+        grid.roughen(Roughness.IRREGULAR, self._is_irregular)
         if grid.level not in self._levels:
             self._levels[grid.level] = self._density(grid)
         density, rounding = self._levels[grid.level]

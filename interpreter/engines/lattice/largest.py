@@ -13,6 +13,7 @@ from ...distributions.discrete import Discrete
 from ...graph.arrays import Array
 from ..figure import Method
 from ..plans.driver import Driver, Partials, landmarks_of
+from ..plans.extrapolation import Roughness
 from ..plans.point_masses import PointMasses
 from ..plans.refinement import ROUNDING, Grid
 from ..question import DeclinedError
@@ -81,7 +82,7 @@ class LargestClaim(Driver):
                 np.searchsorted(edges, points)
             ]
             for curve in severity.curves:
-                grid.irregular = True
+                grid.roughen(Roughness.IRREGULAR)
                 tails += Discrete(*curve.density(edges, grid)).above(points)
             found.append(tails + atoms.above(points))
         return found

@@ -56,7 +56,7 @@ class SummedClaims:
                 np.bincount(w, x.placed, len(first)) for w, x in zip(parts, found, strict=True)
             ]
             limits = [
-                extrapolate(x, NEGLIGIBLE, grid.irregular) for x in np.transpose(table).tolist()
+                extrapolate(x, NEGLIGIBLE, grid.roughness) for x in np.transpose(table).tolist()
             ]
             values, (masses, errors) = everywhere[first], np.transpose(limits)
             lost += float(errors.sum())

@@ -17,6 +17,7 @@ from ..figure import Method
 from ..question import DeclinedError
 from .cells import NEVER, atomic_cells, edges_at, graded, kinks_of
 from .driver import Driver, expectation, two_points
+from .extrapolation import Roughness
 from .plan import OUTCOME, Plan
 from .point_masses import PointMasses
 from .refinement import Grid, Reading
@@ -130,7 +131,8 @@ class Driven(Plan):
         amount = substitute(payoff, {OUTCOME: self.outcome})
         roots = [amount, self.chance]
         kinks = kinks_of(roots, self.source, self.driver, self.rows, grid)
-        cells, grid.irregular = self._cells(kinks, grid), True
+        cells = self._cells(kinks, grid)
+        grid.roughen(Roughness.IRREGULAR)
         weights, values = weighed(cells.year(), cells.weights, self.chance, amount)
         far = cells.values[self.source] > self.driver.landmarks(grid)[-1]
         noise = np.where(far & np.isinf(self.driver.high), _FAR_TAIL * np.abs(values), 0.0)

@@ -5,6 +5,7 @@ held by the audit in tests/oracle. See Sidi, Practical Extrapolation Methods (20
 """
 
 import math
+from enum import IntEnum
 from itertools import pairwise
 
 _SQUARE_WINDOW = 3.2, 5.2
@@ -14,6 +15,8 @@ ratios both lie in this window, which reaches higher as a term in h^3 is often s
 An O(h) error is never extrapolated. It is the mark of a jump that is read at the nearest point,
 and its limit is the reading at that point and not at the jump.
 """
+_STEPPED_WINDOW = 3.85, 4.15
+"""Staircases that cancel can pass for an O(h^2) error in the wider window, and did in the audit."""
 _MARGIN = 2
 """Each estimate of an error is taken this many times."""
 _FAST_PACE = 6
@@ -35,22 +38,29 @@ _STALLED = 1.05
 """Changes that keep their sign, and twice fall by less than this, may have no limit."""
 
 
-def extrapolate(
-    values: list[float], noise: float, irregular: bool, uneven: bool = False
-) -> tuple[float, float]:
-    """From the last four readings or more.
+class Roughness(IntEnum):
+    """How far an error is from a power series in the step. Each grade allows for those before."""
 
-    Part of an `irregular` error falls at no steady rate. On an `uneven` grid, changes that fall
-    faster than the square of the step are put down to luck.
-    """
+    SMOOTH = 0
+    UNEVEN = 1
+    """Kinks fall anywhere between the points, so that a fast pace may be luck."""
+    IRREGULAR = 2
+    """A point mass or a jump in a density lies off the grid, so that part of the error falls at
+    no steady rate."""
+    STEPPED = 3
+    """A threshold is crossed a whole point at a time, which may leave an error of half a step."""
+
+
+def extrapolate(values: list[float], noise: float, roughness: Roughness) -> tuple[float, float]:
+    """From the last four readings or more."""
     changes = [b - a for a, b in pairwise(values[-4:])]
-    least = _left_by_a_staircase(values) if irregular else 0.0
+    least = _left_by_a_staircase(values) if roughness >= Roughness.IRREGULAR else 0.0
     if max(map(abs, changes)) <= noise:  # Noise has no rate to be read.
         return values[-1], max(_MARGIN * max(map(abs, changes[1:])), least)
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(changes)]
-    found = _richardson(values, changes, ratios, irregular, uneven)
-    found = found or [(values[-1], _by_changes(changes, ratios, irregular or uneven))]
-    if not (irregular or uneven):
+    found = _richardson(values, changes, ratios, roughness)
+    found = found or [(values[-1], _by_changes(changes, ratios, roughness is not Roughness.SMOOTH))]
+    if roughness is Roughness.SMOOTH:
         found += _aitken(values, changes, ratios)
     value, error = min(found, key=lambda pair: pair[1])
     return value, max(error, least)
@@ -67,17 +77,18 @@ def _left_by_a_staircase(values: list[float]) -> float:
 
 
 def _richardson(
-    values: list[float], changes: list[float], ratios: list[float], irregular: bool, uneven: bool
+    values: list[float], changes: list[float], ratios: list[float], roughness: Roughness
 ) -> list[tuple[float, float]]:
     """For an error that falls as the square of the step."""
-    if not all(_SQUARE_WINDOW[0] < ratio < _SQUARE_WINDOW[1] for ratio in ratios):
+    least, most = _STEPPED_WINDOW if roughness is Roughness.STEPPED else _SQUARE_WINDOW
+    if not all(least < ratio < most for ratio in ratios):
         return []
     before, last = ((4 * b - a) / 3 for a, b in pairwise(changes))
     first = (4 * changes[0] - values[-4] + values[-5]) / 3 if values[4:] else 0
     pace = min(first / before, before / last) if last and before else 0
-    if irregular:  # What the rule leaves may fall as slowly as the step, and in steps.
+    if roughness >= Roughness.IRREGULAR:  # What the rule leaves may fall as slowly as the step.
         error = max(2 * _MARGIN * max(abs(last), abs(before) / 2), _HIDDEN * abs(changes[-1]))
-    elif uneven:  # What it leaves is itself O(h^2), with a factor that changes from grid to grid.
+    elif roughness is Roughness.UNEVEN:  # What it leaves is O(h^2), with a factor that varies.
         error = 2 * _MARGIN * max(abs(last), abs(before) / 4)
     elif pace > _FAST_PACE:
         error = max(abs(last) / min(max(pace / 4 - 1, 1), _MOST_GAIN), abs(before) / _MOST_PACE)

@@ -13,7 +13,7 @@ from ...graph.arrays import Array
 from .. import budget
 from ..figure import Method
 from ..question import DeclinedError
-from .extrapolation import extrapolate
+from .extrapolation import Roughness, extrapolate
 
 ROUNDING = 1e-15
 """The relative error of a sum of floats, beside the sum of their sizes: a few roundings."""
@@ -52,11 +52,7 @@ class Grid:
     """Whether finer grids will follow, unless this one proves exact."""
     methods: set[Method] = field(default_factory=set)
     approximate: bool = False
-    irregular: bool = False
-    """Whether a point mass or a jump in a density lies off the grid, so that part of the error
-    falls at no steady rate."""
-    uneven: bool = False
-    """Whether kinks fall anywhere between its points, so that a fast pace may be luck."""
+    roughness: Roughness = Roughness.SMOOTH
     remarks: set[str] = field(default_factory=set)
     """What the user should be warned of."""
     _work: dict[Hashable, int] = field(default_factory=dict)
@@ -77,6 +73,10 @@ class Grid:
             self._work[what] = points
             self.spend(points)
 
+    def roughen(self, roughness: Roughness, where: bool = True) -> None:
+        if where:
+            self.roughness = max(self.roughness, roughness)
+
     def spend(self, points: int) -> None:
         """Counts work that is done anew at each reading, in points of a lattice."""
         self.work += points
@@ -88,8 +88,7 @@ class Grid:
         self.methods |= other.methods
         self.remarks |= other.remarks
         self.approximate |= other.approximate
-        self.irregular |= other.irregular
-        self.uneven |= other.uneven
+        self.roughen(other.roughness)
         self.kept_work = max(self.kept_work, other.work, other.kept_work)
 
 
@@ -158,12 +157,13 @@ def refine(
             return Estimate(value, noise, scale)
         values.append(value)
         if len(values) >= _FEWEST_LEVELS:
-            value, error = extrapolate(values, noise, grid.irregular, grid.uneven)
+            value, error = extrapolate(values, noise, grid.roughness)
             # Extrapolation weighs the last readings by more than 1 in all, and their noise too.
             best = Estimate(value, error + 2 * noise, scale)
             stuck = error <= noise and noise * _NOISE_FALLS >= earlier_noise
             creeps = level > _PATIENT_LEVEL and earlier_error < _CREEPING * error
-            out_of_reach = grid.irregular and not best.meets(_LAST_GAIN * tolerance)
+            is_irregular = grid.roughness >= Roughness.IRREGULAR
+            out_of_reach = is_irregular and not best.meets(_LAST_GAIN * tolerance)
             is_costly = grid.work + grid.kept_work > _COSTLY
             is_futile = is_costly and (creeps or (out_of_reach and best.meets(ROUGH)))
             earlier_error = error

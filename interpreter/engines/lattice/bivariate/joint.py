@@ -13,6 +13,7 @@ from ....graph.arrays import Array
 from ... import budget
 from ...figure import Method
 from ...plans.driver import Driver, Intervals, Partials
+from ...plans.extrapolation import Roughness
 from ...plans.point_masses import NEGLIGIBLE, PointMasses
 from ...plans.refinement import Grid
 from ...question import DeclinedError
@@ -112,7 +113,7 @@ class JointLattice:
         step, exact = self.step(0, self._top, grid.level)
         size = fast_size(self._top / step + 2)
         grid.use(Method.LATTICE, self, 16 * size, approximate=not exact)
-        grid.irregular |= not self.is_aligned(0, self._top, step)
+        grid.roughen(Roughness.IRREGULAR, not self.is_aligned(0, self._top, step))
         if grid.level not in self._given:
             self._given[grid.level] = InnerSum(self, step, size)
         return self._given[grid.level]
@@ -179,10 +180,11 @@ class InnerSum(Driver):
             table = self._tables[reach]
             if exact:
                 reading = table.on_points(at, row, degree)
-                grid.irregular |= grid.approximate  # A threshold then crosses the rows in steps.
+                # A threshold then crosses the rows in steps.
+                grid.roughen(Roughness.STEPPED, grid.approximate)
             else:
                 reading = table.between_points(at, row, degree, 1, None)
-                grid.irregular |= not self._joint.is_aligned(1, reach, step)
+                grid.roughen(Roughness.IRREGULAR, not self._joint.is_aligned(1, reach, step))
                 for lines in () if grid.is_preliminary else self.line_masses:
                     radius = lines.reach(step, STENCIL)
                     if touched := lines.touched(x, step, radius):

@@ -15,6 +15,7 @@ from ....graph.evaluate import Year
 from ....graph.node import Node
 from ...figure import Method
 from ...plans.driven import Driven
+from ...plans.extrapolation import Roughness
 from ...plans.plan import OUTCOME, Plan
 from ...plans.point_masses import NEGLIGIBLE, PointMasses, distinct
 from ...plans.refinement import Grid, Reading
@@ -44,12 +45,12 @@ class BivariatePlan(Plan):
         value, noise, scale = self.listed(grid).means(payoff, grid)
         if not np.isfinite(value).all():
             raise DeclinedError("a moment of one of its two sums is infinite")
-        grid.irregular |= self._is_stepped(payoff)
+        grid.roughen(Roughness.STEPPED, self._is_stepped(payoff))
         unplaced = sum(mass.error(payoff, grid) for mass in self.unplaced(grid))
         return Reading(value, noise + unplaced, scale)
 
     def probability(self, value: float, above: bool, grid: Grid) -> tuple[float, float]:
-        grid.irregular |= self._thresholds_are_stepped
+        grid.roughen(Roughness.STEPPED, self._thresholds_are_stepped)
         if self.unplaced(grid):
             return super().probability(value, above, grid)
         return self.listed(grid).probability(value, above, grid)
