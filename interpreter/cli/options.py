@@ -97,7 +97,7 @@ engine_options = _together(
     click.option(
         "--tolerance",
         type=_Number("a number above 0 and below 1", lambda x: 0 < x < 1, float),
-        help="The relative error that the exact engines aim for: 1e-6, or 1e-4 in a summary.",
+        help="The relative error that the exact engines aim for: 1e-6, or 5e-4 in a summary.",
     ),
     click.option(
         "--trials",

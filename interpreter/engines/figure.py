@@ -39,8 +39,8 @@ class FixedStep:
     step: float
 
 
-SUMMARY_TOLERANCE = 1e-4
-"""A summary has a hundred figures, and is read to four digits."""
+SUMMARY_TOLERANCE = 5e-4
+"""A summary has a hundred figures, and is read to four digits: this is 0.5 in 1,000."""
 FINEST_GRID = "this is as near as the finest grid comes"
 """The label of the warning that a figure falls short of the tolerance."""
 

@@ -153,7 +153,7 @@ class OverviewWriter(NamedTuple):
         names = [layer.contract for layer in overview.layers if layer.contract]
         if overview.programmes or len(names) < 2:
             return []
-        return [f"For their net together, write `programme All of {', '.join(names)}`."]
+        return [f"For their net together, add: programme All of {', '.join(names)}"]
 
     def notes(self, summaries: Sequence[Summary]) -> list[str]:
         notes = [f"{name_of(each)}: {note}" for each in summaries for note in each.notes]

@@ -13,7 +13,7 @@ from ...engines import Method, Solver
 from ...graph.walk import is_random
 from ...pricing.claim_sizes import claim_sizes
 from ...pricing.distribution import STEADY_STATE, DistributionTable, distribution
-from ...pricing.layers import subject_words
+from ...pricing.layers import covers_of, subject_words
 from ...pricing.payoffs import Layer, Loss, Payoff, Payoffs
 from ...syntax import tree
 from ..numbers import short
@@ -98,7 +98,7 @@ class WorkingPapers:
         if payoffs is None:
             return
         self._note_layers(contract, payoffs.drawn)
-        telling = [each for each in payoffs.drawn if not isinstance(each.step.clause, tree.Place)]
+        telling = [each for each in payoffs.drawn if not self._goes_without_saying(each)]
         yield from map(self._payoff, telling[:_MOST_PAYOFFS])
         if payoffs.drawn and opening is not None:
             amount = short(opening, Kind.AMOUNT, self._currency)
@@ -113,6 +113,12 @@ class WorkingPapers:
             if steps:
                 clauses = "; ".join(dict.fromkeys(step.clause.span.words for step in steps))
                 self._pictures.notes.append(f"Not drawn, {why}: {clauses}.")
+
+    def _goes_without_saying(self, payoff: Payoff) -> bool:
+        """A share placed; or a plain layer, where the first sheet has its picture."""
+        clause = payoff.step.clause
+        is_layer = isinstance(clause, tree.Cede) and clause.retention and payoff.layers
+        return isinstance(clause, tree.Place) or bool(is_layer and covers_of(self._program))
 
     def _payoff(self, payoff: Payoff) -> Html:
         chart = Chart(_LOSSES[payoff.loss.basis], payoff.account, self._currency)
