@@ -15,6 +15,13 @@ SWEEPS = {
     "reinstated_layer, the deductible": (LAYER, "deduct 1000"),
     "reinstated_layer, the retention on each claim": (LAYER, "xs 1000"),
 }
+TOWER = """
+premium = 86m
+claims ~ compound(poisson(1.2), limited(pareto(1.2, 1.5m), 200m))
+contract A { cede 5m xs 5m each event; charge 1m; reinstate 1 time at 100%; place 95% }
+contract B { cede 10m xs 10m each event; charge 900k; reinstate 1 time at 100%; place 95% }
+contract C { cede 45m xs 20m each event; charge 1.7m; reinstate 1 time at 100%; place 95% }
+"""
 BILLION = """
 claims ~ compound(count = poisson(1000), severity = lognormal(mean = 50, cv = 2))
 cede 200 xs 100 each claim
@@ -52,6 +59,22 @@ def sweeps(folder: Path) -> None:
     print_table("Sweeps", heads, rows)
 
 
+def summary_and_page(folder: Path) -> None:
+    file = folder / "tower.cede"
+    file.write_text(TOWER)
+    words = {
+        "The imports": (sys.executable, "-c", "import numpy, scipy.special, click"),
+        "The summary": (*CEDANT, "run", file),
+        "With its page": (*CEDANT, "run", file, "-o", folder / "tower.html"),
+    }
+    timings = in_turns(7, *(partial(command, *each) for each in words.values()))
+    rows = [
+        (name, duration(timing.seconds), f"{timing.seconds / timings[0].seconds:.1f}")
+        for name, timing in zip(words, timings, strict=True)
+    ]
+    print_table("A tower of three layers", ("Command", "Clock", "Ratio"), rows)
+
+
 def billion_claims(folder: Path) -> None:
     file = folder / "billion.cede"
     file.write_text(BILLION)
@@ -75,6 +98,7 @@ def main() -> None:
     start_up()
     with tempfile.TemporaryDirectory() as folder:
         sweeps(Path(folder))
+        summary_and_page(Path(folder))
         billion_claims(Path(folder))
 
 

@@ -21,7 +21,7 @@ from ..output.console import counted
 from ..output.messages import render
 from ..pricing.distribution import STEADY_STATE, Period, distribution
 from ..pricing.measure import measure
-from ..pricing.pricing import Choice, Pricing, price
+from ..pricing.pricing import Choice, Extent, Pricing, price
 from ..review.evidence import run_with_evidence
 from ..review.explain import explain
 from ..review.runner import Outcome
@@ -133,16 +133,16 @@ class Program:
         """With `years`, each report is the list of its values in years 1 to `years`."""
         return Reports(self.price([], years))
 
-    def summary(self, years: int | None = None) -> Reports:
-        """The layer table, the programmes and each contract's accounts, whatever the reports."""
-        return Reports(self.price([], years, summary=True))
+    def summary(self, years: int | None = None, *, brief: bool = False) -> Reports:
+        """The layer table and the programmes; and unless `brief`, each contract's accounts."""
+        return Reports(self.price([], years, "overview" if brief else "summary"))
 
     def price(
-        self, sweeps: Sequence[Sequence[Choice]], years: int | None, summary: bool = False
+        self, sweeps: Sequence[Sequence[Choice]], years: int | None, extent: Extent = "reports"
     ) -> Pricing:
         """The reports for each row of a sweep, as `cedant run` prints them."""
         known = self.compiled.warnings
-        pricing = price(self.compiled, self.solver, sweeps, _years(years), summary)
+        pricing = price(self.compiled, self.solver, sweeps, _years(years), extent)
         self._tell_fresh(known)
         self._tell(pricing.warnings)
         return pricing

@@ -22,7 +22,7 @@ from ..output.progress import ProgressBar
 from ..output.saving import check_target, save
 from ..parallel import Lost, Pool
 from ..pricing.book import PricedFile, without_shared_models
-from ..pricing.pricing import Pricing, price
+from ..pricing.pricing import Extent, Pricing, price
 from ..syntax import parse, read_source, tree
 from .changes import as_written, read_changes
 from .guard import BAD_INPUT, unexpected
@@ -43,7 +43,7 @@ class Order(NamedTuple):
     sweeps: Sequence[str]
     years: int | None
     settings: Settings
-    summary: bool = False
+    extent: Extent = "reports"
 
 
 def run_book(
@@ -116,7 +116,7 @@ def price_file(order: Order, file: Path) -> PricedFile:
             program = compile_program(source, read_changes(order.withs, order.givens))
             sweeps = read_sweeps(program, order.sweeps)
             solver = Solver(order.settings)
-            pricing = _without_graphs(price(program, solver, sweeps, order.years, order.summary))
+            pricing = _without_graphs(price(program, solver, sweeps, order.years, order.extent))
         except CedantError as error:
             errors = error.diagnostics
         except Exception as error:

@@ -20,7 +20,7 @@ from .messenger import Messenger
     metavar="NAME",
     help="Show only this one, or this programme.",
 )
-@click.option("--brief", is_flag=True, help="Show only the table of years.")
+@click.option("--brief", is_flag=True, help="Show only the table of years, or a programme's.")
 @click.option("--all-claims", is_flag=True, help="List every claim, however many there are.")
 @click.option("--sample", is_flag=True, help="Draw whatever is not given, with --seed.")
 @options.engine_options

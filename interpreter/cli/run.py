@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
@@ -12,6 +12,9 @@ from ..parallel import Pool, cores
 from . import options
 from .files import require_files
 from .messenger import Messenger
+
+if TYPE_CHECKING:
+    from ..pricing.pricing import Extent
 
 MOST_JOBS = 60
 """Windows can wait on no more processes at once."""
@@ -28,7 +31,12 @@ MOST_JOBS = 60
     help="Print a row for each value. Several sweeps cross.",
 )
 @options.years_option("Show years 1 to N.")
-@click.option("--summary", is_flag=True, help="Print the summary, even if there are reports.")
+@click.option(
+    "--summary", "extent", flag_value="summary", help="Print the summary, and not the reports."
+)
+@click.option(
+    "--brief", "extent", flag_value="overview", help="Print only its layers and programmes."
+)
 @options.engine_options
 @options.output_options
 @click.option(
@@ -73,7 +81,7 @@ def run(
     givens: tuple[str, ...],
     sweeps: tuple[str, ...],
     years: int | None,
-    summary: bool,
+    extent: "Extent | None",
     form: str,
     verbose: bool,
     names: tuple[str, ...],
@@ -100,7 +108,7 @@ def run(
         files, targets = require_files(paths), outputs.for_a_book()
         settings, cluster = options.make_settings(engine), _cluster(scheduler)
         folder = Path.cwd() if cluster else Path()
-        order = Order(folder, withs, givens, sweeps, years, settings, summary)
+        order = Order(folder, withs, givens, sweeps, years, settings, extent or "reports")
         pool = cluster or Processes(jobs or min(cores(), MOST_JOBS))
         run_book(files, order, pool, form, targets, messenger, verbose)
         return
@@ -110,7 +118,7 @@ def run(
     choices = read_sweeps(program.compiled, sweeps)
     outputs.check(program, math.prod(map(len, choices)))
     outputs.foresee(program)
-    pricing = program.price(choices, years, summary)
+    pricing = program.price(choices, years, extent or "reports")
     for row in pricing.rows if verbose else ():
         for name, number in row.numbers():
             options.give_reasons(name, number.figure, messenger)

@@ -74,10 +74,11 @@ def rounded(
     def unit_of(number: Decimal) -> int:
         return 0 if scale else _unit(float(number))
 
-    finest = min(value.adjusted() - digits + 1, unit_of(value)) if value else 0
+    size = Context(prec=digits).plus(value)  # 999,970 is a million.
+    finest = min(size.adjusted() - digits + 1, unit_of(size)) if value else 0
     finest = max(finest, -percent_places) if scale else finest
     place = next(place for place in count(finest) if at(place)[1] <= Decimal(1).scaleb(place))
-    is_rough = place > finest and not (place <= unit_of(value) and place < value.adjusted())
+    is_rough = place > finest and not (place <= unit_of(size) and place < size.adjusted())
     shown, distance = at(max(error.adjusted(), finest) if is_rough else place)
     unit, is_round = unit_of(shown), distance <= Decimal(1).scaleb(place - _ROUND_TO)
     shown = shown.scaleb(-unit).normalize(_EXACT) if is_round else shown.scaleb(-unit)

@@ -35,11 +35,10 @@ _BASES = {
     "": "Other cover",
 }
 _COST_LABELS = {
-    VALUE: "cost",
     "expected_cost": "expected cost",
-    "fall_in_1_in_200": "fall in the 1 in 200",
-    "cost_over_fall": "cost / fall",
+    "fall_in_1_in_200": "fall in 1 in 200",
     "fall_after_premiums": "fall after premiums",
+    "cost_over_fall": "cost / fall in 1 in 200",
 }
 _TERM_DIGITS = 7
 _LEAST_RATIO = 1e-4
@@ -99,7 +98,7 @@ def side_by_side(programmes: Sequence[ProgrammeSummary], one_gross: bool = True)
     rows_by_side = {
         "The year's claims": dict(zip(SIDES, SIDES, strict=True)),
         "The largest event": LARGEST,
-        "Cost and benefit": {"net": COST},
+        "The cost": {"net": COST},
     }
     sections = {}
     for title, rows in rows_by_side.items():

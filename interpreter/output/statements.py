@@ -32,19 +32,18 @@ def ledger(explanation: Explanation, brief: bool = False, all_claims: bool = Fal
     """Each year's programmes and statements, then for several years the figures year by year."""
     writer, blocks = Writer(explanation.currency, all_claims), list[Block]()
     years = sorted({statement.year for statement in explanation.statements})
-    for year in () if brief else years:
-        programmes = [each for each in explanation.programmes if each.year == year]
-        for programme in programmes:
+    members = {name for programme in explanation.programmes for name in programme.whole.paid}
+    for year in () if brief and len(years) > 1 else years:
+        for programme in (each for each in explanation.programmes if each.year == year):
             blocks += programme_statements.by_claim(programme, writer.currency, all_claims)
-        members = {name for programme in programmes for name in programme.whole.paid}
-        for statement in (each for each in explanation.statements if each.year == year):
+        for statement in (x for x in explanation.statements if x.year == year and not brief):
             own = writer._replace(is_member=statement.contract in members)
             blocks += [*own.workings(statement), *own.closing(statement)]
-    if brief or len(years) > 1:
-        for name in dict.fromkeys(each.programme for each in explanation.programmes):
-            its = [each for each in explanation.programmes if each.programme == name]
-            blocks += programme_statements.by_year(its, writer.currency)
-        for contract in dict.fromkeys(each.contract for each in explanation.statements):
+    for name in dict.fromkeys(x.programme for x in explanation.programmes if len(years) > 1):
+        its = [each for each in explanation.programmes if each.programme == name]
+        blocks += programme_statements.by_year(its, writer.currency)
+    for contract in dict.fromkeys(each.contract for each in explanation.statements):
+        if (contract not in members) if brief else len(years) > 1:
             blocks += writer.by_year([x for x in explanation.statements if x.contract == contract])
     remarks = [*writer.accuracy(explanation.statements), *explanation.notes]
     return [*blocks, "\n".join(remarks)] if remarks else blocks

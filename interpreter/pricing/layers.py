@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -83,12 +84,17 @@ def layer_questions(
     layers = layers if len(conditions) == 1 else ()
 
     def number(node: Node) -> float:
-        return solver.figure(in_year(node, year, contract.span), contract.span).value
+        """A term may be a statistic, and is stated only as far as that is known."""
+        figure = solver.figure(in_year(node, year, contract.span), contract.span)
+        if not 0 < figure.error < math.inf:
+            return figure.value
+        return round(figure.value, -math.ceil(math.log10(figure.error)))
 
     def band(layer: CededLayer) -> Band:
         if layer.limit is None or layer.retention is None:
             return Band(layer.basis, share=number(layer.share))
-        return Band(layer.basis, number(layer.retention), number(layer.retention + layer.limit))
+        retention = number(layer.retention)
+        return Band(layer.basis, retention, retention + number(layer.limit))
 
     if all(layer.basis == "share" or _is_fixed(layer.limit, layer.retention) for layer in layers):
         with suppress(CedantError):  # A share may be random.

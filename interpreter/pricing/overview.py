@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..compiler.program import CompiledProgram
 from .layers import LayerSummary, covers_of, layer_questions
-from .programmes import ProgrammeSummary, programme_questions
+from .programmes import ProgrammeSummary, programme_questions, with_cost_ratio
 from .questions import Questions, Summary
 
 if TYPE_CHECKING:
@@ -33,5 +33,5 @@ class OverviewQuestions:
         self.tables: list[Questions[Summary]] = [*self._programmes, *self._layers]
 
     def answered(self, solver: Solver) -> Overview:
-        programmes = [table.answered(solver) for table in self._programmes]
+        programmes = [with_cost_ratio(table.answered(solver)) for table in self._programmes]
         return Overview(self._year, [table.answered(solver) for table in self._layers], programmes)

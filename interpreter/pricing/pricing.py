@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..compiler.program import CompiledProgram
 from ..compiler.records import Override
@@ -18,6 +18,10 @@ from .summary import summarise
 
 if TYPE_CHECKING:
     from ..engines import Solver
+
+
+Extent = Literal["reports", "summary", "overview"]
+"""What is worked out. A program that lacks the reports, or an overview, gets its summary."""
 
 
 class Choice(NamedTuple):
@@ -78,16 +82,13 @@ def price(
     solver: Solver,
     sweeps: Sequence[Sequence[Choice]],
     years: int | None,
-    summary: bool = False,
+    extent: Extent = "reports",
 ) -> Pricing:
-    """Raises one error for all the reports and rows that fail, each cause once.
-
-    With `summary`, a program's reports are passed over.
-    """
+    """Raises one error for all the reports and rows that fail, each cause once."""
     rows = [Row(choices) for choices in product(*sweeps)]
     errors: dict[tuple[str, str], Diagnostic] = {}
     for row in rows:
-        for error in _fill(row, program, solver, years, summary):
+        for error in _fill(row, program, solver, years, extent):
             where = f"This is the sweep's row {row.setting}." if row.choices else ""
             hint = "\n".join(filter(None, [error.hint, where]))
             errors.setdefault((error.title, repr(error.span)), replace(error, hint=hint))
@@ -103,15 +104,16 @@ def price(
 
 
 def _fill(
-    row: Row, program: CompiledProgram, solver: Solver, years: int | None, summary: bool
+    row: Row, program: CompiledProgram, solver: Solver, years: int | None, extent: Extent
 ) -> list[Diagnostic]:
     period = range(1, (years or 1) + 1)
     try:
         if row.choices:
             program = program.changed(choice.change for choice in row.choices)
-        reports = () if summary else program.reports
+        reports = program.reports if extent == "reports" else ()
         if not reports:
-            row.overviews, row.summaries = summarise(program, solver.for_summary, period)
+            found = summarise(program, solver.for_summary, period, extent == "overview")
+            row.overviews, row.summaries = found
     except CedantError as error:
         return list(error.diagnostics)
     for (_, span, value), year in product(reports, period if years else [None]):

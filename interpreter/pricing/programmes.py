@@ -1,5 +1,6 @@
 """The programme table: the insurer's claims gross, ceded and net, and what the change costs."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,12 +12,15 @@ from ..compiler.values import events, streams
 from ..compiler.values.located import Origin
 from ..compiler.values.values import Kind, NumberValue, Stream, total_of
 from ..diagnostics import Span
+from ..engines.figure import BoundedFigure
+from ..engines.inner_figures import resting_on
 from ..graph import build
 from ..graph.figures import statistic
 from ..graph.linear import linear_form
 from ..graph.measures import Measure
 from ..graph.node import Node, Op
 from ..graph.walk import is_figure, is_random, lacks_input, nodes_of
+from .measure import Measured
 from .questions import VALUE, Questions, Summary
 
 SIDES = ("gross", "ceded", "net")
@@ -31,11 +35,10 @@ def _by_return_period(measure: Measure, *periods: int) -> _Statistics:
     return {f"{word}1 in {period}": (measure, (1 - 1 / period,)) for period in periods}
 
 
-RETURN_PERIODS = (10, 25, 50, 100, 200, 250)
 _OF_THE_YEAR: _Statistics = {
     "mean": (Measure.MEAN, ()),
     "SD": (Measure.SD, ()),
-    **_by_return_period(Measure.VAR, *RETURN_PERIODS),
+    **_by_return_period(Measure.VAR, 10, 25, 50, 100, 200, 250),
     **_by_return_period(Measure.TVAR, 100, 200),
 }
 _OF_AN_EVENT = _by_return_period(Measure.VAR, 10, 100, 200, 250)
@@ -103,13 +106,24 @@ def _cost(
         statistic(measure, span, amount, *levels)
         for amount in (sides["gross"], sides["net"], sides["gross"] + cost)
     )
-    mean, fall = statistic(Measure.MEAN, span, cost), gross - net
     return {
-        "expected_cost": NumberValue(mean, Kind.AMOUNT),
-        "fall_in_1_in_200": NumberValue(fall, Kind.AMOUNT),
-        "cost_over_fall": NumberValue(mean / fall, Kind.RATIO),
+        "expected_cost": NumberValue(statistic(Measure.MEAN, span, cost), Kind.AMOUNT),
+        "fall_in_1_in_200": NumberValue(gross - net, Kind.AMOUNT),
         "fall_after_premiums": NumberValue(gross - with_cost, Kind.AMOUNT),
     }
+
+
+def with_cost_ratio(summary: ProgrammeSummary) -> ProgrammeSummary:
+    """Adds the cost of each unit of the fall, if the 1 in 200 is sure to fall at all."""
+    row = summary.rows.get(COST, {})
+    if {"expected_cost", "fall_in_1_in_200"} <= row.keys():
+        cost, fall = row["expected_cost"].figure, row["fall_in_1_in_200"].figure
+        if fall.error < fall.value < math.inf and math.isfinite(cost.value):
+            ratio = cost.value / fall.value
+            error = (cost.error + abs(ratio) * fall.error) / (fall.value - fall.error)
+            figure = resting_on(BoundedFigure(ratio, error), [cost, fall])
+            row["cost_over_fall"] = Measured(figure, Kind.RATIO)
+    return summary
 
 
 def _gross_and_net(program: CompiledProgram, programme: CompiledProgramme) -> list[Stream]:

@@ -44,12 +44,12 @@ _LASTING = frozenset({"reserve", "realized_profit"})
 
 
 def summarise(
-    program: CompiledProgram, solver: Solver, years: Sequence[int]
+    program: CompiledProgram, solver: Solver, years: Sequence[int], brief: bool
 ) -> tuple[list[Overview], list[Summary]]:
-    """An overview of each year, if there are several contracts; and each contract's accounts."""
-    tables = list(_tables(program, years))
+    """Each year's overview, if there is one; and each contract's accounts, unless in `brief`."""
     overviews = [OverviewQuestions(program, solver, year) for year in years]
     overviews = [overview for overview in overviews if overview.tables]
+    tables = [] if brief and overviews else list(_tables(program, years))
     foresee_all(solver, [*(table for each in overviews for table in each.tables), *tables])
     contracts = {contract.name: contract for contract in program.contracts}
     summaries = [

@@ -1,6 +1,7 @@
 """The HTML pages: as text, and in a real browser."""
 
 import html
+import json
 import os
 import re
 import shutil
@@ -102,3 +103,38 @@ def test_a_treaty_in_a_browser_and_in_print(cedant, browser, tmp_path):
         assert (np.abs(pixels - colour).max(axis=2) < 12).sum() > 200
     assert (pixels[:, :15] > 250).all()
     assert 2 <= len(re.findall(rb"/Type\s*/Page\b", Path("r.pdf").read_bytes())) <= 3
+
+
+ACCOUNT = """premium = $650m
+claims ~ discrete([412.345m, 587.654m, 1234.567m], [80%, 19.2%, 0.8%])
+contract WorkingLayer { cede 125.5m xs 450m in aggregate; charge 41.25m; place 87.5% }
+contract Catastrophe { cede 500m xs 575.5m in aggregate; charge 9.75m; pay brokerage 10% }
+contract Share net of WorkingLayer, Catastrophe { cede 25% of claims; pay commission 21% }
+programme Excess of WorkingLayer, Catastrophe
+programme Proportional of Excess, Share
+"""
+# The last is what the margins leave of a sheet that is as narrow as A4 and as short as US letter.
+VIEWS = {"desk": (1280, 720), "phone": (360, 740), "print": (688, 950)}
+
+
+def test_nothing_is_cut_off_and_the_board_has_one_screen_and_one_sheet(cedant, browser, tmp_path):
+    assert cedant("run a.cede -o r.html", ACCOUNT).exit_code == 0
+    printed = page().replace("@media screen", "@media speech").replace("@media print", "@media all")
+    frames = "".join(
+        f'<iframe name="{name}" width="{width}" height="{height}" '
+        f'srcdoc="{html.escape(printed if name == "print" else page())}"></iframe>'
+        for name, (width, height) in VIEWS.items()
+    )
+    script = Path(__file__).with_name("measure_page.js").read_text(encoding="utf-8")
+    frames += f"<script>onload = () => {{{script}}}</script>"
+    Path("frames.html").write_text(f'<meta charset="utf-8">{frames}', encoding="utf-8")
+    command = [*browser, f"--user-data-dir={tmp_path / 'profile'}", "--hide-scrollbars"]
+    command += ["--dump-dom", (tmp_path / "frames.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+
+    found = json.loads(html.unescape(re.search("<body>(.*)</body>", dom)[1]))
+    assert {name: view["cut"] for name, view in found.items()} == {name: [] for name in VIEWS}
+    for name in ("desk", "print"):
+        assert found[name]["bottom"] <= VIEWS[name][1]
+        assert found[name]["cards"] == 0
+    assert captions(page())[:2] == ["The cover", "The year's claims by return period"]

@@ -3,6 +3,7 @@
 import pytest
 from support.compiled import measured, program, value
 
+from cedant import api
 from cedant.diagnostics import CedantError
 from cedant.engines.simulation import samples
 
@@ -59,3 +60,15 @@ def test_a_sum_whose_term_turns_negative_in_a_later_year_still_cancels():
     text = "x ~ exponential(1) once\nlate = previous(previous(-0.3 * x, 0), 0)"
     asked = "P[0.1 * x + 0.2 * x + late == 0] in year 3"
     assert value(text, asked, trials=200, method="simulation") == 1
+
+
+def test_an_amount_made_of_sums_already_drawn_needs_no_run(runs):
+    model = "claims ~ compound(poisson(10), exponential(50))\ncede 50 xs 80 each claim"
+    settings = {"trials": 5_000, "method": "simulation"}
+    program = api.loads(model).using(**settings)
+    program.evaluate("E[net_claims]")
+    later = "SD[min(claims, 700) - 50% of ceded_loss]"
+    shared = program.evaluate(later).value
+    assert program.distribution("net_claims").method == "simulation"
+    assert len(runs) == 1
+    assert shared == value(model, later, **settings)

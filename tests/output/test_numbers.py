@@ -1,11 +1,12 @@
 import math
 import random
+import re
 
 import pytest
 
 from cedant.compiler.values.values import Kind
 from cedant.engines.figure import BoundedFigure
-from cedant.output.numbers import bound, written
+from cedant.output.numbers import bound, rounded, written
 from cedant.pricing.measure import Measured
 
 
@@ -54,3 +55,34 @@ def test_the_printed_bound_covers_the_printed_value() -> None:
         text, total = written(Measured(BoundedFigure(value, error), Kind.PLAIN))
         shown, limit = (float(x.replace(",", "")) for x in (text, bound(total, Kind.PLAIN)))
         assert abs(shown - value) + error <= limit + 1e-15 * abs(value)
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "kind", "text"),
+    [
+        (866_057.3, 0.3, Kind.AMOUNT, "$866.1k"),
+        (-4_750_000, 0.02, Kind.AMOUNT, "-$4.75m"),
+        (17_199_800, 1, Kind.AMOUNT, "$17.20m"),
+        (999_970, 1, Kind.AMOUNT, "$1.000m"),
+        (41_800_000, 300_000, Kind.AMOUNT, "$42m"),
+        (91_200_000, 1_300_000, Kind.AMOUNT, "$91m ±2m"),
+        (0, 0, Kind.AMOUNT, "$0"),
+        (0.18233, 1e-7, Kind.RATIO, "18.23%"),
+        (0.18233, 0.002, Kind.RATIO, "18%"),
+    ],
+)
+def test_rounded_for_reading(value, error, kind, text):
+    assert rounded(Measured(BoundedFigure(value, error), kind), "$").text == text
+
+
+def test_a_rounded_figure_shows_no_digit_that_its_bound_does_not_support():
+    draws = random.Random(1)
+    for _ in range(3_000):
+        value = draws.uniform(-1, 1) * 10 ** draws.uniform(-3, 12)
+        error = abs(value) * 10 ** draws.uniform(-8, 1)
+        text = rounded(Measured(BoundedFigure(value, error), Kind.AMOUNT)).text
+        found = re.fullmatch(r"(-?[\d,]+\.?(\d*))(k|m|bn|)(?: ±([\d,.]+)\3)?", text)
+        unit = {"": 1, "k": 1e3, "m": 1e6, "bn": 1e9}[found[3]]
+        stated = float(found[4].replace(",", "")) if found[4] else 10.0 ** -len(found[2])
+        distance = abs(float(found[1].replace(",", "")) * unit - value) + error
+        assert distance <= stated * unit * (1 + 1e-9), text
