@@ -78,9 +78,12 @@ def rounded(
     finest = min(size.adjusted() - digits + 1, unit_of(size)) if value else 0
     finest = max(finest, -percent_places) if scale else finest
     place = next(place for place in count(finest) if at(place)[1] <= Decimal(1).scaleb(place))
-    is_rough = place > finest and not (place <= unit_of(size) and place < size.adjusted())
+    # 910k within 2k can still be written 0.91m.
+    least_unit = 6 if unit_of(size) == 3 < place else unit_of(size)
+    is_rough = place > finest and not (place <= least_unit and place < size.adjusted())
     shown, distance = at(max(error.adjusted(), finest) if is_rough else place)
-    unit, is_round = unit_of(shown), distance <= Decimal(1).scaleb(place - _ROUND_TO)
+    unit = max(unit_of(shown), 0 if is_rough else least_unit)
+    is_round = distance <= Decimal(1).scaleb(place - _ROUND_TO)
     shown = shown.scaleb(-unit).normalize(_EXACT) if is_round else shown.scaleb(-unit)
     sign, symbol = "-" * (shown < 0), currency * (kind is Kind.AMOUNT)
     suffix = "%" if scale else _UNITS[unit]

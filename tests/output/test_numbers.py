@@ -66,6 +66,7 @@ def test_the_printed_bound_covers_the_printed_value() -> None:
         (999_970, 1, Kind.AMOUNT, "$1.000m"),
         (41_800_000, 300_000, Kind.AMOUNT, "$42m"),
         (91_200_000, 1_300_000, Kind.AMOUNT, "$91m ±2m"),
+        (909_900, 2_000, Kind.AMOUNT, "$0.91m"),
         (0, 0, Kind.AMOUNT, "$0"),
         (0.18233, 1e-7, Kind.RATIO, "18.23%"),
         (0.18233, 0.002, Kind.RATIO, "18%"),

@@ -14,14 +14,12 @@ from ..numbers import bound
 from ..overview import OverviewWriter
 from .chart import INK, PENS, Chart, Pen, label
 from .markup import Html, tag
-from .tables import block, width
+from .tables import SMALLEST, block, width
 from .tower import tower
 
 _DIGITS = 3
 _EMS_ACROSS = 99
 """The room for two tables side by side, on a screen of 1280 pixels."""
-_SMALLEST = 0.8
-"""Tables whose type would have to shrink further stand one below the other."""
 _ROW, _ROWS_AROUND = 1.7, 6
 """The ems of a row's height, and the rows that a table's headings and notes come to."""
 _TAIL = 1 / 50
@@ -35,7 +33,7 @@ def board(overview: Overview, curves: Html, currency: str, swept: str, warnings:
     widths, rows = {"layers": 0.0, "programmes": 0.0}, 0
     if layers := overview.layers:
         table = writer.layers(layers)
-        widths["layers"], rows = width(table), len(table.rows) + _ROWS_AROUND
+        widths["layers"], rows = width(table, may_wrap=False), len(table.rows) + _ROWS_AROUND
         notes = [*writer.notes(layers), *writer.invitation(overview)]
         notes += [f"This sheet takes {swept} as written in the file."] * bool(swept)
         notes += [f"See {counted(warnings, 'warning')} on the wording below."] * bool(warnings)
@@ -47,7 +45,7 @@ def board(overview: Overview, curves: Html, currency: str, swept: str, warnings:
         title = tag("h3", "Gross, ceded and net")
         parts["programmes"] = [title, block(table) if table.rows else Html(), _notes(notes)]
     fit = min(_EMS_ACROSS / (sum(widths.values()) or 1), 1)
-    layout = " beside" * (bool(programmes) and fit >= _SMALLEST)
+    layout = " beside" * (bool(programmes) and fit >= SMALLEST)
     cells = (tag("div", *content, kind=name) for name, content in parts.items())
     style = f"--programmes: {fit * widths['programmes']:.1f}em; --layers: {_ROW * rows:.1f}"
     return tag("section", *cells, kind="board" + layout, style=style)

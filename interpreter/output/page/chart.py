@@ -140,6 +140,6 @@ class Chart:
         )
         inches = (0.33 if axis.get_label_text() else 0.17) + 0.068 * max([4, *map(len, texts)])
         left = min(inches / self._figure.get_figwidth(), 0.4)
-        self.axes.set_position((left, 0.17, 0.96 - left, 0.78))
-        self.axes.xaxis.set_label_coords((left + 0.96) / 2, 0.075, self._figure.transFigure)
+        self.axes.set_position((left, 0.17, 0.94 - left, 0.78))
+        self.axes.xaxis.set_label_coords((left + 0.94) / 2, 0.075, self._figure.transFigure)
         axis.set_label_coords(0.04, 0.56, self._figure.transFigure)

@@ -141,7 +141,9 @@ class WorkingPapers:
         for (title, (name, value)), pen in zip(losses_of(contract).items(), PENS, strict=False):
             if law := self._pictures.law(name, value):
                 found[title] = law
-                if title != "gross" or law not in self._drawn:  # The layers of a tower share it.
+                # The layers of a tower share their gross, and the net of one alone says little.
+                is_aside = title == "net" and covers_of(self._program)
+                if not (is_aside or (title == "gross" and law in self._drawn)):
                     self._drawn.append(law)
                     yield laws.chances(title.capitalize(), law, name, pen, self._currency)
         if found:

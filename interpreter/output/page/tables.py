@@ -11,9 +11,9 @@ _NARROW, _WIDE = frozenset(" .,:;-/()'fijlrtI"), frozenset("%mwMW")
 _EMS = {"narrow": 0.4, "usual": 0.64, "wide": 0.98, "ideograph": 1.1, "fixed": 0.56}
 """The widths of characters in DejaVu, the widest of the fonts that a browser may fall back on."""
 _BOLD, _PADDING = 1.13, 0.9
-_WRAPS_AT = 8.5
+_WRAPS_AT = 9.5
 """Text may be broken between words once it is this many ems long."""
-_SMALLEST = 0.75
+SMALLEST = 0.75
 """The least share of its usual size to which type shrinks."""
 
 
@@ -82,9 +82,10 @@ def _table(table: Table) -> Html:
 
     parts = [tag("thead", *heading()), tag("tbody", *map(row, table.body()))]
     parts += [tag("tfoot", *map(row, table.footer))] * bool(table.footer)
-    needed = width(table)
-    kinds = f"least-{math.ceil(_SMALLEST * needed)}" + " by-point" * table.by_point
-    size = f"font-size: clamp({_SMALLEST}em, {100 / needed:.3f}cqw, 1em)"
+    # A table of rounded figures takes smaller type sooner than let its rows wrap.
+    needed = width(table, may_wrap=table.by_point)
+    kinds = f"least-{math.ceil(SMALLEST * width(table))}" + " by-point" * table.by_point
+    size = f"font-size: clamp({SMALLEST}em, {100 / needed:.3f}cqw, 1em)"
     return tag("div", tag("table", *parts, kind=kinds, style=size), kind="fits")
 
 
