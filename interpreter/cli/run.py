@@ -95,7 +95,7 @@ def run(
 
     A folder, or several files, are priced in parallel into one table.
     """
-    from ..output import console, export, terminal
+    from ..output import console, export, terminal, times
     from .changes import as_written, read_changes
     from .outputs import Outputs
     from .sweeps import read_sweeps
@@ -119,9 +119,12 @@ def run(
     outputs.check(program, math.prod(map(len, choices)))
     outputs.foresee(program)
     pricing = program.price(choices, years, extent or "reports")
-    for row in pricing.rows if verbose else ():
-        for name, number in row.numbers():
-            options.give_reasons(name, number.figure, messenger)
+    if verbose:
+        figures = [(name, x.figure) for row in pricing.rows for name, x in row.numbers()]
+        for name, figure in figures:
+            options.give_reasons(name, figure, messenger)
+        for line in times.where_time_went(figures):
+            messenger.remark(line)
     if form == "json":
         click.echo(export.pricing_json(pricing))
     elif form == "csv":

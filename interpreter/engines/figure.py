@@ -1,7 +1,7 @@
 """What is asked of the engines, and what they give back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from ..diagnostics import CedantError, Diagnostic
@@ -55,7 +55,7 @@ class Settings:
     seed: int = 0
     fixed_step: FixedStep | None = None
     progress: Callable[[int, int], None] | None = None
-    """Told the work done, and the most that there may be, as a simulation runs."""
+    """Told the work done, and the most that there may be, as an engine runs."""
     cluster: Pool | None = None
     """Takes a simulation's chunks, in place of this machine's cores."""
     summary_tolerance: float = SUMMARY_TOLERANCE
@@ -92,6 +92,15 @@ class Settings:
         return replace(self, method=None if name == "auto" else Method(name), fixed_step=None)
 
 
+@dataclass(frozen=True, eq=False)
+class TimeTaken:
+    """By one statistic. Figures that rest on the same one hold the same record."""
+
+    exact: float
+    """Seconds in the exact engines, whether or not one of them served."""
+    simulating: float
+
+
 @dataclass(frozen=True)
 class BoundedFigure:
     """A number with a bound on its distance from the true value."""
@@ -102,3 +111,4 @@ class BoundedFigure:
     reasons: tuple[str, ...] = ()
     """Which engine served each statistic that the figure rests on, and why."""
     warnings: tuple[Diagnostic, ...] = ()
+    times: tuple[TimeTaken, ...] = field(default=(), compare=False, repr=False)

@@ -88,6 +88,7 @@ def resting_on(figure: BoundedFigure, inner: Sequence[BoundedFigure]) -> Bounded
         method=least_exact(*{part.method for part in parts}),
         reasons=tuple(dict.fromkeys(r for part in parts for r in part.reasons)),
         warnings=tuple(dict.fromkeys(w for part in parts for w in part.warnings)),
+        times=tuple(dict.fromkeys(t for part in parts for t in part.times)),
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
+from time import perf_counter
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from ..diagnostics import CedantError, Diagnostic
@@ -17,7 +18,7 @@ from ..graph.walk import is_random, nodes_of, rewrite, walk
 from ..graph.years import refuse_missing, states_of, unrolled
 from . import budget
 from .allowance import Allowance, overdrawn, spending
-from .figure import FINEST_GRID, BoundedFigure, Method, Settings, least_exact
+from .figure import FINEST_GRID, BoundedFigure, Method, Settings, TimeTaken, least_exact
 from .lattice.bivariate.plan import BivariatePlan
 from .one_year.location_scale import standardised
 from .one_year.rules import OneYearRules
@@ -107,9 +108,18 @@ class Planner:
         return self._answers[question]
 
     def _answer(self, question: Question) -> BoundedFigure:
-        simulated = partial(self._simulated, question)
+        began, simulating = perf_counter(), 0.0
+
+        def simulated(why: str) -> BoundedFigure:
+            nonlocal simulating
+            start = perf_counter()
+            figure = self._simulated(question, why)
+            simulating = perf_counter() - start
+            return figure
+
         found = self._choose(question, self._figures, simulated, "this out")
-        figure = found.result
+        taken = TimeTaken(perf_counter() - began - simulating, simulating)
+        figure = replace(found.result, times=(taken,))
         if self._settings.fixed_step and figure.method is not Method.DIRECT:
             # A fixed step says nothing of its own error, so it is measured against the best figure.
             best = self._unforced.answer(question)

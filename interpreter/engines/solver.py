@@ -1,11 +1,11 @@
 """Works out any value that is not random, and carries error bounds through to it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -28,10 +28,13 @@ from .find.linearity import is_straight, with_unknown_outside
 from .find.search import search
 from .inner_figures import Group, InnerFigures, relative_error
 from .planner import Planner
+from .progress import Progress
 from .question import Question
 
 if TYPE_CHECKING:
     from .curves.curve import Curve
+
+_Part = TypeVar("_Part")
 
 _NEGLIGIBLE = 1e-11
 """An inner figure this accurate is not worth a second run to see what its error does."""
@@ -44,6 +47,8 @@ class Solver:
 
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
+        if (tell := self.settings.progress) and not isinstance(tell, Progress):
+            self.settings = replace(self.settings, progress=Progress(tell))
         self._planner = Planner(self.settings)
         self._known: dict[tuple[Node, int | None], BoundedFigure] = {}
         self._ledgers: dict[Node, tuple[Node, Iterator[Year], list[Year]]] = {}
@@ -65,6 +70,11 @@ class Solver:
         solver._planner = Planner(solver.settings, self._planner)
         solver._for_terms = self._for_terms
         return solver
+
+    def through(self, parts: Sequence[_Part]) -> Iterable[_Part]:
+        """The parts of a run, such as the rows of a sweep, with progress told across them."""
+        progress = self.settings.progress
+        return progress.through(parts) if isinstance(progress, Progress) else parts
 
     def foresee(self, *nodes: Node) -> None:
         """Says which figures will be asked for, so that they can share a simulation."""

@@ -1,4 +1,4 @@
-"""A progress bar that appears only once a simulation has proved to be long."""
+"""A progress bar that appears only once the work has proved to be long."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 PATIENCE = 1.0
-"""Seconds of simulation before the bar appears."""
+"""Seconds of work before the bar appears."""
 
 
 class ProgressBar:
-    def __init__(self, stream: TextIO, title: str = "Simulating") -> None:
+    def __init__(self, stream: TextIO, title: str = "Working") -> None:
         self.stream, self.title = stream, title
         self.began: float | None = None
         self.bar: Progress | None = None

@@ -87,7 +87,7 @@ def price(
     """Raises one error for all the reports and rows that fail, each cause once."""
     rows = [Row(choices) for choices in product(*sweeps)]
     errors: dict[tuple[str, str], Diagnostic] = {}
-    for row in rows:
+    for row in solver.through(rows):
         for error in _fill(row, program, solver, years, extent):
             where = f"This is the sweep's row {row.setting}." if row.choices else ""
             hint = "\n".join(filter(None, [error.hint, where]))
@@ -119,10 +119,12 @@ def _fill(
     for (_, span, value), year in product(reports, period if years else [None]):
         foresee(solver, value, span, year)
     errors: list[Diagnostic] = []
-    for name, span, value in reports:
+    for name, span, value in solver.through(reports):
         try:
             if years:
-                row.reports[name] = [measure(solver, value, span, year) for year in period]
+                row.reports[name] = [
+                    measure(solver, value, span, year) for year in solver.through(period)
+                ]
             else:
                 row.reports[name] = measure(solver, value, span)
         except CedantError as error:

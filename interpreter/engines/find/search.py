@@ -70,7 +70,8 @@ def search(
         x, error = _minimum(terms, f, scan, precision)
     f(x)
     method = least_exact(Method.DIRECT, *(figure.method for figure in f.figures.values()))
-    return replace(f.figures[x], value=x, error=error, method=method)
+    times = tuple(dict.fromkeys(t for figure in f.figures.values() for t in figure.times))
+    return replace(f.figures[x], value=x, error=error, method=method, times=times)
 
 
 def _scan(low: float, high: float) -> list[float]:
