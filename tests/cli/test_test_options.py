@@ -106,3 +106,11 @@ def test_a_counterexample_is_traced(cedant):
     assert year["year"] == found["always"]["counterexample"]["year"] > 1
     assert year["closing"]["reserve"]["value"] == found["sides"][0]["value"]
     assert year["subject"]["claims"]["value"] == found["parts"][0]["value"]
+
+
+def test_require_proof_passes_no_statement_that_is_only_searched(cedant):
+    text = 'test "root" { expect always sqrt(claims) <= claims + 1 }'
+    assert cedant("test a.cede", text).exit_code == 0
+    result = cedant("test a.cede --require-proof")
+    assert result.exit_code == 1
+    assert "this is not proved" in result.stdout

@@ -23,10 +23,10 @@ from cedant.graph import build
 from cedant.graph.evaluate import run_years
 from cedant.review.diff.wordings import Wordings
 from cedant.review.scenarios.decide import proofs
-from cedant.review.scenarios.prover import Prover, with_balances
 from cedant.review.scenarios.search import ScenarioSearch
 from cedant.review.scenarios.space import open_up
-from cedant.review.smt.bounded import BoundedSearch
+from cedant.review.smt.bounded import ALLOWANCE, BoundedSearch
+from cedant.review.smt.logic import Logic
 
 FIRST = int(os.environ.get("FIRST_SEED", 0))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("SEEDS", 2)))
@@ -75,8 +75,7 @@ def test_no_statement_that_simulation_refutes_is_proved(seed):
         (holds,) = space.roots
         assert not is_proved(space, holds, build.ONE), (text, statements[k])
 
-        ranges = Prover(with_balances([holds], space.domains))
-        bounded = BoundedSearch(holds, build.ONE, space, ranges.range)
+        bounded = BoundedSearch(holds, build.ONE, space, Logic(ALLOWANCE))
         next(bounded.suggestions(), None)
         if bound := bounded.cleared:
             is_small = np.maximum.accumulate(counts) <= (bound.claims or np.inf)

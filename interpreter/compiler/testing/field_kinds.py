@@ -4,13 +4,20 @@ from collections.abc import Iterator
 from typing import TypeGuard
 
 from ...syntax import tree
-from ..names.declarations import Declarations
+from ..names.declarations import Declarations, Role
 from ..values.values import Kind
+
+_HOLDERS = Role.CONTRACT, Role.PROGRAMME, Role.MODULE, Role.ALIAS
 
 
 def field_kinds(names: Declarations) -> dict[str, Kind]:
-    """A kind for each name that follows a dot: from what it is set to or compared with."""
-    kinds = {name: Kind.AMOUNT if name == "alae" else Kind.PLAIN for name in sorted(names.fields)}
+    """A kind for each field: from what it is set to or compared with."""
+    fields = {
+        n.name.name
+        for n in _parts(names)
+        if isinstance(n, tree.Field) and _may_be_claim(n.target, names)
+    }
+    kinds = {name: Kind.AMOUNT if name == "alae" else Kind.PLAIN for name in sorted(fields)}
     for node in _parts(names):
         match node:
             case (
@@ -20,7 +27,7 @@ def field_kinds(names: Declarations) -> dict[str, Kind]:
             ) if field.name in kinds:
                 kinds[field.name] = _kind_of(other) or kinds[field.name]
         for condition in _conditions(node):
-            if isinstance(condition, tree.Field):
+            if isinstance(condition, tree.Field) and condition.name.name in kinds:
                 kinds[condition.name.name] = Kind.TRUTH
     return kinds
 
@@ -31,6 +38,11 @@ def expense_fields(names: Declarations) -> frozenset[str]:
     shared = [node.pro_rata for node in _parts(names) if isinstance(node, tree.Cede)]
     fields = [*shared, *(side for sides in added for side in sides)]
     return frozenset(["alae", *(x.name.name for x in fields if isinstance(x, tree.Field))])
+
+
+def _may_be_claim(target: tree.Expression, names: Declarations) -> bool:
+    holder = names.meaning.get(target) if isinstance(target, tree.Name) else None
+    return holder is None or holder.role not in _HOLDERS
 
 
 def _is_sum(node: tree.SyntaxNode) -> TypeGuard[tree.Binary]:

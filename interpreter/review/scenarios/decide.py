@@ -1,16 +1,14 @@
 """Decides whether two values are always the same: by a scenario, by a proof, or not at all."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ...graph import build
 from ...graph.node import Node
 from ..verdict import Bound
 from .inputs import Scenario
-from .prover import Prover, merged_where_equal, with_balances
+from .prover import merged_where_equal, ranges_below
 from .search import Effort, Rule, ScenarioSearch
 from .space import Space
 
@@ -36,7 +34,8 @@ class Decision:
         self.bounds: dict[int, Bound] = {}
         """For one that is open, the scenarios for which it is proved."""
         self.tried = 0
-        for step in (self._search, self._prove, self._search_long, self._solve, self._search_more):
+        quick, long, further = (partial(self._search, effort) for effort in Effort)
+        for step in (quick, self._prove, long, self._solve, further):
             if self.open and not (any_one and self.refuted):
                 step()
                 self.tried = self.search.tried
@@ -51,18 +50,11 @@ class Decision:
         unlike = (self._equations[k] for k in self.open)
         return ScenarioSearch(self._space, [each.right - each.left for each in unlike])
 
-    def _search(self, batches: Effort | Iterable[list[Scenario]] = Effort.QUICK) -> None:
+    def _search(self, batches: Effort | Iterable[list[Scenario]]) -> None:
         places = self.open
         rules = [self._equations[k].rule for k in places]
         found = self.search.counterexamples(rules, batches, self._any_one)
         self.refuted |= {places[k]: scenario for k, scenario in found.items()}
-
-    def _search_long(self) -> None:
-        self._search(Effort.LONG)
-
-    def _search_more(self) -> None:
-        if not self.refuted:
-            self._search(Effort.FURTHER)
 
     def _prove(self) -> None:
         if self._space.is_single:
@@ -74,18 +66,21 @@ class Decision:
         return {k: self._equations[k][:2] for k in places}
 
     def _solve(self) -> None:
-        from ..smt.bounded import BoundedSearch
+        from ..smt.bounded import ALLOWANCE, BoundedSearch
+        from ..smt.logic import Logic
 
+        logic = Logic(ALLOWANCE)
         for k, sides in self._sides(self.open).items():
-            if k in self.refuted or (self._any_one and self.refuted):
+            if k in self.refuted or logic.is_spent or (self._any_one and self.refuted):
                 continue
-            ranges = Prover(with_balances(sides, self._space.domains))
-            bounded = BoundedSearch(*sides, self._space, ranges.range)
+            bounded = BoundedSearch(*sides, self._space, logic)
             for suggestion in bounded.suggestions():
                 self._search([self.search.with_any_luck(suggestion)])
                 if k in self.refuted:
                     break
             else:
+                if len(self._space.horizons) > 1 and (years := list(bounded.moving_balances())):
+                    self._search(self.search.long_runs(years))
                 if bounded.cleared:
                     self.bounds[k] = Bound(*bounded.cleared[:2])
 
@@ -98,16 +93,18 @@ def proofs(space: Space, sides: dict[int, tuple[Node, Node]], search: ScenarioSe
     fingerprint, domains = search.fingerprints(), space.domains
     merged = merged_where_equal(list(sides.values()), domains, fingerprint)
     rest = {k: pair for (k, pair), (a, b) in zip(sides.items(), merged, strict=True) if a is not b}
-    proved = [k for k in sides if k not in rest]
     if not rest:
-        return proved
+        return list(sides)
 
-    from ..smt.induction import proves_same
+    from ..smt.induction import proved_same
     from ..smt.merging import LocalProver
 
     merged = merged_where_equal(list(rest.values()), domains, fingerprint, LocalProver)
-    for (k, written), (a, b) in zip(rest.items(), merged, strict=True):
-        ranges = Prover(with_balances(written, domains))
-        if a is b or proves_same(*written, space.inputs, ranges.range):
-            proved.append(k)
-    return proved
+    # Two wordings gain by sharing their nodes. A statement is easier as it was written.
+    left = {
+        k: written if written[1] is build.ONE else (a, b)
+        for (k, written), (a, b) in zip(rest.items(), merged, strict=True)
+        if a is not b
+    }
+    shown = proved_same(list(left.values()), space.inputs, partial(ranges_below, domains))
+    return [k for k in sides if k not in left or left[k] in shown]

@@ -34,6 +34,8 @@ class Quantity(NamedTuple):
     is_expense: bool = False
     is_of_event: bool = False
     """Whether the claims of an event must agree in it, as the wording reads it for the event."""
+    is_signed: bool = False
+    """Whether the wording expects it to be negative at times."""
 
     @property
     def is_truth(self) -> bool:
@@ -41,7 +43,9 @@ class Quantity(NamedTuple):
 
     def likely(self, amount: float) -> Interval:
         """Where a field of a claim of this size would lie in real life."""
-        if self.kind in (Kind.AMOUNT, Kind.PLAIN) and self.name != "event":
+        if self.is_signed or self.name == "event":
+            return self.range
+        if self.kind in (Kind.AMOUNT, Kind.PLAIN):
             return Interval(0, amount if self.is_expense else INF)
         return Interval(0, 1) if self.kind is Kind.RATIO else self.range
 

@@ -134,6 +134,13 @@ def with_balances(
         assumed = wider
 
 
+def ranges_below(
+    domains: Mapping[Node, Interval], roots: Sequence[Node]
+) -> Callable[[Node], Interval]:
+    """Gives each node below the roots a range that holds in every year."""
+    return Prover(with_balances(roots, domains)).range
+
+
 class FinerProver(Protocol):
     def are_same(self, a: Node, b: Node) -> bool: ...
 

@@ -12,7 +12,7 @@ from ...graph.arrays import ELEMENTWISE, Array
 from ...graph.evaluate import Year
 from ...graph.node import Key, Node, Op
 from ...graph.tables import listing_of
-from ...graph.walk import rewrite, substitute_all, walk
+from ...graph.walk import is_categorical, rebuild, rewrite, substitute_all, walk
 from .alike import alike
 from .luck import mixed
 
@@ -40,7 +40,9 @@ def same_model(old: Sequence[Value], new: Sequence[Value], in_order: bool = True
     )
     if len(first) != len(second):
         return False
-    (first, tables), (second, others) = (_without_tables(x, in_order) for x in (first, second))
+    (first, tables), (second, others) = (
+        _without_tables(_plain(x), in_order) for x in (first, second)
+    )
     nodes = alike([*_numbered(first), *_numbered(second)])
     if nodes[: len(first)] != nodes[len(first) :] or len(tables) != len(others):
         return False
@@ -65,6 +67,27 @@ def _nodes(value: Value, fields: Sequence[str]) -> Iterator[Node]:
 
 
 _ABSENT = build.parameter("a field that the model lacks")
+
+
+def _plain(roots: list[Node]) -> list[Node]:
+    """Without the checks that naming a draw brings, and with each mixture's parts in one order."""
+    roots = rewrite(roots, lambda node: node.op is Op.REQUIRE, lambda _, args: args[0])
+    nodes, orders = walk(*roots), {}
+    for draw in filter(is_categorical, nodes):
+        users, chances = [n for n in nodes if draw in n.args], draw.args[0].args
+        only_picks = all(n.op is Op.PICK and draw not in n.args[1:] for n in users)
+        if only_picks and draw not in roots and all(x.op is Op.CONSTANT for x in chances):
+            orders[draw] = np.argsort([x.number for x in chances], kind="stable").tolist()
+
+    def reordered(node: Node, args: list[Node]) -> Node:
+        if node.op is Op.PICK:
+            return build.pick(args[0], [args[1 + k] for k in orders[node.args[0]]])
+        law = rebuild(args[0], [args[0].args[k] for k in orders[node]])
+        return rebuild(node, [law, *args[1:]])
+
+    return rewrite(
+        roots, lambda n: n in orders or (n.op is Op.PICK and n.args[0] in orders), reordered
+    )
 
 
 def _numbered(roots: Sequence[Node]) -> list[Node]:

@@ -141,18 +141,25 @@ class ScenarioSearch:
             yield self._shuffled(_RANDOM // 2, first, is_odd=True)
 
     def _long(self) -> Iterator[list[Scenario]]:
-        for years in self.space.horizons[1:]:
+        if len(self.space.horizons) > 1:
             repeated = [x for x in self._repeated(1) if bulk(x)[1] <= _LONG]
             singles = [*(self._scenario(1) for _ in range(_LONG)), *repeated[-_LONG:]]
-            steady = [x._replace(years=x.years * years) for x in singles]
-            # Something that happens once, and then the same year again and again.
-            shocks = [Scenario(a.years[:1] + b.years[1:]) for a, b in pairwise(steady[:_LONG])]
-            yield [*steady, *shocks, *self._shuffled(_LONG, years)]
-            runs = [*steady, *shocks]
-            yield [
-                runs[k]._replace(years=runs[k].years + runs[k].years[-1:] * (needed - years))
-                for k, needed in years_needed(self.space, runs).items()
-            ]
+            yield from self.long_runs(singles, self._shuffled(_LONG, self.space.horizons[-1]))
+
+    def long_runs(
+        self, singles: Sequence[Scenario], others: Sequence[Scenario] = ()
+    ) -> Iterator[list[Scenario]]:
+        """Each of these years again and again, for as long as the terms need."""
+        years = self.space.horizons[-1]
+        steady = [x._replace(years=x.years * years) for x in singles]
+        # Something that happens once, and then the same year again and again.
+        shocks = [Scenario(a.years[:1] + b.years[1:]) for a, b in pairwise(steady[:_LONG])]
+        runs = [*steady, *shocks]
+        yield [*runs, *others]
+        yield [
+            runs[k]._replace(years=runs[k].years + runs[k].years[-1:] * (needed - years))
+            for k, needed in years_needed(self.space, runs).items()
+        ]
 
     def _further(self) -> Iterator[list[Scenario]]:
         years, constants = self.space.horizons[0], self.space.constants

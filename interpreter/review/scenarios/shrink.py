@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
 from functools import lru_cache, partial
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
 from ...compiler.values.values import Kind
@@ -18,6 +18,11 @@ T = TypeVar("T")
 _MOST_ROUNDS = 80
 _FEW = 16
 """Above this many claims in all, they are changed together rather than one by one."""
+_BOOK = 200
+_SMALLER_BOOKS = (1, 1), (2, 1 / 2), (5, 1 / 5), (100, 1 / 100), (2, 1 / 4), (10, 1 / 4)
+"""What to multiply the size of its claims by, and their number."""
+_MOST_RUN = 3_000_000
+"""The claims of all the steps together. A large book may be left less simple than it could be."""
 
 
 def shrunk(space: Space, scenario: Scenario, rule: Rule) -> Scenario:
@@ -36,9 +41,12 @@ def shrunk(space: Space, scenario: Scenario, rule: Rule) -> Scenario:
         return oddities(space, candidate), digits, len(set(candidate.years)), round(oddness, 6)
 
     centres = {q.node: abs(usual(q, space)) or 1.0 for x in space.inputs for q in x.quantities}
+    allowed = _MOST_RUN
     for _ in range(_MOST_ROUNDS):
         for moves in (_likelier, _fewer, _rounder):
-            candidates = list(dict.fromkeys(moves(space, scenario)))
+            size = bulk(scenario)[1] + 1
+            candidates = list(dict.fromkeys(islice(moves(space, scenario), allowed // size)))
+            allowed -= size * len(candidates)
             breaches = first_breach(space, candidates, [rule])[0] if candidates else []
             broken = [
                 candidate._replace(years=candidate.years[:year])
@@ -81,8 +89,16 @@ def _fewer(space: Space, scenario: Scenario) -> Iterator[Scenario]:
         for k in range(len(years)) if len(years) <= _FEW else (0, len(years) - 1):
             outcome = years[k][at]
             yield scenario.replaced(k, at, outcome, True)
-            simpler = list(_shorter(outcome)) if each.claims else []
-            if len(outcome) > 1:
+            simpler = list(_shorter(outcome)) if each.claims and len(outcome) <= _BOOK else []
+            if len(outcome) > _BOOK:
+                # A large book stays one claim many times over, so that it can be written down.
+                (amount, *facts), count = max(outcome), len(outcome)
+                simpler = [
+                    each.copies((factor * amount, *facts), max(round(count * share), 1))
+                    for factor, share in _SMALLER_BOOKS
+                ]
+                simpler += [outcome[: -(count >> k) or -1] for k in range(1, count.bit_length(), 2)]
+            elif len(outcome) > 1:
                 total = (sum(item[0] for item in outcome), *outcome[0][1:])
                 largest = max(outcome)[0]
                 simpler += [(total,), tuple((largest, *item[1:]) for item in outcome)]

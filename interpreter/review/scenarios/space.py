@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import chain, combinations, islice, product
 from statistics import median_high
 from typing import Generic, NamedTuple, TypeVar
 
@@ -11,12 +12,12 @@ import numpy as np
 
 from ...compiler.testing.free_inputs import Opening
 from ...compiler.values.values import Kind, text_code, text_of
-from ...diagnostics import CedantError, Diagnostic
+from ...diagnostics import CedantError
 from ...engines import Solver
 from ...graph import build
 from ...graph.calendar import calendar_of
 from ...graph.evaluate import Year
-from ...graph.node import Node, Op
+from ...graph.node import COMPARISONS, Node, Op
 from ...graph.signs import never_negative
 from ...graph.walk import is_draw, is_figure, walk
 from ...graph.years import along_one_path, refuse_missing
@@ -31,6 +32,7 @@ T = TypeVar("T")
 
 SIZE = build.parameter("the size of the scenario's amounts so far")
 _USUAL_YEARS, _LONG_YEARS = 5, 60
+_MOST_GUESSES = 200
 _OTHER_TEXTS = "other", "yet another"
 LAST_YEAR = 1_000
 """No scenario goes further."""
@@ -180,32 +182,25 @@ class _Guess(NamedTuple):
 def _first_to_compile(
     guess: _Guess, summands: set[str], compiled_with: Callable[[_Guess], T]
 ) -> tuple[_Guess, T]:
-    """A field may be of another kind than it seemed, and a list may not serve as claims.
-
-    A guess that moves the first error further on, or leaves fewer errors, is kept.
-    """
+    """A field may be of another kind than it seemed, and a list may not serve as claims."""
     try:
         return guess, compiled_with(guess)
     except CedantError as error:
         first = error
-    unclear = [name for name, kind in guess.fields.items() if kind is Kind.PLAIN]
-    seen = [first.diagnostics]
-    for name, kind in product(2 * unclear, (Kind.TRUTH, Kind.TEXT)):
-        other = guess._replace(fields={**guess.fields, name: kind})
-        try:
+    fixed = guess._replace(models=[m for m in guess.models if m.name not in summands])
+    others = (guess._replace(fields=fields) for fields in _other_kinds(guess.fields))
+    for other in chain([fixed] if summands else [], islice(others, _MOST_GUESSES)):
+        with suppress(CedantError):
             return other, compiled_with(other)
-        except CedantError as error:
-            if _rank(error.diagnostics) < _rank(seen[-1]):
-                guess, seen = other, [*seen, error.diagnostics]
-    guess = guess._replace(models=[m for m in guess.models if m.name not in summands])
-    try:
-        return guess, compiled_with(guess)
-    except CedantError:
-        raise first from None
+    raise first
 
 
-def _rank(errors: Sequence[Diagnostic]) -> tuple[int, int]:
-    return len(errors), -sum(error.span.start for error in errors if error.span)
+def _other_kinds(fields: dict[str, Kind]) -> Iterator[dict[str, Kind]]:
+    """With ever more of the fields changed. A number comes first, as it has the widest range."""
+    for count in range(1, len(fields) + 1):
+        for kinds in product((Kind.AMOUNT, Kind.TRUTH, Kind.TEXT), repeat=count):
+            for names in combinations(fields, count):
+                yield fields | dict(zip(names, kinds, strict=True))
 
 
 def _renamed_inside(old: Sequence[Node], new: Sequence[Node]) -> dict[str, str]:
@@ -255,11 +250,18 @@ def _space(
     numbers |= {figure_in(1, figure, solver) for figure in figures.values()}
     constants = sorted({abs(x) for x in numbers if x and np.isfinite(x) and x not in texts})
     present, agreed = set(nodes), set(_agreed_within_events(nodes))
+    compared = (node.args for node in nodes if node.op in COMPARISONS)
+    signed = {a for args in compared for a, b in (args, args[::-1]) if -INF < (b.constant or 0) < 0}
     used, samples = [], []
     for model, each in zip(models, inputs, strict=True):
         if each.claims in present or each.quantities[0].node in present:
             amount, *fields = each.quantities
-            fields = [q._replace(is_of_event=q.is_of_event and q.node in agreed) for q in fields]
+            fields = [
+                q._replace(
+                    is_of_event=q.is_of_event and q.node in agreed, is_signed=q.node in signed
+                )
+                for q in fields
+            ]
             each = each._replace(quantities=(amount, *(q for q in fields if q.node in present)))
             years = sampled(model, each, solver)
             described = [_described(q, n, years, texts) for n, q in enumerate(each.quantities)]

@@ -4,7 +4,7 @@ z3 works in exact arithmetic and on a model of the language, so what it finds is
 The search runs each one.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -13,11 +13,13 @@ from ...compiler.values.values import Kind
 from ...graph.node import Node, Op
 from ...graph.walk import walk
 from ..scenarios.inputs import MOST_CLAIMS, Input, Item, Outcome, Scenario
+from ..scenarios.prover import ranges_below
 from ..scenarios.ranges import Interval
 from ..scenarios.space import Space
 from . import terms
 from .induction import MOST_NODES
 from .logic import (
+    Allowance,
     Formula,
     Logic,
     Model,
@@ -32,7 +34,9 @@ from .logic import (
 from .terms import Term
 from .years import Setting, SymbolicClaim, SymbolicYear
 
-_QUERIES = 8
+ALLOWANCE = Allowance(120_000, 2_000_000)
+"""With many products the numbers grow long, so the late steps of a query are slow."""
+_MOST_BALANCES = 6
 _CLEAR = 1e-4
 """A gap of this share of a typical amount is no rounding."""
 
@@ -49,31 +53,43 @@ class Size(NamedTuple):
 class BoundedSearch:
     """Seeks scenarios in which the two sides are not the same."""
 
-    def __init__(
-        self, left: Node, right: Node, space: Space, range_of: Callable[[Node], Interval]
-    ) -> None:
+    def __init__(self, left: Node, right: Node, space: Space, logic: Logic) -> None:
         self._sides, self._space = (left, right), space
-        self._setting = Setting(Logic(_QUERIES), space.inputs, range_of)
+        self._setting = Setting(logic, space.inputs, ranges_below(space.domains, self._sides))
         self._nodes = walk(left, right)
         self.cleared: Size | None = None
         """The largest size that is proved to hold no such scenario."""
 
     def suggestions(self) -> Iterator[Scenario]:
-        with suppress(UndecidedError):
-            for size in self._sizes() if len(self._nodes) <= MOST_NODES else ():
+        for size in self._sizes() if len(self._nodes) <= MOST_NODES else ():
+            try:
                 yield from self._of_size(size)
+            except UndecidedError:
+                if not size.is_copied:
+                    return  # The larger sizes are harder still.
+
+    def moving_balances(self) -> Iterator[Scenario]:
+        """Single years that move a balance, which may take a claim that meets many conditions."""
+        logic = self._setting.logic
+        states = [node for node in self._nodes if node.op is Op.CARRIED]
+        with suppress(UndecidedError):
+            for state in states[:_MOST_BALANCES] if len(self._nodes) <= MOST_NODES else ():
+                (year,) = self._years(Size(1, 1))
+                closing, likely = year[state.closing], list(self._likely(year))
+                facts = all_of(*likely, *self._stated(year), year.facts(), negation(closing.fault))
+                for step in self._space.constants[::-1][:_MOST_BALANCES]:
+                    size = logic.number(step)
+                    is_far = any_of(closing.value >= size, closing.value <= -size)
+                    if (model := logic.example(facts, is_far)) is not None:
+                        yield self._scenario(model, [year])
+                        break
 
     def _sizes(self) -> Iterator[Size]:
         has_claims = any(each.claims for each in self._space.inputs)
         years = self._space.only_year or (3 if self._space.horizons != (1,) else 1)
         first = self._space.only_year or 1
-        sizes = [
-            Size(1, first),
-            Size(1, first, True),
-            Size(1, years),
-            Size(3, first),
-            Size(3, years),
-        ]
+        few = [Size(claims, span) for claims in (1, 2, 3) for span in (first, years)]
+        sizes = [few[0], Size(1, first, True), *few[1:]]
         return iter(dict.fromkeys(size if has_claims else Size(0, size.years) for size in sizes))
 
     def _of_size(self, size: Size) -> Iterator[Scenario]:
@@ -101,6 +117,8 @@ class BoundedSearch:
 
     def _years(self, size: Size) -> Iterator[SymbolicYear]:
         logic = self._setting.logic
+        if logic.is_spent:
+            raise UndecidedError
         states = [node for node in self._nodes if node.op is Op.CARRIED]
         opening = dict.fromkeys(states, Term(logic.zero))
         for number in range(1, size.years + 1):

@@ -19,13 +19,25 @@ from ...graph.walk import walk
 from ..scenarios.inputs import Input
 from ..scenarios.ranges import Interval
 from . import sums, terms
-from .logic import Formula, Logic, Number, UndecidedError, all_of, any_of, choice, implies, negation
+from .logic import (
+    Allowance,
+    Formula,
+    Logic,
+    Number,
+    UndecidedError,
+    all_of,
+    any_of,
+    choice,
+    implies,
+    negation,
+)
 from .sums import Form, Summand
 from .terms import Term
 from .years import Group, Lemma, Setting, SymbolicYear
 
 MOST_NODES = 4_000
-_QUERIES = 12
+_ALLOWANCE = Allowance(300_000, 5_000_000)
+"""Enough for the true statements of the tests, and a few seconds at most for a false one."""
 _YEARS_BACK = 3
 _MOST_CONJECTURES = 400
 _MOST_RELATED = 8
@@ -34,13 +46,24 @@ _MOST_RELATED = 8
 Invariant = Callable[[Mapping[Node, Term]], Formula]
 
 
-def proves_same(
-    left: Node, right: Node, inputs: Sequence[Input], range_of: Callable[[Node], Interval]
-) -> bool:
-    """`range_of` gives a range that holds in every year."""
-    with suppress(UndecidedError):
-        return _Proof(left, right, Setting(Logic(_QUERIES), inputs, range_of)).succeeds()
-    return False
+def proved_same(
+    pairs: Sequence[tuple[Node, Node]],
+    inputs: Sequence[Input],
+    ranges: Callable[[Sequence[Node]], Callable[[Node], Interval]],
+) -> set[tuple[Node, Node]]:
+    """The pairs share one allowance of work, and the smallest go first.
+
+    `ranges` gives, for the nodes below some roots, a range that holds in every year.
+    """
+    logic, proved = Logic(_ALLOWANCE), set()
+    for pair in sorted(dict.fromkeys(pairs), key=lambda pair: len(walk(*pair))):
+        with suppress(UndecidedError):
+            if (
+                not logic.is_spent
+                and _Proof(*pair, Setting(logic, inputs, ranges(pair))).succeeds()
+            ):
+                proved.add(pair)
+    return proved
 
 
 def _is_sound(state: Node, balances: Mapping[Node, Term]) -> Formula:
@@ -127,6 +150,8 @@ class _Proof:
 
         guesses = [form for form in guesses if Lemma(form).claims in now.wholes]
         for (_, at, _), group in groupby(sorted(guesses, key=stage), stage):
+            if self._logic.is_spent:
+                raise UndecidedError
             claims, forms = sets[at], [form for form in group if not self._is_plain(form)]
             for event, unit in self._units(claims) if forms else ():
                 wanted = [unit.weighted(self._logic, form) >= 0 for form in forms]

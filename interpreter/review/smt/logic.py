@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import z3
 
@@ -13,8 +14,6 @@ Formula: TypeAlias = Any
 """A truth of z3, or Python's own where it is known at once."""
 Model: TypeAlias = Any
 
-_QUERY = 400_000
-"""The resource count of one query. Unlike a limit on time, it ends the same way on every run."""
 _ROUNDING = Fraction(1, 10**14)
 
 
@@ -22,14 +21,23 @@ class UndecidedError(Exception):
     """z3 has given up, or the work allowed is spent."""
 
 
-class Logic:
-    """`queries` is how many of the hardest queries it may ask, or their worth in easier ones."""
+class Allowance(NamedTuple):
+    """In z3's resource count. Unlike a limit on time, it ends the same way on every run."""
 
-    def __init__(self, queries: float) -> None:
+    each_query: int
+    in_all: int
+
+
+class Logic:
+    def __init__(self, allowance: Allowance) -> None:
         self._context = z3.Context()
         self._names = count()
-        self._budget, self._spent = queries * _QUERY, 0
+        self._allowance, self._spent = allowance, 0
         self.zero, self.one = self.exactly(Fraction(0)), self.exactly(Fraction(1))
+
+    @property
+    def is_spent(self) -> bool:
+        return self._spent >= self._allowance.in_all
 
     def exactly(self, number: Fraction) -> Number:
         return z3.RealVal(str(number), self._context)
@@ -54,20 +62,18 @@ class Logic:
         formula = all_of(*facts)
         if formula is False:
             return None
-        # The usual solver is the quicker, and nlsat the stronger on products of variables.
-        for solver in (z3.SimpleSolver(self._context), self._nonlinear()):
-            if self._spent >= self._budget:
-                break
-            solver.set(rlimit=_QUERY)
-            solver.add(formula)
-            answer = solver.check()
-            self._spent = solver.statistics().get_key_value("rlimit count")
-            if answer != z3.unknown:
-                return solver.model() if answer == z3.sat else None
-        raise UndecidedError
-
-    def _nonlinear(self) -> Any:
-        return z3.Tactic("qfnra-nlsat", self._context).solver()
+        if self.is_spent:
+            raise UndecidedError
+        solver = z3.SimpleSolver(self._context)
+        # Products are linearised step by step. The complete method works on algebraic numbers,
+        # whose cost the resource count does not measure.
+        solver.set("rlimit", self._allowance.each_query, "arith.nl.nra", False)
+        solver.add(formula)
+        answer = solver.check()
+        self._spent = solver.statistics().get_key_value("rlimit count")
+        if answer == z3.unknown:
+            raise UndecidedError
+        return solver.model() if answer == z3.sat else None
 
     def follows(self, conclusion: Formula, *facts: Formula) -> bool:
         try:
@@ -85,7 +91,7 @@ class Logic:
                 model = self.example(facts, negation(all_of(*(conclusions[k] for k in group))))
             except UndecidedError:
                 halves = group[len(group) // 2 :], group[: len(group) // 2]
-                groups += halves if len(group) > 1 and self._spent < self._budget else ()
+                groups += halves if len(group) > 1 and not self.is_spent else ()
                 continue
             if model is None:
                 shown += group
@@ -94,6 +100,7 @@ class Logic:
         return sorted(shown)
 
 
+@lru_cache(maxsize=4096)
 def rational(x: float) -> Fraction:
     """The simple fraction that a float stands for: 3/10 for 0.3, and 1/3 for a third."""
     exact = Fraction(x)
@@ -109,8 +116,7 @@ def holds_in(model: Model, formula: Formula) -> bool:
 
 
 def value_in(model: Model, number: Number) -> float:
-    value = model.eval(number, True)
-    return float((value.approx(20) if z3.is_algebraic_value(value) else value).as_fraction())
+    return float(model.eval(number, True).as_fraction())
 
 
 def all_of(*formulas: Formula) -> Formula:

@@ -1,28 +1,23 @@
 """Whether two nodes are the same whatever the sums, balances and inputs below them come to."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 from ...graph.arrays import ELEMENTWISE
 from ...graph.node import Node, Op
 from ...graph.walk import walk
 from ..scenarios.ranges import Interval
 from . import terms
-from .logic import Formula, Logic
+from .logic import Allowance, Formula, Logic
 from .terms import Term
 
-_QUERIES = 4
+_ALLOWANCE = Allowance(100_000, 1_500_000)
 
 
 class LocalProver:
     def __init__(self, range_of: Callable[[Node], Interval]) -> None:
-        self._range_of = range_of
+        self._logic, self._range_of = Logic(_ALLOWANCE), range_of
         self._terms: dict[Node, Term] = {}
         self._facts: dict[Node, Formula] = {}
-
-    @cached_property
-    def _logic(self) -> Logic:
-        return Logic(_QUERIES)
 
     def are_same(self, a: Node, b: Node) -> bool:
         nodes = walk(a, b, stop=lambda node: node.op not in ELEMENTWISE, past_years=False)
