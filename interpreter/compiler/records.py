@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
+from ..data.summary import FileSummary
 from ..diagnostics import Span
 from ..graph.node import Node
 from ..syntax import tree
@@ -198,6 +199,8 @@ class DataSource(NamedTuple):
     value: Value
     years: range | None
     """The calendar years of observed claims. The first is year 1."""
+    summary: Callable[[], FileSummary]
+    """What has been read of it so far."""
 
 
 class Override(NamedTuple):

@@ -8,14 +8,16 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
 
+import numpy as np
 import polars as pl
 
-from .delimited import separator_of, split
 from .files import DataFile
 from .header import SAMPLE, header_of
+from .headings import unit_of
 from .layout import Layout, key_of
+from .separators import separator_of, split
 from .sheet import Sheet, SheetColumn
-from .totals import MENTION
+from .totals import may_hold_totals
 
 _EDGE = 100_000
 """The bytes at each end of the file that are looked at first."""
@@ -37,7 +39,7 @@ def read_large_text(file: DataFile, layout: Layout, likely: Collection[str]) -> 
     except (UnicodeDecodeError, csv.Error):
         return None
     width = max(map(len, rows), default=0)
-    if len(rows) < SAMPLE or (layout.header or 0) >= SAMPLE or not separator.isascii():
+    if len(rows) < SAMPLE or (layout.header or 0) >= SAMPLE or len(separator.encode()) > 1:
         return None
     name = f"`{file.name}`"
     place = header_of(name, [row + [""] * (width - len(row)) for row in rows], layout, ())
@@ -55,10 +57,12 @@ def read_large_text(file: DataFile, layout: Layout, likely: Collection[str]) -> 
     if layout.decimal == "," and not commas:
         types = [pl.String if kind is pl.Float64 else kind for kind in types]
     blank_lines = max(tail[len(tail.rstrip(b"\r\n")) :].count(b"\n") - 1, 0)
+    above = sum(max(len(row) - 1, 0) for row in rows[: place + 1])
 
     def read(columns: Sequence[int], types: Sequence[type[pl.DataType]]) -> list[pl.Series]:
         # Polars overlooks cells beyond the last column unless it is asked for one of them.
         schema = {str(k): kind for k, kind in enumerate(types)} | {_OVERFLOW: pl.Int8}
+        marks: list[int] = []
         frames = [
             pl.read_csv(
                 block,
@@ -70,11 +74,13 @@ def read_large_text(file: DataFile, layout: Layout, likely: Collection[str]) -> 
                 missing_columns="insert",
                 decimal_comma=commas,
             ).pipe(_compact)
-            for number, block in enumerate(_blocks(file, most_points))
+            for number, block in enumerate(_counted(_blocks(file, most_points), separator, marks))
         ]
         frame = pl.concat(frames, how="vertical_relaxed")
         if frame[_OVERFLOW].null_count() < len(frame):
             raise pl.exceptions.ComputeError("a row is too long")
+        if sum(marks) != above + (len(frame) - blank_lines) * (len(types) - 1):
+            raise pl.exceptions.ComputeError("the rows are not all of one length")
         return [frame[str(k)].head(len(frame) - blank_lines) for k in columns]
 
     def read_later(column: int) -> pl.Series:
@@ -116,6 +122,14 @@ def _blocks(file: DataFile, most_points: int | None) -> Iterator[bytes]:
             yield block
 
 
+def _counted(blocks: Iterator[bytes], separator: str, counts: list[int]) -> Iterator[bytes]:
+    """Notes how many separators each block has outside quotes."""
+    for block in blocks:
+        bare = b"".join(block.split(b'"')[::2]) if b'"' in block else block
+        counts.append(int(np.count_nonzero(np.frombuffer(bare, np.uint8) == ord(separator))))
+        yield block
+
+
 def _compact(frame: pl.DataFrame) -> pl.DataFrame:
     frame = frame.with_columns(pl.col(pl.String).str.strip_chars().replace("", None))
     return pl.DataFrame([v.shrink_dtype() if v.dtype == pl.Int64 else v for v in frame])
@@ -126,7 +140,11 @@ def first_wanted(
 ) -> list[int]:
     """The columns likely to be used, and all the text, where a row of totals would show."""
     keys = set(map(key_of, likely))
-    wanted = [k for k, name in enumerate(headings) if key_of(name) in keys or types[k] == pl.String]
+    wanted = [
+        k
+        for k, name in enumerate(headings)
+        if keys & {key_of(name), key_of(unit_of(name).name)} or types[k] == pl.String
+    ]
     return wanted or [0]
 
 
@@ -143,8 +161,8 @@ def tidy_sheet(
     columns = list(loaded.values())
     if layout.skip or all(values.has_nulls() for values in columns):
         return None
-    texts = (values.unique() for values in columns if values.dtype == pl.String)
-    if layout.totals != "keep" and any(text.str.contains(MENTION).any() for text in texts):
+    suspects = (may_hold_totals(headings[k], values) for k, values in loaded.items())
+    if layout.totals != "keep" and any(suspects):
         return None
 
     def load(column: int) -> SheetColumn:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ..diagnostics import refusal
 from .layout import DateOrder
-from .sheet import LEAVE_OUT, Cells, Floats, Integers, distinct, first
+from .numbers import gaps_in
+from .sheet import LEAVE_OUT, Cells, Floats, Integers, Mask, distinct, first, holds
 
 Moments = NDArray[np.datetime64]
 
@@ -36,17 +37,38 @@ _MONTHS = {
     )
     for name in names.split()
 }
+_ZONE = r"(?:z|utc|gmt|[cewmp][esd]s?t|bst|mes?z|jst)"
 _CLOCK = re.compile(
-    r"[t ,]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:[t ,:_-]+(?=\d\d?:|\d\d?\.\d\d\.\d\d)|(?<=\d{8})[t _-]?(?=\d{6}\b|\d{6}z))"
+    r"(\d\d?)[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,:]\d+)?)?"
+    rf" ?([ap]m)? ?{_ZONE}? ?(?:[+-]\d\d(?::?\d\d)?)?$"
 )
+_YEAR_LAST = re.compile(r"(.*\d) (\d\d:\d\d:\d\d)(?: \S+)? (\d{4})")
+"""As C and Java print it: `Thu Jul 2 14:30:00 CEST 2020`."""
+_UNIX = re.compile(r"\d{9,10}|(\d{12,13})")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _PART = r"(\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?"
 _DATE = re.compile(rf"{_PART}([-/., ]+){_PART}[-/., ]+{_PART}\.?")
-_JOINED = re.compile(r"(\d{4})()(\d\d)(\d\d)|(\d\d?)()([a-z]{3})(\d{4})")
+_JOINED = re.compile(r"(\d{4})()(\d\d)(\d\d)|(\d\d?)()([a-z]{3})(\d{4}|\d\d)")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
+_SHORTEST_DATE = len("1/1/20")
 _DAY_ZERO = datetime(1899, 12, 30)
 _YEARS = range(1800, 2200)
 """A date outside these years is a slip of the finger, or a system's stand-in for none."""
+_STAND_INS = np.array(
+    [
+        *("1800-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01"),
+        *("1911-11-11", "1950-01-01", "1960-01-01", "1969-12-31", "1970-01-01", "2049-12-31"),
+        *("2079-06-06", "2099-01-01", "2099-12-31", "2100-01-01", "2100-12-31", "2199-12-31"),
+    ],
+    "datetime64[D]",
+)
+"""The first and last days of systems' calendars, which they write for no date."""
+_NEAR = np.timedelta64(5 * 365, "D")
+"""Such a day is taken at its word if another date is as near as this."""
+_NO_DATE = r"^[0\W]+$|^0?0\W0?1\W1900|^0?1\W0?0\W1900|^1900\W01\W00|\b9999|\b0001\b|\b1753\b"
+CENTURY_TURN = 50
+"""Two-digit years from this one are of the 1900s."""
 _PLACES: dict[DateOrder, tuple[int, int, int]] = {
     "day first": (2, 1, 0),
     "month first": (2, 0, 1),
@@ -58,19 +80,25 @@ _PLACES: dict[DateOrder, tuple[int, int, int]] = {
 class Dates(NamedTuple):
     years: Integers
     times: Floats
-    """The part of its year gone when each date begins."""
+    """The part of its year gone when each date begins. NaN in a gap."""
 
 
 def readings(
     text: str, stated: DateOrder | None = None, days_after_1900: int = 0
 ) -> dict[DateOrder, datetime]:
     """What the text means in each order that it fits. If it fits one alone, it speaks for it."""
-    text = unicodedata.normalize("NFKC", text).strip().lower()
+    text = unicodedata.normalize("NFKC", text).strip().strip("#'").lower()
     if _SERIAL.fullmatch(text):
         seconds = round((float(text.replace(",", ".")) + days_after_1900) * 86400)
         moment = _DAY_ZERO + timedelta(seconds=seconds)
         return dict.fromkeys(_PLACES, moment)
-    clock = _CLOCK.search(text)
+    if (unix := _UNIX.fullmatch(text)) and not re.match(r"(?:19|20)\d\d[01]\d[0-3]\d", text):
+        moment = datetime(1970, 1, 1) + timedelta(seconds=int(text) // (1000 if unix[1] else 1))
+        return dict.fromkeys(_PLACES, moment)
+    if year_last := _YEAR_LAST.fullmatch(text):
+        text = year_last.expand(r"\1 \3 \2")
+    # The date of `Thu 14.03.20` is no time of day.
+    clock = _CLOCK.search(text, _SHORTEST_DATE)
     text = _WEEKDAY.sub("", text[: clock.start()] if clock else text)
     match = _DATE.fullmatch(text) or _JOINED.fullmatch(text)
     if not match:
@@ -94,13 +122,12 @@ def _date(year: str, month: str, day: str, clock: re.Match[str] | None) -> datet
     if len(year) not in (2, 4) or len(day) > 2:
         return None
     try:
-        century = 0 if len(year) == 4 else 2000 if int(year) < 50 else 1900
+        century = 0 if len(year) == 4 else 2000 if int(year) < CENTURY_TURN else 1900
         moment = datetime(century + int(year), _MONTHS.get(month) or int(month), int(day))
         if clock is None:
             return moment
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
-        second = int(float((clock[3] or "0").replace(",", ".")))
-        return moment.replace(hour=hour, minute=int(clock[2]), second=second)
+        return moment.replace(hour=hour, minute=int(clock[2]), second=int(clock[3] or 0))
     except ValueError:
         return None
 
@@ -110,25 +137,48 @@ def is_spelled_as_date(text: str) -> bool:
     return not text.replace(".", "", 1).replace(",", "", 1).isdigit() and bool(readings(text))
 
 
-def dates(cells: Cells, hint: str = LEAVE_OUT) -> Dates:
+def dates(cells: Cells, hint: str = LEAVE_OUT, gaps: bool = False, real: range = range(0)) -> Dates:
+    """With `gaps`, a cell may hold no date, or a stand-in for one. In `real` years none is that."""
+    cells.refuse_unsaved()
     values = cells.values
     if values.dtype in (pl.Date, pl.Datetime):
-        cells.refuse(values.is_null().to_numpy(), "stands where a date is needed", hint)
+        if not gaps:
+            cells.refuse(values.is_null().to_numpy(), "stands where a date is needed", hint)
         local = values if values.dtype == pl.Date else values.dt.replace_time_zone(None)
         moments = local.cast(pl.Datetime("ms")).to_numpy()
     else:
-        moments = _from_text(cells, hint)
+        absent = gaps_in(cells) | holds(values.cast(pl.String).str.contains(_NO_DATE))
+        dated = ~(absent & gaps)
+        moments = np.full(len(values), "NaT", "datetime64[s]")
+        if dated.any():
+            own = cells._replace(sheet=cells.sheet.where(dated), values=values.filter(dated))
+            moments[dated] = _from_text(own, hint)
     year = moments.astype("datetime64[Y]")
     start, end = year.astype(moments.dtype), (year + 1).astype(moments.dtype)
     years = year.astype(np.int64) + 1970
     outside = (years < _YEARS.start) | (years >= _YEARS.stop)
-    cells.refuse(outside, f"is not between {_YEARS.start} and {_YEARS.stop}", hint)
-    return Dates(years, (moments - start) / (end - start))
+    stand_ins = _stand_ins(moments) & ((years < real.start) | (years >= real.stop))
+    if not gaps:
+        cells.refuse(outside, f"is not between {_YEARS.start} and {_YEARS.stop}", hint)
+        complaint = f"is in {years[first(stand_ins)]}, and is what systems write for no date"
+        cells.refuse(stand_ins, complaint, hint)
+    return Dates(years, np.where(outside | stand_ins, np.nan, (moments - start) / (end - start)))
+
+
+def _stand_ins(moments: Moments) -> Mask:
+    days = moments.astype("datetime64[D]")
+    found = np.isin(days, _STAND_INS)
+    others = days[~found]
+    for day in np.unique(days[found]):
+        is_alone = not len(others) and "1905" < str(day) < "2050"
+        if is_alone or (np.abs(others - day) < _NEAR).any():
+            found &= days != day
+    return found
 
 
 def _from_text(cells: Cells, hint: str) -> Moments:
     sheet = cells.sheet
-    texts, text_of = distinct(cells.values.cast(pl.String).str.strip_suffix(".0"))
+    texts, text_of = distinct(cells.values.cast(pl.String).str.replace(r"^(\d+)\.0$", "$1"))
     stated = sheet.layout.dates
     found = [readings(text or "", stated, sheet.days_after_1900) for text in texts]
     unread = np.array([not reading for reading in found])[text_of]

@@ -1,26 +1,25 @@
 """Reads CSV and its kin with care, whatever the encoding and the separator."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import islice
+from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from ..diagnostics import refusal
 from ..syntax.encoding import likely_encodings
 from .files import DataFile
-from .header import SAMPLE, below_header, sorts_of
+from .header import below_header
 from .layout import Layout
+from .separators import separator_of, split
 from .sheet import Sheet, SheetColumn
 
-NO_SEPARATOR = "\x1f"
 MOST_COLUMNS = 16_384
 _BATCH_CELLS = 500_000
 _MOST_CELLS = 400_000_000
-_STATED_SEPARATOR = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _NOT_WESTERN = re.compile("[\udca1-\udcff]{3}|[\udc81\udc83\udc8d\udc8f\udc90\udc9d]")
 
@@ -32,8 +31,10 @@ def read_delimited(file: DataFile, layout: Layout, named: Collection[str]) -> Sh
     records = _records(name, text, separator)
     batches, lengths = [], Counter[int]()
     last: list[str] = []
+    each_length: list[int] = []
     while batch := list(_batch(records)):
         lengths.update(map(len, batch))
+        each_length += map(len, batch)
         last, width = batch[-1], max(*lengths, 1)
         if width > MOST_COLUMNS or width * lengths.total() > _MOST_CELLS:
             raise refusal(
@@ -54,7 +55,7 @@ def read_delimited(file: DataFile, layout: Layout, named: Collection[str]) -> Sh
             f"{name}, row {len(grid)}: the file ends after {len(last)} of {usual} cells",
             f"If it was cut short, export it again. If the row is no data: `skip = {len(grid)}`.",
         )
-    return sheet
+    return replace(sheet, lengths=np.array(each_length))
 
 
 def _batch(records: Iterator[list[str]]) -> Iterator[list[str]]:
@@ -66,11 +67,6 @@ def _batch(records: Iterator[list[str]]) -> Iterator[list[str]]:
             return
 
 
-def split(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
-    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=True)
-
-
 def _records(name: str, text: str, separator: str) -> Iterator[list[str]]:
     row = 0
     try:
@@ -80,27 +76,6 @@ def _records(name: str, text: str, separator: str) -> Iterator[list[str]]:
     except csv.Error:
         title = f"{name}, row {row + 1}: a quotation mark opens a cell, and none closes it"
         raise refusal(title, "The file is damaged or cut short. Export it again.") from None
-
-
-def separator_of(text: str, layout: Layout) -> tuple[str, str]:
-    """The separator, and the text without any line that declares it."""
-    if stated := _STATED_SEPARATOR.match(text):
-        return layout.separator or stated[1], text[stated.end() :]
-    if layout.separator:
-        return layout.separator, text
-    scores = {mark: _rows_alike(text[:100_000], mark) for mark in (NO_SEPARATOR, *"\t;|,")}
-    return max(scores, key=scores.__getitem__), text
-
-
-def _rows_alike(text: str, separator: str) -> int:
-    """How many rows the separator cuts into the same number of cells, headings among them."""
-    lines = io.StringIO(text, newline="")
-    rows = list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), SAMPLE))
-    counts = Counter(len(row) for row in rows if len(row) > 1)
-    # With one column of decimal commas, every row but the heading falls in two.
-    sorts = sorts_of([[cell.strip() for cell in row] for row in rows if len(row) > 1])
-    headed = {len(row) for row in sorts if "word" in row}
-    return max((counts[length] for length in headed), default=0)
 
 
 def _decode(file: DataFile, stated: str | None) -> str:

@@ -19,6 +19,11 @@ Sort = Literal["number", "date", "word"] | None
 
 SAMPLE = 200
 """The rows from which a file's layout is judged."""
+_SCALE = re.compile(
+    r"\bin (?:\S{1,3} )?(?:thousands?|millions?|000s?|tsd|mio)\b|(?:[£$€'\u2019(]|[A-Z]{3} )000s?\b"
+    r"|[£$€] ?(?:m|k|mn)\b|\b(?:TEUR|[km](?:EUR|USD|GBP|CHF))\b",
+    re.IGNORECASE,
+)
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
@@ -107,10 +112,18 @@ def below_header(
     filled = holds(grid.select(pl.any_horizontal(pl.all().is_not_null())).to_series())
     rows = np.arange(1, len(grid) + 1)
     sheet = Sheet(name, layout, headings, columns.__getitem__, rows, separator)
-    sheet = sheet.where(filled & (rows > place + 1) & ~np.isin(rows, layout.skip))
+    sheet = without_skipped(sheet.where(filled & (rows > place + 1)))
+    titles = (cell for row in top[:place] for cell in row if cell and _SCALE.search(cell))
+    if layout.units != "keep" and (title := next(titles, None)):
+        hint = 'Figures are read as they stand: multiply them if need be, and add `units = "keep"`.'
+        sheet.warn(f"{name}: the title {quoted(title)} gives a unit, which is not applied", hint)
     if separator is not None:
         _refuse_overflow(sheet)
     return sheet
+
+
+def without_skipped(sheet: Sheet) -> Sheet:
+    return sheet.without(np.isin(sheet.row_numbers(), sheet.layout.skip), "named by `skip`")
 
 
 def _refuse_overflow(sheet: Sheet) -> None:

@@ -22,6 +22,8 @@ class Layout:
     totals: Literal["skip", "keep"] | None = None
     missing: float | Literal["skip"] | None = None
     text: tuple[str, ...] = ()
+    units: Literal["convert", "keep"] | None = None
+    hidden: Literal["skip", "keep"] | None = None
 
 
 def field_name(heading: str) -> str:

@@ -7,17 +7,27 @@ import numpy as np
 import polars as pl
 
 from ..diagnostics import refusal
+from .headings import CURRENCY, is_identifier, unit_of
+from .layout import key_of, quoted
 from .sheet import LEAVE_OUT, Cells, Floats, Integers, Mask, distinct, first, holds
 
 _PARTS = (
     r"^(?P<before>[^0-9]*?)(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)"
     r"(?P<exponent>[eE][+-]?[0-9]{1,3})?(?P<after>[^0-9]*)$"
 )
-_CURRENCY = re.compile(
-    r"(?:US|AU?|CA?|NZ|HK|S|R)?\$|[£€¥₹₩₪₺₽]|kr|Fr|zł|Kč|USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|SEK|NOK"
-    r"|DKK|PLN|CZK|HUF|CNY|HKD|SGD|INR|KRW|ZAR|BRL|MXN|TRY|ILS|AED|SAR|BMD"
-)
-_CODES = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP"}
+_CURRENCY = re.compile(CURRENCY)
+_CODES = {
+    "$": "USD",
+    "US$": "USD",
+    "€": "EUR",
+    "£": "GBP",
+    "¥": "JPY",
+    "Fr": "CHF",
+    "A$": "AUD",
+    "AU$": "AUD",
+    "C$": "CAD",
+    "CA$": "CAD",
+}
 _SIGNS = {"#": 1.0, "+#": 1.0, "-#": -1.0, "#-": -1.0, "(#)": -1.0}
 _SAME_MARKS = {"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"}
 _GAP = r"(?i)^(?:#[a-z/0_ ]+[!?]?|n/?a|n\.a\.|nan|null|none|\W*-+\W*|\.|\?)$"
@@ -105,12 +115,35 @@ def gaps_in(cells: Cells) -> Mask:
 
 def numbers(cells: Cells, hint: str = LEAVE_OUT) -> Numbers:
     """Every cell must be a number or a gap."""
+    cells.refuse_unsaved()
     if cells.values.dtype.is_numeric():
         result = Numbers(cells.values.cast(pl.Float64).to_numpy())
     else:
         result = _from_text(cells, hint)
     cells.refuse(np.isinf(result.values), "is not a finite number", hint)
-    return result
+    return _in_units(cells, result)
+
+
+def _in_units(cells: Cells, found: Numbers) -> Numbers:
+    """Applies a unit in the heading, unless the program spells it out, as in `t.loss_000s`."""
+    unit, sheet, key = unit_of(cells.heading), cells.sheet, key_of(cells.heading)
+    shows_percent = found.percent or (cells.signs is not None and (cells.signs == "%").any())
+    if unit.size == 1 or shows_percent or sheet.layout.units == "keep":
+        return found
+    # Dividing by 100 rounds as the cell `2.3%` does; multiplying by 0.01 does not.
+    values = found.values * unit.size if unit.size > 1 else found.values / round(1 / unit.size)
+    converted = Numbers(values, unit.size < 1, found.money)
+    if sheet.layout.units == "convert" or not (sized := np.abs(values) > 0).any():
+        return converted
+    is_kept = key in sheet.spelled_out and key != key_of(unit.name)
+    row = first(sized)
+    written, meant = (f"{x[row]:,.12g}" for x in (found.values, values))
+    sheet.warn(
+        f"{cells.place(row)}: the heading says {unit.words}, and {cells.shown(row)} is read as "
+        + (written if is_kept else meant),
+        f'For {meant}, add `units = "convert"`. For {written}, add `units = "keep"`.',
+    )
+    return found if is_kept else converted
 
 
 def _from_text(cells: Cells, hint: str) -> Numbers:
@@ -120,11 +153,7 @@ def _from_text(cells: Cells, hint: str) -> Numbers:
     spelling = Spelling(text)
     cells.refuse(~spelling.is_number & ~spelling.gaps, "is not a number", hint)
     currencies = spelling.each("currency")
-    if len({dress.currency for dress in spelling.dresses if dress} - {""}) > 1:
-        usual = first(currencies != "")
-        complaint = f"is not in the currency of {cells.shown(usual)} in row "
-        other = (currencies != "") & (currencies != currencies[usual])
-        cells.refuse(other, f"{complaint}{cells.sheet.row_number(usual)}", "Convert it first.")
+    _refuse_two_currencies(cells, currencies)
     values = spelling.read(_decimal_mark(cells, spelling))
     if cells.stored is not None:
         values = np.where(np.isnan(values), cells.stored.to_numpy(), values)
@@ -133,6 +162,19 @@ def _from_text(cells: Cells, hint: str) -> Numbers:
         complaint = "has no percent sign, though others in its column do"
         cells.refuse(~percent & (np.abs(values) > 1), complaint, "Write them all in one way.")
     return Numbers(values, bool(percent.any()), bool((currencies != "").any()))
+
+
+def _refuse_two_currencies(cells: Cells, written: np.ndarray) -> None:
+    """A currency is written in the cell, or shown by its format."""
+    if cells.signs is not None:
+        signs, sign_of = distinct(cells.signs)
+        shown = np.array([_CODES.get(s, s) if s and s != "%" else "" for s in signs])[sign_of]
+        written = np.where(written == "", shown, written)
+    usual = first(written != "")
+    if (other := (written != "") & (written != written[usual])).any():
+        witness = f"{cells.shown(usual)} in row {cells.sheet.row_number(usual)}"
+        hint = f"One is in {quoted(written[first(other)])} and one in {quoted(written[usual])}."
+        cells.refuse(other, f"is not in the currency of {witness}", f"{hint} Convert it first.")
 
 
 def _decimal_mark(cells: Cells, spelling: Spelling) -> str:
@@ -169,6 +211,12 @@ def _two_readings(cells: Cells, spelling: Spelling, row: int) -> None:
 def amounts(cells: Cells, hint: str = LEAVE_OUT) -> Numbers:
     """Numbers, with gaps as `missing` says: they stay NaN only if they are to be skipped."""
     result, missing = numbers(cells, hint), cells.sheet.layout.missing
+    if cells.merged is not None and not is_identifier(cells.heading):
+        merged = holds(cells.merged)
+        if missing is None:
+            hint = "If the amount is for the merged rows together, add `missing = 0`."
+            cells.refuse(merged, "is merged with the cell above", f"{hint} If not, unmerge them.")
+        result = result._replace(values=np.where(merged, np.nan, result.values))
     gaps = np.isnan(result.values)
     if missing is None:
         cells.refuse(gaps, "stands where a number is needed", _MISSING)

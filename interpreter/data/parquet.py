@@ -9,6 +9,7 @@ import polars as pl
 
 from .bulk import first_wanted, tidy_sheet
 from .files import DataFile
+from .header import without_skipped
 from .layout import Layout
 from .sheet import Sheet, SheetColumn, holds
 
@@ -22,7 +23,7 @@ def read_parquet(file: DataFile, layout: Layout) -> Sheet:
     rows = np.arange(1, len(columns[0]) + 1 if columns else 1)
     sheet = Sheet(f"`{file.name}`", layout, headings, lambda k: SheetColumn(columns[k]), rows)
     filled = np.any([holds(values.is_not_null()) for values in columns], axis=0)
-    return sheet.where(filled & ~np.isin(rows, layout.skip))
+    return without_skipped(sheet.where(filled))
 
 
 def read_large_parquet(file: DataFile, layout: Layout, likely: Collection[str]) -> Sheet | None:

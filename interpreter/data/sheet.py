@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -11,11 +11,17 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..diagnostics import CedantError, Diagnostic, did_you_mean, refusal
+from .headings import unit_of
 from .layout import Layout, key_of, listed, quoted
+from .summary import FileSummary, LeftOut
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+UNSAVED = "a formula with no saved result"
+"""The text of such a cell."""
+_ROWS_NAMED = 6
 
 
 class SheetColumn(NamedTuple):
@@ -24,10 +30,14 @@ class SheetColumn(NamedTuple):
     values: pl.Series
     stored: pl.Series | None = None
     """Beside a workbook's text, those cells that hold true numbers, in full precision."""
+    signs: pl.Series | None = None
+    """The currency or `%` that a workbook's format shows beside each number."""
+    merged: pl.Series | None = None
+    """True where a cell has its value from one above, with which it is merged."""
 
     def take(self, rows: Integers) -> SheetColumn:
-        stored = None if self.stored is None else self.stored.gather(rows)
-        return SheetColumn(self.values.gather(rows), stored)
+        rest = (None if part is None else part.gather(rows) for part in self[1:])
+        return SheetColumn(self.values.gather(rows), *rest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +52,12 @@ class Sheet:
     separator: str | None = None
     days_after_1900: int = 0
     """What to add to a serial date, in a workbook that counts from 1904."""
+    lengths: Integers | None = None
+    """In a text file, the number of cells in each row that `load` gives."""
+    spelled_out: frozenset[str] = frozenset()
+    """The keys of the names by which the program asks for columns."""
     kept: Integers | None = None
+    left_out: tuple[LeftOut, ...] = ()
     warnings: list[Diagnostic] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -55,6 +70,31 @@ class Sheet:
     def where(self, wanted: Mask) -> Sheet:
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
 
+    def without(self, unwanted: Mask, reason: str) -> Sheet:
+        """The other rows, and a record of why these were left out."""
+        if not unwanted.any():
+            return self
+        rows = np.flatnonzero(unwanted)
+        record = LeftOut(reason, len(rows), tuple(map(self.row_number, rows[:_ROWS_NAMED])))
+        return replace(self.where(~unwanted), left_out=(*self.left_out, record))
+
+    def summary(self, columns: Mapping[str, int | None]) -> FileSummary:
+        headings = {role: self.headings[k] for role, k in columns.items() if k is not None}
+        return FileSummary(self.name.replace("`", ""), len(self), self.left_out, headings)
+
+    def row_lengths(self) -> Integers | None:
+        return (
+            self.lengths if self.lengths is None or self.kept is None else self.lengths[self.kept]
+        )
+
+    def is_text(self, heading: str) -> bool:
+        """Whether the `text` argument names the column."""
+        return key_of(heading) in map(key_of, self.layout.text)
+
+    def row_numbers(self) -> Integers:
+        rows = np.asarray(self.source_rows)
+        return rows if self.kept is None else rows[self.kept]
+
     def row_number(self, row: int) -> int:
         return int(self.source_rows[row if self.kept is None else int(self.kept[row])])
 
@@ -63,17 +103,20 @@ class Sheet:
         return Cells(self, index, *(column if self.kept is None else column.take(self.kept)))
 
     def find(self, *names: str) -> int | None:
-        """The column with the first of these names that the sheet has."""
+        """The column with the first of these names that the sheet has, with a unit or without."""
         for name in names:
-            found = [k for k, heading in enumerate(self.headings) if heading == name] or [
-                k
-                for k, heading in enumerate(self.headings)
-                if key_of(heading) == key_of(name) != ""
-            ]
+            key, headings = key_of(name) or None, list(enumerate(self.headings))
+            found = (
+                [k for k, heading in headings if heading == name]
+                or [k for k, heading in headings if key_of(heading) == key]
+                or [k for k, heading in headings if key_of(unit_of(heading).name) == key]
+            )
             if len(found) > 1:
                 places = " and ".join(str(k + 1) for k in found)
                 title = f"{self.name}: columns {places} are both called `{name}`"
-                raise refusal(title, "Give them different headings.")
+                if len({key_of(self.headings[k]) for k in found}) < len(found):
+                    raise refusal(title, "Give them different headings.")
+                continue
             if found:
                 return found[0]
         return None
@@ -116,6 +159,8 @@ class Cells(NamedTuple):
     column: int
     values: pl.Series
     stored: pl.Series | None
+    signs: pl.Series | None
+    merged: pl.Series | None
 
     @property
     def heading(self) -> str:
@@ -129,6 +174,11 @@ class Cells(NamedTuple):
         if value is None:
             return "an empty cell"
         return quoted(f"{value:.12g}" if isinstance(value, float) else str(value))
+
+    def refuse_unsaved(self) -> None:
+        if self.stored is not None and (unsaved := holds(self.values == UNSAVED)).any():
+            hint = "Open the workbook in a spreadsheet program, recalculate it, and save it."
+            raise refusal(f"{self.place(first(unsaved))}: this is {UNSAVED}", hint)
 
     def refuse(self, faulty: NDArray[Any], complaint: str, hint: str = "") -> None:
         """Raises for the first faulty cell, if there is one. `{row}` in the hint is its row."""

@@ -1,15 +1,17 @@
 """Claims year by year, in order of occurrence: what listings and year loss tables become."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from ..diagnostics import refusal
-from .fields import Fields, text_field
-from .numbers import amounts, complete, gaps_in
+from .events import added_up, grouped
+from .fields import Fields, Parts
+from .layout import key_of
+from .numbers import amounts, complete
 from .sheet import Cells, Floats, Integers, Sheet
+from .summary import FileSummary
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,7 @@ class Years:
     """Equal for the claims of one event in a year. None where each claim is its own event."""
     fields: Fields
     event_column: int | None
+    summary: FileSummary
     weights: Floats | None = None
     """Each year's probability, unless all are equally likely."""
     first_year: int = 1
@@ -31,12 +34,15 @@ class Years:
 AMOUNTS = ("Loss", "Amount", "Mean Loss")
 
 
-def amount_column(sheet: Sheet, name: str | None) -> int:
+def amount_column(sheet: Sheet, name: str | None, *others: str) -> int:
     usual = [heading for heading in AMOUNTS if name is None and sheet.find(heading) is not None]
+    usual = [
+        heading for heading in usual if key_of(heading) in map(key_of, sheet.headings)
+    ] or usual
     if len(usual) > 1:
         title = f"{sheet.name} has both `{usual[0]}` and `{usual[1]}`"
         raise refusal(title, f'Say which holds the claims: `amount = "{usual[0]}"`.')
-    return sheet.needed("amount", name, *AMOUNTS)
+    return sheet.needed("amount", name, *usual, *others)
 
 
 def stated_times(cells: Cells) -> Floats:
@@ -51,29 +57,44 @@ def in_order(
     years: Integers,
     count: int,
     times: Floats | None,
-    amount: int,
-    event: int | None,
-    used: Collection[int | None],
+    events: Integers | None,
+    columns: Mapping[str, int | None],
+    used: Collection[int | None] = (),
+    add_up: bool = False,
 ) -> Years:
-    """`years` run from 0 to below `count`. Claims at one time keep the order of the file."""
+    """`years` run from 0 to below `count`. Claims at one time keep the order of the file.
+
+    `columns` are those taken for each argument. With `add_up`, each event's rows are one claim.
+    """
+    amount = columns["amount"]
+    assert amount is not None
     sizes = amounts(sheet.cells(amount)).values
-    events = None if event is None else _events(sheet.cells(event), years, count)
-    skipped = np.isnan(sizes)
-    if skipped.any() or not _is_in_order(years, times):
-        order = np.argsort(years if times is None else 2.0 * years + times, kind="stable")
-        if skipped.any():
-            order, years = order[~skipped[order]], years[~skipped]
-        sheet, sizes = sheet.take(order), sizes[order]
-        times = None if times is None else times[order]
-        events = None if events is None else events[order]
-    counts = np.bincount(years, minlength=count)
+    if (skipped := np.isnan(sizes)).any():
+        sheet, sizes, years = (
+            sheet.without(skipped, "with no amount"),
+            sizes[~skipped],
+            years[~skipped],
+        )
+        times = None if times is None else times[~skipped]
+        events = None if events is None else events[~skipped]
+    summary = sheet.summary(columns)._replace(totals=(("total", float(sizes.sum())),))
+    rows, parts = None, None
+    if not _is_in_order(years, times):
+        rows = np.argsort(years if times is None else 2.0 * years + times, kind="stable")
+    if add_up and events is not None:
+        rows = np.arange(len(sheet)) if rows is None else rows
+        claims = grouped(events[rows])
+        parts, sizes = Parts(sheet.take(rows), claims), added_up(claims, sizes[rows])
+        rows, events = rows[np.unique(claims, return_index=True)[1]], None
+    elif rows is not None:
+        sizes, events = sizes[rows], None if events is None else events[rows]
+    if rows is not None:
+        sheet, times = sheet.take(rows), None if times is None else times[rows]
+    counts = np.bincount(years if parts is None else years[rows], minlength=count)
+    taken = [*used, *(k for role, k in columns.items() if role != "event")]
+    shared = None if events is None else _shared(events)
     return Years(
-        counts,
-        sizes,
-        times,
-        None if events is None else _shared(events),
-        Fields(sheet, used),
-        event,
+        counts, sizes, times, shared, Fields(sheet, taken, parts), columns["event"], summary
     )
 
 
@@ -82,21 +103,6 @@ def _is_in_order(years: Integers, times: Floats | None) -> bool:
     if times is not None:
         later &= (times[1:] >= times[:-1]) | (years[1:] != years[:-1])
     return bool(later.all())
-
-
-def _events(cells: Cells, years: Integers, count: int) -> Integers:
-    """A number for each event in each year. A claim that names none is an event by itself."""
-    values = cells.values
-    if values.dtype in (pl.Int8, pl.Int16, pl.Int32, pl.Int64) and not values.has_nulls():
-        codes = values.to_numpy()
-        if codes.min() >= 0 and (span := int(codes.max()) + 1) * count < 2**53:
-            pairs: Integers = years * span
-            pairs += codes
-            return pairs
-    field = text_field(cells)
-    alone = len(field.labels) + np.arange(len(years))
-    codes = np.where(gaps_in(cells), alone, field.values.astype(np.int64))
-    return years * (len(field.labels) + len(years)) + codes
 
 
 def _shared(events: Integers) -> Floats | None:

@@ -144,7 +144,7 @@ def test_a_skipped_total_must_add_up(saved, label, amount, warnings):
         (workbook(ROWS)[:-40], "cannot be read as a workbook"),
         (parquet(ROWS)[:-40], "cannot be read as Parquet"),
         (parquet([["Loss"], [1]], pl.lit(2**30).cast(pl.Date)), "cannot be read as Parquet"),
-        (b"\xd0\xcf\x11\xe0" + bytes(9), "an old .xls workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(9), "cannot be read as a workbook"),
         (workbook(ROWS, ROWS), '`sheet = "Sheet1"`'),
         (workbook([["Loss"], [1], ["#N/A"], [3]], corner=(1, 2)), "row 4, column `Loss`: `#N/A`"),
         (workbook([["Loss"], [1], [3], ["#REF!"]]), "row 4, column `Loss`: `#REF!`"),

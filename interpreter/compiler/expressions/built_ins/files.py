@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ....data.files import named_file
+from ....data.headings import unit_of
 from ....data.layout import Layout, key_of, listed, quoted
 from ....diagnostics import CedantError, Note, did_you_mean
 from ...records import DataSource
@@ -17,6 +18,7 @@ from .registry import BuiltInCall, built_in
 
 if TYPE_CHECKING:
     from ....data.fields import Fields
+    from ....data.summary import FileSummary
     from .datasets import FileColumns
 
 Read = Callable[["_Reading"], Value]
@@ -25,11 +27,7 @@ _LAYOUT = list(asdict(Layout()))
 _ALL_OTHERS = "all others"
 _EVENTS = ("Event", "Event Id")
 _SELECTION = ["samples", "sample_count", "summary", "sample_type", "quantile"]
-_BOOKKEEPING = (
-    *("Year", "Chance Of Loss", "SD Loss", "Max Loss"),
-    *("Impacted Exposure", "Footprint Exposure", "Mean Impacted Exposure", "Max Impacted Exposure"),
-)
-"""Columns that loss tables carry as a matter of course."""
+_CURRENCIES = ("currency", "ccy", "curr", "währung", "devise")
 
 
 def _is_text(term: Located) -> bool:
@@ -71,10 +69,18 @@ def _finite(what: str) -> Callable[[Located], float]:
     return read
 
 
+def _code(term: Located) -> str:
+    return term.text() if _is_text(term) else str(term.whole("an event's code", -1e15, 1e15))
+
+
 def _separator(term: Located) -> str:
     mark = {"tab": "\t", "\\t": "\t"}.get(term.text(), term.text())
+    if mark == "spaces":
+        return mark
     if len(mark) != 1 or mark in '"\r\n\0':
-        raise term.origin.error("a separator is one character", hint='Such as `";"`, or `"tab"`.')
+        raise term.origin.error(
+            "a separator is one character", hint='Such as `";"`, `"tab"` or `"spaces"`.'
+        )
     return mark
 
 
@@ -94,7 +100,14 @@ _ARGUMENTS: dict[str, Callable[[Located], Any]] = {
     "last_year": lambda term: term.whole("a year", -1e9, 1e9),
     "samples": _text_or(_one_of("mean", "all"), _counting("a sample's number")),
     "sample_count": _counting("the number of samples"),
-    "summary": lambda term: term.whole("a `SummaryId`"),
+    "summary": _text_or(_one_of("all"), lambda term: term.whole("a `SummaryId`")),
+    "only": _several(Located.text),
+    "sd": _several(Located.text),
+    "units": _one_of("convert", "keep"),
+    "hidden": _one_of("skip", "keep"),
+    "no_event": _several(_code),
+    "new_year": _one_of("join", "split"),
+    "repeats": _one_of("add", "separate"),
     "sample_type": _one_of("analytical", "sampled"),
     "quantile": _finite("a quantile"),
     "rate": _text_or(Located.text, _finite("a rate")),
@@ -112,20 +125,37 @@ class _Reading:
         self.ignored: tuple[str, ...] = given.pop("ignore", ())
         self.arguments = given
         self.years: range | None = None
+        self.summary: Callable[[], FileSummary]
 
-    def columns(self, fields: Fields) -> FileColumns:
+    def columns(self, fields: Fields, summary: FileSummary) -> FileColumns:
         from .datasets import FileColumns
 
+        self.summary = partial(fields.added_to, summary)
         return FileColumns(fields, self.origin, self.session)
 
-    def claim_fields(self, fields: Fields, expected: Sequence[str] = ()) -> FileColumns:
-        """A column that nothing reads may hold money that is being left out."""
-        for name in self.ignored:
-            if name != _ALL_OTHERS:
-                fields.sheet.named(name)
-        known = set(map(key_of, (*self.ignored, *expected, *_EVENTS, *self.session.names.fields)))
-        known.add(key_of(self.arguments.get("event", "")))
+    def claim_fields(
+        self, fields: Fields, summary: FileSummary, use_of_sds: str | None = None
+    ) -> FileColumns:
+        """A column that nothing reads may hold money that is being left out.
+
+        A loss table gives `use_of_sds`, the advice on how to use any SDs that it has left.
+        """
+        from ....data.loss_columns import BOOKKEEPING, warn_of_unused_sds
+
+        sheet = fields.sheet
+        ignored = [sheet.headings[sheet.named(n)] for n in self.ignored if n != _ALL_OTHERS]
+        known = set(map(key_of, (*ignored, *_EVENTS, *self.session.names.fields)))
+        known.add(key_of(summary.columns.get("event", "")))
+        known |= {key_of(h) for h in sheet.headings if key_of(unit_of(h).name) in known}
+        if use_of_sds:
+            warn_of_unused_sds(fields, known, use_of_sds)
+        if use_of_sds is not None:
+            known.update(map(key_of, BOOKKEEPING))
         unread = {name: h for name, h in fields.headings.items() if key_of(name) not in known}
+        for heading in (h for name, h in unread.items() if name.startswith(_CURRENCIES)):
+            if sheet.cells(sheet.named(heading)).values.drop_nulls().n_unique() > 1:
+                hint = f'If they have been converted to one, add `ignore = "{heading}"`.'
+                sheet.warn(f"{sheet.name}: {quoted(heading)} has more than one currency", hint)
         if unread and _ALL_OTHERS not in self.ignored:
             name, heading = next(iter(unread.items()))
             fields.sheet.warn(
@@ -133,10 +163,10 @@ class _Reading:
                 f"A column is a field of each claim, as in `claim.{name}`. To do without it, add\n"
                 f'`ignore = "{heading}"`, a list of columns, or `ignore = "{_ALL_OTHERS}"`.',
             )
-        return self.columns(fields)
+        return self.columns(fields, summary)
 
 
-def _reader(name: str, own: list[str], description: str) -> Callable[[Read], Read]:
+def _reader(name: str, own: list[str], last: list[str], description: str) -> Callable[[Read], Read]:
     """Registers a function whose file is read once, however often its call is compiled."""
 
     def work(read: Read, call: BuiltInCall) -> Value:
@@ -151,28 +181,32 @@ def _reader(name: str, own: list[str], description: str) -> Callable[[Read], Rea
                 value = read(reading)
             except CedantError as error:
                 raise error.placed(span) from None
-            sources[key] = DataSource(reading.file.path, span, value, reading.years)
+            sources[key] = DataSource(
+                reading.file.path, span, value, reading.years, reading.summary
+            )
         return sources[key].value
 
     def register(read: Read) -> Read:
-        words = ", ".join(f"{word} = ..." for word in [*own, *_LAYOUT])
+        words = ", ".join(f"{word} = ..." for word in [*own, *_LAYOUT, *last])
         built_in(f"{name}(path, {words})", description)(partial(work, read))
         return read
 
     return register
 
 
-@_reader("table", [], "The rows of a data file. `t.loss` is a column, as a list.")
+@_reader("table", [], [], "The rows of a data file. `t.loss` is a column, as a list.")
 def _table(reading: _Reading) -> Value:
     from ....data.table import read_table
     from .datasets import rows_of
 
-    return rows_of(reading.columns(read_table(reading.file, reading.layout)))
+    fields = read_table(reading.file, reading.layout)
+    return rows_of(reading.columns(fields, fields.sheet.summary({})))
 
 
 @_reader(
     "observed",
     ["amount", "date", "year", "time", "event", "first_year", "last_year", "ignore"],
+    ["no_event", "new_year"],
     "Actual claims, year by year. Year 1 is the first calendar year in the file.",
 )
 def _observed(reading: _Reading) -> Value:
@@ -196,12 +230,13 @@ def _observed(reading: _Reading) -> Value:
                 [Note(other.span, f"here it is {other.years.start}")],
             )
             reading.session.warn(warning)
-    return observed_claims(years, reading.claim_fields(years.fields))
+    return observed_claims(years, reading.claim_fields(years.fields, years.summary))
 
 
 @_reader(
     "year_losses",
     ["years", *_SELECTION, "amount", "year", "event", "weight", "time", "day", "date", "ignore"],
+    ["only", "repeats", "no_event"],
     "One of the years of a year loss table, as a claim stream.",
 )
 def _year_losses(reading: _Reading) -> Value:
@@ -209,12 +244,14 @@ def _year_losses(reading: _Reading) -> Value:
     from .datasets import YearLosses
 
     years = read_year_losses(reading.file, reading.layout, **reading.arguments)
-    return YearLosses(years, reading.claim_fields(years.fields, _BOOKKEEPING))
+    advice = "Use the table of samples, or `event_losses`."
+    return YearLosses(years, reading.claim_fields(years.fields, years.summary, advice))
 
 
 @_reader(
     "event_losses",
     ["amount", "rate", "sd", "maximum", "event", *_SELECTION, "ignore"],
+    ["only"],
     "A year's claims from an event loss table: each event occurs at its Poisson rate.",
 )
 def _event_losses(reading: _Reading) -> Value:
@@ -222,4 +259,6 @@ def _event_losses(reading: _Reading) -> Value:
     from .datasets import EventLosses
 
     events = read_event_losses(reading.file, reading.layout, **reading.arguments)
-    return EventLosses(events, reading.claim_fields(events.fields, _BOOKKEEPING))
+    is_declined = reading.arguments.get("sd") == ("",)
+    advice = "" if is_declined else 'Name one column, or two that add up: `sd = ["...", "..."]`.'
+    return EventLosses(events, reading.claim_fields(events.fields, events.summary, advice))
