@@ -6,9 +6,10 @@ import numpy as np
 
 from ...distributions.bounded import Beta
 from ...graph import build
+from ...graph.arrays import Array
 from ...graph.node import Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse
-from ...graph.walk import is_random, open_draws, substitute_all
+from ...graph.walk import dependants, is_random, open_draws, substitute_all, walk
 from ..laws import law as law_with
 from ..plans.driver import LawDriver
 from ..plans.plan import Plan
@@ -25,7 +26,7 @@ from ..plans.sources import (
 )
 from ..question import DeclinedError
 from .curved import CurvedClaims
-from .event_table import BetaMixture, chances_between
+from .event_table import EventGroups
 from .severity import Severity, Stretch
 from .steps import in_steps
 from .summed import SummedClaims
@@ -140,38 +141,54 @@ def _event_table(amounts: list[Node], chance: Node, event: Node) -> Severity | N
     if not _FEW_EVENTS < outcome_count(event) <= _MOST_POINTS:
         return None
     rows, chance = combinations_of([event], chance)
-    year = rows.year()
+    first, group = _alike([chance, *amounts], loss, rows)
+    unknown = {loss: Piecewise.identity(len(first))}
     try:
-        share, *pieces = aligned(
-            analyse([chance, *amounts], {loss: Piecewise.identity(len(rows))}, year)
-        )
+        share, *pieces = aligned(analyse([chance, *amounts], unknown, rows.taken(first).year()))
     except NotPiecewiseError:
         return None
     if share.degree or max(piece.degree for piece in pieces) > 1:
         return None
     edges = np.maximum(share.edges, 0)
     row, k = np.nonzero(edges[:, :-1] < edges[:, 1:])
-    weights = rows.weights[row] * share.coefficients[row, k, 0]
     lines = np.stack([piece.terms(1)[row, k] for piece in pieces], axis=-1)
     if not np.isfinite(lines).all():
         return None
-    parameters = [year.checked(arg)[row] for arg in loss.args[0].args]
-    laws = law_with(loss.law_spec, parameters)
+    year = rows.year()
+    laws = law_with(loss.law_spec, [year.checked(arg) for arg in loss.args[0].args])
     assert isinstance(laws, Beta)
+    events = EventGroups(laws, rows.weights, group)
     low, high, flat = edges[row, k], edges[row, k + 1], ~lines[:, 1].any(axis=-1)
+    shares = share.coefficients[row, k, 0]
     first, kind = distinct(np.c_[low, high, lines.reshape(len(row), -1)][~flat])
     if len(first) > _MOST_KINDS:
         return None
     stretches = []
     for number, one in enumerate(np.flatnonzero(~flat)[first]):
         which = np.flatnonzero(~flat)[kind == number]
-        if total := weights[which].sum():
-            own = law_with(loss.law_spec, [values[which] for values in parameters])
-            assert isinstance(own, Beta)
-            mixture = BetaMixture(own, weights[which] / total)
-            if low[one] < mixture.high:
-                end = min(high[one], mixture.high)
-                stretches.append(Stretch(mixture, total, low[one], end, *lines[one]))
-    masses = weights * chances_between(laws, low, high)
+        total, mixture = events.mixture(row[which], shares[which])
+        if mixture is not None and low[one] < mixture.high:
+            end = min(high[one], mixture.high)
+            stretches.append(Stretch(mixture, total, low[one], end, *lines[one]))
+    masses = shares[flat] * events.chances_between(row[flat], low[flat], high[flat])
     first, kind = distinct(lines[flat, 0])
-    return Severity(lines[flat, 0][first], np.bincount(kind, masses[flat], len(first)), stretches)
+    return Severity(lines[flat, 0][first], np.bincount(kind, masses, len(first)), stretches)
+
+
+def _alike(roots: list[Node], loss: Node, rows: Rows) -> tuple[Array, Array]:
+    """Groups events whose amounts are one function of the loss, as `distinct` does rows."""
+    nodes = walk(*roots, stop=lambda node: node is loss)
+    varying, year = dependants(nodes, lambda node: node is loss), rows.year()
+    inputs = [year[root] for root in roots if root not in varying]
+    for node in (node for node in nodes if node in varying and node is not loss):
+        values = {k: year[arg] for k, arg in enumerate(node.args) if arg not in varying}
+        if node.op is Op.IF and 0 in values and 2 in values:
+            # The loss of a certain event does not matter to an uncertain one.
+            values[2] = np.where(values[0] == 1, 0.0, values[2])
+        inputs += values.values()
+    columns = [x for x in inputs if np.size(x) > 1 and (x != x[0]).any()]
+    bits = np.array(columns, dtype=float).reshape(-1, len(rows)).T.copy()
+    if not columns:
+        return np.zeros(1, dtype=np.intp), np.zeros(len(rows), dtype=np.intp)
+    _, first, group = np.unique(bits.view(f"V{bits[0].nbytes}").ravel(), True, True)
+    return first, group

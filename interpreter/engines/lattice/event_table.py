@@ -1,7 +1,6 @@
 """The loss from an event of a table, where each event's loss has a beta law of its own."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -10,74 +9,45 @@ from ...distributions.base import Continuous, Floats
 from ...distributions.bounded import Beta
 from ...graph.arrays import Array
 from ..roots import bracketed_root
+from .beta_sums import FEW, BetaSum, TabulatedBetaSum
 
-_BLOCK = 1 << 18
-_ORDERS = 4
+_TABULATED_FROM = 5_000
+"""The events from which a table of their density pays, even for a few points."""
 
 
 class BetaMixture(Continuous):
-    """Beta laws with these weights, which add up to 1. The work is linear in their number."""
+    """Beta laws with these weights, which add up to 1."""
 
     def __init__(self, laws: Beta, weights: Array) -> None:
-        order = np.argsort(-np.broadcast_to(laws.maximum, weights.shape))
-        self._a, self._b, self._maximum, self._weights = (
-            np.broadcast_to(x, weights.shape)[order]
-            for x in (laws.a, laws.b, laws.maximum, weights)
-        )
-        self._known: dict[float, Array] = {}
-
-    @property
-    def high(self) -> float:
-        return float(self._maximum[0])
+        self._parameters = np.array(np.broadcast_arrays(laws.a, laws.b, laws.maximum, weights))
+        self._laws = BetaSum(*self._parameters)
+        self._last: dict[bool, tuple[Array, Array]] = {}
 
     @cached_property
-    def _moments(self) -> Array:
-        """Each law's moments of order 0, 1, 2 ..., times its weight."""
-        steps = [self._maximum * (self._a + k) / (self._a + self._b + k) for k in range(_ORDERS)]
-        return np.cumprod([self._weights, *steps], axis=0)
+    def high(self) -> float:
+        return float(self._laws.maximum.max())
 
     @cached_property
     def small(self) -> float:
         """Below this, a partial moment has too few digits if it is read from the upper tail."""
         return self.mean / 1000
 
-    def _above(self, x: Floats, order: int) -> Floats:
-        new = np.unique([point for point in x.tolist() if point not in self._known])
-        for part in self._blocks(new):
-            self._known.update(zip(part.tolist(), self._all_above(part).T, strict=True))
-        return np.array([self._known[point][order] for point in x.tolist()])
-
-    def _all_above(self, x: Array) -> Array:
-        """Every order from one incomplete beta function, by a recurrence that only adds."""
-        reach = int(np.searchsorted(-self._maximum, -x[0]))
-        a, b = self._a[:reach], self._b[:reach]
-        share = np.minimum(x[:, None] / self._maximum[:reach], 1.0)
-        tail = scipy.special.betainc(b, a, 1 - share)
-        with np.errstate(divide="ignore"):
-            term = np.exp(a * np.log(share) + b * np.log1p(-share) - self._log_beta[:reach]) / a
-        found = np.empty((_ORDERS + 1, len(x)))
-        for k in range(_ORDERS + 1):
-            found[k] = tail @ self._moments[k, :reach]
-            tail += term
-            term *= share * ((a + b + k) / (a + k + 1))
-        return found
-
     @cached_property
-    def _log_beta(self) -> Array:
-        return np.asarray(scipy.special.betaln(self._a, self._b))
+    def _sum(self) -> BetaSum | TabulatedBetaSum:
+        return self._laws if len(self._laws) <= FEW else _tabulated(self._parameters.tobytes())
+
+    def _above(self, x: Floats, order: int) -> Floats:
+        return np.array(self._tails(x, True)[order])
 
     def _below(self, x: Floats, order: int) -> Floats:
-        def block(part: Array) -> Array:
-            shares = np.minimum(part[:, None] / self._maximum, 1.0)
-            return np.asarray(
-                scipy.special.betainc(self._a + order, self._b, shares) @ self._moments[order]
-            )
+        return np.array(self._tails(x, False)[order])
 
-        return np.concatenate([np.empty(0), *map(block, self._blocks(x))])
-
-    def _blocks(self, x: Array) -> Iterator[Array]:
-        step = max(_BLOCK // len(self._weights), 1)
-        return (x[start : start + step] for start in range(0, len(x), step))
+    def _tails(self, x: Floats, upper: bool) -> Array:
+        """All orders come together, and are asked for one after another."""
+        if upper not in self._last or not np.array_equal(self._last[upper][0], x):
+            points, places = np.unique(x, return_inverse=True)
+            self._last[upper] = x.copy(), self._sum.tails(points, upper)[:, places]
+        return self._last[upper][1]
 
     def invert(self, levels: Floats) -> Floats:
         return self._upper_quantile(levels)
@@ -92,7 +62,7 @@ class BetaMixture(Continuous):
         return np.array([solved(chance) for chance in q.tolist()])
 
     def _moment(self, order: int) -> float:
-        return float(self._moments[order].sum())
+        return float(self._laws.moments[order].sum())
 
     def _variance(self) -> float:
         return self._moment(2) - self.mean**2
@@ -101,9 +71,42 @@ class BetaMixture(Continuous):
         return self._moment(3) - 3 * self.mean * self.variance - self.mean**3
 
 
-def chances_between(laws: Beta, low: Array, high: Array) -> Array:
-    """For laws with arrays for parameters, each one's chance between its own two amounts."""
-    low, high = (1 - np.minimum(end / laws.maximum, 1.0) for end in (low, high))
-    return np.asarray(
-        scipy.special.betainc(laws.b, laws.a, low) - scipy.special.betainc(laws.b, laws.a, high)
-    )
+@lru_cache(maxsize=4)
+def _tabulated(parameters: bytes) -> TabulatedBetaSum:
+    """The layers of a tower all have the same events."""
+    return TabulatedBetaSum(BetaSum(*np.frombuffer(parameters).reshape(4, -1)))
+
+
+class EventGroups:
+    """A table's events, in groups that share their terms."""
+
+    def __init__(self, laws: Beta, weights: Array, groups: Array) -> None:
+        self._parameters = np.array(np.broadcast_arrays(laws.a, laws.b, laws.maximum, weights))
+        self._groups, self._sizes = groups, np.bincount(groups)
+
+    def mixture(self, groups: Array, shares: Array) -> tuple[float, BetaMixture | None]:
+        """The chance and the law of an event from these groups, each counted by its share."""
+        each = np.bincount(groups, shares, len(self._sizes))[self._groups]
+        a, b, maximum, weights = self._parameters[:, each != 0]
+        weights = weights * each[each != 0]
+        total = float(weights.sum())
+        return total, BetaMixture(Beta(a, b, maximum), weights / total) if total else None
+
+    def chances_between(self, groups: Array, low: Array, high: Array) -> Array:
+        """For each of these groups, the chance of its events with a loss between two amounts."""
+        is_large = self._sizes[groups] > _TABULATED_FROM
+        # Every pair of a small group and one of its events.
+        counts = np.where(is_large, 0, self._sizes[groups])
+        items = np.repeat(np.arange(len(groups)), counts)
+        offsets = (np.cumsum(self._sizes) - self._sizes)[groups] - (np.cumsum(counts) - counts)
+        events = np.argsort(self._groups, kind="stable")[offsets[items] + np.arange(len(items))]
+        a, b, maximum, weights = self._parameters[:, events]
+        tails = [
+            scipy.special.betainc(b, a, 1 - np.minimum(x[items] / maximum, 1)) for x in (low, high)
+        ]
+        found = np.bincount(items, weights * (tails[0] - tails[1]), len(groups)).astype(float)
+        for k in np.flatnonzero(is_large):
+            total, mixture = self.mixture(groups[k : k + 1], np.ones(1))
+            if mixture is not None:
+                found[k] = total * (mixture.above(low[k]) - mixture.above(high[k]))
+        return found
