@@ -123,7 +123,9 @@ output_options = _together(
         default="table",
         help="A table to read, or every digit for another program.",
     ),
-    click.option("-v", "--verbose", is_flag=True, help="Say which engine served, and why."),
+    click.option(
+        "-v", "--verbose", is_flag=True, help="Say what was read and which engine served."
+    ),
 )
 
 
@@ -156,6 +158,13 @@ def open_program(file: str | Path, changes: Iterable[Override], solver: Solver) 
 
     messenger: Messenger = click.get_current_context().obj
     return Program.of(read_source(file), changes, solver, messenger.tell)
+
+
+def tell_what_was_read(program: Program) -> None:
+    from ..output.data_read import as_lines
+
+    for line in as_lines(program.compiled):
+        click.echo(line, err=True)
 
 
 def comment_on(

@@ -120,6 +120,7 @@ def run(
     outputs.foresee(program)
     pricing = program.price(choices, years, extent or "reports")
     if verbose:
+        options.tell_what_was_read(program)
         figures = [(name, x.figure) for row in pricing.rows for name, x in row.numbers()]
         for name, figure in figures:
             options.give_reasons(name, figure, messenger)

@@ -16,6 +16,7 @@ from ...pricing.questions import foresee_all
 from ...pricing.run_record import Chain, RunRecord
 from ...pricing.shortfalls import shortfalls
 from ..blocks import Table
+from ..data_read import files_read
 from ..messages import as_sentence
 from ..numbers import short
 from ..sheets import state_names
@@ -74,6 +75,7 @@ def report_page(record: RunRecord) -> bytes:
         gallery("", [], papers and unswept),
         papers,
         tag("p", _BOUNDS, kind="note"),
+        section("Data", *(joined([tag("h3", name), facts(x)]) for name, x in files_read(program))),
         section("Wording", wording(program.sources)),
         beside_title=facts(record.provenance()[1:]),
     )
