@@ -18,8 +18,10 @@ from .sheet import Cells, Floats, Integers, Mask, Sheet, distinct, first, holds
 from .summary import FileSummary
 
 _SAMPLE = 2_000
-_DATE_AS_NUMBER = r"^(?:[1-7]\d{4}(?:[.,]\d+)?|(?:19|2\d)\d\d[01]\d[0-3]\d(?:\d{6}|\.0)?)$"
-"""A spreadsheet's 43904, or 20200314."""
+_DATE_AS_NUMBER = (
+    r"^(?:[1-7]\d{4}(?:[.,]\d+)?|(?:19|2\d)\d\d[01]\d[0-3]\d(?:\d{6}|\.0)?|1\d{9}(?:\d{3})?)$"
+)
+"""A spreadsheet's 43904, 20200314, or Unix time."""
 
 
 class ClaimField(NamedTuple):

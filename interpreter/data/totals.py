@@ -28,7 +28,7 @@ _LOOSE_MENTION = (
 )
 _FEWEST_ABOVE = 3
 """Two rows often add up to a third by chance, as 1, 2 and 3 do."""
-_REASON = "totals"
+_REASON = "of totals"
 _SKIP_OR_KEEP = (
     'To leave out such rows, add `totals = "skip"`. If they are data, `totals = "keep"`.'
 )

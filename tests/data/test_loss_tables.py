@@ -143,6 +143,68 @@ def test_event_refusals(event_losses, refused, text, words):
     assert words in refused(event_losses, text)
 
 
+RMS = """\
+EVENTID,RATE,PERSPVALUE,STDDEVI,STDDEVC,EXPVALUE
+1,0.02,8,3,5,200
+2,0.01,25,4,12,400
+"""
+
+
+def test_an_rms_table(event_losses, refused):
+    events = event_losses(RMS)
+    assert (events.sds.tolist(), events.maxima.tolist()) == ([8, 16], [200, 400])
+    parts = event_losses(RMS + "1,0.02,2,4,1,50\n", summary="all")
+    assert (parts.rates.tolist(), parts.means.tolist()) == ([0.02, 0.01], [10, 25])
+    assert (parts.sds.tolist(), parts.maxima.tolist()) == ([5 + 6, 16], [250, 400])
+    assert "is not the rate" in refused(event_losses, RMS + "1,0.03,2,4,1,50\n", summary="all")
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "choice"),
+    [
+        ("type", "12", {"sample_type": "sampled"}),
+        ("LossType", "12", {"sample_type": "sampled"}),
+        ("LossType", "13", {"only": ("LossType = 3",)}),
+        ("groupset_id", "01", {"only": ("groupset_id = 1",)}),
+        ("PERSPCODE", ("GU", "GR"), {"only": ("PerspCode = gr",)}),
+        ("sidx", ("-1", "1"), {"samples": 1}),
+    ],
+)
+def test_alternatives_are_never_added(year_losses, event_losses, refused, heading, values, choice):
+    text = f"{heading},summary_id,period_no,event_id,mean\n"
+    text += f"{values[0]},1,2,11,90\n{values[1]},1,2,11,88\n"
+    for read, stated in ((year_losses, {"years": 2}), (event_losses, {"rate": 0.1})):
+        message = refused(read, text, summary="all", **stated)
+        assert f"mixes rows of different `{heading}`" in message
+        assert "summary" not in message
+    assert year_losses(text, years=2, **choice).amounts.tolist() == [88]
+    assert event_losses(text, rate=0.1, **choice).means.tolist() == [88]
+
+
+def test_an_event_twice_in_a_year(year_losses):
+    text = "Year,EventId,Day,Loss\n1,77,300,1\n1,77,30,2\n1,77,30,4\n"
+    first, same, second = year_losses(text, years=1).events
+    assert first == same != second
+    assert len(set(year_losses(text, years=1, repeats="add").events)) == 1
+    assert year_losses(text, years=1, repeats="separate").events is None
+
+
+def test_the_parts_of_each_occurrence_are_added(year_losses, refused):
+    text = "Period,EventId,SummaryId,Loss,ImpactedExposure\n"
+    text += "2,7,1,1,9\n2,7,1,2,9\n1,7,2,4,9\n2,7,2,8,5\n2,7,2,16,5\n"
+    table = year_losses(text, years=2, summary="all")
+    assert (table.counts.tolist(), table.amounts.tolist()) == ([1, 2], [4, 9, 18])
+    assert "the parts of one loss differ" in refused(lambda: table.fields["impacted_exposure"])
+    assert year_losses(text, years=2, summary=1).events is None
+
+
+def test_a_group_table_has_periods_and_events_of_its_own(year_losses):
+    text = "outputset_id,SummaryId,GroupPeriod,Period,groupeventset_id,EventId,Loss\n"
+    text += "0,1,2,9,0,7,1\n1,1,2,9,0,7,2\n2,1,2,5,1,7,4\n"
+    table = year_losses(text, years=2, summary="all")
+    assert (table.counts.tolist(), table.amounts.tolist()) == ([0, 2], [3, 4])
+
+
 class TestLargeFiles:
     """The reader of large files must agree with the careful one, or give way to it."""
 
@@ -183,6 +245,7 @@ class TestLargeFiles:
         ("row", "words"),
         [
             ("90,Wind,1,200.25,7", "row 351, column 5: `7` stands under no heading"),
+            ("90,Wind,1,200,", "row 351: there are 5 cells"),
             ("90,Wind,,7", "row 351, column `Loss`: an empty cell"),
             ("90,Wind,nan,7", "row 351, column `Loss`: `nan`"),
             ("90,Wind,inf,7", "row 351, column `Loss`: `inf`"),
@@ -194,6 +257,11 @@ class TestLargeFiles:
         lines = self.lines()
         lines[350] = row
         assert words in refused(year_losses, "\n".join(lines), years=100)
+
+    def test_a_nameless_total_is_noticed(self, year_losses):
+        total = sum(range(self.SIZE)) + self.SIZE / 4
+        table = year_losses("\n".join([*self.lines(), f"100,Wind,{total},1"]), years=100)
+        assert "may be a total" in table.fields.sheet.warnings[0].title
 
     def test_a_cut_is_noticed(self, year_losses, refused):
         assert "ends after 3 of 4" in refused(year_losses, "\n".join(self.lines())[:-6], years=100)

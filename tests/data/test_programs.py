@@ -12,6 +12,7 @@ from support.compiled import Priced, assert_exact
 from cedant.compiler.program import compile_program
 from cedant.diagnostics import CedantError, Source
 from cedant.engines.year_tables import sweep
+from cedant.output.data_read import as_lines
 
 LISTING = """\
 Date,Loss,Paid Costs,Event,Open
@@ -135,6 +136,49 @@ def test_event_losses_with_beta_uncertainty(tmp_path):
     assert priced["Var[claims]"].value == pytest.approx(0.5 * (40**2 + 20**2) + 0.1 * 70**2)
     none_in_zone = priced['P[count([c for c in claims if c.zone == "B"]) == 0]']
     assert none_in_zone.value == pytest.approx(math.exp(-0.1))
+
+
+def test_terms_that_differ_by_event_in_a_long_table(tmp_path, monkeypatch):
+    monkeypatch.setattr("cedant.engines.lattice.event_table._TABULATED_FROM", 50)
+    rng = np.random.default_rng(1)
+    a, b, most = rng.uniform(0.3, 9, 400), rng.uniform(0.4, 30, 400), rng.uniform(50, 900, 400)
+    law, kept = stats.beta(a, b, scale=most), rng.choice([10, 20, 35], 400, p=[0.6, 0.35, 0.05])
+    sd = law.std() * (np.arange(400) % 7 > 0)
+    rows = np.c_[law.mean(), sd, most, kept]
+    np.savetxt("long.csv", rows, "%.17g", ",", header="Loss,SD,Max,Kept", comments="")
+
+    def excess(x):
+        spread = law.mean() * stats.beta.sf(x, a + 1, b, scale=most) - x * law.sf(x)
+        return np.where(sd > 0, spread, np.maximum(law.mean() - x, 0)).sum() / 100
+
+    priced = Priced("""
+        claims ~ event_losses("long.csv", rate = 1%)
+        cede layer(claim, 60, claim.kept) each claim
+    """)
+    assert priced["E[ceded_loss]"].value == pytest.approx(excess(kept) - excess(kept + 60), 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("call", "count"), [("", 1), (', ignore = "all others"', 1), (', ignore = "SDLoss"', 0)]
+)
+def test_unused_sds_are_never_dropped_in_silence(tmp_path, call, count):
+    (tmp_path / "moments.csv").write_text("Period,MeanLoss,SDLoss\n1,9,7\n")
+    text = f'claims ~ year_losses("moments.csv", years = 2{call})'
+    warnings = compile_program(Source("main", text)).warnings
+    assert sum("`SDLoss` are not used" in warning.title for warning in warnings) == count
+
+
+def test_what_was_read():
+    text = 'claims = observed("listing.csv", skip = 6)\nreport costs = sum(claims.paid_costs)'
+    assert list(as_lines(compile_program(Source("main", text)))) == [
+        "Read listing.csv",
+        "  rows: 4",
+        "  years: 2020",
+        "  total: 81",
+        "  total of Paid Costs: 6",
+        "  columns: Loss as amount, Date as date, Event as event, Paid Costs",
+        "  rows left out: 1 named by `skip` (row 6)",
+    ]
 
 
 def test_a_path_is_found_from_the_file_that_names_it(tmp_path):

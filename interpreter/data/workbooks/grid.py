@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ..sheet import UNSAVED, Mask, SheetColumn, holds
-from .markup import ABSENT, DOUBTFUL, Block, Markup
+from .markup import ABSENT, DOUBTFUL, Markup, Merged
 
 _UNREADABLE = "a cell that cannot be read"
 
@@ -73,7 +73,7 @@ def _completed(column: SheetColumn, cells: pl.DataFrame) -> SheetColumn:
     return SheetColumn(values, stored, signs)
 
 
-def _unmerged(column: SheetColumn, blocks: Sequence[Block], filled: Mask) -> SheetColumn:
+def _unmerged(column: SheetColumn, blocks: Sequence[Merged], filled: Mask) -> SheetColumn:
     """Each row of a merged cell gets its value, unless the row has nothing of its own."""
     own = np.arange(len(filled))
     source = own.copy()

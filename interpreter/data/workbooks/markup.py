@@ -36,7 +36,7 @@ class Tab(NamedTuple):
     hidden: bool
 
 
-class Block(NamedTuple):
+class Merged(NamedTuple):
     """Merged cells, both ends included. Only the first column has a value."""
 
     top: int
@@ -46,19 +46,22 @@ class Block(NamedTuple):
 
 class Markup(NamedTuple):
     cells: pl.DataFrame
-    merged: Sequence[Block]
+    merged: Sequence[Merged]
     hidden_rows: Sequence[int]
 
 
-class Book(Protocol):
+class Workbook(Protocol):
     tabs: list[Tab]
     from_1904: bool
 
     def markup(self, tab: int) -> Markup: ...
 
 
-class ProtectedError(Exception):
-    """The workbook has a password."""
+class UnreadableError(Exception):
+    """What the workbook has that keeps it from being read."""
+
+
+HAS_PASSWORD = "a password"
 
 
 def cells_of(cells: Iterable[Cell]) -> pl.DataFrame:

@@ -5,7 +5,17 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from ..headings import CURRENCY
-from .markup import ABSENT, SAVED, Block, Cell, Markup, ProtectedError, Tab, cells_of
+from .markup import (
+    ABSENT,
+    HAS_PASSWORD,
+    SAVED,
+    Cell,
+    Markup,
+    Merged,
+    Tab,
+    UnreadableError,
+    cells_of,
+)
 
 _NUMBERS = ("float", "currency", "percentage")
 _MOST_CELLS = 20_000_000
@@ -17,11 +27,11 @@ class Ods:
 
     def __init__(self, archive: ZipFile) -> None:
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-            raise ProtectedError
+            raise UnreadableError(HAS_PASSWORD)
         self.tabs: list[Tab] = []
         self._markups: list[Markup] = []
         self._cells: list[Cell] = []
-        self._merged: list[Block] = []
+        self._merged: list[Merged] = []
         self._hidden: list[int] = []
         hidden_styles, row = set(), 0
         with archive.open("content.xml") as stream:
@@ -49,7 +59,7 @@ class Ods:
             own = _facts(cell)
             columns = range(left, left := left + int(own.get("number-columns-repeated", 1)))
             if (height := int(own.get("number-rows-spanned", 1))) > 1:
-                self._merged.append(Block(top, top + height - 1, columns.start))
+                self._merged.append(Merged(top, top + height - 1, columns.start))
             if "value-type" in own or "formula" in own:
                 if len(self._cells) + len(rows) * len(columns) > _MOST_CELLS:
                     raise ValueError("a cell is repeated too often")

@@ -20,7 +20,7 @@ from ..header import below_header
 from ..layout import Layout, key_of, listed, quoted
 from ..sheet import Sheet, first
 from .grid import columns_of
-from .markup import Book, Markup, ProtectedError, Tab
+from .markup import Markup, Tab, UnreadableError, Workbook
 from .ods import Ods
 from .xls import Xls
 from .xlsb import Xlsb
@@ -30,7 +30,7 @@ _MOST_UNPACKED = 1_500_000_000
 _MOST_CELLS = 100_000_000
 _MOST_NOTES = 20
 _DAYS_FROM_1900_TO_1904 = 1462
-_ZIPPED: dict[str, Callable[[zipfile.ZipFile], Book]] = {
+_ZIPPED: dict[str, Callable[[zipfile.ZipFile], Workbook]] = {
     "xl/workbook.xml": Xlsx,
     "xl/workbook.bin": Xlsb,
     "content.xml": Ods,
@@ -73,8 +73,9 @@ def read_workbook(file: DataFile, layout: Layout, named: Collection[str]) -> She
 def _refusing_damage(file: DataFile) -> Iterator[None]:
     try:
         yield
-    except ProtectedError:
-        raise refusal(f"`{file.name}` has a password", "Save a copy without one.") from None
+    except UnreadableError as error:
+        hint = "Open it, and save a copy as .xlsx with no password."
+        raise refusal(f"`{file.name}` has {error}", hint) from None
     except BaseException as error:
         # A panic in fastexcel has a class that cannot be imported, and is no `Exception`.
         if isinstance(error, _FAILURES) or type(error).__name__ == "PanicException":
@@ -82,7 +83,7 @@ def _refusing_damage(file: DataFile) -> Iterator[None]:
         raise
 
 
-def _opened(file: DataFile, data: bytes) -> Book:
+def _opened(file: DataFile, data: bytes) -> Workbook:
     if not data.startswith(b"PK"):
         return Xls(data)
     archive = zipfile.ZipFile(io.BytesIO(data))

@@ -7,12 +7,13 @@ from .compound_file import streams_of
 from .markup import (
     DOUBTFUL,
     ERRORS,
+    HAS_PASSWORD,
     SAVED,
-    Block,
     Cell,
     Markup,
-    ProtectedError,
+    Merged,
     Tab,
+    UnreadableError,
     cells_of,
     signs_of,
 )
@@ -30,7 +31,7 @@ class Xls:
     def __init__(self, data: bytes) -> None:
         streams = streams_of(data, ("Workbook", "Book", "EncryptedPackage"))
         if "EncryptedPackage" in streams:
-            raise ProtectedError
+            raise UnreadableError(HAS_PASSWORD)
         self._stream = streams.get("Workbook") or streams["Book"]
         self._is_unicode = unpack_from("<H", self._stream, 4)[0] >= _BIFF8
         self.from_1904 = False
@@ -38,7 +39,7 @@ class Xls:
         self._starts, formats, styles = [], {}, []
         for kind, record in self._records(0):
             if kind == _PASSWORD:
-                raise ProtectedError
+                raise UnreadableError(HAS_PASSWORD)
             if kind == _FROM_1904:
                 self.from_1904 = bool(record[0])
             elif kind == _SHEET:
@@ -58,7 +59,7 @@ class Xls:
             if kind == _ROW and record[12] & _NO_HEIGHT:
                 hidden.append(unpack_from("<H", record)[0])
             elif kind == _MERGED:
-                merged += [Block(*unpack_from("<3H", record, k)) for k in range(2, len(record), 8)]
+                merged += [Merged(*unpack_from("<3H", record, k)) for k in range(2, len(record), 8)]
             elif kind == _SEVERAL_NUMBERS:
                 row, start = unpack_from("<2H", record)
                 for column, at in enumerate(range(4, len(record) - 2, 6), start):

@@ -4,14 +4,25 @@ from collections.abc import Iterator
 from struct import unpack_from
 from zipfile import ZipFile
 
-from .markup import DOUBTFUL, ERRORS, SAVED, Block, Cell, Markup, Tab, cells_of, signs_of
+from .markup import (
+    DOUBTFUL,
+    ERRORS,
+    SAVED,
+    Cell,
+    Markup,
+    Merged,
+    Tab,
+    UnreadableError,
+    cells_of,
+    signs_of,
+)
 from .xlsx import linked_parts
 
 _ROW, _FORMAT, _STYLE, _PROPERTIES, _SHEET, _MERGED = 0x00, 0x2C, 0x2F, 0x99, 0x9C, 0xB0
 _CELL_STYLES = 0x269
 _VALUES, _FORMULAS, _NUMBERS, _ERRORS = range(2, 12), range(8, 12), (2, 5, 9), (3, 11)
 _NUMBER_FORMULA, _ALWAYS_CALCULATE = 9, 0x2
-_SHORT_BLANK, _SHORT_VALUES = 12, range(13, 19)
+_SHORT_VALUES = range(13, 19)
 """Cells that follow the one before and give no column. fastexcel passes over them."""
 _NO_HEIGHT = 0x10
 
@@ -42,14 +53,14 @@ class Xlsb:
 
     def markup(self, tab: int) -> Markup:
         cells: list[Cell] = []
-        merged, hidden, row, column = [], [], 0, -1
+        merged, hidden, row = [], [], 0
         for kind, data in _records(self._archive.read(self._parts[tab])):
             if kind == _ROW:
-                (row,), column = unpack_from("<I", data), -1
+                (row,) = unpack_from("<I", data)
                 if data[11] & _NO_HEIGHT:
                     hidden.append(row)
             elif kind == _MERGED:
-                merged.append(Block(*unpack_from("<3I", data)))
+                merged.append(Merged(*unpack_from("<3I", data)))
             elif kind in _VALUES:
                 column, style = unpack_from("<2I", data)
                 error = ERRORS.get(data[8], "#N/A") if kind in _ERRORS else None
@@ -59,9 +70,7 @@ class Xlsb:
                 sign = self._signs.get(style & 0xFFFFFF)
                 cells.append((row, column, kind in _NUMBERS, sign, error, formula))
             elif kind in _SHORT_VALUES:
-                cells.append((row, column := column + 1, True, None, None, None))
-            elif kind == _SHORT_BLANK:
-                column += 1
+                raise UnreadableError("cells in a short form that cannot be read")
         return Markup(cells_of(cells), merged, hidden)
 
 

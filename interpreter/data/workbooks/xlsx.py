@@ -7,7 +7,7 @@ from zipfile import ZipFile
 
 import polars as pl
 
-from .markup import ABSENT, CELLS, DOUBTFUL, SAVED, Block, Markup, Tab, signs_of
+from .markup import ABSENT, CELLS, DOUBTFUL, SAVED, Markup, Merged, Tab, signs_of
 
 _PREFIX = r"(?:\w+:)?"
 _FILLED_CELL = rf"(?s)<{_PREFIX}c(?:\s[^>]*[^/>])?>.*?</{_PREFIX}c>"
@@ -56,7 +56,7 @@ class Xlsx:
         merged = _MERGED.findall(xml[0], max(xml[0].rfind("sheetData"), 0))
         return Markup(
             self._cells(cells),
-            [Block(int(top) - 1, int(end) - 1, _column(left)) for left, top, end in merged],
+            [Merged(int(top) - 1, int(end) - 1, _column(left)) for left, top, end in merged],
             (hidden.str.extract(r"\sr=.(\d+)").drop_nulls().cast(pl.Int64) - 1).to_list(),
         )
 
