@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..compiler.contracts.bands import Band
 from ..compiler.values.values import Kind
-from ..engines.figure import Method, least_exact
+from ..engines.figure import FINEST_GRID, Method, least_exact
 from ..pricing.layers import LayerSummary
 from ..pricing.measure import Measured
 from ..pricing.overview import Overview
@@ -169,10 +169,12 @@ class OverviewWriter(NamedTuple):
 
 
 def accuracy(summaries: Sequence[Summary]) -> list[str]:
-    """A sentence, if there is any figure."""
+    """How far the figures can be trusted, if there is any."""
     rows = (row for summary in summaries for row in summary.rows.values())
-    if not (methods := {number.figure.method for row in rows for number in row.values()}):
+    if not (figures := [number.figure for row in rows for number in row.values()]):
         return []
-    method = least_exact(*methods)
+    method = least_exact(*(figure.method for figure in figures))
     how = f"{method}, at 99.73% confidence" if method is Method.SIMULATION else method
-    return [f"A figure with no ± is right to within 1 in its last digit ({how})."]
+    is_doubted = any(w.label != FINEST_GRID for figure in figures for w in figure.warnings)
+    doubt = ["Some of those bounds are in doubt: see the warnings."] * is_doubted
+    return [f"A figure with no ± is right to within 1 in its last digit ({how}).", *doubt]

@@ -166,6 +166,13 @@ def test_what_falls_short_is_said_once_and_named(cedant):
     assert "A.net_claims" in said and "B.net_claims" in said
 
 
+def test_a_table_says_when_its_bounds_are_in_doubt(cedant):
+    text = "claims ~ pareto(1.5, 1)\ncontract A { cede 1 xs 1 in aggregate }\nprogramme All of A"
+    result = cedant("run a.cede --brief --method simulation --trials 2k", text)
+    assert "bounds are in doubt" in result.stdout.partition("Programme, year 1")[2]
+    assert result.stderr.count("the tail is too heavy") == 1
+
+
 def table(result):
     return [
         line.split() for line in result.stdout.split("\n\n")[0].splitlines() if "--" not in line
