@@ -53,6 +53,7 @@ def test_no_figure_lies_outside_its_bound(kind):
         pytest.param(600240, "P[to_date(ceded_loss) > 1000000]", id="ripples in the weights"),
         pytest.param(801199, "TVaR[Low.ceded_loss + High.ceded_loss, 95%]", id="a hidden kink"),
         pytest.param(820420, "P[Low.ceded_loss + High.ceded_loss > 4019960]", id="staircases"),
+        pytest.param(831132, "VaR[ceded_loss, 99%]", id="a kink at the end of a panel"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:The tolerance")

@@ -34,6 +34,7 @@ from .turning import turning_point
 _FURTHEST_SCORE = 7.5
 """Both draws are laid out evenly in their normal score. Beyond this lies a chance of 3e-14."""
 _FIRST_CELLS, _FIRST_PANELS = 32, 8
+_GOLDEN = (5**0.5 - 1) / 2
 _ATOM_LEVELS = (3, 4, 5)
 """The point masses are weighed once, on these levels of the quadrature, for all lattices."""
 _COST = 6
@@ -76,7 +77,10 @@ class _Sweep:
         if self._outer is None:
             return Rows.single()
         law, rows = law_of(self._outer), self._rows
-        ends = np.linspace(-1, 1, (_FIRST_PANELS << level) + 1) * _FURTHEST_SCORE
+        # No two levels share an end of a panel: a kink just inside one would be missed by both.
+        panels = _FIRST_PANELS << level
+        ends = (np.arange(panels) + (level + 1) * _GOLDEN % 1) * 2 / panels - 1
+        ends = np.r_[-1, ends, 1] * _FURTHEST_SCORE
         on_atoms = [build.equal(self._outer, x) for x in law.atoms()[0].tolist()]
         # A kink along the inner draw comes or goes where it meets an end of that draw's range.
         inner_ends = at_scores(self._law, np.array([-1, 1]) * _FURTHEST_SCORE)

@@ -48,7 +48,8 @@ class Law:
         if not (self.rough and self.noise) or not self.edges[0] < x < self.edges[-1]:
             return False
         start = self.edges[np.searchsorted(self.edges, x) - (not self.falling)]
-        return not self.equal(x) and (start == 0 or self.equal(start) > 0)
+        from_zero = start == 0 or (self.falling and start == self.edges[-1])
+        return not self.equal(x) and (from_zero or self.equal(start) > 0)
 
     def equal(self, x):
         return float(self.masses[np.abs(self.points - x) <= EQUAL * abs(x)].sum())
