@@ -28,7 +28,10 @@ class Allowance:
 
     def __init__(self, settings: Settings) -> None:
         self._tell = settings.progress
-        self._is_limited = settings.method is None and settings.tolerance >= Settings.tolerance
+        is_usual = settings.method is None and settings.tolerance >= Settings.tolerance
+        self._is_limited = settings.has_budget and is_usual
+        self.has_run_short = False
+        """Whether any figure might have been more accurate with more work."""
         self._too_long: list[tuple[int | None, set[Node]]] = []
 
     def unlimited(self) -> Budget:
@@ -49,14 +52,15 @@ class Allowance:
         if allowed.spent > _CONTROL * _NEEDED and (sums := _sums(question)):
             self._too_long.append((question.year, sums))
 
-
-@contextmanager
-def spending(allowed: Budget) -> Iterator[None]:
-    with budget.within(allowed):
-        try:
-            yield
-        except budget.OverBudgetError:
-            raise overdrawn() from None
+    @contextmanager
+    def spending(self, allowed: Budget) -> Iterator[None]:
+        with budget.within(allowed):
+            try:
+                yield
+            except budget.OverBudgetError:
+                raise overdrawn() from None
+            finally:
+                self.has_run_short |= allowed.is_short
 
 
 def overdrawn() -> DeclinedError:

@@ -59,6 +59,8 @@ class Settings:
     cluster: Pool | None = None
     """Takes a simulation's chunks, in place of this machine's cores."""
     summary_tolerance: float = SUMMARY_TOLERANCE
+    has_budget: bool = True
+    """Whether an exact attempt may be given up for taking too long."""
 
     def provenance(self) -> list[tuple[str, str]]:
         from importlib.metadata import version

@@ -17,7 +17,7 @@ from ..graph.node import Node, Op
 from ..graph.walk import is_random, nodes_of, rewrite, walk
 from ..graph.years import refuse_missing, states_of, unrolled
 from . import budget
-from .allowance import Allowance, overdrawn, spending
+from .allowance import Allowance, overdrawn
 from .figure import FINEST_GRID, BoundedFigure, Method, Settings, TimeTaken, least_exact
 from .lattice.bivariate.plan import BivariatePlan
 from .one_year.location_scale import standardised
@@ -66,11 +66,11 @@ class Planner:
         self._one_year = OneYearRules(
             Method.PANJER if panjer else Method.LATTICE, settings.fixed_step
         )
-        self._allowance = Allowance(settings)
+        self.allowance = Allowance(settings)
         self.foreseen: list[Node] = []
         if parent:
             self._one_year, self.foreseen = parent._one_year, parent.foreseen
-            self._allowance = parent._allowance
+            self.allowance = parent.allowance
         self._answers: dict[Question, BoundedFigure] = {}
         self._probed: set[tuple[Node, int | None]] = set()
 
@@ -174,10 +174,10 @@ class Planner:
         asked = self._without_checks(question)
 
         def exactly(allowed: budget.Budget) -> _Found[_Result]:
-            with spending(allowed):
+            with self.allowance.spending(allowed):
                 return self._best(question, attempts(asked))._replace(is_short=allowed.is_short)
 
-        found, allowed = None, self._allowance.for_a_figure(question)
+        found, allowed = None, self.allowance.for_a_figure(question)
         try:
             found = exactly(allowed)
             if forced is not None or not found.is_rough:
@@ -194,15 +194,15 @@ class Planner:
         except CedantError as refusal:
             if allowed.is_short:
                 with suppress(DeclinedError):
-                    if not (found := exactly(self._allowance.unlimited())).is_rough:
+                    if not (found := exactly(self.allowance.unlimited())).is_rough:
                         return found
             raise refusal from None
         if allowed.is_short and _says_little(other):
             with suppress(DeclinedError):
-                found = exactly(self._allowance.unlimited())
+                found = exactly(self.allowance.unlimited())
         if found and not _is_better(other, found):
             return found
-        self._allowance.note_waste(question, allowed)
+        self.allowance.note_waste(question, allowed)
         return _Found(other)
 
     def _best(
@@ -240,13 +240,13 @@ class Planner:
     def _exact_mean(self, amount: Node, year: int | None) -> BoundedFigure | None:
         """For a simulation to lean on."""
         question = Question(Measure.MEAN, (amount,), 0.0, year, None)
-        allowed = self._allowance.for_a_control(question)
+        allowed = self.allowance.for_a_control(question)
         try:
             asked = self._without_checks(question)
-            with spending(allowed):
+            with self.allowance.spending(allowed):
                 found = self._best(question, self._figures(asked))
         except (DeclinedError, CedantError):
-            self._allowance.note_waste(question, allowed)
+            self.allowance.note_waste(question, allowed)
             return None
         return None if found.is_rough else found.result
 

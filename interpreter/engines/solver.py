@@ -71,6 +71,15 @@ class Solver:
         solver._for_terms = self._for_terms
         return solver
 
+    @property
+    def with_more_work(self) -> "Solver | None":
+        """One with no budget, if this one's has held any figure back."""
+        return self._without_budget if self._planner.allowance.has_run_short else None
+
+    @cached_property
+    def _without_budget(self) -> "Solver":
+        return Solver(replace(self.settings, has_budget=False))
+
     def through(self, parts: Sequence[_Part]) -> Iterable[_Part]:
         """The parts of a run, such as the rows of a sweep, with progress told across them."""
         progress = self.settings.progress

@@ -96,6 +96,8 @@ def _check(expectation: Expectation, solver: Solver) -> Check:
             check.sides = [Side(*side) for side in example.sides] if example else []
         else:
             check.verdict = _Judge(solver, check, within).decide(expectation.condition)
+            if check.verdict is Verdict.UNDECIDED and (patient := solver.with_more_work):
+                return _check(expectation, patient)
     except CedantError as error:
         check.errors = error.diagnostics
     return check

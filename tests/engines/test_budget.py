@@ -7,6 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 from support.compiled import Priced
 
+import cedant
 from cedant.distributions.families import build
 from cedant.engines import allowance, budget
 from cedant.engines.one_year.mixed_poisson import mixed_poisson
@@ -65,6 +66,10 @@ class TestWithNoWorkAllowed:
         figure = Priced(LAYER)["P[claims > 40]"]
         assert figure.method == "lattice"
         assert abs(figure.value - chance_of_more(40)) <= figure.error < 1e-11
+
+    def test_a_test_is_not_left_undecided_for_want_of_work(self):
+        expected = f"expect P[claims > 4] == {chance_of_more(4):.9f} within 1e-6"
+        assert cedant.loads(f'{LAYER}\ntest "six digits" {{ {expected} }}').test().passed
 
     @pytest.mark.parametrize("settings", [{"method": "lattice"}, {"tolerance": 1e-7}])
     def test_a_method_or_more_digits_lift_the_limit(self, settings):

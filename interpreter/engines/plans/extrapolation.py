@@ -59,7 +59,7 @@ def extrapolate(values: list[float], noise: float, roughness: Roughness) -> tupl
         return values[-1], max(_MARGIN * max(map(abs, changes[1:])), least)
     ratios = [earlier / later if later else math.inf for earlier, later in pairwise(changes)]
     found = _richardson(values, changes, ratios, roughness)
-    found = found or [(values[-1], _by_changes(changes, ratios, roughness is not Roughness.SMOOTH))]
+    found = found or [(values[-1], _by_changes(changes, ratios, roughness))]
     if roughness is Roughness.SMOOTH:
         found += _aitken(values, changes, ratios)
     value, error = min(found, key=lambda pair: pair[1])
@@ -111,11 +111,14 @@ def _aitken(
     return [(last, max(_AITKEN_MARGIN * abs(last - before), slower))]
 
 
-def _by_changes(changes: list[float], ratios: list[float], irregular: bool) -> float:
+def _by_changes(changes: list[float], ratios: list[float], roughness: Roughness) -> float:
     """A change may be small by luck, so earlier ones count too, shrunk as an error would be."""
     first, second, third = map(abs, changes)
+    irregular = roughness is not Roughness.SMOOTH
     if not irregular and all(ratio >= _FAST for ratio in ratios):
         return _MARGIN * max(third, second / 8)
+    if roughness is Roughness.STEPPED and min(ratios) > _SQUARE_WINDOW[0]:
+        return _MARGIN * max(second / 2, first / 8)  # A larger staircase would have slowed them.
     if all(0 < ratio < _STALLED for ratio in ratios):
         return math.inf
     # Where the changes fall by less than half, the rest is the sum of a geometric series.
