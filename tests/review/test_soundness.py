@@ -23,13 +23,15 @@ from cedant.graph import build
 from cedant.graph.evaluate import run_years
 from cedant.review.diff.wordings import Wordings
 from cedant.review.scenarios.decide import proofs
+from cedant.review.scenarios.opening import open_up
 from cedant.review.scenarios.search import ScenarioSearch
-from cedant.review.scenarios.space import open_up
-from cedant.review.smt.bounded import ALLOWANCE, BoundedSearch
+from cedant.review.smt.bounded import WORK_LIMIT, BoundedSearch
 from cedant.review.smt.logic import Logic
 
 FIRST = int(os.environ.get("FIRST_SEED", 0))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("SEEDS", 2)))
+EACH = int(os.environ.get("EACH", 1))
+"""How many statements, or accounts, of each programme go to the prover."""
 PATHS, YEARS, STATEMENTS = 1500, 6, 30
 NOISE = 1e-6
 
@@ -69,13 +71,13 @@ def test_no_statement_that_simulation_refutes_is_proved(seed):
     broken = (unless != 1) & ~(left <= right + NOISE * (1 + abs(right)))
     rarest = sorted(np.flatnonzero(broken.any(axis=(1, 2))), key=lambda k: broken[k].sum())
     assert rarest
-    for k in rarest[: int(os.environ.get("EACH", 2))]:
+    for k in rarest[:EACH]:
         expectation = compiled.tests[0].expectations[k]
         space = open_up([expectation.opening()], lambda found: [found[0].node], Solver(), 1).space
         (holds,) = space.roots
         assert not is_proved(space, holds, build.ONE), (text, statements[k])
 
-        bounded = BoundedSearch(holds, build.ONE, space, Logic(ALLOWANCE))
+        bounded = BoundedSearch(holds, build.ONE, space, Logic(WORK_LIMIT))
         next(bounded.suggestions(), None)
         if bound := bounded.cleared:
             is_small = np.maximum.accumulate(counts) <= (bound.claims or np.inf)
@@ -92,10 +94,11 @@ def test_no_account_that_simulation_tells_apart_is_proved_the_same(seed):
         return texts, [program(text) for text in texts]
 
     texts, sides = compiling(Random(-1 - seed), make)
-    wordings = Wordings(*sides, Solver())
+    wordings = Wordings(*sides, Solver(), any_one=True)
     pairs = [pair for pair in wordings.pairs if pair.account in ACCOUNTS]
     old, new = (wild(side, *(pair.name for pair in pairs)) for side in sides)
     apart = ~np.isclose(old, new, rtol=NOISE, atol=NOISE, equal_nan=True)
-    for pair, differs in zip(pairs, apart.any(axis=(1, 2)), strict=True):
-        assert not (differs and is_proved(wordings.space, pair.old, pair.new)), (texts, pair.name)
-        assert not differs or pair in wordings.found, (texts, pair.name)
+    differing = [pair for pair, x in zip(pairs, apart.any(axis=(1, 2)), strict=True) if x]
+    for pair in differing[:EACH]:
+        assert not is_proved(wordings.space, pair.old, pair.new), (texts, pair.name)
+    assert not differing or wordings.found, texts

@@ -6,8 +6,8 @@ from cedant.compiler.program import compile_program
 from cedant.engines import Solver
 from cedant.graph import build
 from cedant.review.scenarios.decide import proofs
+from cedant.review.scenarios.opening import open_up
 from cedant.review.scenarios.search import ScenarioSearch
-from cedant.review.scenarios.space import open_up
 from cedant.syntax import read_source
 
 LEAST_PROVED = 97

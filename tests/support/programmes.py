@@ -80,11 +80,8 @@ def random_contract(random: Random) -> list[str]:
 def random_programme(random: Random) -> list[list[str]]:
     """For each contract, its heading and then its clauses."""
     hours = f"C on occurrences(claims, hours = 72, divide = {random.choice(('true', 'false'))})"
-    headings = [
-        "A",
-        random.choice(("B", "B net of A")),
-        random.choice(("C", "C net of All", hours)),
-    ]
+    plain, inuring = [("B", "C"), ("B", hours)], [("B net of A", "C"), ("B", "C net of All")]
+    headings = "A", *random.choice([*plain, *plain, *inuring])
     return [[heading, *random_contract(random)] for heading in headings]
 
 

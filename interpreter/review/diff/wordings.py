@@ -19,7 +19,8 @@ from ...graph.scalar import CANCELLATION, EQUALITY
 from ...graph.walk import is_figure, lacks_input, walk
 from ..scenarios.decide import Decision, Equation
 from ..scenarios.inputs import Scenario, leaf
-from ..scenarios.space import SIZE, open_up
+from ..scenarios.opening import open_up
+from ..scenarios.space import SIZE
 from ..verdict import Bound
 
 NET = ("net_claims", "net_result")

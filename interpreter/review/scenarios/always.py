@@ -19,10 +19,10 @@ from ...pricing.measure import Measured, Result
 from ..verdict import Bound
 from . import words
 from .decide import Decision, Equation
+from .opening import open_up
 from .prover import Prover, with_balances
 from .ranges import TRUE
 from .shrink import shrunk
-from .space import open_up
 
 
 class Counterexample(NamedTuple):

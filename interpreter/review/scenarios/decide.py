@@ -66,10 +66,10 @@ class Decision:
         return {k: self._equations[k][:2] for k in places}
 
     def _solve(self) -> None:
-        from ..smt.bounded import ALLOWANCE, BoundedSearch
+        from ..smt.bounded import WORK_LIMIT, BoundedSearch
         from ..smt.logic import Logic
 
-        logic = Logic(ALLOWANCE)
+        logic = Logic(WORK_LIMIT)
         for k, sides in self._sides(self.open).items():
             if k in self.refuted or logic.is_spent or (self._any_one and self.refuted):
                 continue

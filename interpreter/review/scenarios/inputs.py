@@ -82,15 +82,21 @@ class Input(NamedTuple):
 
     def oddities(self, item: Item) -> int:
         """How many of a claim's figures could hardly happen, though a `given` can state them."""
-        amount, *facts = item
-        fields = [(q, x) for q, x in zip(self.quantities[1:], facts, strict=True) if x]
-        odd = sum(not q.likely(amount).low <= x <= q.likely(amount).high for q, x in fields)
-        return odd + (not amount and any(q.kind is Kind.AMOUNT for q, _ in fields))
+        odd, amount = 0, item[0]
+        for quantity, x in zip(self.quantities[1:], item[1:], strict=True):
+            if x:
+                low, high, _ = quantity.likely(amount)
+                odd += not low <= x <= high or (not amount and quantity.kind is Kind.AMOUNT)
+        return odd
 
     def copies(self, item: Item, count: int) -> Outcome:
-        """So many claims like this one, each its own event."""
+        """So many claims like this one, each its own event unless the wording reads which it is."""
         at = self.place_of("event")
-        return (item if at is None else (*item[:at], OWN_EVENT, *item[at + 1 :]),) * count
+        return (
+            item
+            if at is None or self.quantities[at].values
+            else (*item[:at], OWN_EVENT, *item[at + 1 :]),
+        ) * count
 
     def divides_events(self, key: Node) -> bool:
         """Whether claims that agree in this key are always of one event."""

@@ -25,7 +25,7 @@ def years_needed(space: Space, runs: Sequence[Scenario]) -> dict[int, int]:
         for year in space.run(runs) if nodes else ():
             for node in nodes:
                 gaps[node].append(year[node.args[0]] - year[node.args[1]])
-        for series in map(np.array, gaps.values()):
+        for series in (np.array(each) for each in gaps.values() if len(each) > 1):
             ends = len(series) + series[-1] / (series[-2] - series[-1])
             is_coming = (np.sign(series[1:]) == np.sign(series[-1])).all(axis=0)
             ends = np.where(is_coming & (ends > len(series)), ends, np.inf)

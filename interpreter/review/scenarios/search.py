@@ -14,7 +14,7 @@ from ...compiler.values.values import Kind
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.node import Node, Op
-from .inputs import ABOVE_ZERO, MOST_CLAIMS, OWN_EVENT, Input, Item, Outcome, Quantity, Scenario
+from .inputs import ABOVE_ZERO, OWN_EVENT, Input, Item, Outcome, Quantity, Scenario
 from .line import OneAmountVaried
 from .pace import years_needed
 from .space import Space
@@ -27,9 +27,8 @@ _MOST_POINTS = 400
 _HUGE = 1000
 
 
-_AT_ONCE = 100_000
-"""The claims that are run together, which bounds the memory."""
 _LUCKS = 16
+_ALIKE = 0.3
 _CLOSE_IN_TIME, _USUAL_HOURS = 0.8, 72 / 8760
 _FIRST_FEW = 60
 """Most differences show in so few random scenarios, which spares making the rest."""
@@ -49,7 +48,7 @@ def first_breach(space: Space, scenarios: Sequence[Scenario], rules: Sequence[Ru
     sizes = np.cumsum(
         [max(sum(map(len, year)) for year in (x.years[0], x.years[-1])) for x in scenarios]
     )
-    groups = groupby(zip(sizes // _AT_ONCE, scenarios, strict=True), itemgetter(0))
+    groups = groupby(zip(sizes // space.most_claims, scenarios, strict=True), itemgetter(0))
     found = [_first_breach(space, [x for _, x in group], rules) for _, group in groups]
     return np.concatenate(found, axis=1)
 
@@ -166,7 +165,8 @@ class ScenarioSearch:
         yield self._shuffled(_FURTHER // min(years, 2), years)
         yield self._shuffled(_FURTHER // 4, years, is_odd=True)
         # Enough claims for a small layer to pass the largest amount in the wording.
-        counts = {min(math.ceil(2 * constants[-1] / x), MOST_CLAIMS) for x in constants if x > 5}
+        most = self.space.most_claims
+        counts = {min(math.ceil(2 * constants[-1] / x), most) for x in constants if x > 5}
         for at, each in enumerate(self.space.inputs):
             for count in [n for n in sorted(counts) if n > _HUGE and each.claims][-2:]:
                 book = each.copies(self._item(each, 2 * constants[-1]), count)
@@ -247,7 +247,15 @@ class ScenarioSearch:
                 return each.tidied(year)
             return each.tidied([self._completed(each, item) for item in year])
         count = max(random.choice((0, 1, 1, 2, 2, 3, 4, 6, 9)), least) if each.claims else 1
-        return each.tidied([self._item(each, None, is_odd) for _ in range(count)])
+        items = [self._item(each, None, is_odd) for _ in range(count)]
+        if count > 1 and len(each.quantities) > 1 and random.random() < _ALIKE:
+            # Terms on a policy or a peril need several claims that agree in it.
+            own = [
+                k == 0 or q.is_expense or q.name == "time" for k, q in enumerate(each.quantities)
+            ]
+            pairs = (zip(own, item, items[0], strict=True) for item in items)
+            items = [tuple(a if is_own else b for is_own, a, b in fields) for fields in pairs]
+        return each.tidied(items)
 
     def _completed(self, each: Input, item: Item) -> Item:
         made = self._item(each, item[0]) if any(map(math.isnan, item)) else item

@@ -34,11 +34,19 @@ def shrunk(space: Space, scenario: Scenario, rule: Rule) -> Scenario:
             for at, each in enumerate(space.inputs)
             for item, times in Counter(chain(*(year[at] for year in candidate.years))).items()
             for q, x in zip(each.quantities, item, strict=True)
-            if q.kind is not Kind.TEXT
         ]
+        # The texts that the file knows come first among a field's values.
+        texts = sum(q.values.index(x) for q, x, _ in numbers if q.kind is Kind.TEXT)
+        numbers = [(q, x, times) for q, x, times in numbers if q.kind is not Kind.TEXT]
         digits = sum(times * (_digits(x) + (x < 0)) for _, x, times in numbers)
         oddness = sum(n * abs(math.log(abs(x) / centres[q.node])) for q, x, n in numbers if x)
-        return oddities(space, candidate), digits, len(set(candidate.years)), round(oddness, 6)
+        return (
+            oddities(space, candidate),
+            digits,
+            len(set(candidate.years)),
+            round(oddness, 6),
+            texts,
+        )
 
     centres = {q.node: abs(usual(q, space)) or 1.0 for x in space.inputs for q in x.quantities}
     allowed = _MOST_RUN
@@ -163,8 +171,8 @@ def _changes(outcome: Outcome, field: int, singly: bool) -> Iterator[_Change]:
 
 def _simpler(x: float, quantity: Quantity, space: Space) -> list[float]:
     if quantity.kind is Kind.TEXT:
-        return []
-    if quantity.name == "event":
+        return list(quantity.values[: quantity.values.index(x)][:_FEW])
+    if quantity.name == "event" and not quantity.values:
         return [y for y in (OWN_EVENT, 1.0, 2.0) if y != x]
     centre = usual(quantity, space)
     near = [

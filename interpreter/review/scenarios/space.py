@@ -1,38 +1,34 @@
 """All the scenarios of one or two programs, and the running of many at once."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, combinations, islice, product
+from itertools import chain, product
 from statistics import median_high
-from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...compiler.testing.free_inputs import Opening
 from ...compiler.values.values import Kind, text_code, text_of
 from ...diagnostics import CedantError
 from ...engines import Solver
 from ...graph import build
+from ...graph.arrays import ELEMENTWISE
 from ...graph.calendar import calendar_of
 from ...graph.evaluate import Year
 from ...graph.node import COMPARISONS, Node, Op
 from ...graph.signs import never_negative
-from ...graph.walk import is_draw, is_figure, walk
+from ...graph.walk import is_draw, walk
 from ...graph.years import along_one_path, refuse_missing
 from .alike import alike
 from .figures import figure_in, is_common, with_firm_figures
-from .inputs import OWN_EVENT, Input, Outcome, Quantity, Scenario, domains
+from .inputs import MOST_CLAIMS, OWN_EVENT, Input, Outcome, Quantity, Scenario, domains
 from .luck import Luck
-from .models import InputModel, input_for, models_of, sampled
+from .models import InputModel, sampled
 from .ranges import INF, Interval
-
-T = TypeVar("T")
 
 SIZE = build.parameter("the size of the scenario's amounts so far")
 _USUAL_YEARS, _LONG_YEARS = 5, 60
-_MOST_GUESSES = 200
+_MOST_NUMBERS = 40_000_000
 _OTHER_TEXTS = "other", "yet another"
 LAST_YEAR = 1_000
 """No scenario goes further."""
@@ -74,6 +70,11 @@ class Space:
         """Whether nothing varies, so that one scenario is all there are."""
         return not (self.inputs or self.figures or self.unstated) and self.horizons == (1,)
 
+    @property
+    def most_claims(self) -> int:
+        """How many claims can be run at once within the memory allowed."""
+        return min(MOST_CLAIMS, _MOST_NUMBERS // (1 + sum(bool(n.claims) for n in self.nodes)))
+
     def run(self, scenarios: Sequence[Scenario]) -> Iterator[Year]:
         """Each year on all the scenarios. One that has ended repeats its last year."""
         states = [node for node in self.nodes if node.op is Op.CARRIED]
@@ -81,10 +82,13 @@ class Space:
         year, size = None, np.full(len(scenarios), self.typical)
         for k in range(max(len(scenario.years) for scenario in scenarios)):
             rows = [s.years[k] if k < len(s.years) else s.years[-1] for s in scenarios]
-            values = {
-                node: np.asarray(figure_in(k + 1, figure, self.solver))
-                for node, figure in self.figures.items()
-            }
+            try:
+                figures = {x: figure_in(k + 1, it, self.solver) for x, it in self.figures.items()}
+            except CedantError:
+                if k < self.horizons[0]:
+                    raise
+                return  # The model itself goes no further.
+            values = {node: np.asarray(x) for node, x in figures.items()}
             for at, each in enumerate(self.inputs):
                 counts = np.array([len(row[at]) for row in rows])
                 numbers = chain.from_iterable(chain.from_iterable(row[at] for row in rows))
@@ -112,121 +116,7 @@ class Space:
         return year
 
 
-class Opened(NamedTuple, Generic[T]):
-    space: Space
-    models: list[InputModel]
-    renamed: dict[str, str]
-    compiled: list[T]
-    held: tuple[str, ...]
-    """What stays fixed in every scenario, apart from the terms written in the clauses."""
-
-
-def open_up(
-    openings: Sequence[Opening[T]],
-    roots_of: Callable[[list[T]], list[Node]],
-    solver: Solver,
-    year: int | None = None,
-) -> Opened[T]:
-    """Compiles the programs on one set of inputs. `year` is that of any root that names none.
-
-    Of two programs, the roots come in pairs: the old one's, then the new one's.
-    """
-    models = models_of(openings)
-    kinds = [kind for opening in openings for kind in opening.fields.items()]
-    fields = dict(sorted(kinds, key=lambda field: field[1] is not Kind.PLAIN))
-    expenses = {name for opening in openings for name in opening.expenses}
-    renamed = {m.names[-1]: m.name for m in models if m.names[-1] and m.names[-1] != m.name}
-
-    def attempt(inputs: list[Input]) -> tuple[list[T], list[Node]]:
-        compiled = [
-            opening.suppose({name: x.value() for x in inputs if (name := x.names[side])})
-            for side, opening in enumerate(openings)
-        ]
-        return compiled, roots_of(compiled)
-
-    def compiled_with(guess: _Guess) -> tuple[list[Input], list[T], list[Node]]:
-        inputs = [input_for(m, guess.fields, expenses, m.may_be_claims) for m in guess.models]
-        return inputs, *attempt(inputs)
-
-    summands = {name for opening in openings for name in opening.summands}
-    (models, fields), (inputs, compiled, roots) = _first_to_compile(
-        _Guess(models, fields), summands, compiled_with
-    )
-    # A draw that was read before it could be stated must keep the one outcome that it had there.
-    nodes = walk(*roots, stop=is_common)
-    drawn = {node.key.drawn for node in nodes if node.op is Op.DRAW}
-    kept = [(m, x) for m, x in zip(models, inputs, strict=True) if drawn.isdisjoint(m.names)]
-    simpler = [
-        input_for(m, fields, expenses, False) if _only_total(x, nodes) else x for m, x in kept
-    ]
-    if simpler != inputs:
-        try:
-            (compiled, roots), inputs = attempt(simpler), simpler
-        except CedantError:
-            inputs = [x for _, x in kept]
-            compiled, roots = attempt(inputs)
-    if len(openings) == 2:
-        renamed |= _renamed_inside(roots[::2], roots[1::2])
-    space = _space(roots, [m for m, _ in kept], inputs, renamed, solver, year)
-    held = openings[-1].held([name for x in inputs if (name := x.names[-1])])
-    if any(map(is_figure, nodes)):
-        held.append("the model's statistics")
-    return Opened(space, models, renamed, compiled, tuple(held))
-
-
-class _Guess(NamedTuple):
-    models: list[InputModel]
-    fields: dict[str, Kind]
-
-
-def _first_to_compile(
-    guess: _Guess, summands: set[str], compiled_with: Callable[[_Guess], T]
-) -> tuple[_Guess, T]:
-    """A field may be of another kind than it seemed, and a list may not serve as claims."""
-    try:
-        return guess, compiled_with(guess)
-    except CedantError as error:
-        first = error
-    fixed = guess._replace(models=[m for m in guess.models if m.name not in summands])
-    others = (guess._replace(fields=fields) for fields in _other_kinds(guess.fields))
-    for other in chain([fixed] if summands else [], islice(others, _MOST_GUESSES)):
-        with suppress(CedantError):
-            return other, compiled_with(other)
-    raise first
-
-
-def _other_kinds(fields: dict[str, Kind]) -> Iterator[dict[str, Kind]]:
-    """With ever more of the fields changed. A number comes first, as it has the widest range."""
-    for count in range(1, len(fields) + 1):
-        for kinds in product((Kind.AMOUNT, Kind.TRUTH, Kind.TEXT), repeat=count):
-            for names in combinations(fields, count):
-                yield fields | dict(zip(names, kinds, strict=True))
-
-
-def _renamed_inside(old: Sequence[Node], new: Sequence[Node]) -> dict[str, str]:
-    """Pairs the draws that only one side has inside its contracts, as after a change of name."""
-    before, after = (
-        dict.fromkeys(n.key.drawn for n in walk(*side, stop=is_common) if n.op is Op.DRAW)
-        for side in (old, new)
-    )
-    gone, come = [x for x in before if x not in after], [x for x in after if x not in before]
-    renamed = {}
-    for name in come:
-        own = name.rpartition(".")[2]
-        if former := next((x for x in gone if x.rpartition(".")[2] == own), None):
-            renamed[name] = former
-            gone.remove(former)
-    come = [name for name in come if name not in renamed]
-    return renamed | (dict(zip(come, gone, strict=True)) if len(come) == len(gone) else {})
-
-
-def _only_total(each: Input, nodes: Sequence[Node]) -> bool:
-    amount = each.quantities[0].node
-    users = [node for node in nodes if each.claims in node.args and node is not amount]
-    return bool(users) and all(n.op is Op.TOTAL and n.args[1] is amount for n in users)
-
-
-def _space(
+def space_of(
     roots: list[Node],
     models: list[InputModel],
     inputs: list[Input],
@@ -240,6 +130,8 @@ def _space(
     roots = alike(roots, renamed)
     horizons = (only_year,) if only_year else _horizons(roots)
     roots, figures = with_firm_figures(roots, solver)
+    if not only_year:
+        horizons = _years_with_figures(figures.values(), horizons[0], solver), *horizons[1:]
     refuse_missing(roots)
     nodes = walk(*roots)
     numbers = {node.number for node in nodes if node.op is Op.CONSTANT}
@@ -252,6 +144,7 @@ def _space(
     present, agreed = set(nodes), set(_agreed_within_events(nodes))
     compared = (node.args for node in nodes if node.op in COMPARISONS)
     signed = {a for args in compared for a, b in (args, args[::-1]) if -INF < (b.constant or 0) < 0}
+    read = {arg for node in nodes if node.op in ELEMENTWISE for arg in node.args}
     used, samples = [], []
     for model, each in zip(models, inputs, strict=True):
         if each.claims in present or each.quantities[0].node in present:
@@ -265,6 +158,7 @@ def _space(
             each = each._replace(quantities=(amount, *(q for q in fields if q.node in present)))
             years = sampled(model, each, solver)
             described = [_described(q, n, years, texts) for n, q in enumerate(each.quantities)]
+            described = [_numbered(q, constants) if q.node in read else q for q in described]
             used.append(each._replace(quantities=tuple(described)))
             samples.append(years)
     large = [x for x in constants if x > 5 and x * 1e4 > median_high(constants[-3:])]
@@ -282,6 +176,24 @@ def _agreed_within_events(nodes: Sequence[Node]) -> Iterator[Node]:
             yield value.args[1] if value.op is Op.IF else value
 
 
+def _numbered(quantity: Quantity, constants: Sequence[float]) -> Quantity:
+    """An event whose number the wording reads is given one in every scenario."""
+    if quantity.name != "event" or quantity.values:
+        return quantity
+    numbers = {math.floor(x) + step for x in (2, *constants) for step in (-1.0, 0.0, 1.0)}
+    return quantity._replace(values=tuple(sorted(numbers - {OWN_EVENT})))
+
+
+def _years_with_figures(figures: Iterable[Node], most: int, solver: Solver) -> int:
+    """A model may end, as one does that takes a rate for each year from a list."""
+    for year, figure in product(range(2, most + 1), figures):
+        try:
+            figure_in(year, figure, solver)
+        except CedantError:
+            return year - 1
+    return most
+
+
 def _described(
     quantity: Quantity, place: int, years: Sequence[Outcome], texts: tuple[float, ...]
 ) -> Quantity:
@@ -294,7 +206,9 @@ def _described(
     )
     seen = {x for x in seen if not math.isnan(x)}
     if quantity.kind is Kind.TEXT:
-        return quantity._replace(values=tuple(sorted(seen | {*texts} if place else seen or texts)))
+        return quantity._replace(
+            values=tuple(dict.fromkeys([*sorted(seen), *(texts if place or not seen else ())]))
+        )
     counts = len(seen) > 1 and all(x.is_integer() for x in seen)
     return quantity._replace(is_whole=True) if counts else quantity
 

@@ -12,18 +12,19 @@ from typing import NamedTuple
 from ...compiler.values.values import Kind
 from ...graph.node import Node, Op
 from ...graph.walk import walk
-from ..scenarios.inputs import MOST_CLAIMS, Input, Item, Outcome, Scenario
+from ..scenarios.inputs import Input, Item, Outcome, Scenario
 from ..scenarios.prover import ranges_below
 from ..scenarios.ranges import Interval
 from ..scenarios.space import Space
 from . import terms
+from .groups import Setting, SymbolicClaim
 from .induction import MOST_NODES
 from .logic import (
-    Allowance,
     Formula,
     Logic,
     Model,
     UndecidedError,
+    WorkLimit,
     all_of,
     any_of,
     holds_in,
@@ -32,9 +33,9 @@ from .logic import (
     value_in,
 )
 from .terms import Term
-from .years import Setting, SymbolicClaim, SymbolicYear
+from .years import SymbolicYear
 
-ALLOWANCE = Allowance(120_000, 2_000_000)
+WORK_LIMIT = WorkLimit(120_000, 2_000_000)
 """With many products the numbers grow long, so the late steps of a query are slow."""
 _MOST_BALANCES = 6
 _CLEAR = 1e-4
@@ -160,7 +161,7 @@ class BoundedSearch:
                 event = each.quantities[each.place_of("event") or 0]
                 yield from (implies(same[event], same[q]) for q in same if q.is_of_event)
             for copies in (claim.copies for claim in listed if claim.copies is not None):
-                yield all_of(copies >= 1, copies <= MOST_CLAIMS)
+                yield all_of(copies >= 1, copies <= self._space.most_claims)
 
     def _likely(self, year: SymbolicYear) -> Iterator[Formula]:
         """What a scenario must keep to if it is to be written down, or believed."""

@@ -19,12 +19,13 @@ from ...graph.walk import walk
 from ..scenarios.inputs import Input
 from ..scenarios.ranges import Interval
 from . import sums, terms
+from .groups import Group, Lemma, Setting
 from .logic import (
-    Allowance,
     Formula,
     Logic,
     Number,
     UndecidedError,
+    WorkLimit,
     all_of,
     any_of,
     choice,
@@ -33,10 +34,10 @@ from .logic import (
 )
 from .sums import Form, Summand
 from .terms import Term
-from .years import Group, Lemma, Setting, SymbolicYear
+from .years import SymbolicYear
 
 MOST_NODES = 4_000
-_ALLOWANCE = Allowance(300_000, 5_000_000)
+_WORK_LIMIT = WorkLimit(300_000, 5_000_000)
 """Enough for the true statements of the tests, and a few seconds at most for a false one."""
 _YEARS_BACK = 3
 _MOST_CONJECTURES = 400
@@ -55,7 +56,7 @@ def proved_same(
 
     `ranges` gives, for the nodes below some roots, a range that holds in every year.
     """
-    logic, proved = Logic(_ALLOWANCE), set()
+    logic, proved = Logic(_WORK_LIMIT), set()
     for pair in sorted(dict.fromkeys(pairs), key=lambda pair: len(walk(*pair))):
         with suppress(UndecidedError):
             if (

@@ -21,7 +21,7 @@ class UndecidedError(Exception):
     """z3 has given up, or the work allowed is spent."""
 
 
-class Allowance(NamedTuple):
+class WorkLimit(NamedTuple):
     """In z3's resource count. Unlike a limit on time, it ends the same way on every run."""
 
     each_query: int
@@ -29,15 +29,15 @@ class Allowance(NamedTuple):
 
 
 class Logic:
-    def __init__(self, allowance: Allowance) -> None:
+    def __init__(self, limit: WorkLimit) -> None:
         self._context = z3.Context()
         self._names = count()
-        self._allowance, self._spent = allowance, 0
+        self._limit, self._spent = limit, 0
         self.zero, self.one = self.exactly(Fraction(0)), self.exactly(Fraction(1))
 
     @property
     def is_spent(self) -> bool:
-        return self._spent >= self._allowance.in_all
+        return self._spent >= self._limit.in_all
 
     def exactly(self, number: Fraction) -> Number:
         return z3.RealVal(str(number), self._context)
@@ -67,7 +67,8 @@ class Logic:
         solver = z3.SimpleSolver(self._context)
         # Products are linearised step by step. The complete method works on algebraic numbers,
         # whose cost the resource count does not measure.
-        solver.set("rlimit", self._allowance.each_query, "arith.nl.nra", False)
+        solver.set("rlimit", self._limit.each_query, "arith.nl.nra", False)
+        solver.set(ctrl_c=False)  # z3 would take an interrupt for its own, and just give up.
         solver.add(formula)
         answer = solver.check()
         self._spent = solver.statistics().get_key_value("rlimit count")

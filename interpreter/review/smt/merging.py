@@ -7,15 +7,15 @@ from ...graph.node import Node, Op
 from ...graph.walk import walk
 from ..scenarios.ranges import Interval
 from . import terms
-from .logic import Allowance, Formula, Logic
+from .logic import Formula, Logic, WorkLimit
 from .terms import Term
 
-_ALLOWANCE = Allowance(100_000, 1_500_000)
+_WORK_LIMIT = WorkLimit(100_000, 1_500_000)
 
 
 class LocalProver:
     def __init__(self, range_of: Callable[[Node], Interval]) -> None:
-        self._logic, self._range_of = Logic(_ALLOWANCE), range_of
+        self._logic, self._range_of = Logic(_WORK_LIMIT), range_of
         self._terms: dict[Node, Term] = {}
         self._facts: dict[Node, Formula] = {}
 
