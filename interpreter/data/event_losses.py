@@ -9,6 +9,7 @@ from ..diagnostics import refusal
 from .events import added_up, event_codes, grouped
 from .fields import Fields, Parts
 from .files import DataFile
+from .headings import unit_of
 from .layout import Layout, quoted
 from .loss_columns import CORRELATED_SDS, EVENTS, INDEPENDENT_SDS, MAXIMA, MEANS, RATES, SDS
 from .numbers import amounts, complete, gaps_in, numbers
@@ -98,7 +99,7 @@ def read_event_losses(
         sheet, rates, means = sheet.take(firsts), rates[firsts], added_up(events, means)
     rates = rates / chosen.per_year
     totals = (("events a year", float(rates.sum())), ("mean loss a year", float(rates @ means)))
-    used = [*columns.values(), *chosen.columns, sheet.find(*RATES) if rate_at is None else None]
+    used = [*columns.values(), sheet.find(*RATES) if rate_at is None else None]
     if spread is not None and "sd" in sd_at and sd is None:
         used += [sheet.find(*INDEPENDENT_SDS), sheet.find(*CORRELATED_SDS)]
     sds, maxima = (
@@ -170,6 +171,9 @@ def _spread(
 ) -> _Spread | None:
     parts = [np.zeros(len(sheet))]
     for cells in map(sheet.cells, sd_at.values()):
+        if unit_of(cells.heading).size < 1 and sheet.layout.units != "keep":
+            title = f"{sheet.name}: {quoted(cells.heading)} is a share, and an SD must be an amount"
+            raise refusal(title, f"Multiply it out in the file. {_NO_SPREAD}")
         parts.append(complete(cells, "an SD", _NO_SPREAD))
         cells.refuse(parts[-1] < 0, "is a negative SD", _NO_SPREAD)
     sds = np.sum(parts, axis=0)

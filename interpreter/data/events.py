@@ -131,22 +131,16 @@ def across_new_year(
 
 
 def occurrences(
-    cells: Cells, events: Integers, times: Floats | None, ruling: Repeats | None, has_fields: bool
+    cells: Cells, events: Integers, times: Floats | None, ruling: Repeats | None
 ) -> Integers:
     """In a simulated year, rows of one event are parts of a loss, or the event occurs again."""
     if ruling is not None:
         return events if ruling == "add" else np.arange(len(events))
     hint = 'For an occurrence in each row, add `repeats = "separate"`. For one in all, `"add"`.'
     order, waits = _since_last(events, np.zeros(len(events)) if times is None else times)
-    if times is None:
-        if not has_fields:
-            _warn(
-                cells,
-                _marked(order, waits == 0),
-                "has several rows in a year, which are added",
-                hint,
-            )
-        return events
+    choice = 'If they are alternatives, choose one by its column, as in `only = "View = 1"`.'
+    finding = "has several rows in a year, which are added"
+    _warn(cells, _marked(order, waits == 0), finding, f"{choice}\n{hint}")
     near = (waits > 0) & (waits <= _ONE_OCCURRENCE)
     _warn(cells, _marked(order, near), "has rows a few days apart, which are added", hint)
     apart = (waits > _ONE_OCCURRENCE) & (waits <= _LONGEST_EVENT)
@@ -156,6 +150,8 @@ def occurrences(
     return numbers
 
 
-def has_repeats(events: Integers) -> bool:
+def repeated(events: Integers) -> Integers:
+    """The rows whose event has other rows."""
     rising = np.sort(events, kind="stable")  # This kind is quick on what is nearly in order.
-    return bool((rising[1:] == rising[:-1]).any())
+    twice = pl.Series(rising[1:][rising[1:] == rising[:-1]])
+    return np.flatnonzero(pl.Series(events).is_in(twice.implode()).to_numpy())

@@ -183,7 +183,9 @@ def text_field(cells: Cells) -> ClaimField:
     for k, text in enumerate(texts):
         label = " ".join(unicodedata.normalize("NFC", text or "").split())
         codes.append(places.setdefault(label, len(places)))
-        if (other := spellings.setdefault(label.casefold(), label)) != label:
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".,;") or label
+        if (other := spellings.setdefault(plain, label)) != label:
             title = f"{cells.place(first(text_of == k))}: {quoted(label)} is not {quoted(other)}"
-            cells.sheet.warn(title, "Capitals tell texts apart. If they are one, spell them alike.")
+            hint = "Capitals and stops tell texts apart. If they are one, spell them alike."
+            cells.sheet.warn(title, hint)
     return ClaimField(np.array(codes, dtype=float)[text_of], "text", tuple(places))

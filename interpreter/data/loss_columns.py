@@ -25,7 +25,7 @@ BOOKKEEPING = (
     ),
 )
 """Columns that loss tables carry as a matter of course."""
-_ANY_SD = re.compile(r"^sd|sd$|std|stdev|sdev|deviation|sigma")
+_ANY_SD = re.compile(r"^sd|sd$|^co?v$|std|stdev|sdev|deviation|sigma")
 
 
 def warn_of_unused_sds(fields: Fields, known: set[str], remedy: str) -> None:

@@ -116,7 +116,7 @@ def gaps_in(cells: Cells) -> Mask:
 def numbers(cells: Cells, hint: str = LEAVE_OUT) -> Numbers:
     """Every cell must be a number or a gap."""
     cells.refuse_unsaved()
-    if cells.values.dtype.is_numeric():
+    if cells.values.dtype.is_numeric() or not len(cells.values):
         result = Numbers(cells.values.cast(pl.Float64).to_numpy())
     else:
         result = _from_text(cells, hint)

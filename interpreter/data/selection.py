@@ -22,7 +22,15 @@ Samples = Literal["mean", "all"] | int
 SUMMARY = "SummaryId"
 _SAMPLE_IDS = ("SampleId", "sidx")
 _METHODS = ("SampleType", "Type", "LossType", "LossMethod")
-_OTHER_SETS = ("GroupMethod", "GroupSetId", "PerspCode", "Perspective", "PerspectiveCode")
+_OTHER_SETS = (
+    "EPCalc",
+    "EPMethod",
+    "GroupMethod",
+    "GroupSetId",
+    "PerspCode",
+    "Perspective",
+    "PerspectiveCode",
+)
 PARTS = (SUMMARY, "OutputSetId", "PerilCode", "Coverage")
 """Columns that tell the parts of one loss apart."""
 SELECTORS = (SUMMARY, *_METHODS, *_OTHER_SETS, "Quantile", *_SAMPLE_IDS)
@@ -154,17 +162,17 @@ def chosen_rows(sheet: Sheet, wanted: Selection) -> Chosen:
 
 
 def _method_columns(sheet: Sheet) -> list[int]:
-    """`Type` and `LossType` are common words, and count only if they hold Oasis's codes."""
+    """`Type` and `LossType` are common words, and count only in a table of Oasis, with its codes."""
     known = {*_OTHER_CODES, *(code for codes in _CODES.values() for code in codes)}
     keys = set(map(key_of, sheet.headings))
-    is_oasis = bool(keys & {"summaryid", "periodno", "groupperiod", "mean", "meanloss"})
+    is_oasis = bool(keys & {"summaryid", "periodno", "groupperiod", "groupsetid", "mean"})
     return [
         column
         for heading in _METHODS
         if (column := sheet.find(heading)) is not None
         if heading == "SampleType"
         or (
-            (is_oasis or heading != "Type")
+            (is_oasis or heading == "LossMethod")
             and {name.casefold() for name in _Sets(sheet, column).names} <= known
         )
     ]

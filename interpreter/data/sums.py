@@ -6,6 +6,12 @@ from .sheet import Floats, Integers, Mask
 
 _ROUNDING = 1e-5
 """Allows for rows that were rounded after they were added."""
+_MOST_ROUNDED = 0.01
+
+
+def _last_place(values: Floats) -> float:
+    exact = (k for k in range(7) if np.allclose(values, values.round(k), 1e-12, 0, equal_nan=True))
+    return 10.0 ** -next(exact, 99)
 
 
 def _agree(stated: Floats | float, sums: Floats) -> Mask:
@@ -13,8 +19,12 @@ def _agree(stated: Floats | float, sums: Floats) -> Mask:
 
 
 @np.errstate(all="ignore")
-def sums_among(values: Floats, totals: Mask) -> tuple[Mask, Mask]:
-    """The totals that add up the other rows since an earlier total, and those that add several."""
+def sums_among(values: Floats, totals: Mask, is_rounded: bool = False) -> tuple[Mask, Mask]:
+    """The totals that add up the other rows since an earlier total, and those that add several.
+
+    With `is_rounded`, each row may be off by half a unit in the column's last decimal place.
+    """
+    unit = _last_place(values) if is_rounded else 0.0
     counted = ~totals & ~np.isnan(values)
     ends = np.append(0, np.cumsum(np.where(counted, values, 0))[totals])
     counts = np.append(0, np.cumsum(counted)[totals])
@@ -23,9 +33,11 @@ def sums_among(values: Floats, totals: Mask) -> tuple[Mask, Mask]:
     near = np.searchsorted(ends[order], ends[1:] - stated)
     adds_up, of_several = np.zeros((2, len(values)), dtype=bool)
     for start in (own - 1, 0 * own, order.take(near, mode="clip"), order[np.maximum(near - 1, 0)]):
-        agrees = (start < own) & _agree(stated, ends[own] - ends[start])
+        sums, rows = ends[own] - ends[start], counts[own] - counts[start]
+        slack = np.minimum(unit * rows / 2, _MOST_ROUNDED * np.abs(sums))
+        agrees = (start < own) & (_agree(stated, sums) | (np.abs(stated - sums) < slack * 1.01))
         adds_up[totals] |= agrees
-        of_several[totals] |= agrees & (counts[own] - counts[start] > 1)
+        of_several[totals] |= agrees & (rows > 1)
     return adds_up, of_several
 
 

@@ -23,8 +23,8 @@ _WORD = (
 MENTION = rf"(?i)^{_WORD}\b|\b{_WORD}\W*$"
 _LABEL = rf"(?i)^[\W\d]*{_WORD}[\W\d]*$"
 _LOOSE_MENTION = (
-    rf"(?i)\b(?:{_WORD}|all|alle|tous|toutes|overall|combined|aggregated?|portfolio|whole|ensemble"
-    r"|together|zusammen|annual|full year|ytd)\b|Σ"
+    rf"(?i)\b(?:{_WORD}|alle|tous|toutes|overall|combined|aggregated?|portfolio|whole|ensemble"
+    r"|together|zusammen|annual|full year|ytd)\b|Σ|\ball\b\W*(?:$|[^o\W]|o[^t])"
 )
 _FEWEST_ABOVE = 3
 """Two rows often add up to a third by chance, as 1, 2 and 3 do."""
@@ -44,9 +44,9 @@ def without_totals(sheet: Sheet) -> Sheet:
         place, label = _label(columns, first(labelled))
         raise refusal(f"{place}: {label} looks like a row of totals", _SKIP_OR_KEEP)
     found = labelled.copy()
-    for marked in _standing_out(columns, labelled):
+    for marked, is_worded in _standing_out(columns, labelled):
         for cells, values in figures:
-            if (summing := _sums(values, marked, labelled) & ~found).any():
+            if (summing := _sums(values, marked, labelled, is_worded) & ~found).any():
                 if sheet.layout.totals is None:
                     raise refusal(_finding(cells, summing), _SKIP_OR_KEEP)
                 found |= summing
@@ -127,25 +127,31 @@ def _warn_of_labels(columns: list[Cells], found: Mask) -> None:
         )
 
 
-def _standing_out(columns: list[Cells], labelled: Mask) -> Iterator[Mask]:
-    """Sets of rows that differ from the rest: by their words, a gap, or words among figures."""
-    sets = [_mentions(columns, MENTION), _mentions(columns, _LOOSE_MENTION)]
+def _standing_out(columns: list[Cells], labelled: Mask) -> Iterator[tuple[Mask, bool]]:
+    """Sets of rows that differ from the rest, and whether it is by words that speak of a total."""
+    sets = [(_mentions(columns, MENTION), True), (_mentions(columns, _LOOSE_MENTION), True)]
     for cells in columns:
         if cells.heading:
-            sets.append(holds(cells.values.is_null()))
+            sets.append((holds(cells.values.is_null()), False))
         if cells.values.dtype == pl.String:
-            sets.append(holds(cells.values.str.contains(r"^\D*\pL{3}")))
-    for marked in sets:
+            words = holds(cells.values.str.contains(r"^\D*\pL{3}"))
+            if (words | labelled | holds(cells.values.str.contains(r"\d"))).all():
+                sets.append((words, False))
+    for marked, is_worded in sets:
         if 0 < (marked & ~labelled).sum() <= len(marked) / 2:
-            yield marked & ~labelled
+            yield marked & ~labelled, is_worded
 
 
-def _sums(values: Floats, marked: Mask, labelled: Mask) -> Mask:
-    """The marked rows with a figure, if every one is a sum and some are of several rows."""
-    marked = marked & ~np.isnan(values)
-    for way in (1, -1):
-        adds_up, of_several = sums_among(values[::way], (marked | labelled)[::way])
-        if adds_up[::way][marked].all() and of_several[::way][marked].any():
+def _sums(values: Floats, marked: Mask, labelled: Mask, is_worded: bool) -> Mask:
+    """The marked rows with a figure, if every one is a sum and chance is no likely cause."""
+    figures = ~np.isnan(values) & ~labelled
+    marked = marked & figures
+    for way in (1, -1) if marked.any() else ():
+        found = sums_among(values[::way], (marked | labelled)[::way], is_worded)
+        adds_up, of_several = (rows[::way][marked] for rows in found)
+        ends_table = marked[figures][::way][-1]
+        is_pattern = len(adds_up) > 1 and (is_worded or of_several.sum() > 1)
+        if adds_up.all() and (is_pattern or (ends_table and of_several.any())):
             return marked
     return np.zeros_like(marked)
 
@@ -154,7 +160,7 @@ def _adding_up(figures: list[tuple[Cells, Floats]], totals: Mask) -> Mask:
     found = np.zeros_like(totals)
     for _, values in figures if totals.any() else ():
         for way in (1, -1):
-            found |= sums_among(values[::way], totals[::way])[0][::way]
+            found |= sums_among(values[::way], totals[::way], True)[0][::way]
     return found
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from ..diagnostics import refusal
 from .calendar_years import lack_century, with_century
 from .dates import dates
-from .events import Repeats, event_codes, grouped, has_repeats, in_each_year, occurrences
+from .events import Repeats, event_codes, grouped, in_each_year, occurrences, repeated
 from .files import DataFile
 from .layout import Layout, key_of
 from .loss_columns import BOOKKEEPING, EVENT_SET, EVENTS, MEANS
@@ -88,15 +88,17 @@ def read_year_losses(
         if (set_at := sheet.find(EVENT_SET)) is not None:
             codes = grouped(codes, event_codes(sheet.cells(set_at)))
         events = in_each_year(places, codes)
-        if has_repeats(events):
+        if len(rows := repeated(events)):
             taken = [*columns.values(), *sampled.columns]
-            events = _occurrences(sheet, event_at, events, times, repeats, taken)
+            when = None if times is None else times[rows]
+            own = _occurrences(sheet.take(rows), event_at, events[rows], when, repeats, taken)
+            events[rows] = events.max() + 1 + own
         else:
             events = None
     elif add_up or repeats or no_event:
         raise sheet.lacks("column of events", 'Name it: `event = "..."`.')
     count *= sampled.per_year
-    claims = in_order(sheet, places, count, times, events, columns, sampled.columns, add_up)
+    claims = in_order(sheet, places, count, times, events, columns, add_up)
     return replace(claims, weights=weights, summary=claims.summary._replace(years=count))
 
 
@@ -111,13 +113,15 @@ def _occurrences(
     """Oasis writes one row for each occurrence in each part, even if two have the same date."""
     others = {key_of(name) for k, name in enumerate(sheet.headings) if name and k not in taken}
     others -= set(map(key_of, BOOKKEEPING))
-    is_oasis = sheet.find(SUMMARY) is not None
-    if ruling == "add" or not is_oasis or (others - set(map(key_of, PARTS)) and not ruling):
-        return occurrences(sheet.cells(event_at), events, times, ruling, bool(others) or is_oasis)
-    events = events if times is None else grouped(events, times)
-    parts = [event_codes(sheet.cells(k)) for k in map(sheet.find, PARTS) if k is not None]
-    rows = pl.DataFrame({"key": grouped(events, *parts)})
-    return grouped(events, rows.select(pl.int_range(pl.len()).over("key")).to_series().to_numpy())
+    if ruling != "add" and sheet.find(SUMMARY) is not None:
+        dated = events if times is None else grouped(events, times)
+        parts = [event_codes(sheet.cells(k)) for k in map(sheet.find, PARTS) if k is not None]
+        rows = pl.DataFrame({"key": grouped(dated, *parts)})
+        turns = rows.select(pl.int_range(pl.len()).over("key")).to_series().to_numpy()
+        # A column that Oasis does not write may be what tells the rows apart.
+        if ruling or not turns.any() or others <= set(map(key_of, PARTS)):
+            return grouped(dated, turns)
+    return occurrences(sheet.cells(event_at), events, times, ruling)
 
 
 def _times(

@@ -1,6 +1,6 @@
 """Claims year by year, in order of occurrence: what listings and year loss tables become."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,7 +59,6 @@ def in_order(
     times: Floats | None,
     events: Integers | None,
     columns: Mapping[str, int | None],
-    used: Collection[int | None] = (),
     add_up: bool = False,
 ) -> Years:
     """`years` run from 0 to below `count`. Claims at one time keep the order of the file.
@@ -91,7 +90,7 @@ def in_order(
     if rows is not None:
         sheet, times = sheet.take(rows), None if times is None else times[rows]
     counts = np.bincount(years if parts is None else years[rows], minlength=count)
-    taken = [*used, *(k for role, k in columns.items() if role != "event")]
+    taken = [column for role, column in columns.items() if role != "event"]
     shared = None if events is None else _shared(events)
     return Years(
         counts, sizes, times, shared, Fields(sheet, taken, parts), columns["event"], summary

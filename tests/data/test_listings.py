@@ -61,6 +61,20 @@ def test_a_sum_that_may_be_chance_is_never_left_out_in_silence(typed):
         assert "`15` is the sum of the rows above it" in titles(table)
 
 
+@pytest.mark.parametrize(
+    ("rows", "values"),
+    [
+        ("a,4,x Year_total,4,x b,7,x Year_total,7,x", [4, 7]),
+        ("a,40.2,x b,85.2,x c,10.3,x All,135.6,x", [40.2, 85.2, 10.3]),
+        ("a,1,x b,2,x All_other,3,x", [1, 2, 3]),
+        ("a,1,x b,1,x c,2, d,5,x e,7,x", [1, 1, 2, 5, 7]),
+    ],
+)
+def test_totals_near_the_edge_of_chance(saved, rows, values):
+    file = saved("Name,Loss,Note\n" + rows.replace(" ", "\n").replace("_", " "))
+    assert read_table(file, Layout(totals="skip"))["loss"].values.tolist() == values
+
+
 @pytest.mark.parametrize("losses", [(1, 2, 3), (5, 5, 5, 5), (1, 1, 2, 2), (1, 2, 3, 7, 4)])
 def test_round_claims_are_no_totals(saved, losses):
     file = saved("Claim,Loss\n" + "".join(f"c,{loss}\n" for loss in losses))
@@ -171,6 +185,13 @@ def test_a_unit_is_applied_unless_it_is_spelled_out(typed):
     assert read_observed(file, Layout(units="keep")).amounts[0] == 12
     stated = read_observed(file, Layout(units="convert"), amount="Loss (000s)")
     assert (stated.amounts[0], titles(stated.fields)) == (12_000, "")
+
+
+@pytest.mark.parametrize("other", ["eu", "EU.", "\uff25\uff35"])
+def test_two_spellings_of_one_text_get_a_warning(saved, other):
+    table = read_table(saved(f"Loss,Region\n1,EU\n2,{other}\n"), Layout())
+    assert table["region"].values.tolist() == [0, 1]
+    assert f"row 3, column `Region`: `{other}` is not `EU`" in titles(table)
 
 
 def test_north_america(typed):

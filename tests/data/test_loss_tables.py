@@ -135,6 +135,7 @@ def test_samples_share_their_events_rate(event_losses):
     [
         ("Event,Rate,Loss\n1,0.1,5\n1,0.1,6\n", "row 3, column `Event`"),
         ("Rate,Loss\n0.1,5\n-0.1,6\n", "is a negative rate"),
+        ("Rate,Loss,SD (%),Max\n0.1,5,50,99\n", "an SD must be an amount"),
         ("Rate,Loss,SD\n0.1,5,1\n", "no column of maximum losses"),
         ("Rate,Loss,SD,Max\n0.1,5,6,10\n", "No beta distribution fits"),
     ],

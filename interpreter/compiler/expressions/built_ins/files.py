@@ -141,6 +141,7 @@ class _Reading:
         A loss table gives `use_of_sds`, the advice on how to use any SDs that it has left.
         """
         from ....data.loss_columns import BOOKKEEPING, warn_of_unused_sds
+        from ....data.selection import SELECTORS
 
         sheet = fields.sheet
         ignored = [sheet.headings[sheet.named(n)] for n in self.ignored if n != _ALL_OTHERS]
@@ -150,7 +151,10 @@ class _Reading:
         if use_of_sds:
             warn_of_unused_sds(fields, known, use_of_sds)
         if use_of_sds is not None:
-            known.update(map(key_of, BOOKKEEPING))
+            chosen_by = (
+                condition.partition("=")[0] for condition in self.arguments.get("only", ())
+            )
+            known.update(map(key_of, (*BOOKKEEPING, *SELECTORS, *chosen_by)))
         unread = {name: h for name, h in fields.headings.items() if key_of(name) not in known}
         for heading in (h for name, h in unread.items() if name.startswith(_CURRENCIES)):
             if sheet.cells(sheet.named(heading)).values.drop_nulls().n_unique() > 1:
