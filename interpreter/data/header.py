@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -24,12 +25,16 @@ _SCALE = re.compile(
     r"|[£$€] ?(?:m|k|mn)\b|\b(?:TEUR|[km](?:EUR|USD|GBP|CHF))\b",
     re.IGNORECASE,
 )
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 def sorts_of(rows: Sequence[Row]) -> list[list[Sort]]:
     texts = list({cell for row in rows for cell in row if cell})
-    is_number = Spelling(pl.Series(texts)).is_number.tolist() if texts else []
+    # Taking cells apart is slow, and most need none of it.
+    dressed = [text for text in texts if re.search(r"\d", text) and not _PLAIN.fullmatch(text)]
+    numbers = set(compress(dressed, Spelling(pl.Series(dressed)).is_number)) if dressed else set()
+    is_number = [text in numbers or bool(_PLAIN.fullmatch(text)) for text in texts]
     sort: dict[str | None, Sort] = {
         text: "number" if number else "date" if is_spelled_as_date(text) else "word"
         for text, number in zip(texts, is_number, strict=True)

@@ -162,7 +162,7 @@ def chosen_rows(sheet: Sheet, wanted: Selection) -> Chosen:
 
 
 def _method_columns(sheet: Sheet) -> list[int]:
-    """`Type` and `LossType` are common words, and count only in a table of Oasis, with its codes."""
+    """`Type` and `LossType` are common words, and count only in Oasis's tables and codes."""
     known = {*_OTHER_CODES, *(code for codes in _CODES.values() for code in codes)}
     keys = set(map(key_of, sheet.headings))
     is_oasis = bool(keys & {"summaryid", "periodno", "groupperiod", "groupsetid", "mean"})

@@ -32,7 +32,8 @@ def separator_of(text: str, layout: Layout) -> tuple[str, str]:
     if stated is None:
         stated = max((_NO_SEPARATOR, *"\t;|,"), key=lambda mark: _rows_alike(sample, mark))
     choices = BLANKS if stated == _ANY else (stated, *BLANKS)
-    if layout.separator is None and _is_one_column(sample):
+    has_blanks = re.search(r"[^\S\r\n]", sample)
+    if layout.separator is None and (not has_blanks or _is_one_column(sample)):
         return stated, text
     return max(choices, key=lambda mark: _rows_of_data(sample, mark)), text
 

@@ -26,6 +26,8 @@ _LOOSE_MENTION = (
     rf"(?i)\b(?:{_WORD}|alle|tous|toutes|overall|combined|aggregated?|portfolio|whole|ensemble"
     r"|together|zusammen|annual|full year|ytd)\b|Σ|\ball\b\W*(?:$|[^o\W]|o[^t])"
 )
+_GROUPED = r"^-?\d{1,3}(?:\.\d{3})?$"
+"""Cells whose point could part thousands."""
 _FEWEST_ABOVE = 3
 """Two rows often add up to a third by chance, as 1, 2 and 3 do."""
 _REASON = "of totals"
@@ -191,9 +193,9 @@ def _readings(cells: Cells) -> list[Floats]:
         return []
     plain = values.cast(pl.Float64, strict=False)
     if values.dtype.is_numeric() or (
-        len(values) > SAMPLE and plain.null_count() == values.null_count()
+        plain.null_count() == values.null_count() and not values.str.contains(_GROUPED).all()
     ):
         return [plain.to_numpy()]
-    if not Spelling(values.drop_nulls().head(SAMPLE)).is_number.any():
+    if not any("number" in row for row in sorts_of([values.drop_nulls().head(SAMPLE).to_list()])):
         return []
     return list(map(Spelling(values).read, ".,"))

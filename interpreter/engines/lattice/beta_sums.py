@@ -29,9 +29,9 @@ _OCTAVE = float(np.log(2))
 _OCTAVES = 256
 _NARROW = 3_000
 """With both parameters above this, the logarithm of a density keeps too few digits."""
-FEW = 128
+_FEW = 128
 _WIDEST, _WIDEST_WITH_ROUGH, _NARROWEST = 2.01 * _OCTAVE, _OCTAVE / 3, _OCTAVE / 100
-"""Widths of a last panel. These and `FEW` affect only speed, and were tuned on 100,000 events."""
+"""Widths of a last panel. These and `_FEW` affect only speed, and were tuned on 100,000 events."""
 
 
 def _log_beta(a: Array, b: Array) -> Array:
@@ -133,7 +133,7 @@ class TabulatedBetaSum:
             is_smooth, is_rough = _sorted_out(start, stop, max(density.min(), 0), rows)
             density = density + _density(middle + _NODES * width / 2, rows[:, is_smooth])
             rows, which = rows[:, is_rough], which[is_rough]
-        widest = _NARROWEST if len(which) > FEW else _WIDEST_WITH_ROUGH if len(which) else _WIDEST
+        widest = _NARROWEST if len(which) > _FEW else _WIDEST_WITH_ROUGH if len(which) else _WIDEST
         if width <= widest:
             yield _Panel(start, stop, density, self._laws.take(which))
             return

@@ -9,10 +9,10 @@ from ...distributions.base import Continuous, Floats
 from ...distributions.bounded import Beta
 from ...graph.arrays import Array
 from ..roots import bracketed_root
-from .beta_sums import FEW, BetaSum, TabulatedBetaSum
+from .beta_sums import BetaSum, TabulatedBetaSum
 
-_TABULATED_FROM = 5_000
-"""The events from which a table of their density pays, even for a few points."""
+_FEW, _TABULATED_FROM = 16, 5_000
+"""The events above which a table of their density pays: for a lattice, and for two points."""
 
 
 class BetaMixture(Continuous):
@@ -34,7 +34,7 @@ class BetaMixture(Continuous):
 
     @cached_property
     def _sum(self) -> BetaSum | TabulatedBetaSum:
-        return self._laws if len(self._laws) <= FEW else _tabulated(self._parameters.tobytes())
+        return self._laws if len(self._laws) <= _FEW else _tabulated(self._parameters.tobytes())
 
     def _above(self, x: Floats, order: int) -> Floats:
         return np.array(self._tails(x, True)[order])
