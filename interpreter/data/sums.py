@@ -7,6 +7,8 @@ from .sheet import Floats, Integers, Mask
 _ROUNDING = 1e-5
 """Allows for rows that were rounded after they were added."""
 _MOST_ROUNDED = 0.01
+_MOST_REPEATS = 5
+"""A row that equals the one above is the sum of a group of one. Many such are a repeated figure."""
 
 
 def _last_place(values: Floats) -> float:
@@ -64,9 +66,12 @@ def closing_sums(values: Floats, fewest: int) -> Integers | None:
 
 
 def _group_ends(values: Floats) -> list[int]:
-    ends, end = [], len(values) - 1
+    ends, end, repeats = [], len(values) - 1, 0
     while end > 0:
         if not (size := _rows_summed(values[end], values[:end][::-1])):
+            return []
+        repeats += 1 if size == 1 else -1
+        if repeats > _MOST_REPEATS:
             return []
         ends.append(end)
         end -= size + 1

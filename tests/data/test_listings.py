@@ -75,7 +75,9 @@ def test_totals_near_the_edge_of_chance(saved, rows, values):
     assert read_table(file, Layout(totals="skip"))["loss"].values.tolist() == values
 
 
-@pytest.mark.parametrize("losses", [(1, 2, 3), (5, 5, 5, 5), (1, 1, 2, 2), (1, 2, 3, 7, 4)])
+@pytest.mark.parametrize(
+    "losses", [(1, 2, 3), (5, 5, 5, 5), (1, 1, 2, 2), (1, 2, 3, 7, 4), (1, 1, 1, 3, *[7, 7] * 9)]
+)
 def test_round_claims_are_no_totals(saved, losses):
     file = saved("Claim,Loss\n" + "".join(f"c,{loss}\n" for loss in losses))
     table = read_table(file, Layout(totals="skip"))
