@@ -99,12 +99,14 @@ def proofs(space: Space, sides: dict[int, tuple[Node, Node]], search: ScenarioSe
     from ..smt.induction import proved_same
     from ..smt.merging import LocalProver
 
-    merged = merged_where_equal(list(rest.values()), domains, fingerprint, LocalProver)
-    # Two wordings gain by sharing their nodes. A statement is easier as it was written.
-    left = {
-        k: written if written[1] is build.ONE else (a, b)
-        for (k, written), (a, b) in zip(rest.items(), merged, strict=True)
-        if a is not b
-    }
-    shown = proved_same(list(left.values()), space.inputs, partial(ranges_below, domains))
-    return [k for k in sides if k not in left or left[k] in shown]
+    def unproved(pairs: dict[int, tuple[Node, Node]]) -> list[int]:
+        shown = proved_same(list(pairs.values()), space.inputs, partial(ranges_below, domains))
+        return [k for k, pair in pairs.items() if pair not in shown]
+
+    # A statement is easiest as it was written. Two wordings gain by sharing their nodes first.
+    statements = {k: pair for k, pair in rest.items() if pair[1] is build.ONE}
+    left = [*unproved(statements), *(k for k in rest if k not in statements)]
+    merged = merged_where_equal([rest[k] for k in left], domains, fingerprint, LocalProver)
+    apart = {k: (a, b) for k, (a, b) in zip(left, merged, strict=True) if a is not b}
+    failed = {*unproved({k: pair for k, pair in apart.items() if k not in statements})}
+    return [k for k in sides if k not in failed and not (k in statements and k in apart)]
