@@ -10,6 +10,7 @@ from ..data.summary import FileSummary
 from ..diagnostics import Span
 from ..graph.node import Node
 from ..syntax import tree
+from .values.located import Origin
 from .values.values import NumberValue, Stream, Value
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ class Step(NamedTuple):
     """The label of each of `applied_at`."""
     deemed: tuple[Stream, Stream] | None = None
     """For `deem`, the claims as the clauses above and below it read them."""
+    weights: tuple[Node, ...] | None = None
+    """After it, how merged shares of one claim divide its recovery: see `allocation.shared_out`."""
 
 
 class CededLayer(NamedTuple):
@@ -85,8 +88,10 @@ class CompiledContract(NamedTuple):
     caps: Mapping[str, Node]
     """For a capped balance, the amount at or above which it stands full."""
     steps: tuple[Step, ...]
-    payments: Callable[[Node], Stream | None]
-    """Shares a `ceded_loss` (the final one, or a step's) among the subject's claims, if any."""
+    gross: NumberValue | Stream
+    """The subject before any `net of`."""
+    expenses: Mapping[str, Origin]
+    """The fields that it shares pro rata."""
     premium: Node
     """The subject's premium: a MISSING node where there is none."""
     cover: CoverTerms
@@ -107,6 +112,8 @@ class CompiledProgramme(NamedTuple):
     """The members that pay back premium and not claims, which `net_claims` leaves out."""
     claims: NumberValue | Stream
     """The file's claims, with each field that a member shares pro rata counted in them once."""
+    gross: NumberValue | Stream
+    """The same without those fields."""
     premium: Node
     """The file's premium: a MISSING node where there is none."""
     accounts: Mapping[str, NumberValue]

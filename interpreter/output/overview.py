@@ -144,6 +144,12 @@ class OverviewWriter(NamedTuple):
 
     def legend(self, programmes: Sequence[ProgrammeSummary]) -> Iterator[str]:
         yield " ".join(f"{name_of(each)} is {', '.join(each.members)}." for each in programmes)
+        sharing = [each for each in programmes if each.expenses]
+        for fields in dict.fromkeys(each.expenses for each in sharing):
+            names = ", ".join(name_of(each) for each in sharing if each.expenses == fields)
+            yield f"The claims of {names} include {', '.join(fields)}, as shared pro rata."
+        if apart := dict.fromkeys(name for each in programmes for name in each.covering_premium):
+            yield f"The premium paid back by {', '.join(apart)} lowers the cost, and not the net."
         if any(COST in each.rows for each in programmes):
             yield "Cost is all premiums less recoveries and commissions."
 

@@ -50,6 +50,9 @@ class ProgrammeSummary(Summary):
     """`contract` is the programme's name. Its rows are `SIDES`, those of `LARGEST`, and `COST`."""
 
     members: tuple[str, ...] = ()
+    expenses: tuple[str, ...] = ()
+    """The fields that its members share pro rata, which count among its claims."""
+    covering_premium: tuple[str, ...] = ()
 
 
 def sides_of(programme: CompiledProgramme) -> dict[str, Node]:
@@ -69,9 +72,11 @@ def programme_questions(
 ) -> Questions[ProgrammeSummary]:
     members = tuple(member.name or "" for member in programme.members)
     summary, span = ProgrammeSummary(programme.name, year, members=members), programme.span
+    summary.expenses = tuple({name: None for x in programme.members for name in x.expenses})
+    summary.covering_premium = tuple(x for x in members if x in programme.covering_premium)
     sides = sides_of(programme)
     if lacks_input(*sides.values()):
-        summary.notes.append(f"Not shown: {programme.name}. The file does not define `claims`.")
+        summary.notes.append("Not shown, as the file does not define `claims`.")
         return Questions(summary, {}, span)
     is_certain = not is_random(*sides.values())
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..compiler import limits
-from ..compiler.contracts.allocation import on_parts, shared_out
+from ..compiler.contracts.allocation import laid_on, shared_out
 from ..compiler.program import CompiledProgram
 from ..compiler.records import CompiledContract, CompiledProgramme
 from ..compiler.values.streams import masked, position
@@ -120,7 +120,9 @@ class ProgrammeBooks:
         gross = [part.amount for part in stream.parts]
         if stream is not self.programme.claims:
             gross = shared_out(self._gross, stream)
-        paid = {name: _payments(member, stream) for name, member in self._members.items()}
+        plain = self.programme.gross if stream is self.programme.claims else stream
+        assert isinstance(plain, Stream)
+        paid = {name: _payments(member, plain) for name, member in self._members.items()}
         return [
             _Claims(
                 part, masked(part, gross[at]), {n: masked(part, x[at]) for n, x in paid.items()}
@@ -132,14 +134,10 @@ class ProgrammeBooks:
 def _payments(contract: CompiledContract, stream: Stream) -> list[Node]:
     """On each part of the programme's claims, in the order of the contract's own if it has any."""
     loss = contract.accounts["ceded_loss"].node
-    if (own := contract.payments(loss)) is None:
+    if not isinstance(contract.subject, Stream) or not isinstance(contract.gross, Stream):
         return shared_out(loss, stream)
-    if [(p.claims, p.present) for p in own.parts] == [(p.claims, p.present) for p in stream.parts]:
-        return [part.amount for part in own.parts]
-    by_set: dict[Node, Node] = {}
-    for part in own.parts:
-        by_set[part.claims] = by_set.get(part.claims, ZERO) + masked(part, part.amount)
-    return on_parts(by_set, stream)
+    weights = contract.steps[-1].weights if contract.steps else None
+    return laid_on(stream, contract.gross, shared_out(loss, contract.subject, weights))
 
 
 def _in_order(path: OnePath, claims: list[_Claims], year: int) -> Iterator[SharedClaim]:

@@ -7,14 +7,16 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..compiler import limits
 from ..compiler.accounts import OPENING, YEARLY
+from ..compiler.contracts.allocation import shared_out
 from ..compiler.records import CompiledContract, Step
-from ..compiler.values import events
+from ..compiler.values import events, streams
 from ..compiler.values.values import Kind, NumberValue, Part, Stream
 from ..diagnostics import CedantError, Diagnostic, Span
 from ..engines import Solver
 from ..engines.figure import BoundedFigure, least_exact
-from ..graph.build import ZERO, choose
+from ..graph.build import ZERO
 from ..graph.node import Node, Op
 from ..pricing.measure import Measured
 from ..pricing.summary import accounts_of
@@ -174,29 +176,25 @@ class Books:
     def _claims(self) -> list[_Claims]:
         """Nothing where the subject is a total, or no clause acts on `ceded_loss`."""
         contract, stream = self.contract, self.contract.subject
-        changes = {
-            index: rows["ceded_loss"][1]
-            for index, (_, rows) in enumerate(self._steps)
-            if "ceded_loss" in rows
-        }
-        if not isinstance(stream, Stream) or not changes:
+        steps = {k: step for k, (step, rows) in enumerate(self._steps) if "ceded_loss" in rows}
+        if not isinstance(stream, Stream) or not steps:
             return []
-
-        def shared(amount: Node) -> list[Node]:
-            paid = contract.payments(amount)
-            assert paid is not None
-            return [choose(part.present, part.amount, 0) for part in paid.parts]
-
-        final = contract.steps[-1].after["ceded_loss"]
-        ceded, net = shared(final), shared(contract.accounts["net_claims"].node)
-        effects = {index: shared(change) for index, change in changes.items()}
+        ceded, effects = [ZERO] * len(stream.parts), {}
+        for index, step in steps.items():
+            with limits.room_to_recurse():
+                paid = shared_out(step.after["ceded_loss"], stream, step.weights)
+            before, ceded = ceded, list(map(streams.masked, stream.parts, paid))
+            effects[index] = [x - earlier for x, earlier in zip(ceded, before, strict=True)]
         found = []
         for at, part in enumerate(stream.parts):
             known = {**part.facts, **_as_read(contract, stream, at)}
             facts = {name: x for name, x in known.items() if self._is_at_hand(x.node)}
-            gross = choose(part.present, part.amount, 0)
+            gross = streams.masked(part, part.amount)
+            net = (
+                gross + streams.masked(part, streams.expenses(part, contract.expenses)) - ceded[at]
+            )
             its = {index: nodes[at] for index, nodes in effects.items()}
-            found.append(_Claims(part._replace(amount=gross, facts=facts), its, ceded[at], net[at]))
+            found.append(_Claims(part._replace(amount=gross, facts=facts), its, ceded[at], net))
         return found if self._is_at_hand(*(n for claims in found for n in claims.nodes())) else []
 
 
@@ -235,8 +233,8 @@ class _Claims(NamedTuple):
         own = [part.claims, part.amount, part.order, part.present, self.ceded, self.net]
         return [*own, *self.effects.values(), *(fact.node for fact in part.facts.values())]
 
-    def in_year(self, path: OnePath, year: int) -> Iterator[tuple[float, Recovery]]:
-        """Each claim, with its place in the order of occurrence."""
+    def in_year(self, path: OnePath, year: int) -> Iterator[tuple[float | None, Recovery]]:
+        """Each claim, with its place in the order of occurrence, if that is known."""
         part = self.part
 
         def read(node: Node) -> list[BoundedFigure]:
@@ -252,15 +250,19 @@ class _Claims(NamedTuple):
         for name, fact in part.facts.items():
             with suppress(CedantError):  # No clause needs this field, and some claim lacks it.
                 facts[name] = read(fact.node), fact.kind
-        order, gross, ceded, net = map(read, (part.order, part.amount, self.ceded, self.net))
+        gross, ceded, net = map(read, (part.amount, self.ceded, self.net))
+        order: Sequence[float | None] = [None] * len(gross)
+        with suppress(CedantError):  # Merged lists have no times, and no clause needs them.
+            order = [figure.value for figure in read(part.order)]
         effects = {index: read(node) for index, node in self.effects.items()}
         for k in present:
             its_facts = {name: Measured(values[k], kind) for name, (values, kind) in facts.items()}
             its_effects = {index: values[k] for index, values in effects.items()}
-            yield order[k].value, Recovery(0, its_facts, gross[k], its_effects, ceded[k], net[k])
+            yield order[k], Recovery(0, its_facts, gross[k], its_effects, ceded[k], net[k])
 
 
 def _recoveries(path: OnePath, claims: list[_Claims], year: int) -> tuple[Recovery, ...]:
     found = [pair for part in claims for pair in part.in_year(path, year)]
-    found.sort(key=lambda pair: pair[0])
+    if all(place is not None for place, _ in found):
+        found.sort(key=lambda pair: pair[0] or 0)
     return tuple(claim._replace(number=k) for k, (_, claim) in enumerate(found, 1))

@@ -109,7 +109,9 @@ _BUILDERS: dict[str, Builder] = {
     "by": lambda span, *fields: tree.By(span, fields),
     "round": _flagged(tree.Round),
     "reinstate": _flagged(tree.Reinstate),
-    "reinstate_none": lambda span, times: tree.Reinstate(span, None, times, None, None, False),
+    "reinstate_none": lambda span, times, limit: tree.Reinstate(
+        span, None, times, None, limit, False
+    ),
     "carry": lambda span, credit, *rest: tree.Carry(span, bool(credit), *rest),
     "draw": lambda span, name, value, once: tree.Draw(span, name, value, bool(once)),
     "require": lambda span, condition, message: tree.Require(span, condition, message.value),

@@ -192,6 +192,37 @@ def test_a_programme_is_explained_by_event(cedant):
     assert "Nothing is paid by High." in result.stdout
 
 
+def test_merged_shares_are_explained_by_what_each_is_paid(cedant):
+    text = """storms = stream([claim(10, event = 1, alae = 0), claim(20, event = 2, alae = 0)])
+a = [claim(80% * c, company = "A") for c in storms]
+claims = a + [claim(20% * c, company = "B") for c in storms]
+contract Own on a { cede 4 xs 0 each claim }
+contract Each net of Own { cede 10 xs 3 each event by claim.company }
+programme All of Own, Each"""
+    found = json.loads(cedant("explain a.cede --format json", text).stdout)
+    paid = [[*values(claim["paid"]).values()] for claim in found["programmes"][0]["claims"]]
+    assert paid == [[4, 1], [0, 0], [4, 9], [0, 1]]
+    rows = [line.split() for line in cedant("explain a.cede --contract Each").stdout.splitlines()]
+    assert [row[-3:] for row in rows if "A" in row] == [["4", "1", "3"], ["12", "9", "3"]]
+
+
+def test_merged_lists_are_explained_without_times(cedant):
+    text = "claims = stream([4]) + stream([9, 7])\ncede 5 xs 3 each claim"
+    rows = [line.split() for line in cedant("explain a.cede", text).stdout.splitlines()]
+    assert ["2", "9", "5", "4"] in rows
+
+
+def test_a_programme_says_what_its_claims_hold(cedant):
+    text = """claims = [claim(9, alae = 3)]
+contract A { cede 5 xs 3 each claim plus claim.alae pro rata; charge 1; reinstate 1 time at 100% }
+contract B { cede 5 xs 3 each claim }
+contract Back on A.reinstatement_premium { cede 100% of claims }
+programme With of A, Back
+programme Without of B"""
+    said = cedant("run a.cede --brief", text).stdout
+    assert "The claims of With include alae" in said and "paid back by Back" in said
+
+
 def test_claims_beside_an_annual_total(cedant):
     text = """large = stream([4, 9])
 claims = 20 + large

@@ -66,6 +66,7 @@ def test_the_printed_bound_covers_the_printed_value() -> None:
         (999_970, 1, Kind.AMOUNT, "$1.000m"),
         (41_800_000, 300_000, Kind.AMOUNT, "$42m"),
         (91_200_000, 1_300_000, Kind.AMOUNT, "$91m ±2m"),
+        (32_140_000, 900_000, Kind.AMOUNT, "$32m ±2m"),
         (909_900, 2_000, Kind.AMOUNT, "$0.91m"),
         (0, 0, Kind.AMOUNT, "$0"),
         (0.18233, 1e-7, Kind.RATIO, "18.23%"),
@@ -87,3 +88,4 @@ def test_a_rounded_figure_shows_no_digit_that_its_bound_does_not_support():
         stated = float(found[4].replace(",", "")) if found[4] else 10.0 ** -len(found[2])
         distance = abs(float(found[1].replace(",", "")) * unit - value) + error
         assert distance <= stated * unit * (1 + 1e-9), text
+        assert stated < 10.0 ** (1 - len(found[2])) or not found[2], text

@@ -3,20 +3,78 @@
 What falls on the k-th claim is the amount on the first k claims less that on the first k - 1.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from ...graph import build
-from ...graph.build import INFINITY, ZERO
+from ...graph.build import INFINITY, ONE, ZERO
 from ...graph.node import OVER_CLAIMS, Node, Op, Running
 from ...graph.walk import dependants, is_figure, substitute, walk
 from ..values import streams
 from ..values.values import Part, Stream
 
 
-def shared_out(amount: Node, stream: Stream) -> list[Node]:
-    """For each part of the stream, what falls on each of its claims."""
-    return on_parts(by_claim_set(amount, stream), stream)
+def shared_out(amount: Node, stream: Stream, weights: Sequence[Node] | None = None) -> list[Node]:
+    """For each part of the stream, what falls on each of its claims.
+
+    Merged shares of one claim come at once. They divide what falls on it by their `weights`, or by
+    their sizes where they have none.
+    """
+    amounts, parts = _by_claim_set(amount, stream), stream.parts
+    weighted = streams.holding(parts, weights) if weights else ()
+
+    def share(at: int, part: Part) -> Node:
+        fraction = _fraction(part, _of_set(part.claims, parts))
+        if weighted and fraction is not ONE:
+            whole = _size(_of_set(part.claims, weighted))
+            fraction = build.choose(build.equal(whole, 0), fraction, weighted[at].amount / whole)
+        return amounts[part.claims] * fraction
+
+    return [share(at, part) for at, part in enumerate(parts)]
+
+
+def has_shares(stream: Stream) -> bool:
+    """Whether several of its parts can hold one claim."""
+    return len({part.claims for part in stream.parts}) < len(stream.parts)
+
+
+def laid_on(stream: Stream, subject: Stream, amounts: Sequence[Node]) -> list[Node]:
+    """Amounts on the parts of a subject, moved to those of a stream that holds its claims."""
+    found = [ZERO] * len(stream.parts)
+    for own, amount in zip(subject.parts, amounts, strict=True):
+        places = _counterparts(own, stream.parts)
+        alike = [stream.parts[at] for at in places]
+        for at, part in zip(places, alike, strict=True):
+            there = amount if part.present is own.present else streams.masked(own, amount)
+            found[at] += there * _fraction(part, alike)
+    return found
+
+
+def _counterparts(own: Part, parts: Sequence[Part]) -> list[int]:
+    """The places of the parts that this one was made from, as far as their forms show."""
+
+    def narrowed(places: list[int], fits: Callable[[Part], bool]) -> list[int]:
+        return [at for at in places if fits(parts[at])] or places
+
+    places = [at for at, part in enumerate(parts) if part.claims is own.claims]
+    places = narrowed(places, lambda part: part.source == own.source)
+    places = narrowed(places, lambda part: part.present is own.present)
+    if len({parts[at].present for at in places}) > 1:
+        return places
+    places = narrowed(places, lambda p: all(own.facts.get(k, x) == x for k, x in p.facts.items()))
+    return narrowed(places, lambda part: part.amount is own.amount)
+
+
+def _of_set(claims: Node, parts: Sequence[Part]) -> list[Part]:
+    return [part for part in parts if part.claims is claims]
+
+
+def _size(parts: Sequence[Part]) -> Node:
+    return build.combine(Op.ADD, [streams.masked(part, part.amount) for part in parts])
+
+
+def _fraction(part: Part, alike: Sequence[Part]) -> Node:
+    return ONE if len(alike) == 1 else streams.fraction(part.amount, _size(alike))
 
 
 class _Dependence:
@@ -61,7 +119,7 @@ def _of_none(total: Node) -> Node:
     return -INFINITY if total.op is Op.LARGEST else ZERO
 
 
-def by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
+def _by_claim_set(amount: Node, stream: Stream) -> dict[Node, Node]:
     orders = {part.claims: part.order for part in reversed(stream.parts)}
     orders = {part.claims: orders[part.claims] for part in stream.parts}
     dependence = _Dependence(amount, stream)
@@ -110,25 +168,6 @@ def _through(total: Node, claims: Node, before: Node) -> Node:
     if total.args[0] is not claims:
         return before
     return build.make(Op.MAX if total.op is Op.LARGEST else Op.ADD, before, total.args[1])
-
-
-def on_parts(
-    amounts: Mapping[Node, Node], stream: Stream, weights: Sequence[Node] | None = None
-) -> list[Node]:
-    """Where one claim set gives a stream several parts, they share its amount pro rata.
-
-    That is to their sizes, unless other `weights` are given.
-    """
-    parts = stream.parts if weights is None else streams.holding(stream.parts, weights)
-
-    def share(part: Part) -> Node:
-        amount = amounts.get(part.claims, ZERO)
-        alike = [streams.masked(p, p.amount) for p in parts if p.claims is part.claims]
-        if len(alike) == 1:
-            return amount
-        return amount * streams.fraction(part.amount, build.combine(Op.ADD, alike))
-
-    return [share(part) for part in parts]
 
 
 def together(payments: Sequence[Sequence[Node]], stream: Stream) -> list[Node]:

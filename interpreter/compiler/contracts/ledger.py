@@ -47,7 +47,10 @@ class ContractLedger:
         """A bound on what is paid on each claim, while the clauses allow one."""
         self.deemed: Stream | None = None
         self.paid: tuple[Node, ...] | None = None
-        """For each part of the subject, what is paid on each claim before any term on the year."""
+        """For each part of the subject, what is paid on each claim.
+
+        Below a term on the year, these are only weights for the merged shares of one claim.
+        """
         self.annual_term: Origin | None = None
         """The first clause that changed `ceded_loss` other than claim by claim."""
         self.expenses: dict[str, Origin] = {}
@@ -101,8 +104,7 @@ class ContractLedger:
         stream = self.stream
         if self.annual_term is None:
             return list(self.paid or [ZERO] * len(stream.parts))
-        by_set = allocation.by_claim_set(self["ceded_loss"], stream)
-        return allocation.on_parts(by_set, stream, self.paid)
+        return allocation.shared_out(self["ceded_loss"], stream, self.paid)
 
     def __getitem__(self, account: str) -> Node:
         if account in self.balances:
@@ -178,6 +180,12 @@ class ContractLedger:
         if moves_with_claims(terms):
             self.bands = None
 
+    def note_shares(self, change: Node, weights: Sequence[Node]) -> None:
+        """Before a change of `ceded_loss` that falls on only some merged shares of a claim."""
+        if allocation.has_shares(self.stream):
+            each = allocation.shared_out(change, self.stream, weights)
+            self.paid = tuple(a + b for a, b in zip(self.payments(), each, strict=True))
+
     def note_annual_limit(self, loss: Node, limit: Node) -> None:
         if limit is not build.INFINITY:
             self.used_up = build.either(self.used_up or ZERO, build.at_most(limit, loss))
@@ -185,6 +193,8 @@ class ContractLedger:
     def cede_on_claims(self, amounts: Sequence[Node], total: Node, origin: Origin) -> None:
         """Adds to what is paid on each claim. `total` is their sum."""
         annual_term, before = self.annual_term, self.paid or [ZERO] * len(amounts)
+        if amounts and allocation.has_shares(self.stream):
+            before = self.payments()
         self.add("ceded_loss", total, origin)
         self.paid = tuple(a + b for a, b in zip(before, amounts, strict=True))
         self.annual_term = annual_term

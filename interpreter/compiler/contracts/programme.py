@@ -43,16 +43,20 @@ class ProgrammeLedger:
         assert isinstance(value, NumberValue | Stream)
         return value
 
+    @property
+    def gross(self) -> NumberValue | Stream:
+        return self._top_level("claims")
+
     @cached_property
     def claims(self) -> NumberValue | Stream:
-        return recoveries.gross_with_expenses(self._top_level("claims"), self.of_claims)
+        return recoveries.gross_with_expenses(self.gross, self.of_claims)
 
     def __getitem__(self, account: str) -> Node:
         if account in (*YEARLY, "reinsurer_result"):
             return build.combine(Op.ADD, [cover.account(account) for cover in self.covers])
         match account:
             case "net_claims":
-                return recoveries.net_total(self._top_level("claims"), self.of_claims).node
+                return recoveries.net_total(self.gross, self.of_claims).node
             case "net_result":
                 gross = self["premium"] - total_of(self.claims)
                 return gross - self["reinsurer_result"] - self["brokerage"]
@@ -85,7 +89,7 @@ class ProgrammeLedger:
 
     def _by_claim(self, origin: Origin) -> tuple[Stream, list[Cover]]:
         name = self._programme.name
-        gross = recoveries.individual(self._top_level("claims"), origin)
+        gross = recoveries.individual(self.gross, origin)
         for cover in self.of_claims:
             if not cover.stands_on(gross):
                 raise origin.error(
@@ -97,7 +101,7 @@ class ProgrammeLedger:
 
     def warn_of_other_claims(self) -> None:
         """A member whose claims the top level leaves out makes the net too small."""
-        gross = self._top_level("claims")
+        gross = self.gross
         known = set(walk(total_of(gross), stop=is_figure, past_years=False))
         for cover in self.of_claims if streams.OPEN_CLAIMS not in known else ():
             nodes = walk(total_of(cover.ledger.subject.gross), stop=is_figure, past_years=False)
@@ -145,6 +149,7 @@ def compiled_programme(
         tuple(named[cover.contract.name] for cover in ledger.covers),
         frozenset(cover.contract.name for cover in ledger.covers if cover not in ledger.of_claims),
         ledger.claims,
+        ledger.gross,
         ledger["premium"],
         accounts,
         retained,

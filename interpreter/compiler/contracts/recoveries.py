@@ -59,19 +59,21 @@ class Cover(NamedTuple):
         )
         return sound(checked)
 
-    def payments(self) -> dict[Node, Node]:
-        """For each claim set of its subject, what it pays on each claim."""
-        return allocation.by_claim_set(self.loss_on_claims(), self.ledger.stream)
+    def payments(self) -> list[Node]:
+        """For each part of its subject, what it pays on each claim."""
+        return allocation.shared_out(self.loss_on_claims(), self.ledger.stream, self.ledger.paid)
 
-    def paid_on(self, stream: Stream) -> list[Node]:
-        """What it pays on each claim of each part of a stream that holds its claims."""
-        shapes = [[(p.claims, p.present) for p in s.parts] for s in (stream, self.ledger.stream)]
-        weights = self.ledger.paid if shapes[0] == shapes[1] else None
-        return allocation.on_parts(self.payments(), stream, weights or None)
+    def laid_on(self, stream: Stream, amounts: Sequence[Node]) -> list[Node]:
+        """Moves amounts from the parts of its subject to a stream that holds those claims."""
+        gross = self.ledger.subject.gross
+        assert isinstance(gross, Stream)
+        return allocation.laid_on(stream, gross, amounts)
 
 
 def _paid_on(stream: Stream, covers: Sequence[Cover]) -> list[Node]:
-    return allocation.together([cover.paid_on(stream) for cover in covers], stream)
+    return allocation.together(
+        [cover.laid_on(stream, cover.payments()) for cover in covers], stream
+    )
 
 
 def covers(named: Mapping[Declaration, Origin], session: Session, world: World) -> list[Cover]:
@@ -222,19 +224,15 @@ def _expense_apart(
 ) -> Stream:
     """Moves what is left of a field back out of the claim, to be shared pro rata again."""
 
-    def of_field(ledger: ContractLedger, claims: Node) -> Node:
-        alike = [part for part in ledger.stream.parts if part.claims is claims]
-        expense = [streams.masked(p, streams.expenses(p, field)) for p in alike]
-        cost = [streams.masked(p, p.amount + streams.expenses(p, ledger.expenses)) for p in alike]
-        return streams.fraction(build.combine(Op.ADD, expense), build.combine(Op.ADD, cost))
+    def of_field(cover: Cover) -> list[Node]:
+        parts, fields = cover.ledger.stream.parts, cover.ledger.expenses
+        return [
+            x * streams.fraction(streams.expenses(p, field), p.amount + streams.expenses(p, fields))
+            for p, x in zip(parts, cover.payments(), strict=True)
+        ]
 
     (name,) = field
-    by_set = [
-        {claims: x * of_field(cover.ledger, claims) for claims, x in cover.payments().items()}
-        for cover in covers
-        if name in cover.ledger.expenses
-    ]
-    shared = [allocation.on_parts(amounts, gross) for amounts in by_set]
+    shared = [x.laid_on(gross, of_field(x)) for x in covers if name in x.ledger.expenses]
     parts = list(net.parts)
     for at, taken in enumerate(allocation.together(shared, gross)):
         if (part := parts[at]).facts.get(name) != gross.parts[at].facts.get(name):

@@ -17,10 +17,7 @@ from ..expressions.calls import requirement
 from ..expressions.lints import unread
 from ..names.declarations import Role
 from ..records import CededLayer, CompiledContract, CoverTerms, Step
-from ..values import streams
 from ..values.located import Origin, sound
-from ..values.values import Stream
-from . import allocation
 from .clauses import acts_on_reserve, lower
 from .ledger import ContractLedger
 from .subject import Subject
@@ -131,7 +128,9 @@ def _enter(
             )
             if ledger.deemed is not None and isinstance(statement, tree.Deem):
                 step = step._replace(deemed=(before.deemed or before.stream, ledger.deemed))
-            ledger.steps += (step._replace(applied_labels=block.applied_labels),)
+            ledger.steps += (
+                step._replace(applied_labels=block.applied_labels, weights=ledger.paid),
+            )
             ledger.seen[type(statement)] = scope.origin(statement)
             if not isinstance(statement, tree.Retain):
                 ledger.corridors = None
@@ -208,13 +207,6 @@ def compiled_contract(layout: InlinedContract, session: Session, world: World) -
     span = contract.span or layout.entries[layout.clauses.start].statement.span
     names = [*ledger.balances, *(n for n in DERIVED if n != "loss_ratio" or ledger.has_premium)]
     claims = ledger.subject.claims
-
-    def paid(amount: Node) -> Stream | None:
-        if not isinstance(claims, Stream):
-            return None
-        with limits.room_to_recurse():
-            return streams.with_amounts(claims, allocation.shared_out(amount, claims))
-
     accounts = {name: ledger.read(name, Origin(span)) for name in names}
     if layout is not session.own:
         guard = top_level_guard(Scope(session, world, session.own.root, session.own.end))
@@ -229,7 +221,8 @@ def compiled_contract(layout: InlinedContract, session: Session, world: World) -
         touched,
         ledger.caps,
         ledger.steps,
-        paid,
+        ledger.subject.gross,
+        ledger.expenses,
         ledger.subject.premium,
         CoverTerms(layers, ledger.reinstated, ledger.placed, ledger.used_up),
     )

@@ -10,7 +10,7 @@ from ...graph.node import Key, Node, Op
 from ...graph.walk import is_figure, substitute
 from . import kinds
 from .located import Located, Origin
-from .streams import NO_CLAIMS, STATED, lacking, mixed_claims, position, stream_of
+from .streams import NO_CLAIMS, STATED, lacking, mixed_claims, moved, position, stream_of
 from .values import Claim, Kind, ListValue, NumberValue, Part, Stream, varies_by_claim
 
 
@@ -89,23 +89,9 @@ def in_place_of(model: Stream, given: Stream, draw: str | None) -> Stream:
         for part in given.parts
         if draw and STATED in part.claims.key.name
     }
-
-    def moved(node: Node) -> Node:
-        return substitute(node, sets, is_figure, False) if sets else node
-
-    def marked(part: Part) -> Part:
-        if sets:
-            part = part._replace(
-                claims=moved(part.claims),
-                amount=moved(part.amount),
-                facts={name: x._replace(node=moved(x.node)) for name, x in part.facts.items()},
-                order=moved(part.order),
-                present=moved(part.present),
-                event=part.event and moved(part.event),
-            )
-        return part._replace(of_event=part.of_event | own)
-
-    return Stream(tuple(map(marked, given.parts)), moved(given.total), given.kind)
+    parts = tuple(moved(part, sets)._replace(of_event=part.of_event | own) for part in given.parts)
+    total = substitute(given.total, sets, is_figure, False) if sets else given.total
+    return Stream(parts, total, given.kind)
 
 
 def _stated_claim(term: Located) -> Claim:

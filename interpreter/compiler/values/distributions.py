@@ -10,6 +10,7 @@ from ...graph import build
 from ...graph.build import ZERO
 from ...graph.figures import in_year
 from ...graph.node import Key, LawSpec, Node, Op, events_of
+from ...graph.walk import is_figure, substitute
 from .. import limits
 from . import kinds, streams
 from .located import Located, Origin, sound
@@ -171,10 +172,13 @@ class Mixture(DistributionValue):
             return NumberValue(build.pick(which, amounts), kind)
         if one := _as_one_part(which, drawn, occasion.claims):
             return streams.stream_of([one], kind)
+        options = [_parts(outcome, occasion.claims) for outcome in drawn]
+        if occasion.claims and events_of(occasion.claims):
+            options = _in_one_set(which, options, occasion.claims, occasion.key)
         parts = [
             part
-            for k, outcome in enumerate(drawn, 1)
-            for part in streams.only_if(_parts(outcome, occasion.claims), build.equal(which, k))
+            for k, option in enumerate(options, 1)
+            for part in streams.only_if(option, build.equal(which, k))
         ]
         streams.check_size(parts, self.origin)
         if occasion.claims is None:
@@ -195,6 +199,39 @@ def _as_one_part(which: Node, drawn: Sequence[Outcome], claims: Node | None) -> 
 
     facts = {name: picked([part.facts[name] for part in parts]) for name in parts[0].facts}
     return parts[0]._replace(amount=build.pick(which, [p.amount for p in parts]), facts=facts)
+
+
+def _in_one_set(
+    which: Node, options: list[tuple[Part, ...]], within: Node, key: Key
+) -> list[tuple[Part, ...]]:
+    """The components of a mixture inside an event, which must find its claims in one claim set.
+
+    A mixture of compounds is one compound, with the count and the sizes of the component that is
+    chosen. A component that is nested less deeply than the others has counts of 1.
+    """
+    nests = [_sets_between(within, option[0].claims) if option else [] for option in options]
+    claims, moves = within, [dict[Node, Node]() for _ in options]
+    for depth in range(-max(map(len, nests)), 0):
+        own = [nest[depth] if -depth <= len(nest) else None for nest in nests]
+        counts = [
+            substitute(old.args[0], moved, is_figure, False) if old else build.ONE
+            for old, moved in zip(own, moves, strict=True)
+        ]
+        name = key._replace(name=f"{key.name}/{-depth} deep")
+        claims = build.make(Op.CLAIMS, build.pick(which, counts), claims, data=name)
+        for old, nest, moved in zip(own, nests, moves, strict=True):
+            if old or not nest:
+                moved[old or within] = claims
+    return [
+        tuple(streams.moved(part, moved) for part in option)
+        for option, moved in zip(options, moves, strict=True)
+    ]
+
+
+def _sets_between(outer: Node, claims: Node | None) -> list[Node]:
+    """Those under `outer`, from the outside in, down to `claims`."""
+    assert claims is not None
+    return [] if claims is outer else [*_sets_between(outer, events_of(claims)), claims]
 
 
 def _parts(outcome: Outcome, claims: Node | None) -> tuple[Part, ...]:
@@ -275,8 +312,6 @@ class Compound(DistributionValue):
                 shared["event"] = NumberValue(streams.position(claims))
             by_time = len(parts) > 1 or any("time" in part.facts for part in parts)
             parts = [_dated(part, {**shared, **part.facts}, by_time) for part in parts]
-        elif len({part.claims for part in parts}) > 1:
-            parts = [_in_no_one_event(part, occasion.origin) for part in parts]
         kind = Kind.AMOUNT if severity.kind is Kind.PLAIN else severity.kind
         return streams.stream_of(parts, kind)
 
@@ -285,16 +320,6 @@ def _dated(part: Part, facts: Mapping[str, NumberValue], by_time: bool) -> Part:
     order = facts["time"].node if by_time else part.order
     event = facts["event"].node if "event" in facts else None
     return part._replace(facts=facts, order=order, event=event)
-
-
-def _in_no_one_event(part: Part, origin: Origin) -> Part:
-    """Events are found within a claim set, so one that spans several would be split."""
-    unclear = origin.fault(
-        "the claims of one event are drawn by several `compound`s",
-        "so they cannot be added up by event",
-        "Within an event, let one `compound` draw all its claims, from a `mixture` of sizes.",
-    )
-    return part._replace(facts={"event": NumberValue(unclear), **part.facts})
 
 
 def _one(outcome: Outcome, term: Located) -> NumberValue:

@@ -6,6 +6,7 @@ from ...diagnostics import CedantError, Diagnostic, did_you_mean
 from ...graph import build
 from ...graph.build import INFINITY, ONE, ZERO, choose
 from ...graph.node import Key, Node, Op, Running
+from ...graph.walk import is_figure, substitute
 from .. import limits
 from . import kinds
 from .located import Located, Origin
@@ -115,6 +116,22 @@ def holding(parts: Iterable[Part], amounts: Iterable[Node]) -> list[Part]:
 
 def with_amounts(stream: Stream, amounts: Iterable[Node], kind: Kind = Kind.AMOUNT) -> Stream:
     return stream_of(holding(stream.parts, amounts), kind)
+
+
+def moved(part: Part, sets: Mapping[Node, Node]) -> Part:
+    """The same claims, with other claim sets in place of these."""
+
+    def there(node: Node) -> Node:
+        return substitute(node, sets, is_figure, False) if sets else node
+
+    return part._replace(
+        claims=there(part.claims),
+        amount=there(part.amount),
+        facts={name: x._replace(node=there(x.node)) for name, x in part.facts.items()},
+        order=there(part.order),
+        present=there(part.present),
+        event=part.event and there(part.event),
+    )
 
 
 def scaled(stream: Stream, scale: Callable[[Node], Node], kind: Kind) -> Stream:

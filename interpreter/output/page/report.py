@@ -94,7 +94,10 @@ def _tables(record: RunRecord) -> tuple[Html, dict[str | None, Html]]:
 
 
 def _curves(pictures: Pictures) -> Html:
-    found = {name: pictures.law(name, x) for name, x in _gross_and_nets(pictures.program).items()}
+    amounts = [*_gross_and_nets(pictures.program).items()]
+    found = {name: pictures.law(name, x) for name, x in amounts[: len(PENS)]}
+    if left_out := [name for name, _ in amounts[len(PENS) :]]:
+        pictures.notes.append(f"Not drawn, for want of room: {', '.join(left_out)}.")
     drawn = {name: law for name, law in found.items() if law}
     notes, pictures.notes = [tag("p", note, kind="note") for note in pictures.notes], []
     return joined([by_return_period(drawn, pictures.program.currency) if drawn else "", *notes])
@@ -110,9 +113,13 @@ def _gross_and_nets(program: CompiledProgram) -> dict[str, NumberValue]:
             for c in covers
             if total_of(c.subject) is total_of(covers[0].subject)
         }
-    gross = next(iter(pairs.values()))[0]
-    nodes = {"gross": gross} | {f"net of {name}": net for name, (_, net) in pairs.items()}
-    return {name: NumberValue(node, Kind.AMOUNT) for name, node in [*nodes.items()][: len(PENS)]}
+    # Expenses that are shared pro rata can give a programme a gross of its own.
+    grosses = {gross: name for name, (gross, _) in reversed(pairs.items())}
+    nodes = {}
+    for name, (gross, net) in pairs.items():
+        nodes[f"gross of {grosses[gross]}" if len(grosses) > 1 else "gross"] = gross
+        nodes[f"net of {name}"] = net
+    return {name: NumberValue(node, Kind.AMOUNT) for name, node in nodes.items()}
 
 
 def _asked_for(record: RunRecord) -> Iterator[Html]:

@@ -188,12 +188,16 @@ def _layer(clause: tree.Cede, scope: Scope) -> tuple[Node, Node]:
 def _stop_loss(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
     origin = scope.origin(clause)
     limit, retention = _layer(clause, scope)
-    total, met = total_of(ledger.covered), []
+    covered, met = ledger.covered, []
     if clause.where is not None:
         stream = per_claim.individual_claims("where", origin, scope, ledger)
         met = per_claim.conditions(clause.where, stream, scope)
-        total = per_claim.only(stream, met).total
-    loss = ledger["ceded_loss"] + build.layer(total, limit, retention)
+        covered = per_claim.only(stream, met)
+    total = total_of(covered)
+    paid = build.layer(total, limit, retention)
+    if isinstance(covered, Stream):
+        ledger.note_shares(paid, [streams.masked(part, part.amount) for part in covered.parts])
+    loss = ledger["ceded_loss"] + paid
     ledger.reduce_loss(loss, [limit, retention, *met], origin)
     top = retention + limit
     earlier = ledger.used_up if ledger.cessions else build.ONE

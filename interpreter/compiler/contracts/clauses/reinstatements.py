@@ -19,10 +19,10 @@ def reinstate(clause: tree.Reinstate, scope: Scope, ledger: ContractLedger) -> N
     origin = scope.origin(clause)
     tranches = _tranches(clause, scope)
     limit = ledger.reinstated = _limit(clause, scope, ledger)
-    loss = ledger["ceded_loss"]
+    loss, weights = ledger["ceded_loss"], ledger.paid
     if ledger.expenses:
-        loss = _rescaled(
-            loss, ledger, lambda p: streams.fraction(p.amount, _with_expenses(p, ledger))
+        loss, weights = _rescaled(
+            loss, weights, ledger, lambda p: streams.fraction(p.amount, _with_expenses(p, ledger))
         )
     pieces, used = [], ZERO
     for times, rate in tranches:
@@ -30,7 +30,7 @@ def reinstate(clause: tree.Reinstate, scope: Scope, ledger: ContractLedger) -> N
         used = used + times
     charged = build.combine(Op.ADD, pieces)
     if clause.pro_rata_to_time:
-        charged = _rescaled(charged, ledger, lambda part: 1 - _time(part, origin))
+        charged, _ = _rescaled(charged, weights, ledger, lambda part: 1 - _time(part, origin))
     if any(rate is not ZERO and times is not ZERO for times, rate in tranches):
         premium = ledger.premium_for("a paid reinstatement", origin)
         ledger.add("reinstatement_premium", premium / limit * charged, origin)
@@ -39,17 +39,26 @@ def reinstate(clause: tree.Reinstate, scope: Scope, ledger: ContractLedger) -> N
         ledger.note_annual_limit(loss, (used + 1) * limit)
         loss = build.minimum(loss, (used + 1) * limit)
         if ledger.expenses:
-            loss = _rescaled(
-                loss, ledger, lambda p: streams.fraction(_with_expenses(p, ledger), p.amount)
+            loss, _ = _rescaled(
+                loss,
+                weights,
+                ledger,
+                lambda p: streams.fraction(_with_expenses(p, ledger), p.amount),
             )
         ledger.reduce_loss(loss, [limit, used], origin)
 
 
-def _rescaled(amount: Node, ledger: ContractLedger, factor: Callable[[Part], Node]) -> Node:
-    """The amount, with what falls on each claim multiplied by a factor of that claim."""
+def _rescaled(
+    amount: Node,
+    weights: tuple[Node, ...] | None,
+    ledger: ContractLedger,
+    factor: Callable[[Part], Node],
+) -> tuple[Node, tuple[Node, ...]]:
+    """The amount, with what falls on each claim multiplied by a factor of that claim; and those."""
     stream = ledger.deemed or ledger.stream
-    each = zip(stream.parts, allocation.shared_out(amount, ledger.stream), strict=True)
-    return streams.with_amounts(stream, [share * factor(part) for part, share in each]).total
+    each = zip(stream.parts, allocation.shared_out(amount, ledger.stream, weights), strict=True)
+    amounts = tuple(share * factor(part) for part, share in each)
+    return streams.with_amounts(stream, amounts).total, amounts
 
 
 def _with_expenses(part: Part, ledger: ContractLedger) -> Node:

@@ -36,6 +36,7 @@ def apply(
     taken = (
         build.maximum(loss - term, 0) if isinstance(clause, tree.Cap) else build.minimum(loss, term)
     )
+    ledger.note_shares(-taken, chosen)
     ledger.reduce_loss(ledger["ceded_loss"] - taken, [term, *met], origin)
 
 
