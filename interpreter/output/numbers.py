@@ -82,10 +82,8 @@ def rounded(
     least_unit = 6 if unit_of(size) == 3 < place else unit_of(size)
     is_rough = place > finest and not (place <= least_unit and place < size.adjusted())
     shown, distance = at(max(error.adjusted(), finest) if is_rough else place)
-    if is_rough and distance < Decimal(1).scaleb(error.adjusted() + 1) <= _ONE_DIGIT_UP.plus(
-        distance
-    ):
-        shown, distance = at(max(error.adjusted() + 1, finest))  # Not 32.1m ±1m.
+    if is_rough:  # Rounding can carry the bound into the next place, as in 32.1m ±1m.
+        shown, distance = at(max(_ONE_DIGIT_UP.plus(distance).adjusted(), finest))
     unit = max(unit_of(shown), 0 if is_rough else least_unit)
     is_round = distance <= Decimal(1).scaleb(place - _ROUND_TO)
     shown = shown.scaleb(-unit).normalize(_EXACT) if is_round else shown.scaleb(-unit)

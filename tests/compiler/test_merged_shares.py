@@ -67,6 +67,11 @@ def test_an_event_holds_the_claims_of_every_compound_within_it(three):
     assert abs(found.value - ((13 - 8) / 2 + (20 - 8) / 4)) <= found.error < 0.3
 
 
+def test_a_claim_of_fixed_size_keeps_its_fields_as_a_severity():
+    text = "claims ~ compound(2, mixture([claim(4, alae = 1), 3], [50%, 50%]), alae = 0)"
+    assert value(text, "E[sum(claims.alae)]") == pytest.approx(1)
+
+
 def test_a_formula_can_have_one_limit_and_no_reinstatement():
     text = "claims = [3, 3]\ncede min(claim, 4) each claim; reinstate 0 times on a limit of 4"
     assert value(text, "ceded_loss") == 4

@@ -82,6 +82,12 @@ def as_distribution(term: Located) -> DistributionValue:
     return Constant(yearly(term).scalar())
 
 
+def as_severity(term: Located) -> DistributionValue:
+    """A claim written out by hand keeps its fields."""
+    law = as_distribution(term)
+    return _Stated(law, term) if isinstance(term.value, Claim) and term.value.facts else law
+
+
 def yearly(term: Located) -> Located:
     if varies_by_claim(term.value):
         hint = "To draw something for each claim, make it a field: `compound(..., share = ...)`."
@@ -257,6 +263,18 @@ class Described(DistributionValue):
             hint = "Draw a year's claims with `compound(count, claim(...))`."
             raise self.origin.error("a claim drawn at random is a severity", hint=hint)
         return streams.stream_of(self.fields.on(self.size.draw(occasion), occasion))
+
+
+class _Stated(DistributionValue):
+    """`claim(4m, alae = 1m)` in place of a distribution. Drawn once a year, it is its amount."""
+
+    def __init__(self, size: DistributionValue, term: Located) -> None:
+        assert isinstance(term.value, Claim)
+        fields = {name: term.holding(x) for name, x in term.value.facts.items()}
+        self._size, self._described = size, Described(size, fields, term.origin)
+
+    def draw(self, occasion: Occasion) -> Outcome:
+        return (self._described if occasion.claims else self._size).draw(occasion)
 
 
 class _Fields:

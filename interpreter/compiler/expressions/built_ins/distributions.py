@@ -18,6 +18,7 @@ from ...values.distributions import (
     Transformed,
     Trial,
     as_distribution,
+    as_severity,
     yearly,
 )
 from ...values.located import Located, sound
@@ -127,7 +128,7 @@ def _empirical(call: BuiltInCall) -> Value:
 
 @built_in("mixture(distributions, weights)", "One of the distributions, picked by the weights.")
 def _mixture(call: BuiltInCall) -> Value:
-    components = [as_distribution(term) for term in _options(call["distributions"])]
+    components = [as_severity(term) for term in _options(call["distributions"])]
     weights = _probabilities(call["weights"], len(components), "weights", "distributions")
     return Mixture(components, call.origin, weights)
 
@@ -150,4 +151,4 @@ def _limited(call: BuiltInCall) -> Value:
     "A year's claims: a count of them, each with its severity and any further fields.",
 )
 def _compound(call: BuiltInCall) -> Value:
-    return Compound(call["count"], as_distribution(call["severity"]), claim_fields(call))
+    return Compound(call["count"], as_severity(call["severity"]), claim_fields(call))
