@@ -125,7 +125,10 @@ def numbers(cells: Cells, hint: str = LEAVE_OUT) -> Numbers:
 
 
 def _in_units(cells: Cells, found: Numbers) -> Numbers:
-    """Applies a unit in the heading, unless the program spells it out, as in `t.loss_000s`."""
+    """Applies a unit in the heading, unless the program reads the column under its whole name.
+
+    One that writes `t.loss_000s`, or `t.share` for `Share (%)`, may well do its own arithmetic.
+    """
     unit, sheet, key = unit_of(cells.heading), cells.sheet, key_of(cells.heading)
     shows_percent = found.percent or (cells.signs is not None and (cells.signs == "%").any())
     if unit.size == 1 or shows_percent or sheet.layout.units == "keep":
@@ -135,7 +138,7 @@ def _in_units(cells: Cells, found: Numbers) -> Numbers:
     converted = Numbers(values, unit.size < 1, found.money)
     if sheet.layout.units == "convert" or not (sized := np.abs(values) > 0).any():
         return converted
-    is_kept = key in sheet.spelled_out and key != key_of(unit.name)
+    is_kept = key in sheet.spelled_out
     row = first(sized)
     written, meant = (f"{x[row]:,.12g}" for x in (found.values, values))
     sheet.warn(

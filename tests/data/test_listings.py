@@ -181,7 +181,9 @@ def test_units(heading, size):
 def test_a_unit_is_applied_unless_it_is_spelled_out(typed):
     file = typed("Year,Loss (000s),Share (%)\n2020,12,25\n")
     claims = read_observed(file, Layout())
-    assert (claims.amounts[0], claims.fields["share"].values[0]) == (12_000, 0.25)
+    assert (claims.amounts[0], claims.fields["share"].values[0]) == (12_000, 25)
+    assert "the heading says percent, and `25` is read as 25" in titles(claims.fields)
+    assert read_observed(file, Layout(units="convert")).fields["share"].values[0] == 0.25
     assert "the heading says thousands" in titles(claims.fields)
     assert read_observed(file, Layout(), amount="Loss (000s)").amounts[0] == 12
     assert read_observed(file, Layout(units="keep")).amounts[0] == 12

@@ -108,7 +108,7 @@ def layer(random, frequency=parts.frequency):
 def event_table(random):
     """A layer on an event loss table, with or without a beta law for each event's loss."""
     unit, is_uncertain = parts.unit(random), random.random() < 0.5
-    means = [unit * random.randint(2, 200) / 10 for _ in range(random.randint(3, 8))]
+    means = [unit * random.randint(2, 200) / 10 for _ in range(random.randint(3, 14))]
     rates = np.array([random.randint(1, 40) / 100 for _ in means])
     rows = [(x, x * random.choice([0.2, 0.4, 0.6]), x * random.randint(4, 9)) for x in means]
     laws = [
