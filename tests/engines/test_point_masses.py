@@ -344,3 +344,19 @@ def test_the_tail_of_a_count_does_not_wrap_around_in_a_list():
 def test_readings_that_settle_by_luck_are_not_trusted(model, question, truth):
     """The truths are those of the audit's own transforms."""
     assert_covers(Priced(model, "lattice")[question], truth)
+
+
+TWO_RESERVES = """
+    premium = 30
+    claims ~ uniform(10, 30)
+    a = min(previous(a, 0) + premium - claims, 15)
+    b = min(previous(b, 0) + premium - claims, 16)
+"""
+
+
+@pytest.mark.parametrize(
+    "asked", ["P[a != b]", "P[b > a]", "1 - P[b - a <= 0]", "P[max(a, b) > min(a, b)]"]
+)
+def test_two_balances_that_lie_on_a_line_are_not_compared_on_a_grid(asked):
+    """They differ once two uniform profits on (0, 20) add up to more than 15."""
+    assert_covers(Priced(TWO_RESERVES)[f"({asked}) in year 2"], 1 - 15**2 / 2 / 400)

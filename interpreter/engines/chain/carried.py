@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...diagnostics import CedantError
+from ...graph import build
 from ...graph.arrays import Array
 from ...graph.derivative import jumps
 from ...graph.node import Node
@@ -25,7 +26,7 @@ from ..question import DeclinedError
 from .far_tail import FarTail
 from .finite import Balances, state_rows
 from .gridded import GriddedBalances
-from .outcomes import atomic_draws, is_stepped
+from .outcomes import atomic_draws, is_stepped, refuse_comparing
 from .process import slot
 from .shocks import Shock
 
@@ -121,6 +122,7 @@ class Carried(Plan):
         tests = sum(len(jumps([amount], slot(k))) for k in range(len(balances.axes)))
         if tests and tests not in self._stepped:
             opening = balances.values[:: len(balances.values) // _SAMPLE + 1]
+            refuse_comparing(self._shock, [amount], balances.across_its_range(), Grid(0, 0))
             self._stepped[tests] = is_stepped(self._shock, [amount], opening, Grid(grid.level, 0))
         return bool(tests) and self._stepped[tests]
 
@@ -143,13 +145,20 @@ class Carried(Plan):
         return quick
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
+        self._refuse_a_blurred_table(grid)
         return self.listed(grid).points(grid)
 
     def point_masses(self, grid: Grid, shares: Array) -> PointMasses:
         return self.listed(grid).point_masses(grid, shares)
 
     def unplaced(self, grid: Grid) -> list[UnplacedMass]:
+        self._refuse_a_blurred_table(grid)
         return self._at(grid).unplaced
+
+    def _refuse_a_blurred_table(self, grid: Grid) -> None:
+        """A table answers for every threshold on the outcome."""
+        if isinstance(balances := self._at(grid).balances, GriddedBalances):
+            self._is_stepped(build.less(0, self._shock.roots[0]), balances, grid)
 
     def lost(self, grid: Grid) -> float:
         return min(float(np.nan_to_num(sum(t.chances.sum() for t in self._tails(grid)), nan=1)), 1)

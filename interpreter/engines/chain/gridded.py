@@ -29,13 +29,14 @@ from .density import BalanceCells
 from .far_tail import FarTail, far_tails, refuse_drift
 from .finite import MEMORY, START, Balances, state_rows
 from .markov import MOST_DENSE, Transitions
-from .outcomes import atomic_outcomes, is_stepped, outcomes
+from .outcomes import atomic_outcomes, is_stepped, outcomes, refuse_comparing
 from .process import Move, slot
 from .shocks import Shock
 
 _NOISE = 1e-11
 """The relative rounding of the weights, after the transitions and the steady state are solved."""
 _SAME_BALANCE = 1e-11
+_MANY_BALANCES = 500
 _MOST_YEARS = 400
 """Unplaced mass that has not settled in so many years is taken to be all that is on the grid."""
 
@@ -54,6 +55,11 @@ class GriddedBalances(Balances):
     def rows(self) -> Rows:
         rows = state_rows(self.values, self.weights, self.atomic)
         return replace(rows, lost=self.lost).taken(np.flatnonzero(self.weights))
+
+    def across_its_range(self) -> Array:
+        """Some of the balances that have weight, evenly among them."""
+        held = self.values[self.weights != 0]
+        return np.asarray(held[:: len(held) // _MANY_BALANCES + 1])
 
     def around_unplaced(self) -> Iterator[tuple[int, Array, Array, Array]]:
         """For each slot: the points with unplaced mass, that mass, and their neighbours."""
@@ -204,6 +210,7 @@ def _transitions(
     shape = len(opening), on_grid + len(after.atoms)
     numbers = np.arange(len(opening)) if reached is None else np.array(reached)
     opening, atomic = opening[numbers], _atomic(before, opening)[numbers]
+    refuse_comparing(shock, shock.roots, _states(before, 0), Grid(0, tolerance))
     origins, closings, chances = outcomes(shock, opening, points, grid)
     budget.charge(budget.TRANSITIONS, len(origins) << len(points))
     origins = numbers[origins]

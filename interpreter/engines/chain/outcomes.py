@@ -18,6 +18,7 @@ from ..plans.driver import Driver, two_points
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..plans.rows import Rows, weighed
+from ..question import DeclinedError
 from .finite import state_rows
 from .process import slot
 from .shocks import Shock
@@ -110,16 +111,44 @@ def is_stepped(shock: Shock, roots: Sequence[Node], opening: Array, grid: Grid) 
 
     A density on a grid then crosses it a point at a time, where a driver would have smoothed it.
     """
+    try:
+        found = _at_tests(shock, roots, opening, 0 * opening, grid)
+    except CedantError:  # A test in a branch that is not taken may have no value.
+        return True
+    return found is not None and bool(found.passes_on.any())
+
+
+def refuse_comparing(shock: Shock, roots: Sequence[Node], opening: Array, grid: Grid) -> None:
+    """Declines where a test can turn on two opening balances together, and on nothing else.
+
+    Balances that one loss has moved lie on a line, which every grid blurs. A test that runs along
+    it, as `a == b` may, gets the same wrong answer however fine the grid is.
+    """
+    if opening.shape[1] < 2:
+        return
+    try:
+        each = [_at_tests(shock, roots, opening, 0 * opening + held, grid) for held in np.eye(2)]
+    except CedantError:
+        compares = not set(jumps(roots, slot(0))).isdisjoint(jumps(roots, slot(1)))
+    else:
+        moves = [found.passes_on & ~found.is_atom for found in each if found is not None]
+        compares = bool(moves and (moves[0] & moves[1]).any())
+    if compares:
+        raise DeclinedError("it sets two balances against each other, which a grid would blur")
+
+
+def _at_tests(
+    shock: Shock, roots: Sequence[Node], opening: Array, atomic: Array, grid: Grid
+) -> AtomicOutcomes | None:
+    """The likely outcomes in which the gap between the sides of some test follows the balances."""
     slots = map(slot, range(opening.shape[1]))
     tests = dict.fromkeys(test for x in slots for test in jumps(roots, x) if not test.claims)
     gaps = [test.args[0] - test.args[1] if test.args[1:] else test.args[0] for test in tests]
     if not gaps:
-        return False
-    try:
-        found = atomic_outcomes(replace(shock, roots=gaps), opening, 0 * opening, grid)
-    except CedantError:  # A test in a branch that is not taken may have no value.
-        return True
-    return bool((found.passes_on.any(axis=1) & (found.chances > NEGLIGIBLE)).any())
+        return None
+    found = atomic_outcomes(replace(shock, roots=gaps), opening, atomic, grid)
+    kept = found.passes_on.any(axis=1) & (found.chances > NEGLIGIBLE)
+    return AtomicOutcomes(*(part[kept] for part in found))
 
 
 def _points(
