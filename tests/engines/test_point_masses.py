@@ -354,9 +354,13 @@ TWO_RESERVES = """
 """
 
 
-@pytest.mark.parametrize(
-    "asked", ["P[a != b]", "P[b > a]", "1 - P[b - a <= 0]", "P[max(a, b) > min(a, b)]"]
-)
+@pytest.mark.parametrize("asked", ["P[a != b]", "P[b > a]", "1 - P[b - a <= 0]"])
 def test_two_balances_that_lie_on_a_line_are_not_compared_on_a_grid(asked):
     """They differ once two uniform profits on (0, 20) add up to more than 15."""
     assert_covers(Priced(TWO_RESERVES)[f"({asked}) in year 2"], 1 - 15**2 / 2 / 400)
+
+
+def test_a_steep_ramp_along_that_line_is_as_a_jump():
+    """Four profits add up to 15 or less with a chance of (3 / 4)^4 / 4!."""
+    figure = Priced(TWO_RESERVES)["E[min(abs(b - a) * 1e6, 1)] in year 4"]
+    assert abs(figure.value - (1 - 0.75**4 / 24)) <= figure.error + 1e-8

@@ -26,6 +26,7 @@ from ..question import DeclinedError
 from .far_tail import FarTail
 from .finite import Balances, state_rows
 from .gridded import GriddedBalances
+from .lines import refuse_bends_along
 from .outcomes import atomic_draws, is_stepped, refuse_comparing
 from .process import slot
 from .shocks import Shock
@@ -94,6 +95,8 @@ class Carried(Plan):
             return each.means(payoff, Grid(grid.level, grid.tolerance)).value
 
         amount = substitute(payoff, {OUTCOME: self._shock.roots[0]})
+        if balances.slopes and len(balances.axes) > 1:
+            refuse_bends_along(balances.slopes, self._shock, [amount], balances.across_its_range())
         density, doubts = balances.density, []
         if self._is_stepped(amount, balances, grid):
             if density is None or (cuts := self._steps(amount, balances, grid)) is None:

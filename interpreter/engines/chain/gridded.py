@@ -28,6 +28,7 @@ from .axes import NOWHERE, StateSpace, crossed, space_after
 from .density import BalanceCells
 from .far_tail import FarTail, far_tails, refuse_drift
 from .finite import MEMORY, START, Balances, state_rows
+from .lines import refuse_bends_along, slopes_of_lines
 from .markov import MOST_DENSE, Transitions
 from .outcomes import atomic_outcomes, is_stepped, outcomes, refuse_comparing
 from .process import Move, slot
@@ -36,7 +37,7 @@ from .shocks import Shock
 _NOISE = 1e-11
 """The relative rounding of the weights, after the transitions and the steady state are solved."""
 _SAME_BALANCE = 1e-11
-_MANY_BALANCES = 500
+_MANY_BALANCES = 100
 _MOST_YEARS = 400
 """Unplaced mass that has not settled in so many years is taken to be all that is on the grid."""
 
@@ -51,6 +52,8 @@ class GriddedBalances(Balances):
     unplaced: Array | None = None
     """At each point of the grid, a bound on the weight that belongs to point masses nearby."""
     tails: Sequence[FarTail] = ()
+    slopes: frozenset[float] = frozenset()
+    """With two slots, of the lines on which they may lie. The coarsest grid alone has them."""
 
     def rows(self) -> Rows:
         rows = state_rows(self.values, self.weights, self.atomic)
@@ -97,11 +100,13 @@ class Gridded:
     def __init__(self, shock: Callable[[Move], Shock]) -> None:
         self._shock = shock
         self._space_after = lru_cache(maxsize=512)(space_after)
+        self._lines = lru_cache(maxsize=64)(self._lines_after)
         self._transitions = lru_cache(maxsize=16)(_transitions)
 
     def balances(self, moves: Sequence[Move], steady: bool, grid: Grid) -> Balances:
         """After these years; in the steady state, the last of them repeats for ever."""
         weights, space, unplaced, lost = START.weights, NOWHERE, np.zeros(1), 0.0
+        slopes = frozenset[float]()
         for number, move in enumerate(moves):
             if not move.closings:
                 weights, space, unplaced = START.weights, NOWHERE, np.zeros(1)
@@ -111,6 +116,8 @@ class Gridded:
                 is_last = steady and number == len(moves) - 1
                 repeats = is_last or move in moves[number + 1 : number + 2]
                 space = self._space_after(self._shock(move), before, repeats)
+            if not grid.level:
+                slopes = self._lines(move, before, slopes)
             reached = _reached(before, weights, unplaced)
             year = self._year(move, before, space, grid, reached)
             lost += _misled(move, unplaced)
@@ -120,6 +127,8 @@ class Gridded:
             return START
         states, shock = _states(space, grid.level), self._shock(moves[-1])
         if steady:
+            if not grid.level:
+                slopes = self._lines(moves[-1], space, slopes)
             year = self._year(moves[-1], space, space, grid)
             budget.charge(budget.EQUATIONS, min(len(weights), MOST_DENSE) ** 3)
             weights = year.all.limit(weights)
@@ -135,8 +144,16 @@ class Gridded:
         values, weights, atomic, density = _smoothed(space, weights, grid.level)
         unplaced = np.where(unplaced < NEGLIGIBLE, 0.0, unplaced)
         return GriddedBalances(
-            values, weights, _NOISE, lost, atomic, density, points, unplaced, tails
+            values, weights, _NOISE, lost, atomic, density, points, unplaced, tails, slopes
         )
+
+    def _lines_after(
+        self, move: Move, before: StateSpace, slopes: frozenset[float]
+    ) -> frozenset[float]:
+        shock, opening = self._shock(move), _states(before, 0)
+        if len(before.axes) > 1:
+            refuse_bends_along(slopes, shock, shock.roots, opening)
+        return slopes | slopes_of_lines(shock, opening)
 
     def _year(
         self,
