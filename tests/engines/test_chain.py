@@ -175,3 +175,18 @@ def test_a_result_of_exactly_one_retention_is_not_smeared_unseen(drawn):
     # One claim within the layer leaves exactly 3, so the profit is exactly 30 - 3 - 2.
     figure = Priced(model, "chain", tolerance=0.5)["P[realized_profit >= 25] in year 2"]
     assert abs(figure.value - 1.5 / math.e) <= figure.error
+
+
+def test_a_reserve_on_seven_hundred_values_is_solved_on_them():
+    """In steps of 2,500 it gains 171 or 6, or loses 94, between 0 and 720."""
+    model = """
+        premium = 900k
+        claims ~ empirical([45k, 870k, 1135k])
+        cede 50% of apparent_profit; draw apparent_loss from reserve; cap reserve at 1.8m
+    """
+    weights, states = np.eye(721)[0], np.arange(721)
+    for _ in range(1000):
+        moved = (np.clip(states + step, 0, 720) for step in (171, 6, -94))
+        weights = sum(np.bincount(to, weights, 721) for to in moved) / 3
+    figure = Priced(model)["P[reserve == 1.8m] in steady state"]
+    assert abs(figure.value - weights[-1]) <= figure.error < 1e-9

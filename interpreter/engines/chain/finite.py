@@ -88,6 +88,7 @@ def settled(start: Balances, shock: Shock) -> tuple[Balances, Transitions]:
     numbers = {key.tobytes(): k for k, key in enumerate(keys(start.values))}
     entries: list[Sequence[Array]] = []
     explored, target, merging, rounds = 0, 128, 0.0, 0
+    must_close = False
     while True:
         while explored < len(states) and (explored < target or rounds < 2):
             origins, closing, chances = _closings(shock, np.array(states[explored:]))
@@ -106,13 +107,16 @@ def settled(start: Balances, shock: Shock) -> tuple[Balances, Transitions]:
                 raise UnlistedError
         origins, targets, chances = map(np.concatenate, zip(*entries, strict=True))
         outside = targets >= explored
+        if must_close and outside.any():
+            raise UnlistedError
         if chances[outside].sum() < explored / 20 or not outside.any():
             chances = chances / np.bincount(origins, chances)[origins]
             targets = np.where(outside, origins, targets)
             chain = Transitions(origins, targets, chances, (explored, explored))
             weights = chain.limit(np.append(start.weights, np.zeros(explored - len(start.weights))))
-            if (leak := np.abs(weights[origins[outside]]).sum()) > 0.01 and explored > 500:
-                raise UnlistedError
+            leak = np.abs(weights[origins[outside]]).sum()
+            # Where much weight still leaves, more states are worth a look only if they are all.
+            must_close = leak > 0.01 and explored > 500
             if leak < _IDLE:
                 noise = start.noise + _SOLVING * max(1, (explored / 100) ** 2) + MEMORY * merging
                 lost = start.lost + MEMORY * shock.rows.lost
