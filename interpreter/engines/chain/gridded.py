@@ -101,7 +101,8 @@ class Gridded:
         self._shock = shock
         self._space_after = lru_cache(maxsize=512)(space_after)
         self._lines = lru_cache(maxsize=64)(self._lines_after)
-        self._transitions = lru_cache(maxsize=16)(_transitions)
+        # Room for the first year, the second and all later ones, at eight levels.
+        self._transitions = lru_cache(maxsize=24)(_transitions)
 
     def balances(self, moves: Sequence[Move], steady: bool, grid: Grid) -> Balances:
         """After these years; in the steady state, the last of them repeats for ever."""
