@@ -26,7 +26,7 @@ _PRECISION, _FINEST = 1e-3, 5e-10
 """The root is found to this share of the tolerance, and more finely than amounts count as equal."""
 _NEAR = 1 / 50
 """A value this near the root, as a share of the tolerance, is near enough to bound it."""
-_BISECTIONS = 2
+_BISECTIONS = 4
 """A search that needs more has probably met a point mass, which would take it thirty more."""
 _BELOW = 2 * EQUALITY
 """So far below a point mass, an amount no longer counts as equal to it."""
