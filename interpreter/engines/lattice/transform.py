@@ -67,11 +67,20 @@ def fourier_tails(
     exponent = sum((count.log_pgf(u) for count, u in claims), shift)
     spectrum = np.full(len(change), -1.0 + 0j)
     with np.errstate(all="ignore"):
-        spectrum[live] = np.expm1(exponent)
+        spectrum[live] = _expm1(np.asarray(exponent))
         spectrum /= change
         tails = np.fft.irfft(spectrum, length)[:size] / fading
         typical = float(np.sqrt(np.square(tails).sum() / size))
     return tails, _ROUNDING * (typical * (1 + offset / size) + abs(float(tails[-1])))
+
+
+def _expm1(z: Array) -> Array:
+    """From the half angle, which takes three real functions where numpy's own takes five."""
+    growth, half = np.expm1(z.real), z.imag / 2
+    sine, result = np.sin(half), np.empty_like(z)
+    chord = 2 * sine * (1 + growth)
+    result.real, result.imag = growth - chord * sine, chord * np.cos(half)
+    return result
 
 
 def _live_frequencies(claims: Sequence[tuple[Count, Array]], boost: float) -> Array | slice:
