@@ -40,7 +40,8 @@ class Allowance:
     def for_a_figure(self, question: Question, share: float = 1.0) -> Budget:
         if not self._is_limited:
             return self.unlimited()
-        if any(year == question.year and sums <= _sums(question) for year, sums in self._too_long):
+        wasted = [sums for year, sums in self._too_long if year == question.year]
+        if wasted and any(map(_sums(question).issuperset, wasted)):
             share = _AGAIN
         return Budget(share * _NEEDED, share * _SPARE, share * _TERM, self._tell)
 

@@ -19,7 +19,8 @@ class StepCost(NamedTuple):
     each: float
 
 
-# Fitted by least squares to the times of the audit's slower kinds, and of twelve filed contracts.
+# Round figures, guided by a least-squares fit to the times of the audit's slower kinds and of
+# twelve realistic contracts. They are meant to be right within a factor of two or three.
 LATTICE = StepCost(3e5, 200)
 PLANE = StepCost(3e6, 60)
 INTERVALS = StepCost(5e5, 15)
@@ -48,7 +49,7 @@ class Budget:
     """Told the work done, and the most that there may be."""
     spent: float = 0.0
     is_short: bool = False
-    """Whether a finer grid was left untried for want of work."""
+    """Whether an attempt or a finer grid was given up for want of work."""
 
     def spend(self, work: float) -> None:
         self.needed -= work

@@ -11,8 +11,9 @@ from ..distributions.catalogue import ParameterError
 from ..distributions.discrete import Discrete
 from ..distributions.families import build
 from ..graph.arrays import Array
+from ..graph.build import make
 from ..graph.evaluate import Year
-from ..graph.node import LawSpec, Node
+from ..graph.node import Column, LawSpec, Node, Op
 
 _FIXED: WeakKeyDictionary[Node, Law] = WeakKeyDictionary()
 
@@ -24,6 +25,11 @@ def fixed_law(node: Node) -> Law:
         span = node.law_spec.span
         _FIXED[node] = law(node.law_spec, [float(year.checked(arg, span)[0]) for arg in node.args])
     return _FIXED[node]
+
+
+def tabulated_law(values: Sequence[float], chances: Sequence[float]) -> Node:
+    """The LAW node of a table that an engine has worked out."""
+    return make(Op.LAW, data=LawSpec("discrete", (), None, (Column(values), Column(chances))))
 
 
 def law(family: LawSpec, parameters: Sequence[float | Array]) -> Law:

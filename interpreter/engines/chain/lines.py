@@ -16,7 +16,7 @@ from ...graph.walk import dependants, walk
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..question import DeclinedError
-from .outcomes import outcomes
+from .outcomes import BlurredError, outcomes
 from .process import slot
 from .shocks import Shock
 
@@ -49,7 +49,7 @@ def refuse_bends_along(
     for across, up, *by_the_loss in found.reshape(len(gaps), len(variables), -1):
         is_flat = ~np.any(by_the_loss, axis=0) if by_the_loss else True
         if slopes & _ratios(-across * is_flat, up):
-            raise DeclinedError("it sets two balances against each other, which a grid would blur")
+            raise BlurredError
 
 
 def _values(shock: Shock, roots: list[Node], opening: Array) -> Array:

@@ -29,6 +29,11 @@ _COST = 4
 """A cell of the driver is as much work as this many points of a lattice."""
 
 
+class BlurredError(DeclinedError):
+    def __init__(self) -> None:
+        super().__init__("it sets two balances against each other, which a grid would blur")
+
+
 def outcomes(
     shock: Shock, opening: Array, axes: Sequence[Array] | None, grid: Grid
 ) -> tuple[Array, Array, Array]:
@@ -134,7 +139,7 @@ def refuse_comparing(shock: Shock, roots: Sequence[Node], opening: Array, grid: 
         moves = [found.passes_on & ~found.is_atom for found in each if found is not None]
         compares = bool(moves and (moves[0] & moves[1]).any())
     if compares:
-        raise DeclinedError("it sets two balances against each other, which a grid would blur")
+        raise BlurredError
 
 
 def _at_tests(

@@ -4,9 +4,10 @@ import numpy as np
 
 from ...graph import build
 from ...graph.evaluate import Year
-from ...graph.node import Column, LawSpec, Node, Op
+from ...graph.node import Node, Op
 from ...graph.piecewise import NotPiecewiseError, Piecewise, aligned, analyse, inside
 from ...graph.walk import dependants, is_draw, substitute_all, walk
+from ..laws import tabulated_law
 from ..plans.driver import LawDriver
 from ..plans.refinement import Grid
 from ..plans.sources import law_of
@@ -30,6 +31,5 @@ def in_steps(roots: list[Node], draw: Node) -> list[Node] | None:
     chances = LawDriver(law).intervals(edges, 0, Grid(0, 0.0)).moments[0, :, 0]
     with np.errstate(invalid="ignore"):
         values = inside(edges[0, :-1], edges[0, 1:])
-    table = Column(values[chances > 0].tolist()), Column(chances[chances > 0].tolist())
-    listed = build.make(Op.LAW, data=LawSpec("discrete", (), None, table))
+    listed = tabulated_law(values[chances > 0].tolist(), chances[chances > 0].tolist())
     return substitute_all(roots, {draw: build.make(Op.DRAW, listed, data=draw.data)})

@@ -26,8 +26,8 @@ _ORDERED = "it depends on the order of the claims"
 _SHARED = "it depends on which claims share an event"
 
 
-def uniform_draw(name: str) -> Node:
-    return build.make(Op.DRAW, _UNIFORM, data=Key(name))
+def uniform_draw(name: str, year: int | None = None) -> Node:
+    return build.make(Op.DRAW, _UNIFORM, data=Key(name, year))
 
 
 def count_of(claims: Node) -> Count:

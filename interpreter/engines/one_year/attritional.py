@@ -12,12 +12,13 @@ import numpy as np
 from ...diagnostics import CedantError
 from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import CHANGING_BY_YEAR, RANDOM, Column, Key, LawSpec, Node, Op, events_of
+from ...graph.node import CHANGING_BY_YEAR, RANDOM, Column, Key, Node, Op, events_of
 from ...graph.walk import nodes_of, substitute_all, walk
 from ..budget import Budget, OverBudgetError, within
 from ..lattice.atoms import chance_of_none
 from ..lattice.sums import FIRST, Sum
-from ..lattice.typical import count_of
+from ..lattice.typical import count_of, uniform_draw
+from ..laws import tabulated_law
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..question import DeclinedError
@@ -30,7 +31,6 @@ _LEVELS, _CELLS = range(2, 9), 8192
 _AGREEMENT, _MOMENTS = 4e-6, 1e-5
 """In any chance, between two lattices; and in the mean and SD, as a share of the exact SD."""
 _MOST_WORK = 3e8
-_UNIFORM = build.make(Op.LAW, 0, 1, data=LawSpec("uniform", ("low", "high"), None))
 
 
 class AttritionalTotals:
@@ -56,10 +56,9 @@ class AttritionalTotals:
         if table is None:
             return None
         (edges, chances), (name, year) = table, total.args[0].key
-        rows = Column(range(1, len(edges))), Column(chances.tolist())
-        law = build.make(Op.LAW, data=LawSpec("discrete", (), None, rows))
+        law = tabulated_law(range(1, len(edges)), chances.tolist())
         cell = build.make(Op.DRAW, law, data=Key(f"total of {name}", year))
-        place = build.make(Op.DRAW, _UNIFORM, data=Key(f"total of {name}/within its cell", year))
+        place = uniform_draw(f"total of {name}/within its cell", year)
         low, width = (build.lookup(cell, Column(x.tolist())) for x in (edges[:-1], np.diff(edges)))
         return substitute_all([amount], {FIRST: low + width * place})[0]
 

@@ -12,8 +12,9 @@ from ...distributions.base import Law
 from ...distributions.gamma import Gamma
 from ...graph import build
 from ...graph.linear import linear_form
-from ...graph.node import RANDOM, Column, Key, LawSpec, Node, Op
+from ...graph.node import RANDOM, Key, LawSpec, Node, Op
 from ...graph.walk import is_random, rebuild, rewrite, walk
+from ..laws import tabulated_law
 from ..plans.sources import Sources, law_of, sources_of
 from .mixed_poisson import mixed_poisson
 
@@ -70,8 +71,7 @@ def _count(rate: float, factor: Law, may_tabulate: bool) -> Node | None:
         return build.make(Op.LAW, rate * factor.mean, factor.variance / factor.mean**2, data=family)
     if not may_tabulate or (chances := mixed_poisson(rate, factor)) is None:
         return None
-    table = Column(range(len(chances))), Column(chances.tolist())
-    return build.make(Op.LAW, data=LawSpec("discrete", (), None, table))
+    return tabulated_law(range(len(chances)), chances.tolist())
 
 
 def _rate(claims: Node, factor: Node) -> float:
