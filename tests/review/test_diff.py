@@ -146,10 +146,28 @@ def test_the_witness_states_the_facts_that_matter(old, new, mention):
     assert mention in diff(old, new).witnesses[0].given[0]
 
 
-def test_says_so_where_a_subject_cannot_be_varied():
-    wording = "contract A on [1m, 2m] {{ cede {} xs 1m each claim }}"
-    (note,) = diff(wording.format("5m"), wording.format("6m")).notes
-    assert note.startswith("A stands on fixed claims")
+HALF = "contract A on 7m {{ premium = 9m; cede 50% of claims }}\n"
+
+
+@pytest.mark.parametrize(
+    "wording",
+    [
+        "contract A on 7m {{ cede {} xs 3m in aggregate }}",
+        "contract A on [1m, 2m] {{ cede {} xs 1m each claim }}",
+        "contract A {{ claims = 3m + 4m; x = claims; set ceded_loss to min(x - 3m, {}) }}",
+        HALF + "contract B on 7m net of A {{ cede {} xs 0 in aggregate }}",
+        HALF + "contract B on A.ceded_loss {{ cede {} xs 0 in aggregate }}",
+    ],
+)
+def test_a_subject_with_no_name_is_varied(wording):
+    difference = diff(wording.format("5m"), wording.format("6m"))
+    assert difference.witnesses[0].given[0].startswith("# as if contract A stood on")
+    assert diff(wording.format("5m"), wording.format("5_000k").replace("A", "Z")).proved
+
+
+def test_another_fixed_subject_is_a_difference():
+    wording = "contract A on {} {{ cede 1m xs 3m in aggregate }}"
+    assert diff(wording.format("7m"), wording.format("8m")).remodelled == ("A.claims",)
 
 
 def test_against_an_empty_file():

@@ -9,6 +9,7 @@ from ..names.declarations import Declaration, Declarations
 from ..values.values import Claim, ListValue, Stream, Value
 
 Changes = Mapping[Declaration, Value]
+"""For a top-level name, its value. For a contract, the claims that it is supposed to stand on."""
 
 
 class World:
@@ -53,7 +54,7 @@ class Worlds:
         return iter(self._known.values())
 
     def get(self, changes: Changes, model: World | None = None) -> World:
-        key = frozenset((name, _identity(value)) for name, value in changes.items())
+        key = frozenset((name, identity(value)) for name, value in changes.items())
         if model is not None and self._known.get((key, None)) is model:
             return model
         if (key, model) not in self._known:
@@ -61,10 +62,11 @@ class Worlds:
         return self._known[key, model]
 
 
-def _identity(value: Value) -> Hashable:
+def identity(value: Value) -> Hashable:
+    """Equal for equal values."""
     match value:
         case ListValue():
-            return tuple(map(_identity, value.items)), value.present
+            return tuple(map(identity, value.items)), value.present
         case Stream():
             parts = tuple((*p[:2], tuple(p.facts.items()), *p[3:]) for p in value.parts)
             return parts, value.total, value.kind

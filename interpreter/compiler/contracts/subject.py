@@ -77,8 +77,9 @@ class Subject:
 
     def _gross(self) -> NumberValue | Stream:
         heading, own = self._heading, self._session.own
-        if heading is None or heading.subject is None:
-            claims = self._defined("claims")
+        supposed = self._world.changes.get(self.layout.contract)
+        if supposed is not None or heading is None or heading.subject is None:
+            claims = self._defined("claims") if supposed is None else supposed
             assert isinstance(claims, NumberValue | Stream)
             return claims
         scope = Scope.of_statement(

@@ -30,6 +30,8 @@ def top_level(name: Declaration, session: Session, world: World) -> Value:
 def member(name: Declaration, block: Block, session: Session, world: World) -> Value:
     """A definition or draw of a contract or wording, or a parameter of a wording."""
     world = world.as_seen_by(block.layout.contract)
+    if name.name == "claims" and name.owner and name.owner in world.changes:
+        return world.changes[name.owner]
     if name.role is Role.TERM:
         return session.remember(
             world, (block, name), name, lambda: _argument(name, block, session, world)

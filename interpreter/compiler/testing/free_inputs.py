@@ -1,15 +1,19 @@
 """What a scenario is free to state, for `expect always` and for comparing two wordings."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from ...diagnostics import Source, Span
 from ...graph.walk import is_random
 from ...syntax import tree
-from ..context.scope import Scope
+from ..context.scope import Alteration, Scope
+from ..context.world import identity
+from ..contracts.subject import Subject
 from ..expressions import definitions, suffixes
-from ..names.declarations import Declaration, Role
+from ..names.declarations import Declaration, Declarations, Role
 from ..values import streams
+from ..values.claim_lists import as_claims
 from ..values.located import Located, Origin
 from ..values.values import Kind, Value, nodes_of
 from .field_kinds import expense_fields, field_kinds
@@ -52,6 +56,12 @@ def opening(
             changes = [
                 suffixes.alteration(declared[name], Located(outcome, _SUPPOSED), True, scope)
                 for name, outcome in outcomes.items()
+                if name in declared
+            ]
+            changes += [
+                Alteration(contract, as_claims(Located(outcome, _SUPPOSED)), True)
+                for name, outcome in outcomes.items()
+                for contract in unnamed.get(name, ())
             ]
             return compile_in(scope.supposing(*changes))
 
@@ -69,14 +79,23 @@ def opening(
         if is_free:
             free[word] = value(name)
     once = frozenset(n for n in free if getattr(declared[n].statement, "once", False))
+    unnamed: dict[str, list[Declaration]] = {}
+    for claims, contracts in _unnamed_subjects(scope, {declared[word] for word in free}):
+        word = f"{contracts[0].name}.claims"
+        free[word], unnamed[word] = claims, contracts
+
+    def held(varied: Collection[str]) -> list[str]:
+        each = (unnamed.get(word) or [declared[word]] for word in varied)
+        return _held(scope, reads, {name for group in each for name in group})
+
     return Opening(
         free,
-        frozenset(declared),
+        frozenset([*declared, *unnamed]),
         once,
         field_kinds(names),
         expense_fields(names),
-        frozenset(name.name for name in subjects.summands),
-        lambda varied: _held(scope, reads, {declared[word] for word in varied}),
+        frozenset([*(name.name for name in subjects.summands), *unnamed]),
+        held,
         suppose,
     )
 
@@ -84,6 +103,30 @@ def opening(
 def is_open(value: Value) -> bool:
     """Whether this is a `claims` or a `premium` that the file does not define."""
     return nodes_of(value) in ([streams.OPEN_CLAIMS], [streams.OPEN_PREMIUM])
+
+
+def _unnamed_subjects(
+    scope: Scope, free: set[Declaration]
+) -> list[tuple[Value, list[Declaration]]]:
+    """The fixed subjects that have no name, as in `on 7m`, each with the contracts on it."""
+    session, names = scope.session, scope.names
+    settled = {*free, *scope.world.changes}
+    found: dict[Hashable, tuple[Value, list[Declaration]]] = {}
+    for contract in names.top.values():
+        written = written_subjects(contract.statement)
+        if not written or not all(_rests_on_none(x, settled, names) for x in written):
+            continue
+        subject = Subject(session, session.layout(contract), scope.world.as_seen_by(contract))
+        claims = session.finished(partial(getattr, subject, "gross"))
+        if not is_random(*nodes_of(claims)):
+            settled.add(contract)
+            found.setdefault(identity(claims), (claims, []))[1].append(contract)
+    return list(found.values())
+
+
+def _rests_on_none(subject: tree.Expression, free: set[Declaration], names: Declarations) -> bool:
+    below = names.reach(names.mentioned(subject))
+    return below.isdisjoint(free) and Role.SUBJECT not in {name.role for name in below}
 
 
 def _held(scope: Scope, reads: Sequence[Declaration], free: set[Declaration]) -> list[str]:
@@ -102,8 +145,6 @@ def _held(scope: Scope, reads: Sequence[Declaration], free: set[Declaration]) ->
         is_figure = name.role is Role.VALUE and roles <= {Role.BUILT_IN}
         if is_figure or name in changed:
             held.append(name.name)
-        for subject in written_subjects(name.statement):
-            below = names.reach(names.mentioned(subject))
-            if below.isdisjoint(free) and Role.SUBJECT not in {x.role for x in below}:
-                held.append(f"the claims of {name.name}")
+        if any(_rests_on_none(x, free, names) for x in written_subjects(name.statement)):
+            held.append(f"the claims of {name.name}")
     return held

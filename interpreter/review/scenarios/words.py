@@ -42,8 +42,18 @@ def _plain(number: Decimal) -> str:
 def given_lines(space: Space, scenario: Scenario) -> tuple[str, ...]:
     """A line for each input, under the name that the newer program has for it."""
     return tuple(
-        f"given {each.names[-1] or each.name} = {series(each, [y[at] for y in scenario.years])}"
+        _given(each.names[-1] or each.name, series(each, [y[at] for y in scenario.years]))
         for at, each in enumerate(space.inputs)
+    )
+
+
+def _given(name: str, outcome: str) -> str:
+    """A `given` cannot reach a subject that is written into its contract."""
+    contract, _, _ = name.rpartition(".")
+    return (
+        f"# as if contract {contract} stood on {outcome}"
+        if contract
+        else f"given {name} = {outcome}"
     )
 
 
@@ -85,9 +95,15 @@ def domain(space: Space) -> tuple[str, ...]:
     """What the scenarios vary, such as "claims of 0 or more with any peril"."""
     found = []
     for each in space.inputs:
-        fields = listed([q.name + " of an event" * q.is_of_event for q in each.quantities[1:]])
+        fields = listed([_field(quantity) for quantity in each.quantities[1:]])
         found.append(f"{each.name}{_extent(each.quantities[0])}{fields and ' with any '}{fields}")
     return (*found, *(f"outcomes of {name}" for name in space.unstated))
+
+
+def _field(quantity: Quantity) -> str:
+    if quantity.name == "event":
+        return "grouping into events"
+    return quantity.name + " for each event" * quantity.is_of_event
 
 
 def listed(words: Sequence[str]) -> str:
