@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: audit bench demo lint reference soundness test
+.PHONY: audit bench demo lint reference soundness test test-slow
 
 demo: .venv/installed
 	$(BIN)/cedant run examples/halmstad.cede
 
+# Each core has a worker, so threads within numpy would only wait for each other.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+
 test: .venv/installed
-	$(BIN)/pytest -q -n auto
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/installed
+	$(PYTEST) -m slow
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -21,7 +27,7 @@ reference: .venv/installed
 # The seeds start at the clock's seconds, unless FIRST_SEED is set.
 soundness: .venv/installed
 	FIRST_SEED=$${FIRST_SEED:-$$(date +%s)} SEEDS=$${SEEDS:-200} EACH=4 \
-		$(BIN)/pytest -q -n auto tests/review/test_soundness.py
+		$(PYTEST) tests/review/test_soundness.py
 
 audit: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m oracle $(ARGS)

@@ -4,6 +4,7 @@ import random
 
 import pytest
 from support.compiled import Priced, assert_agree
+from support.marks import slow
 
 COUNTS = [
     "poisson({n})",
@@ -111,7 +112,7 @@ def carried(rng):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [1, 2, 4, 5, 7, *map(slow, [0, 3, 6])])
 def test_chain_against_simulated_paths(seed):
     rng = random.Random(200 + seed)
     clauses, amount = carried(rng)

@@ -16,6 +16,7 @@ from oracle.truth.law import discrete
 from oracle.truth.payoffs import layer, mapped
 from oracle.truth.table import Grid
 from scipy import special, stats
+from support.marks import slow
 
 import cedant
 
@@ -27,9 +28,10 @@ SLOW = {
     "net": 4, "random_frequency": 3, "reserve": 4, "several_years": 2, "smoothing": 2,
     "steady_deficit": 4, "stepped_claim": 4, "tower": 2,
 }  # fmt: skip
+SLOWEST = {"deficit", "net", "reserve", "several_years", "steady_deficit"}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [slow(kind) if kind in SLOWEST else kind for kind in KINDS])
 def test_no_figure_lies_outside_its_bound(kind):
     """One simulated figure in 370 may, so those are held to twice their bound."""
 
@@ -57,6 +59,7 @@ def test_no_figure_lies_outside_its_bound(kind):
     ],
 )
 @pytest.mark.filterwarnings("ignore:The tolerance")
+@pytest.mark.slow
 def test_readings_that_seem_to_have_settled(seed, asked):
     _, _, text, questions = programme(seed)
     question, truth = next(pair for pair in questions if pair[0].startswith(asked))

@@ -112,6 +112,7 @@ def test_two_balances_against_simulated_paths():
     assert_agree(figure, Priced(model, "simulation")["E[reserve] in year 4"])
 
 
+@pytest.mark.slow
 def test_a_reserve_behind_a_treaty_against_simulated_paths():
     model = """
         premium = 45
@@ -166,6 +167,7 @@ def test_a_mean_that_follows_last_year():
 
 
 @pytest.mark.parametrize("drawn", ["max(net_claims - 20, 0)", "max(net_claims - 3, 0) / 10"])
+@pytest.mark.slow
 def test_a_result_of_exactly_one_retention_is_not_smeared_unseen(drawn):
     model = f"""
         premium = 30; claims ~ compound(count = poisson(1), severity = uniform(5, 25))

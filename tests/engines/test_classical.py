@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 from support.compiled import Priced, assert_exact
+from support.marks import slow
 
 EVENTS = "claims ~ compound(poisson(2), compound(geometric(3), exponential(1)))\n"
 """A geometric sum of exponential claims is 0 one time in four, and else exponential with mean 4."""
@@ -70,7 +71,7 @@ class TestLargestClaim:
 
 
 class TestIndependentBlocks:
-    @pytest.mark.parametrize("terms", [3, 300])
+    @pytest.mark.parametrize("terms", [3, slow(300)])
     def test_a_sum_of_draws(self, terms):
         shapes = 1 + np.arange(terms) / terms
         lines = [f"x{k} ~ gamma(shape = {shape}, scale = 2)" for k, shape in enumerate(shapes)]

@@ -69,6 +69,7 @@ class TestCurvedClaims:
         totals = np.fft.irfft(np.exp(2 * (np.fft.rfft(steps, 1024) - 1)))
         assert_exact(priced["P[s == 3]"], totals[3], "lattice")
 
+    @pytest.mark.slow
     def test_steps_too_many_to_list_are_in_the_bound(self):
         model = "raw ~ compound(1, exponential(100k)); s = [floor(c) for c in raw]"
         figure = Priced(model, "lattice", tolerance=1e-3)["P[s == 100k]"]
@@ -176,6 +177,7 @@ class TestTails:
         ("shape", "statistic"),
         [("uniform(1, 2)", "E"), ("uniform(2, 5)", "SD"), ("gamma(mean = 3, cv = 0.1)", "E")],
     )
+    @pytest.mark.slow
     def test_a_moment_that_a_random_shape_takes_away(self, shape, statistic):
         assert Priced(f"a ~ {shape}; x ~ pareto(a, 1m)")[f"{statistic}[x]"].value == math.inf
 
@@ -183,6 +185,7 @@ class TestTails:
         figure = Priced("a ~ uniform(1, 2)")["E[1 / sqrt(a - 1)]"]
         assert_covers(figure, 2, 1e-4)
 
+    @pytest.mark.slow
     def test_a_grid_has_the_tail_that_it_cuts_in_its_bound(self):
         model = "claims ~ pareto(2.05, 1); s = 50% of claims + 50% of previous(s, 2)"
         truth = math.sqrt(2.05 / 1.05**2 / 0.05 / 3)
@@ -198,12 +201,14 @@ class TestTails:
         assert figure.method != "simulation"
         assert_covers(figure, 52.9633247)
 
+    @pytest.mark.slow
     def test_a_balance_that_settles_far_from_zero(self):
         model = "claims ~ gamma(mean = 100, cv = 0.01); s = 10% of claims + 90% of previous(s, 0)"
         figure = Priced(model, tolerance=1e-4)["SD[s] in steady state"]
         assert_exact(figure, 0.1 / math.sqrt(0.19), "chain", 1e-4)
 
     @pytest.mark.parametrize("method", ["auto", "simulation"])
+    @pytest.mark.slow
     def test_a_balance_that_is_slow_to_settle_is_not_said_never_to(self, method):
         model = "x ~ uniform(0, 2); s = x + (1 - 1e-7) * previous(s, 0)"
         try:
@@ -239,6 +244,7 @@ class TestRandomShapes:
             ("v ~ lognormal(mu = 0, sigma = 1); u = 1 / v", 1 + math.exp(0.5)),
         ],
     )
+    @pytest.mark.slow
     def test_a_shape_that_only_nears_1_leaves_the_mean_finite(self, prior, mean):
         """The mean is 1 + E[1 / u]."""
         figure = Priced(f"{prior}; x ~ pareto(1 + u, 1)")["E[x]"]
@@ -261,6 +267,7 @@ class TestRandomShapes:
             "k ~ normal(0.3, 0.015); x ~ generalized_pareto(k, 1)",
         ],
     )
+    @pytest.mark.slow
     def test_a_mean_that_is_lost_only_far_out_is_infinite(self, model):
         assert Priced(model)["E[x]"].value == math.inf
 
@@ -296,6 +303,7 @@ def test_the_rounding_in_a_long_lattice_is_in_its_bound():
     assert abs(figure.value - 0.0308448496685) <= figure.error + 1.3e-11
 
 
+@pytest.mark.slow
 def test_rounding_at_remote_balances_does_not_move_a_steady_tail():
     """The waiting time of a queue with exponential service exceeds x with chance s e^(-(1-s)x)."""
     model = "x ~ exponential(1); d = max(previous(d, 0) + x - 2, 0)"

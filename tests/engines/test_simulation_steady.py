@@ -61,6 +61,7 @@ def test_terms_that_change_late_are_waited_for():
 
 
 @pytest.mark.parametrize(("memory", "mean"), [(1, 1), (1, 0), (3, 1)])
+@pytest.mark.slow
 def test_a_growing_balance_is_named(memory, mean):
     fund = balance("fund", lambda opening: memory * opening + (SHOCK + (mean - 1)))
     with pytest.raises(CedantError) as refusal:
