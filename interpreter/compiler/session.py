@@ -1,6 +1,7 @@
 """One program's compilation: what is known so far, what is under way, and what is left to do."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
 from typing import TypeVar
@@ -133,8 +134,16 @@ class Compilation:
         if self._steps > limits.STEPS:
             raise _too_many_steps(span)
 
-    def warn(self, warning: Diagnostic) -> None:
-        self.warnings.setdefault((warning.title, warning.span), warning)
+    @contextmanager
+    def uncounted(self) -> Iterator[None]:
+        steps, self._steps = self._steps, 0
+        try:
+            yield
+        finally:
+            self._steps = steps
+
+    def warn(self, warning: Diagnostic, kind: str = "") -> None:
+        self.warnings.setdefault((kind or warning.title, warning.span), warning)
 
 
 def _too_many_steps(span: Span) -> limits.TooLarge:

@@ -9,7 +9,7 @@ import numpy as np
 from . import arrays, build
 from .arrays import Array
 from .evaluate import Year
-from .node import COMPARISONS, Node, Op
+from .node import COMPARISONS, Node, Op, bits
 from .scalar import EQUALITY
 from .walk import walk
 
@@ -48,6 +48,15 @@ def calendar_of(roots: Sequence[Node], past_years: bool = True) -> Calendar:
     if None not in changes and build.YEAR not in results:
         return Calendar(max(change or 0 for change in changes))
     return _searched(nodes, results)
+
+
+def last_named_year(root: Node) -> int | None:
+    """The last change in a value of one year, if `year` is only compared with constants."""
+    if not root.holds & bits(Op.YEAR):
+        return 0
+    users = [node for node in walk(root, past_years=False) if build.YEAR in node.args]
+    changes = [change for change in map(_last_change, users) if change is not None]
+    return max(changes, default=0) if len(changes) == len(users) else None
 
 
 def _last_change(user: Node) -> int | None:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..compiler.values.values import Kind, text_of
+from ..diagnostics import Diagnostic
 from ..engines.figure import least_exact
 from ..pricing.measure import Measured, Result, flattened, mapped
 from ..pricing.pricing import Choice, Pricing, Row
@@ -66,13 +67,25 @@ def pricing_json(pricing: Pricing) -> str:
 
 def pricing_document(pricing: Pricing) -> dict[str, object]:
     years = {"years": list(range(1, pricing.years + 1))} if pricing.years else {}
+    said = [_warning(each) for each in (*pricing.program_warnings, *pricing.warnings)]
+    warnings = {"warnings": said} if said else {}
     if not pricing.swept:
-        return _row(pricing.rows[0]) | years
+        return _row(pricing.rows[0]) | years | warnings
     rows = [
         {"with": {choice.change.name: chosen(choice) for choice in row.choices}} | _row(row)
         for row in pricing.rows
     ]
-    return {"sweep": rows, **years}
+    return {"sweep": rows, **years, **warnings}
+
+
+def _warning(warning: Diagnostic) -> dict[str, object]:
+    span = warning.span
+    return {
+        "message": warning.title,
+        "hint": warning.hint or None,
+        "file": span and span.source.file_name,
+        "line": span and span.line,
+    }
 
 
 def _row(row: Row) -> dict[str, object]:

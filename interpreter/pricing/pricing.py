@@ -71,6 +71,9 @@ class Pricing(NamedTuple):
     years: int | None
     currency: str
     warnings: list[Diagnostic]
+    """About the figures."""
+    program_warnings: tuple[Diagnostic, ...] = ()
+    """About the program, under each row's changes too."""
 
     @property
     def swept(self) -> list[str]:
@@ -100,7 +103,7 @@ def price(
     ]
     summaries = (summary for row in rows for summary in row.all_summaries)
     warnings += shortfalls(summaries, solver.settings.summary_tolerance)
-    return Pricing(rows, years, program.currency, list(dict.fromkeys(warnings)))
+    return Pricing(rows, years, program.currency, list(dict.fromkeys(warnings)), program.warnings)
 
 
 def _fill(

@@ -56,6 +56,9 @@ _KEYWORDS = {
     "expect": "A condition that a test must meet. `within` is an absolute tolerance, and `expect "
     "always` must hold for every outcome.",
     "require": "Stops with this message if the condition fails.",
+    "warn": "Gives a warning at the call, and goes on. `{name}` in the message shows that value. "
+    "`warn of` gives the warnings of another function. The condition must be known before the "
+    "model is run.",
     "return": "Gives the value of a function in its long form.",
     "if": "Chooses between two values. An error in the branch not taken is ignored.",
     "find": "The value of a top-level name that solves an equation, or makes a figure least or "

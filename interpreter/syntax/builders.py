@@ -66,6 +66,25 @@ def _by(basis: str, by: tree.By | None) -> tree.By | None:
     return by
 
 
+def _name(span: Span) -> tree.Name:
+    """An accented letter may be stored as one character or as two."""
+    return tree.Name(span, unicodedata.normalize("NFC", span.text))
+
+
+def _warn_if(span: Span, condition: tree.Expression, message: tree.Text) -> tree.WarnIf:
+    found = tree.PLACEHOLDER.finditer(span.source.text, message.span.start, message.span.end)
+    shown = tuple(_name(Span(span.source, *each.span(1))) for each in found)
+    return tree.WarnIf(span, condition, message.value, shown)
+
+
+def _warn_of(span: Span, check: tree.Expression) -> tree.WarnOf:
+    if not isinstance(check, tree.Call):
+        hint = 'To give a message of your own, write `warn if condition then "message"`.'
+        title = "`warn of` needs a call of a function that warns"
+        raise CedantError(Diagnostic(title, check.span, hint=hint))
+    return tree.WarnOf(span, check)
+
+
 def _infix(node: Builder) -> Builder:
     def build(span: Span, left: tree.Expression, sign: Token, right: tree.Expression) -> Any:
         return node(span, sign.text if sign.kind == "NAME" else sign.kind, left, right)
@@ -85,8 +104,7 @@ _BUILDERS: dict[str, Builder] = {
     "flag": lambda span: True,
     "last_word": lambda span, *words: words[-1].text,
     "words": lambda span, *words: " ".join(word.text for word in words),
-    # An accented letter may be stored as one character or as two.
-    "name": lambda span, token: tree.Name(span, unicodedata.normalize("NFC", token.text)),
+    "name": lambda span, token: _name(span),
     "number": lambda span, token: read_number(span),
     "text": lambda span, token: tree.Text(span, token.text[1:-1]),
     "series": _series,
@@ -115,6 +133,8 @@ _BUILDERS: dict[str, Builder] = {
     "carry": lambda span, credit, *rest: tree.Carry(span, bool(credit), *rest),
     "draw": lambda span, name, value, once: tree.Draw(span, name, value, bool(once)),
     "require": lambda span, condition, message: tree.Require(span, condition, message.value),
+    "warn_if": _warn_if,
+    "warn_of": _warn_of,
     "short_function": lambda span, name, parameters, result: tree.Function(
         span, name, parameters, (), result
     ),

@@ -62,6 +62,7 @@ STATEMENTS = {
     **TOP_LEVEL,
     **CHECKS,
     "require": ('require limit > 0 else "the limit must be positive"',),
+    "warn": ('warn if share > 50% then "{share} is a large share"', "warn of checks.rate(growth)"),
     "return": ("return x + y",),
 }
 EXPRESSIONS = {

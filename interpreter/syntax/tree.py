@@ -6,6 +6,7 @@ defines or mentions is a `Name`, so that a message can point at it.
 
 from __future__ import annotations
 
+import re
 from typing import Literal, TypeAlias
 
 from ..diagnostics import Source
@@ -350,7 +351,28 @@ class Require(Statement):
     message: str
 
 
-Member: TypeAlias = Definition | Draw | Require | Clause
+class Warn(Statement):
+    """Either form of `warn`."""
+
+
+PLACEHOLDER = re.compile(r"\{([^\W\d]\w*)\}")
+
+
+class WarnIf(Warn):
+    """`warn if condition then "message"`. `shown` has the name in each placeholder, as `{x}`."""
+
+    condition: Expression
+    message: str
+    shown: tuple[Name, ...]
+
+
+class WarnOf(Warn):
+    """`warn of check(x)`."""
+
+    check: Expression
+
+
+Member: TypeAlias = Definition | Draw | Require | Warn | Clause
 
 
 class Import(Statement):
@@ -369,7 +391,7 @@ class Function(Statement):
 
     name: Name
     parameters: tuple[Parameter, ...]
-    body: tuple[Definition | Require, ...]
+    body: tuple[Definition | Require | Warn, ...]
     result: Expression
 
 

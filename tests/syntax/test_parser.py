@@ -16,6 +16,7 @@ level ~ gamma(mean = 1, cv = 10%) once
 def f(x, y = 1) = x + y
 def g(x) {
   require x > 0 else "x must be positive"
+  warn if x > 9 then "{x} is large"; warn of f(x)
   y = [c.alae for c in x if c > 1][2..4]
   return y
 }
@@ -75,7 +76,13 @@ def test_the_sample_reaches_every_kind_of_node() -> None:
     classes = {
         c for c in vars(tree).values() if isinstance(c, type) and issubclass(c, tree.SyntaxNode)
     }
-    assert classes - found == {tree.SyntaxNode, tree.Expression, tree.Statement, tree.Clause}
+    assert classes - found == {
+        tree.SyntaxNode,
+        tree.Expression,
+        tree.Statement,
+        tree.Clause,
+        tree.Warn,
+    }
 
 
 @pytest.mark.parametrize(
@@ -158,6 +165,7 @@ def test_commas_with_two_readings(text: str) -> None:
         '"Art. 7":\n  charge 1',
         "contract A net of B,\n  C\n{\n}",
         'require a\n  else "why"',
+        'warn if a\n  then "why"',
     ],
 )
 def test_a_statement_goes_on(text: str) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from ...diagnostics import Diagnostic, Span
@@ -53,7 +54,11 @@ class Session(Protocol):
 
     def spend(self, steps: int, span: Span) -> None: ...
 
-    def warn(self, warning: Diagnostic) -> None: ...
+    def uncounted(self) -> AbstractContextManager[None]:
+        """For work that takes none of the steps allowed to the statement at hand."""
+
+    def warn(self, warning: Diagnostic, kind: str = "") -> None:
+        """Keeps the first warning of each kind at a place. By default, its title is its kind."""
 
 
 class Alteration(NamedTuple):
@@ -94,6 +99,10 @@ class Scope:
         self.call: Span | None = block.apply.span if block.apply else None
         """The call or `apply` that led here."""
         self.caller = block.caller
+        self.checked_call: Span | None = None
+        """Under `warn of`, the call that its warnings point at."""
+        self.passed_as: Mapping[str, str] = {}
+        """For warnings: the name that the user knows each parameter of this function by."""
         self._model: Callable[[], Scope] | Scope | None = None
 
     @classmethod

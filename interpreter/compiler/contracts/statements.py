@@ -15,6 +15,7 @@ from ..context.world import World
 from ..expressions import definitions
 from ..expressions.calls import requirement
 from ..expressions.lints import unread
+from ..expressions.warn import warn
 from ..names.declarations import Role
 from ..records import CededLayer, CompiledContract, CoverTerms, Step
 from ..values.located import Origin, sound
@@ -86,7 +87,7 @@ class ContractRun:
 
 
 def _is_own(statement: tree.Statement) -> bool:
-    return isinstance(statement, tree.Clause | tree.Require)
+    return isinstance(statement, tree.Clause | tree.Require | tree.Warn)
 
 
 def _enter(
@@ -106,6 +107,8 @@ def _enter(
             condition, otherwise = requirement(statement, scope)
             if sound(build.require(ONE, condition, otherwise)) is not ONE:
                 ledger.requirements.append((condition, otherwise))
+        case tree.Warn():
+            warn(statement, scope)
         case tree.Apply():
             if statement not in block.applied:
                 raise CedantError  # The resolver has said why.
@@ -195,9 +198,12 @@ def _warn_if_deemed_in_vain(ledger: ContractLedger, session: Session) -> None:
 
 
 def top_level_guard(scope: Scope) -> Callable[[Node], Node]:
-    """Holds a figure to each `require` at the top level, even if it reads no account."""
+    """Holds a figure to each `require` at the top level, even if it reads no account.
+
+    Each `warn` there is carried out on the way.
+    """
     own = scope.session.own
-    if not any(isinstance(statement, tree.Require) for statement in scope.names.statements):
+    if not any(isinstance(s, tree.Require | tree.Warn) for s in scope.names.statements):
         return lambda node: node
     return scope.session.ledger(own, scope.world, own.end).guard
 

@@ -20,6 +20,7 @@ from ..values.values import ListValue, NumberValue, Opaque, Value
 from .built_ins import BUILT_INS, BuiltIn
 from .built_ins.registry import Defined
 from .statistics import StatisticName
+from .warn import warn
 
 
 class UserFunction(Defined):
@@ -72,6 +73,7 @@ def _entered(
     inner.call = site.span
     if site.span.source not in outer.names.libraries:
         inner.caller = site.span if function.span.source in outer.names.libraries else None
+    inner.passed_as = _passed_as(matched, site, outer)
     for at, parameter in enumerate(function.parameters):
         argument = matched.given.get(parameter.name.name)
         if at < len(leading):
@@ -87,6 +89,18 @@ def _entered(
     return inner
 
 
+def _passed_as(matched: Matched, site: tree.Call, outer: Scope) -> dict[str, str]:
+    """What the library or a check hands on keeps the name under which it came in."""
+    if outer.checked_call is None and site.span.source not in outer.names.libraries:
+        return {}
+    given = ((word, argument.value) for word, argument in matched.given.items())
+    return {
+        word: outer.passed_as.get(value.name, value.name)
+        for word, value in given
+        if isinstance(value, tree.Name)
+    }
+
+
 def _result(function: tree.Function, scope: Scope) -> Value:
     requirements = []
     for step in function.body:
@@ -96,6 +110,8 @@ def _result(function: tree.Function, scope: Scope) -> Value:
                 # A fault and not an error, as the call may stand in a branch not taken.
                 return NumberValue(build.require(ZERO, condition, otherwise))
             requirements.append((condition, otherwise))
+        elif isinstance(step, tree.Warn):
+            warn(step, scope)
     return guarded(scope.value(function.result), requirements)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ...diagnostics import Diagnostic
 from ...distributions.catalogue import Family
-from ...graph.build import YEAR
+from ...graph.build import YEAR, ZERO
 from ...syntax import tree
 from ...syntax.numbers import POINTED
 from ..context.scope import Scope
@@ -47,6 +47,23 @@ def warn_if_calendar_year(date: Located, scope: Scope) -> None:
         title, label = "years are counted 1, 2, 3 ...", "this is no calendar year"
         hint = "For calendar years, define `calendar_year = first_year + year - 1`, and use that."
         scope.session.warn(date.origin.warning(title, label, hint))
+
+
+def warn_if_no_limit_meant(written: tree.Expression, limit: Located, scope: Scope) -> None:
+    """`cede 0 xs 1m`. A limit that is worked out may well be used up, and is left alone."""
+    is_zero = isinstance(limit.value, NumberValue) and limit.value.node is ZERO
+    if is_zero and _is_stated(written, scope):
+        title, label = "this layer pays nothing", "its limit is 0"
+        hint = "Some formats write 0 for no limit. Here that is `unlimited`."
+        scope.session.warn(limit.origin.warning(title, label, hint))
+
+
+def _is_stated(written: tree.Expression, scope: Scope) -> bool:
+    """Whether it is a number, an item of a list or a table, or a name for one of them."""
+    declared = scope.names.meaning.get(written) if isinstance(written, tree.Name) else None
+    if declared and isinstance(declared.statement, tree.Definition):
+        return _is_stated(declared.statement.value, scope)
+    return isinstance(written, tree.Number | tree.Name | tree.Index | tree.Field)
 
 
 def warn_of_swapped_parameters(

@@ -48,7 +48,7 @@ class Resolver:
                 first = reports.setdefault(statement.name.name, statement.name)
                 if first is not statement.name:
                     self._twice(statement.name, Note(first.span, "the first"), "reported")
-            is_own = isinstance(statement, tree.Clause | tree.Require)
+            is_own = isinstance(statement, tree.Clause | tree.Require | tree.Warn)
             self._statement(statement, view.used_by(self.names.own) if is_own else view)
         return level.visible
 

@@ -85,7 +85,7 @@ def _kinship(old: _Line, new: _Line) -> float:
     if isinstance(old, tree.Clause) and isinstance(new, tree.Clause):
         if old.label is not None and old.label == new.label:
             return 3
-    elif not isinstance(old, tree.Contract | tree.Wording | tree.Require):
+    elif not isinstance(old, tree.Contract | tree.Wording | tree.Require | tree.Warn):
         names = [getattr(getattr(line, "name", None), "name", None) for line in (old, new)]
         is_report = [isinstance(line, tree.Report) for line in (old, new)]
         return 3 if names[0] == names[1] and is_report[0] == is_report[1] else 0

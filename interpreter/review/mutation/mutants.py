@@ -15,7 +15,7 @@ from ..diff.edits import labelled
 from ..scenarios.words import literal
 
 _LARGEST_COUNT = 20
-_NO_WORDING = (tree.Test, tree.Report, tree.Import, tree.Draw)
+_NO_WORDING = (tree.Test, tree.Report, tree.Import, tree.Draw, tree.Warn)
 
 
 class Mutant(NamedTuple):
@@ -35,8 +35,10 @@ def mutants(module: tree.Module) -> Iterator[Sequence[Mutant]]:
             if isinstance(statement, (*_NO_WORDING, tree.Contract, tree.Wording, tree.Require)):
                 continue
             span = labelled(statement)
+            warnings = (part for part in statement.children() if isinstance(part, tree.Warn))
+            idle = {node for warning in warnings for node in warning.walk()}
             for number in statement.walk():
-                if isinstance(number, tree.Number):
+                if isinstance(number, tree.Number) and number not in idle:
                     yield [
                         Mutant(
                             number.span,

@@ -6,6 +6,7 @@ from ....graph.node import Node, Op
 from ....syntax import tree
 from ...accounts import RESERVE
 from ...context.scope import Scope
+from ...expressions.misreadings import warn_if_no_limit_meant
 from ...values import streams
 from ...values.arithmetic import percentage
 from ...values.located import Located, Origin, sound
@@ -181,6 +182,7 @@ def _check_is_subject(written: tree.Expression, scope: Scope) -> None:
 def _layer(clause: tree.Cede, scope: Scope) -> tuple[Node, Node]:
     assert clause.retention is not None
     limit, retention = scope.term(clause.amount), scope.term(clause.retention)
+    warn_if_no_limit_meant(clause.amount, limit, scope)
     checked = retention.finite(retention.size("the retention"), "the retention")
     return sound(limit.size("the limit")), sound(checked)
 

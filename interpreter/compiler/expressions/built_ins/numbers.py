@@ -9,6 +9,7 @@ from ...values import formulas, kinds
 from ...values.arithmetic import common_kind, each_item
 from ...values.located import Located
 from ...values.values import Kind, NumberValue, Value
+from ..misreadings import warn_if_no_limit_meant
 from .registry import BuiltInCall, built_in
 
 
@@ -85,7 +86,10 @@ def _layer(call: BuiltInCall) -> Value:
         limit = terms[1].not_negative(limit, "the limit")
         return NumberValue(build.layer(x, limit, retention), kind)
 
-    return each_item(one, call.origin, call["x"], call["limit"], call["retention"])
+    x, limit, retention = call["x"], call["limit"], call["retention"]
+    if call.origin.caller is None:
+        warn_if_no_limit_meant(call.matched.given["limit"].value, limit, call.scope)
+    return each_item(one, call.origin, x, limit, retention)
 
 
 @built_in("clamp(x, low, high)", "x, but no less than low and no more than high.")

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from ....graph import build
 from ....graph.build import ONE, ZERO
 from ....graph.node import Node
+from ...values.arithmetic import each_item
+from ...values.located import Located
 from ...values.values import NONE, Kind, ListValue, NumberValue, Value
 from ..sequences import listed
 from .registry import BuiltInCall, built_in
@@ -13,6 +15,17 @@ from .registry import BuiltInCall, built_in
 @built_in("stated(x)", "Whether x is anything but `none`: for a parameter that may be left out.")
 def _stated(call: BuiltInCall) -> Value:
     return NumberValue(ZERO if call["x"].value is NONE else ONE, Kind.TRUTH)
+
+
+@built_in(
+    "is_ratio(x)",
+    "Whether x is known to be a ratio, as `60%` is and a plain `0.6` is not: for use in `warn`.",
+)
+def _is_ratio(call: BuiltInCall) -> Value:
+    def is_ratio(term: Located) -> Value:
+        return NumberValue(ONE if term.scalar().kind is Kind.RATIO else ZERO, Kind.TRUTH)
+
+    return each_item(is_ratio, call.origin, call["x"])
 
 
 @built_in("flatten(xs)", "One list of the items of nested lists. One value becomes a list of one.")

@@ -1,0 +1,129 @@
+"""`warn`. It is decided while the program compiles, and adds nothing to any figure's graph."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from ...diagnostics import CedantError, Diagnostic, Note
+from ...graph import build
+from ...graph.build import ONE, YEAR, ZERO
+from ...graph.calendar import last_named_year
+from ...graph.node import FAULTS, Node, Op
+from ...graph.walk import is_figure, nodes_of, substitute
+from ...syntax import tree
+from ..context.scope import Scope
+from ..values.located import Located
+from ..values.values import Kind, ListValue, NumberValue, describe, text_of
+
+_LAST_YEAR_TRIED = 100
+_ITEMS_SHOWN = 5
+
+
+class _Case(NamedTuple):
+    """Where a condition holds: at which of how many items, and in which year."""
+
+    item: int
+    items: int
+    year: int
+
+
+def warn(statement: tree.Warn, scope: Scope) -> None:
+    if statement.span.source not in scope.names.libraries:
+        _carry_out(statement, scope)
+        return
+    # The library's warnings never stop a program. An argument of the wrong sort is left to the
+    # calculation, which says what it needs.
+    with suppress(CedantError), scope.session.uncounted():
+        _carry_out(statement, scope)
+
+
+def _carry_out(statement: tree.Warn, scope: Scope) -> None:
+    call = scope.checked_call or scope.caller or scope.call
+    if isinstance(statement, tree.WarnOf):
+        checked = call or statement.check.span
+        scope.derive(lambda outer: outer.but(checked_call=checked)).term(statement.check)
+        return
+    assert isinstance(statement, tree.WarnIf)
+    is_own = statement.span.source not in scope.names.libraries
+    term = scope.term(statement.condition)
+    truths = [build.both(there, item.truth()) for item, there in _items(term)]
+    if case := _first_case(truths):
+        wording = re.sub(r"`(\w+)`", partial(_as_passed, scope), statement.message)
+        values = {name.span.text: _shown(scope.term(name), case) for name in statement.shown}
+        title = tree.PLACEHOLDER.sub(lambda found: values[found[1]], wording)
+        place, written = call or statement.condition.span, statement.condition.span
+        notes = (Note(written, "this holds"),) if call and is_own else ()
+        label = "in this call" if call else "this holds"
+        label += f", in year {case.year}" if case.year > 1 else ""
+        scope.session.warn(Diagnostic(title, place, label, "", notes, "warning"), wording)
+    elif is_own and not all(map(_is_settled, truths)):
+        title, label = "this `warn` cannot be decided", "it is not known before the model is run"
+        hint = (
+            "`warn` is for terms. For outcomes, write `require`, a test, or a report of `P[...]`."
+        )
+        scope.session.warn(term.origin.warning(title, label, hint))
+
+
+def _items(term: Located, there: Node = ONE) -> Iterator[tuple[Located, Node]]:
+    """The items of a list at every depth, each with whether it is there."""
+    if not isinstance(term.value, ListValue):
+        yield term, there
+        return
+    for item, inner in zip(term.value.items, term.value.presence(), strict=True):
+        yield from _items(term.holding(item), build.both(there, inner))
+
+
+def _in_year(node: Node, year: int) -> Node:
+    return substitute(node, {YEAR: build.constant(year)}, is_figure, past_years=False)
+
+
+def _years(truth: Node) -> range:
+    return range(1, min((last_named_year(truth) or 0) + 1, _LAST_YEAR_TRIED) + 1)
+
+
+def _first_case(truths: list[Node]) -> _Case | None:
+    for item, truth in enumerate(truths):
+        for year in _years(truth) if truth is not ZERO else ():
+            if _in_year(truth, year) is ONE:
+                return _Case(item, len(truths), year)
+    return None
+
+
+def _is_settled(truth: Node) -> bool:
+    """Whether it fails in every year, or else waits for an input or a search to supply a term."""
+    if nodes_of((*FAULTS, Op.PARAMETER), truth, past_years=False):
+        return True
+    last = last_named_year(truth)
+    is_tried = last is not None and last < _LAST_YEAR_TRIED
+    return is_tried and all(_in_year(truth, year) is ZERO for year in _years(truth))
+
+
+def _as_passed(scope: Scope, quoted: re.Match[str]) -> str:
+    return f"`{scope.passed_as.get(quoted[1], quoted[1])}`"
+
+
+def _shown(term: Located, case: _Case) -> str:
+    """Of a list that is as long as the condition, only the item for which that holds."""
+    items = [item for item, _ in _items(term)]
+    if len(items) == case.items:
+        return _number(items[case.item], case.year)
+    first = [_number(item, case.year) for item in items[:_ITEMS_SHOWN]]
+    text = ", ".join(first + ["..."] * (len(items) > _ITEMS_SHOWN))
+    return f"[{text}]" if isinstance(term.value, ListValue) else text
+
+
+def _number(term: Located, year: int) -> str:
+    value = term.value
+    size = _in_year(value.node, year).constant if isinstance(value, NumberValue) else None
+    if size is None or not isinstance(value, NumberValue):
+        return describe(value)
+    if value.kind is Kind.TEXT:
+        return text_of(size) or ""
+    if value.kind is Kind.TRUTH:
+        return "true" if size else "false"
+    if math.isinf(size):
+        return "unlimited" if size > 0 else "-unlimited"
+    return f"{100 * size:,.10g}%" if value.kind is Kind.RATIO else f"{size:,.12g}"
