@@ -1,7 +1,10 @@
 """What every law offers, and what a claim count offers besides."""
 
 from abc import ABC, abstractmethod
+from dataclasses import Field, fields, is_dataclass, replace
+from functools import cached_property
 from math import inf
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,14 +19,51 @@ quiet = np.errstate(all="ignore")
 """Decorates code in which overflow to infinity and the logarithm of 0 are the right answers."""
 
 
+def plain(value: float) -> float:
+    """A parameter as a Python float, unless it is an array."""
+    return value if np.ndim(value) else float(value)
+
+
 class Law(ABC):
     """The distribution of one number.
 
     Methods take points or probabilities of any shape and return that shape. Orders run from 0
-    to 4. A law whose parameters are arrays supports only `invert` and `tail_index`.
+    to 4. A law whose parameters are arrays takes a flat array with one item for each draw, and
+    supports only `invert`, `tails`, the quantiles, the two ends and `tail_index`.
     """
 
     is_discrete: bool = False
+    central_moments_cancel: bool = False
+    """Whether they come from raw moments, and so lose digits if the law is narrow."""
+
+    @property
+    def conditioning(self) -> float:
+        """How many times the usual rounding error its partial moments may have."""
+        return 1.0
+
+    def _arguments(self) -> dict[str, Any]:
+        given: tuple[Field[Any], ...] = fields(self) if is_dataclass(self) else ()
+        return {field.name: getattr(self, field.name) for field in given if field.init}
+
+    @cached_property
+    def draws(self) -> tuple[int, ...]:
+        """The shape of its parameters, which is () unless some are arrays."""
+        given = self._arguments().values()
+        return max((x.draws if isinstance(x, Law) else np.shape(x) for x in given), default=())
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.draws)
+
+    def for_draws(self, places: NDArray[Any]) -> Self:
+        """The law with the parameters of these draws only."""
+        if not self.varies:
+            return self
+        given = {
+            name: x.for_draws(places) if isinstance(x, Law) else x[places] if np.ndim(x) else x
+            for name, x in self._arguments().items()
+        }
+        return cast(Self, replace(cast(Any, self), **given))
 
     @property
     def low(self) -> float:
@@ -45,6 +85,14 @@ class Law(ABC):
     @abstractmethod
     def above(self, x: ArrayLike, order: int = 0) -> Floats:
         """E[X^order; X > x], accurate relative to its own size."""
+
+    def tails(self, x: Floats) -> tuple[Floats, Floats]:
+        """P[X <= x] and P[X > x]."""
+        return self.below(x) + self.mass(x), self.above(x)
+
+    def density(self, x: Floats) -> Floats:
+        """At points inside the support. NaN if it has none in closed form."""
+        return np.full(x.shape, np.nan)
 
     def mass(self, x: ArrayLike) -> Floats:
         """P[X = x]."""
@@ -93,22 +141,22 @@ class Law(ABC):
     def quantile(self, p: ArrayLike) -> Floats:
         """The least x with P[X <= x] >= p: `low` at 0, and nan outside [0, 1]."""
         p = np.asarray(p, dtype=float)
-        return self._quantile_or_end(p, 1 - p)
+        return self.quantile_between(p, 1 - p)
 
     def upper_quantile(self, q: ArrayLike) -> Floats:
         """The least x with P[X > x] <= q, which stays accurate where 1 - q rounds to 1."""
         q = np.asarray(q, dtype=float)
-        return self._quantile_or_end(1 - q, q)
+        return self.quantile_between(1 - q, q)
 
     @quiet
-    def _quantile_or_end(self, p: Floats, q: Floats) -> Floats:
-        # The smaller of p and q is exact, so each half is read from its own end.
+    def quantile_between(self, p: Floats, q: Floats) -> Floats:
+        """The quantile with the chance p below it and q above. Only the smaller need be exact."""
         x = np.where(p == 0, self.low, np.where(q == 0, self.high, np.nan))
         lower, upper = (p > 0) & (p <= q), (q > 0) & (q < p)
         if lower.any():
-            x[lower] = self._quantile(p[lower])
+            x[lower] = self.for_draws(lower)._quantile(p[lower])
         if upper.any():
-            x[upper] = self._upper_quantile(q[upper])
+            x[upper] = self.for_draws(upper)._upper_quantile(q[upper])
         return np.clip(x, self.low, self.high, out=x)
 
     @abstractmethod
@@ -155,6 +203,14 @@ class Continuous(Law):
         result = np.where(x >= self.high, 0.0, np.where(x <= self.low, self.moment(order), np.nan))
         result[inside] = self._above(x[inside], order)
         return result
+
+    @quiet
+    def tails(self, x: Floats) -> tuple[Floats, Floats]:
+        inside = (x > self.low) & (x < self.high)
+        below = np.where(np.isnan(x), np.nan, x >= self.high)
+        above, law = np.asarray(1 - below), self.for_draws(inside)
+        below[inside], above[inside] = law._below(x[inside], 0), law._above(x[inside], 0)
+        return below, above
 
     @abstractmethod
     def _below(self, x: Floats, order: int) -> Floats: ...

@@ -6,9 +6,9 @@ from functools import lru_cache, partial
 import numpy as np
 import scipy
 
-from .base import Continuous, Floats, quiet
+from .base import Continuous, Floats, plain, quiet
 from .inversion import QuantileSpline
-from .special import beta_below, least, rising
+from .special import beta_below, least, rising, saddle_point
 
 # Beyond this, scipy's inverse of the beta distribution can fail to converge.
 _FAR_TAIL = 1e-15
@@ -23,11 +23,11 @@ class Uniform(Continuous):
 
     @property
     def low(self) -> float:
-        return float(self.start)
+        return plain(self.start)
 
     @property
     def high(self) -> float:
-        return float(self.stop)
+        return plain(self.stop)
 
     @property
     def _width(self) -> float:
@@ -35,6 +35,9 @@ class Uniform(Continuous):
 
     def invert(self, levels: Floats) -> Floats:
         return self._upper_quantile(levels)
+
+    def density(self, x: Floats) -> Floats:
+        return np.full(x.shape, 1 / self._width)
 
     def _below(self, x: Floats, order: int) -> Floats:
         return (x - self.start) / self._width * _average_power(self.start, x, order)
@@ -74,13 +77,19 @@ class Beta(Continuous):
 
     @property
     def high(self) -> float:
-        return float(self.maximum)
+        return plain(self.maximum)
 
     @quiet
     def invert(self, levels: Floats) -> Floats:
         if np.ndim(self.a) or np.ndim(self.b):
             return self.maximum * _unit_beta(self.a, self.b, levels)
         return self.maximum * np.minimum(_unit_spline(float(self.a), float(self.b))(levels), 1.0)
+
+    def density(self, x: Floats) -> Floats:
+        share, rest = x / self.maximum, (self.maximum - x) / self.maximum
+        total = self.a + self.b
+        binomial = saddle_point(np.array([self.a]), self.b, share, rest, total * share - self.a)
+        return binomial * self.a * self.b / (total * x * rest)
 
     def _below(self, x: Floats, order: int) -> Floats:
         share, rest = x / self.maximum, (self.maximum - x) / self.maximum
@@ -94,14 +103,16 @@ class Beta(Continuous):
         x: Floats = self.maximum * scipy.special.betaincinv(self.a, self.b, p.clip(_FAR_TAIL))
         far = (p < _FAR_TAIL) | np.isnan(x)
         if far.any():
-            x[far] = least(lambda x: self.below(x) >= p[far], np.full(far.sum(), self.high))
+            law = self.for_draws(far)
+            x[far] = least(lambda x: law.tails(x)[0] >= p[far], np.full(far.sum(), law.high))
         return x
 
     def _upper_quantile(self, q: Floats) -> Floats:
         x: Floats = self.maximum * scipy.special.betainccinv(self.a, self.b, q.clip(_FAR_TAIL))
         far = (q < _FAR_TAIL) | np.isnan(x)
         if far.any():
-            x[far] = least(lambda x: self.above(x) <= q[far], np.full(far.sum(), self.high))
+            law = self.for_draws(far)
+            x[far] = least(lambda x: law.tails(x)[1] <= q[far], np.full(far.sum(), law.high))
         return x
 
     def _moment(self, order: int) -> float:

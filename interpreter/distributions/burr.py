@@ -39,8 +39,12 @@ class Burr(ByHazard, LogMoments):
     def _hazard(self, x: Floats) -> Floats:
         log_sum = np.log1p((x / self.scale) ** self.power)
         overflowed = np.isinf(log_sum)
-        log_sum[overflowed] = self._log_odds(x[overflowed])
+        log_sum[overflowed] = self.for_draws(overflowed)._log_odds(x[overflowed])
         return self.shape * log_sum
+
+    def density(self, x: Floats) -> Floats:
+        rate = self.shape * self.power / x / (1 + (self.scale / x) ** self.power)
+        return rate * np.exp(-self._hazard(x))
 
     def _beta_parameters(self, order: int) -> tuple[float, float]:
         return 1 + order / self.power, (self.tail_index - order) / self.power
@@ -98,6 +102,8 @@ class Lomax(Burr):
         return result
 
     def _above(self, x: Floats, order: int) -> Floats:
+        if order == 0:
+            return super()._above(x, order)
         # Powers of 1 + x/scale join the survival function, so neither factor leaves the range.
         share = x / (x + self.scale)
         total = sum(

@@ -5,7 +5,7 @@ floats and arrays share.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import Enum, auto
 from math import inf
 from typing import Any
@@ -22,6 +22,10 @@ class ParameterError(ValueError):
 
     def __str__(self) -> str:
         return self.message
+
+
+class RemoteRangeError(ParameterError):
+    """A law is truncated to a range whose chance is too small for a float."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,8 @@ class Family:
     """A parameter of any sign that is simply added to the outcome."""
     mean: Callable[..., Any] | None = None
     """A count's mean, from its parameters by name. Every count has one."""
+    has_atom: bool = False
+    """Whether an amount has a point mass beside its density."""
     defaults: Mapping[str, float] = field(default_factory=dict)
 
     @property
@@ -134,6 +140,12 @@ def _not_negative(*names: str) -> tuple[Rule, ...]:
 
 def _stated_mean(mean: Any, **_: Any) -> Any:
     return mean
+
+
+def _logarithmic_mean(probability: Any) -> Any:
+    from numpy import log1p  # Only the engines ask for a mean.
+
+    return probability / (probability - 1) / log1p(-probability)
 
 
 _PROBABILITY = Rule(
@@ -214,6 +226,23 @@ _FAMILIES = (
         mean=lambda probability: probability,
     ),
     Family(
+        "logarithmic",
+        "A count from 1 whose chance of n is in proportion to probability^n / n.",
+        (("probability",),),
+        (
+            Rule(
+                ("probability",),
+                lambda p: (p > 0) & (p < 1),
+                "lie above 0 and below 1",
+                _PROBABILITY.hint,
+            ),
+        ),
+        support=Support.COUNT,
+        tail=Tail.ALL_MOMENTS,
+        scale=(),
+        mean=_logarithmic_mean,
+    ),
+    Family(
         "lognormal",
         "An amount whose logarithm is normal with mean mu and standard deviation sigma.",
         (*_BY_MOMENTS, ("mu", "sigma")),
@@ -248,6 +277,15 @@ _FAMILIES = (
         support=Support.NOT_NEGATIVE,
         tail=Tail.POWER,
         scale=("scale", "mean", "sd"),
+    ),
+    Family(
+        "inverse_gaussian",
+        "An amount with skewness 3 * cv, between a gamma's and a lognormal's.",
+        _BY_MOMENTS,
+        _MOMENT_RULES,
+        support=Support.NOT_NEGATIVE,
+        tail=Tail.ALL_MOMENTS,
+        scale=("mean", "sd"),
     ),
     Family(
         "exponential",
@@ -338,6 +376,7 @@ _FAMILIES = (
         support=Support.NOT_NEGATIVE,
         tail=Tail.BOUNDED,
         scale=(),
+        has_atom=True,
     ),
     Family(
         "normal",
@@ -386,3 +425,29 @@ _FAMILIES = (
 )
 
 FAMILIES: dict[str, Family] = {family.name: family for family in _FAMILIES}
+
+TRUNCATED = "truncated "
+"""Before a family's name, it names its members given that they lie within `BOUNDS`."""
+BOUNDS = ("above", "below")
+LEAST_CHANCE = 1e-250
+"""Of the range that a law is truncated to. A float then still holds the tail of what is left."""
+
+
+def _truncated(family: Family) -> Family:
+    """The bounds stay where they are, so no parameter only scales or shifts the law."""
+
+    def rough_mean(above: Any, below: Any, **parameters: Any) -> Any:
+        assert family.mean is not None
+        return family.mean(**parameters).clip(above, below)
+
+    return replace(
+        family,
+        name=TRUNCATED + family.name,
+        forms=tuple((*form, *BOUNDS) for form in family.forms),
+        scale=(),
+        location=None,
+        mean=rough_mean if family.is_count else None,
+    )
+
+
+WITH_TRUNCATED = FAMILIES | {family.name: family for family in map(_truncated, _FAMILIES)}

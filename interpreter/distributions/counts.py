@@ -1,15 +1,17 @@
-"""Claim counts of Panjer's class: the Poisson, negative binomial and binomial laws."""
+"""Claim counts of Panjer's class: Poisson, negative binomial, binomial, and those without 0."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import pi, prod
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
-from .base import Complexes, Floats
+from .base import Complexes, Floats, plain, quiet
 from .generating import log_power
 from .integer import IntegerLaw, Recursion
-from .special import beta_below, deviance, gamma_above, gamma_below, stirling_error
+from .special import beta_below, deviance, gamma_above, gamma_below, saddle_point, stirling_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +44,11 @@ class Poisson(IntegerLaw):
         exponent = stirling_error(n) + deviance(n, self.rate, self.rate - n)
         return np.where(n == 0, np.exp(-self.rate), np.exp(-exponent) / np.sqrt(2 * pi * n))
 
+    def _log_chance_of_none(self) -> float:
+        return -self.rate
+
     def _recursion(self) -> Recursion:
-        return np.exp(-self.rate), 0.0, self.rate
+        return 0.0, self.rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +87,15 @@ class NegativeBinomial(IntegerLaw):
 
     def _probability(self, n: Floats) -> Floats:
         rest = 1 / (1 + self.scale)
-        binomial = _saddle_point(n, self.shape, self._ratio, rest, (self.mean - n) * rest)
-        none = np.exp(-self.shape * np.log1p(self.scale))
+        binomial = saddle_point(n, self.shape, self._ratio, rest, (self.mean - n) * rest)
+        none = np.exp(self._log_chance_of_none())
         return np.where(n == 0, none, binomial * self.shape / (self.shape + n))
 
+    def _log_chance_of_none(self) -> float:
+        return plain(-self.shape * np.log1p(self.scale))
+
     def _recursion(self) -> Recursion:
-        none = np.exp(-self.shape * np.log1p(self.scale))
-        return none, self._ratio, (self.shape - 1) * self._ratio
+        return self._ratio, (self.shape - 1) * self._ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +105,7 @@ class Binomial(IntegerLaw):
 
     @property
     def high(self) -> float:
-        return float(self.trials)
+        return plain(self.trials)
 
     @property
     def panjer(self) -> tuple[float, float]:
@@ -128,13 +135,15 @@ class Binomial(IntegerLaw):
     def _probability(self, n: Floats) -> Floats:
         p, failures = self.probability, self.trials - n
         gap = self.mean - n if p <= 0.5 else failures - self.trials * (1 - p)
-        ends = np.where(n == 0, np.exp(self.trials * np.log1p(-p)), p**self.trials)
-        return np.where(n * failures == 0, ends, _saddle_point(n, failures, p, 1 - p, gap))
+        ends = np.where(n == 0, np.exp(self._log_chance_of_none()), p**self.trials)
+        return np.where(n * failures == 0, ends, saddle_point(n, failures, p, 1 - p, gap))
+
+    def _log_chance_of_none(self) -> float:
+        return plain(self.trials * np.log1p(-self.probability))
 
     def _recursion(self) -> Recursion:
         odds = np.divide(self.probability, 1 - self.probability)
-        none = np.exp(self.trials * np.log1p(-self.probability))
-        return none, -odds, (self.trials + 1) * odds
+        return -odds, (self.trials + 1) * odds
 
     def _variance(self) -> float:
         return self.mean * (1 - self.probability)
@@ -143,12 +152,68 @@ class Binomial(IntegerLaw):
         return self.variance * (1 - 2 * self.probability)
 
 
-def _saddle_point(hits: Floats, misses: Floats | float, p: float, q: float, gap: Floats) -> Floats:
-    """A binomial probability by Loader's method, given gap = expected hits - hits.
+@dataclass(frozen=True, eq=False)
+class ZeroTruncated(IntegerLaw):
+    """Another count, given that it is not 0."""
 
-    No large logarithms are subtracted and no error builds up from one count to the next.
-    """
-    trials = hits + misses
-    stirling = stirling_error(hits) + stirling_error(misses) - stirling_error(trials)
-    exponent = stirling + deviance(hits, trials * p, gap) + deviance(misses, trials * q, -gap)
-    return np.asarray(np.exp(-exponent) * np.sqrt(trials / (2 * pi * hits * misses)))
+    count: IntegerLaw
+
+    central_moments_cancel = True
+
+    @property
+    def low(self) -> float:
+        return 1.0
+
+    @property
+    def high(self) -> float:
+        return self.count.high
+
+    @cached_property
+    def _log_none(self) -> float:
+        return self.count._log_chance_of_none()
+
+    @property
+    def _any(self) -> float:
+        return plain(-np.expm1(self._log_none))
+
+    def factorial_cumulants(self) -> tuple[float, float, float]:
+        k1, k2, k3 = self.count.factorial_cumulants()
+        mean, none = k1 / self._any, float(np.exp(self._log_none))
+        second = k2 / self._any
+        third = k3 / self._any - 3 * none * mean * second + none * (1 + none) * mean**3
+        return mean, second - none * mean**2, third
+
+    @quiet
+    def log_pgf(self, u: ArrayLike) -> Complexes:
+        whole = self.count.log_pgf(u)
+        change = scipy.special.expm1(whole) / self._any
+        # Far from u = 0 it is a difference of two exponentials, with the larger taken out.
+        gap = whole - self._log_none
+        rest = np.where(
+            gap.real > 0,
+            whole + np.log(-scipy.special.expm1(-gap)),
+            self._log_none + np.log(scipy.special.expm1(gap)),
+        )
+        return np.where(np.abs(change) < 0.5, log_power(change, 1), rest - np.log(self._any))
+
+    def _factorial_moment(self, order: int) -> float:
+        return self.count._factorial_moment(order) / self._any if order else 1.0
+
+    def _reduced(self, order: int) -> IntegerLaw:
+        return self.count._reduced(order) if order else self
+
+    def _at_most(self, n: Floats) -> Floats:
+        from_below = (self.count._at_most(n) - np.exp(self._log_none)) / self._any
+        return np.where(n == 0, 0.0, np.where(self._any > 0.5, from_below, 1 - self._more_than(n)))
+
+    def _more_than(self, n: Floats) -> Floats:
+        return np.where(n == 0, 1.0, self.count._more_than(n) / self._any)
+
+    def _probability(self, n: Floats) -> Floats:
+        return np.where(n == 0, 0.0, self.count._probability(n) / self._any)
+
+    def _log_chance_of_none(self) -> float:
+        return -np.inf
+
+    def _recursion(self) -> Recursion:
+        return self.count._recursion()

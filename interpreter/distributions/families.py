@@ -8,14 +8,16 @@ import numpy as np
 from .base import Floats, Law, quiet
 from .bounded import Beta, Uniform
 from .burr import Burr, Lomax
-from .catalogue import FAMILIES
-from .counts import Binomial, NegativeBinomial, Poisson
+from .catalogue import BOUNDS, FAMILIES, TRUNCATED
+from .counts import Binomial, NegativeBinomial, Poisson, ZeroTruncated
 from .discrete import Discrete
 from .gamma import Gamma, InverseGamma, Weibull
 from .generating import TabulatedCount
+from .inverse_gaussian import InverseGaussian
 from .mbbefd import Mbbefd
 from .normal import Lognormal, Normal
 from .pareto import GeneralizedPareto, Pareto
+from .truncated import truncated
 
 # A float, or an array with one value a draw. Laws declare floats, which all but sampling needs.
 Parameter: TypeAlias = Any
@@ -29,8 +31,12 @@ _NO_SPREAD = 1e-20
 def build(family: str, parameters: Mapping[str, float | Floats]) -> Law:
     """The law with these parameters; the simpler law, if scalars make it degenerate.
 
-    A family of counts always gives a `Count`. Raises `ParameterError`.
+    A family of counts always gives a `Count`, unless it is truncated. Raises `ParameterError`.
     """
+    if family.startswith(TRUNCATED):
+        own = {name: value for name, value in parameters.items() if name not in BOUNDS}
+        whole = build(family.removeprefix(TRUNCATED), own)
+        return truncated(whole, *(np.asarray(parameters[x], dtype=float)[()] for x in BOUNDS))
     entry = FAMILIES[family]
     form = entry.form(parameters)
     given = {**entry.defaults, **parameters}
@@ -67,6 +73,11 @@ def _binomial(trials: Parameter, probability: Parameter) -> Law:
     if _fixed((trials == 0) | (probability == 0) | (probability == 1)):
         return TabulatedCount([trials * probability], [1.0])
     return Binomial(trials, probability)
+
+
+def _logarithmic(probability: Parameter) -> Law:
+    """The limit of a negative binomial without its 0, as the shape falls to nothing."""
+    return ZeroTruncated(NegativeBinomial(_NO_SPREAD, probability / (1 - probability)))
 
 
 def _by_moments(
@@ -128,12 +139,16 @@ _BUILDERS: dict[str, Callable[..., Law]] = {
     "binomial": _binomial,
     "geometric": lambda mean: _negative_binomial(mean, contagion=1.0),
     "bernoulli": lambda probability: _binomial(1.0, probability),
+    "logarithmic": _logarithmic,
     "lognormal": _by_moments(
         _lognormal, lambda mean, cv2: Lognormal(mean / np.sqrt(1 + cv2), np.sqrt(np.log1p(cv2)))
     ),
     "gamma": _by_moments(Gamma, lambda mean, cv2: Gamma(1 / cv2, mean * cv2)),
     "inverse_gamma": _by_moments(
         InverseGamma, lambda mean, cv2: InverseGamma(2 + 1 / cv2, mean * (1 + 1 / cv2))
+    ),
+    "inverse_gaussian": _by_moments(
+        InverseGaussian, lambda mean, cv2: InverseGaussian(mean, np.sqrt(cv2))
     ),
     "exponential": lambda mean: Gamma(1.0, mean),
     "weibull": Weibull,

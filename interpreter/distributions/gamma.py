@@ -12,6 +12,7 @@ from .hazard import ByHazard
 from .inversion import QuantileSpline
 from .moments import LogMoments, least_index
 from .special import (
+    density_of_log_gamma,
     gamma_above,
     gamma_below,
     gamma_quantile,
@@ -36,6 +37,9 @@ class Gamma(Continuous):
         if self.shape == 1:
             return -self.scale * np.log(levels)
         return self.scale * _unit_spline(Gamma, float(self.shape))(levels)
+
+    def density(self, x: Floats) -> Floats:
+        return density_of_log_gamma(self.shape, x / self.scale) / x
 
     def _below(self, x: Floats, order: int) -> Floats:
         return self._moment(order) * gamma_below(self.shape + order, x / self.scale)
@@ -73,6 +77,9 @@ class InverseGamma(Continuous):
         if np.ndim(self.shape):
             return self.scale / _unit_gamma(self.shape, 1 - levels, levels)
         return self.scale * _unit_spline(InverseGamma, float(self.shape))(levels)
+
+    def density(self, x: Floats) -> Floats:
+        return density_of_log_gamma(self.shape, self.scale / x) / x
 
     def _below(self, x: Floats, order: int) -> Floats:
         if order < self.tail_index:
@@ -122,6 +129,10 @@ class Weibull(ByHazard, LogMoments):
 
     def _at_hazard(self, hazard: Floats) -> Floats:
         return self.scale * hazard ** (1 / self.shape)
+
+    def density(self, x: Floats) -> Floats:
+        hazard = (x / self.scale) ** self.shape
+        return self.shape * hazard * np.exp(-hazard) / x
 
     def _below(self, x: Floats, order: int) -> Floats:
         hazard = (x / self.scale) ** self.shape

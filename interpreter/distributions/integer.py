@@ -2,10 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import fields
 from functools import cached_property
 from math import inf
-from typing import Any, cast
 
 import numpy as np
 import scipy
@@ -14,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from .base import ATOM_TOLERANCE, Complexes, Count, Floats, Law, quiet
 from .discrete import Discrete, with_rounding
 
-_NEGLECTED = 1e-30
-_LONGEST_TABLE = 1_000_000
+NEGLECTED = 1e-30
+LONGEST_TABLE = 1_000_000
 _LONGEST_WALK = 64
 """Steps up from 0, which together cost about as much as a search of the distribution function."""
 _LEAST_WALKED = 1e-7
@@ -23,7 +21,7 @@ _LEAST_WALKED = 1e-7
 _LARGEST = 2.0**53
 """Beyond this, floats skip whole numbers."""
 
-Recursion = tuple[Floats | float, Floats | float, Floats | float]
+Recursion = tuple[Floats | float, Floats | float]
 
 # Stirling numbers: n^k as a sum of the falling factorials 1, n, n(n - 1) ...
 _FALLING = ((1,), (0, 1), (0, 1, 1), (0, 1, 3, 1), (0, 1, 7, 6, 1))
@@ -59,16 +57,20 @@ class IntegerLaw(Law, Count):
         """P[N = n] for whole 0 <= n <= high."""
 
     @abstractmethod
+    def _log_chance_of_none(self) -> float:
+        """log P[N = 0]."""
+
+    @abstractmethod
     def _recursion(self) -> Recursion:
-        """P[N = 0], and Panjer's a and b. Unlike `panjer`, it serves array parameters."""
+        """Panjer's a and b. Unlike `panjer`, it serves array parameters."""
 
     @quiet
     def below(self, x: ArrayLike, order: int = 0) -> Floats:
-        return self._partial_moment(np.ceil(_snap(x)) - 1, order, upper=False)
+        return self._partial_moment(np.ceil(nearly_whole(x)) - 1, order, upper=False)
 
     @quiet
     def above(self, x: ArrayLike, order: int = 0) -> Floats:
-        return self._partial_moment(np.floor(_snap(x)), order, upper=True)
+        return self._partial_moment(np.floor(nearly_whole(x)), order, upper=True)
 
     def _partial_moment(self, n: Floats, order: int, *, upper: bool) -> Floats:
         """E[N^order; N > n] or E[N^order; N <= n]."""
@@ -83,12 +85,18 @@ class IntegerLaw(Law, Count):
     def _tail(self, n: Floats, *, upper: bool) -> Floats:
         result = np.where(n < 0, float(upper), np.where(n >= self.high, float(not upper), np.nan))
         inside = (n >= 0) & (n < self.high)
-        result[inside] = (self._more_than if upper else self._at_most)(n[inside])
+        law = self.for_draws(inside)
+        result[inside] = (law._more_than if upper else law._at_most)(n[inside])
         return result
 
     @quiet
+    def tails(self, x: Floats) -> tuple[Floats, Floats]:
+        n = np.floor(nearly_whole(x))
+        return self._tail(n, upper=False), self._tail(n, upper=True)
+
+    @quiet
     def mass(self, x: ArrayLike) -> Floats:
-        n = _snap(x)
+        n = nearly_whole(x)
         result = np.zeros(n.shape)
         possible = (n % 1 == 0) & (n >= 0) & (n <= self.high)
         result[possible] = self._probability(n[possible])
@@ -97,7 +105,7 @@ class IntegerLaw(Law, Count):
     @cached_property
     @quiet
     def _span(self) -> tuple[int, int]:
-        level = np.array([_NEGLECTED])
+        level = np.array([NEGLECTED])
         return int(self._search_below(level)[0]), int(self._search_above(level)[0])
 
     @property
@@ -124,25 +132,21 @@ class IntegerLaw(Law, Count):
         mean = self._factorial_moment(1)
         if np.max(mean) > _LARGEST:
             raise OverflowError
-        if np.ndim(mean) == 0 and self.atom_count <= _LONGEST_TABLE:
+        if np.ndim(mean) == 0 and self.atom_count <= LONGEST_TABLE:
             return self._table.invert(levels)
         counts = np.where(mean == 0, 0.0, np.full(len(levels), np.nan))
         near = np.flatnonzero((mean > 0) & (mean < _LONGEST_WALK / 2) & (levels > _LEAST_WALKED))
-        counts[near] = self._for_draws(near)._walk(levels[near])
+        counts[near] = self.for_draws(near)._walk(levels[near])
         if (rest := np.flatnonzero(np.isnan(counts))).size:
-            counts[rest] = self._for_draws(rest)._bracket(levels[rest])
+            counts[rest] = self.for_draws(rest)._bracket(levels[rest])
         return counts
 
-    def _for_draws(self, places: NDArray[np.intp]) -> "IntegerLaw":
-        """The law with the parameters of these draws only."""
-        given = (getattr(self, field.name) for field in fields(cast(Any, self)))
-        return type(self)(*(value[places] if np.ndim(value) else value for value in given))
-
     def _walk(self, levels: Floats) -> Floats:
-        """Inversion by sequential search from 0. NaN where that does not arrive."""
-        mass, a, b = self._recursion()
-        counts, short = np.zeros(len(levels)), 1 - levels - mass
-        for n in range(1, _LONGEST_WALK):
+        """Inversion by sequential search from the least count. NaN where that does not arrive."""
+        counts, (a, b) = np.full(len(levels), self.low), self._recursion()
+        mass = self._probability(counts) if self.low else np.exp(self._log_chance_of_none())
+        short = 1 - levels - mass
+        for n in range(int(self.low) + 1, _LONGEST_WALK):
             if not (further := short > 0).any():
                 break
             counts += further
@@ -153,7 +157,7 @@ class IntegerLaw(Law, Count):
     def _bracket(self, levels: Floats) -> Floats:
         """Inversion by bisection, from a bracket widened around Cornish and Fisher's guess."""
         mean, z = self._factorial_moment(1), -scipy.special.ndtri(levels)
-        _, a, _ = self._recursion()
+        a, _ = self._recursion()
         # In Panjer's class the variance is mean / (1 - a), and the third cumulant follows.
         guess = mean + z * np.sqrt(mean / (1 - a)) + (z * z - 1) * (1 + a) / (1 - a) / 6
         probe = np.rint(np.clip(np.where(np.isfinite(guess), guess, mean), 0, _LARGEST))
@@ -162,7 +166,7 @@ class IntegerLaw(Law, Count):
         while unsettled.size:
             if probe.max() > _LARGEST:
                 raise OverflowError
-            short = self._for_draws(unsettled)._more_than(probe) > levels[unsettled]
+            short = self.for_draws(unsettled)._more_than(probe) > levels[unsettled]
             low[unsettled[short]], high[unsettled[~short]] = probe[short], probe[~short]
             unsettled = unsettled[high[unsettled] - low[unsettled] > 1]
             below, above = low[unsettled], high[unsettled]
@@ -178,7 +182,9 @@ class IntegerLaw(Law, Count):
         return self._table.upper_quantile(q) if self._table_serves(q) else self._search_above(q)
 
     def _table_serves(self, levels: Floats) -> bool:
-        return bool(levels.min() > 1e15 * _NEGLECTED) and self.atom_count <= _LONGEST_TABLE
+        if self.varies:
+            return False
+        return bool(levels.min() > 1e15 * NEGLECTED) and self.atom_count <= LONGEST_TABLE
 
     def _search_below(self, p: Floats) -> Floats:
         return self._search(lambda n: self._tail(n, upper=False) >= p * (1 - 1e-15), p.size)
@@ -189,7 +195,7 @@ class IntegerLaw(Law, Count):
 
     def _search(self, holds: Callable[[Floats], NDArray[np.bool_]], size: int) -> Floats:
         """The least whole numbers at which a monotone condition holds."""
-        low, high = np.full(size, -1.0), np.full(size, np.ceil(self.mean) + 16)
+        low, high = np.full(size, -1.0), np.full(size, np.ceil(self._factorial_moment(1)) + 16)
         while (short := ~holds(high) & (high < inf)).any():
             low, high = np.where(short, high, low), np.where(short, 2 * high, high)
         while (((middle := np.floor((low + high) / 2)) > low) & (middle < high)).any():
@@ -213,7 +219,8 @@ class IntegerLaw(Law, Count):
         return k1 + 3 * k2 + k3
 
 
-def _snap(x: ArrayLike) -> Floats:
+def nearly_whole(x: ArrayLike) -> Floats:
+    """The numbers, made whole where only rounding keeps them from being so."""
     x = np.asarray(x, dtype=float)
     whole = np.rint(x)
     return np.where(np.abs(x - whole) <= ATOM_TOLERANCE * np.abs(x), whole, x)

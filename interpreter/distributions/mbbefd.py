@@ -1,7 +1,7 @@
 """Bernegger's MBBEFD law of the degree of damage, which lies behind the Swiss Re curves."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from math import ceil, log
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .base import ATOM_TOLERANCE, Floats, Law, quiet
 from .discrete import running_sum
-from .special import expm1_over
+from .special import expm1_over, gauss_legendre
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,16 @@ class Mbbefd(Law):
 
     def mass(self, x: ArrayLike) -> Floats:
         return np.where(_snap(x) == 1, 1 / self.g, 0.0)
+
+    @quiet
+    def tails(self, x: Floats) -> tuple[Floats, Floats]:
+        x = _snap(x)
+        odds = np.where(x >= 1, np.inf, np.where(self.b == 0, 0.0, self._odds(x.clip(0, 1))))
+        return 1 / (1 + 1 / odds), 1 / (1 + odds)
+
+    def density(self, x: Floats) -> Floats:
+        survival = 1 / (1 + self._odds(x))
+        return self._slope * survival * np.exp(self._rate * x) * survival
 
     @quiet
     def below(self, x: ArrayLike, order: int = 0) -> Floats:
@@ -101,14 +111,9 @@ class Mbbefd(Law):
 
     def _integral(self, start: Floats, stop: Floats, order: int, centre: float = 0.0) -> Floats:
         """E[(X - centre)^order; start < X < stop] within one panel."""
-        width = stop - start
-        total = np.zeros_like(width)
-        for node, weight in _gauss_rule():
-            x = start + node * width
-            survival = 1 / (1 + self._odds(x))
-            density = self._slope * survival * np.exp(self._rate * x) * survival
-            total += weight * density * (x - centre) ** order
-        return total * width
+        return gauss_legendre(
+            lambda x: self.density(x) * (x - centre) ** order, start, stop - start
+        )
 
     def _moment(self, order: int, centre: float = 0.0) -> float:
         if order == 0:
@@ -125,10 +130,3 @@ class Mbbefd(Law):
 def _snap(x: ArrayLike) -> Floats:
     x = np.asarray(x, dtype=float)
     return np.where(np.abs(x - 1) <= ATOM_TOLERANCE, 1.0, x)
-
-
-@cache
-def _gauss_rule() -> list[tuple[float, float]]:
-    """Nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(8)
-    return list(zip((nodes + 1) / 2, weights / 2, strict=True))

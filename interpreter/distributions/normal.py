@@ -33,6 +33,9 @@ class Normal(Continuous):
     def invert(self, levels: Floats) -> Floats:
         return self.mu + self.sigma * _standard_normal()(levels)
 
+    def density(self, x: Floats) -> Floats:
+        return np.exp(-(((x - self.mu) / self.sigma) ** 2) / 2) / (self.sigma * sqrt(2 * pi))
+
     def _below(self, x: Floats, order: int) -> Floats:
         return (-1.0) ** order * Normal(-self.mu, self.sigma)._above(-x, order)
 
@@ -97,6 +100,9 @@ class Lognormal(Continuous):
         draws *= self.median
         return draws
 
+    def density(self, x: Floats) -> Floats:
+        return Normal(0.0, self.sigma).density(np.log(x / self.median)) / x
+
     def _below(self, x: Floats, order: int) -> Floats:
         return self._share(np.log(x / self.median) / self.sigma - order * self.sigma, order)
 
@@ -105,6 +111,8 @@ class Lognormal(Continuous):
 
     def _share(self, z: Floats, order: int) -> Floats:
         """The moment times Φ(z), through logarithms if one factor could be out of range."""
+        if order == 0:
+            return np.asarray(scipy.special.ndtr(z))
         log_moment = float(order * np.log(self.median) + (order * self.sigma) ** 2 / 2)
         if log_moment < 200 and order * self.sigma < 20:
             return self._moment(order) * scipy.special.ndtr(z)

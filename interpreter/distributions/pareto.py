@@ -4,16 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
+from typing import Any
 
 import numpy as np
 
-from .base import Continuous, Floats, Law, quiet
+from .base import Continuous, Floats, Law, plain, quiet
 from .bounded import Beta
 from .burr import Lomax
 from .gamma import Gamma
 from .hazard import ByHazard
 from .moments import least_index
 from .special import expm1_over
+
+_NO_SHAPE = 1e-22
+"""Too small to alter a digit, however far into the tail."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,7 @@ class Pareto(Continuous):
 
     @property
     def low(self) -> float:
-        return float(self.threshold)
+        return plain(self.threshold)
 
     @property
     def tail_index(self) -> float:
@@ -32,6 +36,9 @@ class Pareto(Continuous):
     @quiet
     def invert(self, levels: Floats) -> Floats:
         return self.threshold * np.exp(np.log(levels) / -self.shape)
+
+    def density(self, x: Floats) -> Floats:
+        return self.shape * self._above(x, 0) / x
 
     def _below(self, x: Floats, order: int) -> Floats:
         log_ratio = np.log1p((x - self.threshold) / self.threshold)
@@ -65,7 +72,7 @@ class GeneralizedPareto(ByHazard):
     @cached_property
     def _excess(self) -> Law:
         """The law of X - threshold."""
-        if abs(self.shape) < 1e-22:  # too small to alter a digit, however far into the tail
+        if abs(self.shape) < _NO_SHAPE:
             return Gamma(1.0, self.scale)
         if self.shape > 0:
             return Lomax(1 / self.shape, self.scale / self.shape)
@@ -73,11 +80,13 @@ class GeneralizedPareto(ByHazard):
 
     @property
     def low(self) -> float:
-        return float(self.threshold)
+        return plain(self.threshold)
 
     @property
+    @quiet
     def high(self) -> float:
-        return self.low + self._excess.high
+        reach: Any = np.where(self.shape <= -_NO_SHAPE, np.divide(self.scale, -self.shape), np.inf)
+        return plain(self.threshold + reach)
 
     @property
     def tail_index(self) -> float:
@@ -86,6 +95,18 @@ class GeneralizedPareto(ByHazard):
 
     def _at_hazard(self, hazard: Floats) -> Floats:
         return self.threshold + self.scale * expm1_over(self.shape, hazard)
+
+    @quiet
+    def tails(self, x: Floats) -> tuple[Floats, Floats]:
+        if not self.varies:
+            return super().tails(x)
+        excess = np.maximum(x - self.threshold, 0) / self.scale
+        growth = np.log1p(np.maximum(self.shape * excess, -1))
+        hazard = np.where(self.shape == 0, excess, growth / self.shape)
+        return -np.expm1(-hazard), np.exp(-hazard)
+
+    def density(self, x: Floats) -> Floats:
+        return self._excess.density(x - self.threshold)
 
     def _shifted(self, moment: Callable[[int], Floats | float], order: int) -> Floats:
         """A moment of X from those of the excess. No term is negative, so none cancels."""

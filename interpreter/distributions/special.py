@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Callable
+from functools import cache
 from math import log, pi, prod
 
 import numpy as np
@@ -54,6 +55,19 @@ def deviance(x: Floats | float, mean: Floats | float, gap: Floats) -> Floats:
     return np.where(np.abs(ratio) < 1 / 3, near, gap - x * np.log(mean / x))
 
 
+def saddle_point(
+    hits: Floats, misses: Floats | float, p: Floats | float, q: Floats | float, gap: Floats
+) -> Floats:
+    """A binomial probability by Loader's method, given gap = expected hits - hits.
+
+    No large logarithms are subtracted and no error builds up from one count to the next.
+    """
+    trials = hits + misses
+    stirling = stirling_error(hits) + stirling_error(misses) - stirling_error(trials)
+    exponent = stirling + deviance(hits, trials * p, gap) + deviance(misses, trials * q, -gap)
+    return np.asarray(np.exp(-exponent) * np.sqrt(trials / (2 * pi * hits * misses)))
+
+
 def log_rising(a: float, step: float) -> float:
     """log Γ(a + step) - log Γ(a), which subtraction would ruin for large a."""
     stirling = (a - 0.5) * np.log1p(step / a) + step * (np.log(a + step) - 1)
@@ -70,6 +84,11 @@ def log_gamma_difference(a: float, step: float, order: int) -> float:
     n = np.arange(order, 45.0)
     terms = (-step / a) ** n + (-step) ** n * scipy.special.zeta(n, a + 1)
     return float((terms / n) @ (multiples ** n[:, None] @ signs))
+
+
+def density_of_log_gamma(a: float, x: Floats) -> Floats:
+    """The density of log X at log x, for X gamma with this shape and a scale of 1."""
+    return np.asarray(np.exp(-stirling_error(a) - deviance(a, x, x - a)) * np.sqrt(a / (2 * pi)))
 
 
 def gamma_below(a: Floats | float, x: Floats | float) -> Floats:
@@ -103,9 +122,9 @@ def _temme(a: Floats, x: Floats) -> Floats:
 def gamma_quantile(a: float, p: Floats) -> Floats:
     """The inverse of `gamma_below`."""
     x = np.asarray(scipy.special.gammaincinv(a, p), dtype=float)
-    far = p < 1e-4
-    if a > _LARGE_SHAPE and far.any():
-        x[far] = least(lambda x: gamma_below(a, x) >= p[far], np.full(far.sum(), a))
+    if (far := (p < 1e-4) & (a > _LARGE_SHAPE)).any():
+        shapes = np.full(p.shape, a)[far]
+        x[far] = least(lambda x: gamma_below(shapes, x) >= p[far], shapes)
     return x
 
 
@@ -127,6 +146,21 @@ def beta_below(
     lost = ~small & (result < 0.1)
     result[lost] = scipy.special.betaincc(b[lost], a[lost], rest[lost])
     return result
+
+
+def gauss_legendre(integrand: Callable[[Floats], Floats], start: Floats, width: Floats) -> Floats:
+    """Integrals over intervals so short that eight points are exact."""
+    total = np.zeros_like(width)
+    for node, weight in _gauss_rule():
+        total += weight * integrand(start + node * width)
+    return total * width
+
+
+@cache
+def _gauss_rule() -> list[tuple[float, float]]:
+    """Nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    return list(zip((nodes + 1) / 2, weights / 2, strict=True))
 
 
 def least(holds: Callable[[Floats], NDArray[np.bool_]], bound: Floats) -> Floats:

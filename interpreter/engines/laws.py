@@ -3,19 +3,21 @@
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from ..diagnostics import CedantError, Diagnostic
 from ..distributions.base import Law
-from ..distributions.catalogue import ParameterError
-from ..distributions.discrete import Discrete
-from ..distributions.families import build
+from ..distributions.catalogue import ParameterError, RemoteRangeError
 from ..graph.arrays import Array
 from ..graph.build import make
 from ..graph.evaluate import Year
+from ..graph.law_kernels import law_from
 from ..graph.node import Column, LawSpec, Node, Op
+from .question import DeclinedError
 
 _FIXED: WeakKeyDictionary[Node, Law] = WeakKeyDictionary()
+
+
+class _TooRemoteError(CedantError, DeclinedError):
+    """A quadrature tries parameters so rare that a simulation may well do without them."""
 
 
 def fixed_law(node: Node) -> Law:
@@ -33,14 +35,11 @@ def tabulated_law(values: Sequence[float], chances: Sequence[float]) -> Node:
 
 
 def law(family: LawSpec, parameters: Sequence[float | Array]) -> Law:
-    """With arrays for parameters, a family of the catalogue can be sampled and no more."""
-    if family.table is not None:
-        return Discrete(*(np.asarray(column.values, dtype=float) for column in family.table))
-    if family.name == "categorical":
-        return Discrete(np.arange(1.0, len(parameters) + 1), np.array(parameters))
+    """With arrays for parameters, a family of the catalogue has no moments."""
     try:
-        return build(family.name, dict(zip(family.parameters, parameters, strict=True)))
+        return law_from(family, parameters)
     except ParameterError as error:
         label = f"`{error.parameter}` can take such a value here"
         diagnostic = Diagnostic(error.message, family.span, label, error.hint or "")
-        raise CedantError(diagnostic) from None
+        refusal = _TooRemoteError if isinstance(error, RemoteRangeError) else CedantError
+        raise refusal(diagnostic) from None

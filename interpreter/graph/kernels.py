@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import law_kernels
 from .node import Kernel
 
 _Array = NDArray[Any]
@@ -16,6 +17,8 @@ _WORST_CONDITION = 1e11
 
 def run(kernel: Kernel, args: Sequence[_Array | float]) -> _Array:
     """All the results of a kernel, along the last axis."""
+    if kernel.laws:
+        return law_kernels.run(kernel, args)[..., None]
     rows = np.stack(np.broadcast_arrays(*args), axis=-1)
     with np.errstate(all="ignore"):
         return _ROUTINES[kernel.name](rows, kernel.size)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
 from ..diagnostics import Diagnostic, Span
-from ..distributions.catalogue import FAMILIES, Family, Support
+from ..distributions.catalogue import WITH_TRUNCATED, Family, Support
 from .measures import Measure
 
 _T = TypeVar("_T")
@@ -296,9 +296,9 @@ class Column:
 class LawSpec(NamedTuple):
     """A distribution family, and the names of the parameters that are the node's arguments.
 
-    Beside the families of the catalogue there are two more. "discrete" has no arguments, and its
-    values and probabilities are the `table`. "categorical" has one probability an argument, and
-    its outcome is 1, 2, 3 ...
+    Beside the catalogue's families, whole or truncated, there are two more. "discrete" has no
+    arguments, and its values and probabilities are the `table`. "categorical" has one probability
+    an argument, and its outcome is 1, 2, 3 ...
     """
 
     name: str
@@ -309,7 +309,7 @@ class LawSpec(NamedTuple):
     @property
     def family(self) -> Family | None:
         """Its entry in the catalogue, if it has one."""
-        return FAMILIES.get(self.name)
+        return WITH_TRUNCATED.get(self.name)
 
     @property
     def can_be_negative(self) -> bool:
@@ -324,6 +324,8 @@ class Kernel(NamedTuple):
     name: str
     size: int
     otherwise: Diagnostic
+    laws: tuple[LawSpec | None, ...] = ()
+    """For a routine of `law_kernels`, the components of its distribution. None is a constant."""
 
 
 class KernelResult(NamedTuple):

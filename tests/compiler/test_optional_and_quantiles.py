@@ -29,8 +29,8 @@ def test_quantile():
     assert value("", "quantile(binomial(2, 50%), [25%, 26%])") == [0, 1]
 
 
-def test_a_quantile_follows_a_given_outcome_and_refuses_a_random_one():
-    text = "top ~ uniform(1, 9)\nmiddle = quantile(uniform(0, top), 50%)"
+def test_a_quantile_follows_a_given_outcome_and_that_of_a_total_refuses_a_random_one():
+    text = "top ~ uniform(1, 9)\nmiddle = quantile(compound(2, uniform(0, top)), 50%)"
     with pytest.raises(CedantError, match="not random itself"):
         value(text, "middle")
     text = "top ~ uniform(1, 9)\ndef middle() = quantile(uniform(0, top), 50%)"

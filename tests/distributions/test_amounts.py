@@ -41,6 +41,11 @@ CASES = [
     Case("gamma", {"mean": 10, "sd": 20}, stats.gamma(0.25, scale=40)),
     Case("inverse_gamma", {"mean": 10, "cv": 0.5}, stats.invgamma(6, scale=50), 6),
     Case("inverse_gamma", {"mean": 10, "sd": 10}, stats.invgamma(3, scale=20), 3),
+    *(
+        Case("inverse_gaussian", {"mean": 5, "cv": cv}, stats.invgauss(cv**2, scale=5 / cv**2))
+        for cv in (0.3, 3)
+    ),
+    Case("inverse_gaussian", {"mean": 4, "sd": 2}, stats.invgauss(0.25, scale=16)),
     Case("exponential", {"mean": 7}, stats.expon(scale=7)),
     *(
         Case("weibull", {"shape": a, "scale": 3}, stats.weibull_min(a, scale=3))

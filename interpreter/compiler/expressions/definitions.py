@@ -10,7 +10,7 @@ from ..context.world import World
 from ..names.declarations import Declaration, Role
 from ..values import streams
 from ..values.claim_lists import as_subject
-from ..values.distributions import Occasion, as_distribution
+from ..values.distributions import Occasion, draws_of
 from ..values.located import Located
 from ..values.values import Kind, NumberValue, Value
 from .lints import warn_if_ratio
@@ -64,7 +64,7 @@ def drawn(name: Declaration, block: Block, law: Located, session: Session) -> Lo
     law.raise_fault()
     once = isinstance(statement, tree.Draw) and statement.once
     occasion = Occasion(Key(path, 1 if once else None), law.origin)
-    return law.holding(as_distribution(law).draw(occasion))
+    return law.holding(draws_of(law, occasion))
 
 
 def arguments_of(block: Block, scope: Scope) -> Matched:

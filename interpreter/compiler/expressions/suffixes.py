@@ -13,7 +13,7 @@ from ..context.scope import Alteration, Scope
 from ..names.declarations import Declaration
 from ..values import streams
 from ..values.claim_lists import as_subject, in_place_of, stated
-from ..values.distributions import DistributionValue, yearly
+from ..values.distributions import is_model, yearly
 from ..values.located import Located
 from ..values.values import ListValue, Stream, Value, nodes_of
 from . import definitions
@@ -42,8 +42,8 @@ def alteration(name: Declaration, term: Located, given: bool, scope: Scope) -> A
     yearly(term).raise_fault()
     warn_if_hidden(name, term, scope)
     may_be_drawn = isinstance(name.statement, tree.Draw) or name.name in SUBJECT
-    is_model = isinstance(term.value, DistributionValue)
-    if is_model and may_be_drawn:
+    is_law = is_model(term.value)
+    if is_law and may_be_drawn:
         term = definitions.drawn(name, session.own.root, term, session)
     warn_if_ratio(name, term, scope)
     value = term.value
@@ -51,7 +51,7 @@ def alteration(name: Declaration, term: Located, given: bool, scope: Scope) -> A
         value = as_subject(name.name, term)
     elif isinstance(value, ListValue) and isinstance(_modelled(name, scope), Stream):
         value = stated(term, name.name)
-    is_stated = isinstance(term.value, ListValue) or (given and not is_model)
+    is_stated = isinstance(term.value, ListValue) or (given and not is_law)
     if (
         is_stated
         and isinstance(value, Stream)

@@ -15,7 +15,7 @@ from ..names.declarations import Declaration, Declarations, Role
 from ..values import streams
 from ..values.claim_lists import as_claims
 from ..values.located import Located, Origin
-from ..values.values import Kind, Value, nodes_of
+from ..values.values import Kind, ListValue, Value, nodes_of
 from .field_kinds import expense_fields, field_kinds
 from .subjects import Subjects, written_subjects
 
@@ -76,7 +76,8 @@ def opening(
             is_free = not is_given and is_random(*nodes_of(value(name)))
         else:
             is_free = name in sources or subjects.is_free(name)
-        if is_free:
+        # A list of draws is no list of claims: it keeps its length, and each item its own range.
+        if is_free and not (name in sources and isinstance(value(name), ListValue)):
             free[word] = value(name)
     once = frozenset(n for n in free if getattr(declared[n].statement, "once", False))
     unnamed: dict[str, list[Declaration]] = {}

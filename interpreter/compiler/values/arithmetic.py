@@ -11,7 +11,7 @@ from ...graph.node import Node, Op
 from ...syntax import tree
 from . import kinds, streams
 from .claim_lists import stated
-from .distributions import DistributionValue, Mixture, Transformed, as_distribution
+from .distributions import DistributionValue, Mixture, Transformed, as_severity
 from .located import Located, Origin, is_unknown
 from .values import Claim, Kind, ListValue, NumberValue, Reference, Stream, Value, describe
 
@@ -176,7 +176,7 @@ def either(condition: Node, then: Located, otherwise: Located, origin: Origin) -
     """A choice that is not known until the program runs."""
     a, b = then.value, otherwise.value
     if isinstance(a, DistributionValue) or isinstance(b, DistributionValue):
-        return Mixture([as_distribution(then), as_distribution(otherwise)], origin, 2 - condition)
+        return Mixture([as_severity(then), as_severity(otherwise)], origin, 2 - condition)
     if isinstance(a, ListValue) and isinstance(b, ListValue):
         return _either_list(condition, then.holding(a), a, b, origin)
     if isinstance(a, Stream) or isinstance(b, Stream):

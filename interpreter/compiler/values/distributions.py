@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...graph import build
 from ...graph.build import ZERO
 from ...graph.figures import in_year
-from ...graph.node import Key, LawSpec, Node, Op, events_of
+from ...graph.node import Column, Key, LawSpec, Node, Op, events_of
 from ...graph.walk import is_figure, substitute
 from .. import limits
 from . import kinds, streams
@@ -18,6 +19,7 @@ from .values import (
     NO_FACTS,
     Claim,
     Kind,
+    ListValue,
     NumberValue,
     Opaque,
     Part,
@@ -68,6 +70,31 @@ class DistributionValue(Opaque):
 
     def draw(self, occasion: Occasion) -> Outcome:
         raise NotImplementedError
+
+
+def draws_of(term: Located, occasion: Occasion) -> Value:
+    """One draw, or from a list of distributions a list of independent ones."""
+    if not is_model(term.value) or not isinstance(term.value, ListValue):
+        return as_distribution(term).draw(occasion)
+    items = yearly(term).items()
+    return ListValue(tuple(draws_of(x, occasion.part(str(k))) for k, x in enumerate(items, 1)))
+
+
+def is_model(value: Value) -> bool:
+    """Whether it is a distribution, or a list that holds one."""
+    if isinstance(value, ListValue):
+        return any(map(is_model, value.items))
+    return isinstance(value, DistributionValue)
+
+
+def table_of(values: Sequence[float], chances: Sequence[float], origin: Origin) -> LawSpec:
+    return LawSpec("discrete", (), origin.blamed, (_column(tuple(values)), _column(tuple(chances))))
+
+
+@lru_cache(maxsize=256)
+def _column(values: tuple[float, ...]) -> Column:
+    """Columns compare by identity, and a table compiled twice should be one law."""
+    return Column(values)
 
 
 def as_distribution(term: Located) -> DistributionValue:
@@ -142,8 +169,14 @@ class Transformed(DistributionValue):
         self.whole = False if base.whole is False else None
 
     def draw(self, occasion: Occasion) -> Outcome:
-        drawn = self.base.draw(occasion)
-        changed = self.change(drawn, self.operand.draw(occasion))
+        drawn, operand = self.base.draw(occasion), self.operand.draw(occasion)
+        if isinstance(drawn, Stream) and all(x.claims is occasion.claims for x in drawn.parts):
+            each = [self._changed(NumberValue(x.amount, drawn.kind), operand) for x in drawn.parts]
+            return streams.with_amounts(drawn, map(total_of, each), each[0].kind)
+        return self._changed(drawn, operand)
+
+    def _changed(self, drawn: Outcome, operand: NumberValue) -> Outcome:
+        changed = self.change(drawn, operand)
         if not isinstance(changed, NumberValue | Stream) or type(changed) is not type(drawn):
             raise self.origin.error(
                 "on a `compound` this has two readings",
@@ -262,7 +295,8 @@ class Described(DistributionValue):
         if occasion.claims is None:
             hint = "Draw a year's claims with `compound(count, claim(...))`."
             raise self.origin.error("a claim drawn at random is a severity", hint=hint)
-        return streams.stream_of(self.fields.on(self.size.draw(occasion), occasion))
+        is_outermost = events_of(occasion.claims) is None
+        return streams.stream_of(self.fields.on(self.size.draw(occasion), occasion, is_outermost))
 
 
 class _Stated(DistributionValue):
@@ -281,14 +315,13 @@ class _Fields:
     def __init__(self, fields: Mapping[str, Located]) -> None:
         self._laws = {name: (as_distribution(term), term) for name, term in fields.items()}
 
-    def on(self, severity: Outcome, each: Occasion) -> list[Part]:
+    def on(self, severity: Outcome, each: Occasion, is_outermost: bool) -> list[Part]:
         """The claims, each with its fields drawn. One that the severity brought is kept."""
         facts = {
             name: _checked(name, _one(law.draw(each.part(name)), term), term)
             for name, (law, term) in self._laws.items()
         }
         assert each.claims is not None
-        is_outermost = events_of(each.claims) is None
 
         def described(part: Part) -> Part:
             are_events = is_outermost and part.claims is not each.claims
@@ -299,14 +332,13 @@ class _Fields:
 
 
 class Compound(DistributionValue):
-    whole = False
-
     def __init__(
         self, count: Located, severity: DistributionValue, fields: Mapping[str, Located]
     ) -> None:
         self.count, self.severity = count, severity
         self.frequency = as_distribution(count)
         self.fields = _Fields(fields)
+        self.whole = False if fields else severity.whole
         if self.frequency.whole is False:
             hint = "Use a count such as `poisson`, `negative_binomial` or `binomial`."
             label = "this can give other values"
@@ -315,15 +347,14 @@ class Compound(DistributionValue):
             sound(count.finite(count.tally("a claim count"), "a claim count"))
 
     def draw(self, occasion: Occasion) -> Stream:
-        count = _one(self.frequency.draw(occasion.part("count")), self.count)
+        count, owners = self._count(occasion)
         number = (
             count.node if self.frequency.whole else self.count.holding(count).tally("a claim count")
         )
-        events = [occasion.claims] if occasion.claims else []
-        claims = sound(build.make(Op.CLAIMS, number, *events, data=occasion.key))
+        claims = sound(build.make(Op.CLAIMS, number, *filter(None, [owners]), data=occasion.key))
         each = occasion._replace(claims=claims)
         severity = self.severity.draw(each.part("severity"))
-        parts = self.fields.on(severity, each)
+        parts = self.fields.on(severity, each, occasion.claims is None)
         if occasion.claims is None:
             shared = {"time": NumberValue(build.make(Op.TIME, claims), Kind.RATIO)}
             if any(part.claims is not claims for part in parts):
@@ -332,6 +363,21 @@ class Compound(DistributionValue):
             parts = [_dated(part, {**shared, **part.facts}, by_time) for part in parts]
         kind = Kind.AMOUNT if severity.kind is Kind.PLAIN else severity.kind
         return streams.stream_of(parts, kind)
+
+    def _count(self, occasion: Occasion) -> tuple[NumberValue, Node | None]:
+        """The count, and the set for each of whose members it is made.
+
+        A count that is a `compound` is made in batches, which is how the exact engines read it.
+        """
+        count = self.frequency.draw(occasion.part("count"))
+        if isinstance(count, NumberValue):
+            return count, occasion.claims
+        if len(count.parts) == 1 and count.parts[0].present is build.ONE:
+            return NumberValue(count.parts[0].amount), count.parts[0].claims
+        if occasion.claims is None:
+            return NumberValue(count.total), None
+        hint = "Mix the counts inside it, as in `compound(mixture(...), ...)`."
+        raise self.count.origin.error("an event's count cannot be this mixture", hint=hint)
 
 
 def _dated(part: Part, facts: Mapping[str, NumberValue], by_time: bool) -> Part:
@@ -342,7 +388,9 @@ def _dated(part: Part, facts: Mapping[str, NumberValue], by_time: bool) -> Part:
 
 def _one(outcome: Outcome, term: Located) -> NumberValue:
     if isinstance(outcome, Stream):
-        raise term.origin.error("only the severity can be a `compound` itself", "this is one")
+        raise term.origin.error(
+            "only the count and the severity can be a `compound` themselves", "this is one"
+        )
     return outcome
 
 

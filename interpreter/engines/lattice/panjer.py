@@ -5,9 +5,9 @@ from functools import reduce
 
 import numpy as np
 
-from ...distributions.base import Count
+from ...distributions.base import Count, Law
 from ...distributions.counts import Binomial
-from ...distributions.generating import NestedCount, TabulatedCount
+from ...distributions.generating import NestedCount
 from ...graph.arrays import Array
 from ..plans.refinement import ROUNDING
 
@@ -36,9 +36,10 @@ def _compounded(count: Count, masses: Array, positive: float) -> Array:
         trial = count.probability * masses
         trial[0] += 1 - count.probability
         return _power(trial, round(count.trials))
-    if isinstance(count, TabulatedCount):
-        gaps, term, total = np.diff(count.values, prepend=0), _power(masses, 0), 0 * masses
-        for gap, probability in zip(gaps, count.probabilities, strict=True):
+    if count.panjer is None and isinstance(count, Law):
+        values, probabilities = count.atoms()
+        gaps, term, total = np.diff(values, prepend=0), _power(masses, 0), 0 * masses
+        for gap, probability in zip(gaps, probabilities, strict=True):
             term = _convolved(term, _power(masses, round(gap)))
             total += probability * term
         return total

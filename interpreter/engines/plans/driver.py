@@ -133,7 +133,13 @@ class LawDriver(Driver):
         above = np.stack([self.law.above(x, k) for k in range(degree + 1)], axis=-1)
         return Partials(below, above, self.law.mass(x), np.zeros_like(below))
 
-    def central_moment(self, order: int) -> float:
+    @property
+    def accuracy(self) -> float:
+        return _SPECIAL_FUNCTIONS * self.law.conditioning
+
+    def central_moment(self, order: int) -> float | None:
+        if self.law.central_moments_cancel:
+            return None
         return self.law.variance if order == 2 else self.law.third_central_moment
 
     def landmarks(self, grid: Grid) -> Array:

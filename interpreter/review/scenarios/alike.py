@@ -6,7 +6,7 @@ import numpy as np
 
 from ...engines.laws import fixed_law
 from ...graph import build
-from ...graph.node import Column, Key, Node, Op, State
+from ...graph.node import Column, Key, LawSpec, Node, Op, State
 from ...graph.walk import rebuild, walk
 
 Unify = Callable[[Node, Node], Node]
@@ -84,17 +84,19 @@ def _meaning(node: Node) -> Hashable:
             data = type(node.lookup.column).__name__, _content(node.lookup.column)
         case Op.KERNEL:
             kernel, place = node.kernel_result
-            data = kernel.name, kernel.size, place
-        case Op.LAW if node.law_spec.table:
-            data = tuple(map(_content, node.table))
+            data = kernel.name, kernel.size, place, tuple(map(_form, kernel.laws))
         case Op.LAW if node.law_spec.family and all(arg.op is Op.CONSTANT for arg in node.args):
             # One law can be given by several sets of parameters.
             law = fixed_law(node)
             marks = [law.mean, law.variance, *law.quantile([0.2, 0.6, 0.9]), law.low, law.high]
             return node.law_spec.name, tuple(f"{mark:.11g}" for mark in marks)
         case Op.LAW:
-            data = node.law_spec.name, node.law_spec.parameters
+            data = _form(node.law_spec)
     return node.op, data, node.args
+
+
+def _form(law: LawSpec | None) -> Hashable:
+    return law and (law.name, law.parameters, tuple(map(_content, law.table or ())))
 
 
 def _content(column: Column) -> bytes:

@@ -10,6 +10,7 @@ from . import (
     optional,
     prices,
     quantiles,
+    truncation,
     years,
 )
 from .registry import BUILT_INS, BuiltIn, BuiltInCall, built_in
@@ -28,5 +29,6 @@ __all__ = [
     "optional",
     "prices",
     "quantiles",
+    "truncation",
     "years",
 ]

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import partial
 
 from ....distributions import catalogue
 from ....graph import build
-from ....graph.node import Column, LawSpec, Node, Op
+from ....graph.node import LawSpec, Node, Op
 from ...context.arguments import Signature
 from ...values import kinds
 from ...values.arithmetic import common_kind
@@ -17,12 +17,12 @@ from ...values.distributions import (
     Parametric,
     Transformed,
     Trial,
-    as_distribution,
     as_severity,
+    table_of,
     yearly,
 )
 from ...values.located import Located, sound
-from ...values.values import Kind, NumberValue, Value
+from ...values.values import Claim, Kind, NumberValue, Value
 from ..misreadings import warn_of_swapped_parameters
 from .lists import claim_fields
 from .registry import BUILT_INS, BuiltIn, BuiltInCall, built_in
@@ -70,7 +70,7 @@ for _family in catalogue.FAMILIES.values():
     )
 
 
-def _probabilities(term: Located, length: int, what: str, of: str) -> list[Node]:
+def probabilities_in(term: Located, length: int, what: str, of: str) -> list[Node]:
     items = yearly(term).items()
     if len(items) != length:
         raise term.origin.error(f"there are {length} {of} but {len(items)} {what}")
@@ -85,7 +85,7 @@ def _probabilities(term: Located, length: int, what: str, of: str) -> list[Node]
     return [node / total for node in nodes]
 
 
-def _options(term: Located) -> list[Located]:
+def options_in(term: Located) -> list[Located]:
     items = yearly(term).items()
     if not items:
         raise term.origin.error("there is nothing to draw from", "this list is empty")
@@ -98,38 +98,36 @@ def _tabulated(call: BuiltInCall, values: list[Located], probabilities: list[Nod
     if len(found) > 1:
         common_kind(call.origin, values, "drawn beside")
     nodes = [sound(number.node) for number in numbers]
-    if any(node.constant is None for node in (*nodes, *probabilities)):
-        constants = [as_distribution(x.holding(n)) for x, n in zip(values, numbers, strict=True)]
+    has_fields = any(isinstance(x.value, Claim) and x.value.facts for x in values)
+    if has_fields or any(node.constant is None for node in (*nodes, *probabilities)):
+        constants = [
+            as_severity(x if isinstance(x.value, Claim) else x.holding(number))
+            for x, number in zip(values, numbers, strict=True)
+        ]
         return Mixture(constants, call.origin, probabilities)
     outcomes, chances = (tuple(node.number for node in row) for row in (nodes, probabilities))
-    law = LawSpec("discrete", (), call.origin.blamed, (_column(outcomes), _column(chances)))
+    law = table_of(outcomes, chances, call.origin)
     whole = all(0 <= x < math.inf and x % 1 == 0 for x in outcomes)
     return Parametric(law, [], kinds.shared(found), whole)
 
 
-@lru_cache(maxsize=256)
-def _column(values: tuple[float, ...]) -> Column:
-    """Columns compare by identity, and a table compiled twice should be one law."""
-    return Column(values)
-
-
 @built_in("discrete(values, probabilities)", "Each value with its probability.")
 def _discrete(call: BuiltInCall) -> Value:
-    values = _options(call["values"])
-    chances = _probabilities(call["probabilities"], len(values), "probabilities", "values")
+    values = options_in(call["values"])
+    chances = probabilities_in(call["probabilities"], len(values), "probabilities", "values")
     return _tabulated(call, values, chances)
 
 
 @built_in("empirical(values)", "Each of the values with the same probability.")
 def _empirical(call: BuiltInCall) -> Value:
-    values = _options(call["values"])
+    values = options_in(call["values"])
     return _tabulated(call, values, [build.constant(1 / len(values))] * len(values))
 
 
 @built_in("mixture(distributions, weights)", "One of the distributions, picked by the weights.")
 def _mixture(call: BuiltInCall) -> Value:
-    components = [as_severity(term) for term in _options(call["distributions"])]
-    weights = _probabilities(call["weights"], len(components), "weights", "distributions")
+    components = [as_severity(term) for term in options_in(call["distributions"])]
+    weights = probabilities_in(call["weights"], len(components), "weights", "distributions")
     return Mixture(components, call.origin, weights)
 
 
@@ -143,7 +141,7 @@ def _limited(call: BuiltInCall) -> Value:
         return NumberValue(build.minimum(base.holding(drawn).number().node, most.node), kind)
 
     checked = NumberValue(sound(limit.not_negative(ceiling.node, "the limit")), Kind.PLAIN)
-    return Transformed(as_distribution(base), checked, change, call.origin)
+    return Transformed(as_severity(base), checked, change, call.origin)
 
 
 @built_in(

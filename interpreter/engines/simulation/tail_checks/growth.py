@@ -39,6 +39,9 @@ share of it, and grows as a power this near to 1."""
 _DEPTHS = (200, 12, 0)
 """Other outcomes are as rare as 1 in 10 to this power. The first is for random parameters."""
 
+_ORDINARY = {"above": -inf, "below": inf, "probability": 0.5}
+"""Parameters with which any count can be drawn. The rest may be 1."""
+
 _STEADY_YEARS = 32
 _PATHS_A_DRAW, _PATHS_A_YEAR, _MOST_PATHS = 512, 32, 8192
 """Enough that each draw is forced in each year on paths of every kind, and so in rare branches."""
@@ -209,7 +212,10 @@ class _Forced(Stressed):
     def draw(self, node: Node, year: Year, levels: Array, given: Sequence[Array]) -> Array:
         family = node.law_spec.family
         if family and family.mean and (expected := _vast(family.mean, node, given)).any():
-            usual = [np.where(expected > 0, 1.0, values) for values in given]
+            usual = [
+                np.where(expected > 0, _ORDINARY.get(name, 1.0), values)
+                for name, values in zip(node.law_spec.parameters, given, strict=True)
+            ]
             return np.where(expected > 0, expected, super().draw(node, year, levels, usual))
         outcomes = super().draw(node, year, levels, given)
         if not any(np.abs(values).max() > _UNFORCED for values in given):

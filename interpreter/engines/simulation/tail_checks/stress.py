@@ -7,7 +7,7 @@ import numpy as np
 
 from ....diagnostics import CedantError, Span
 from ....distributions.base import Law
-from ....distributions.catalogue import FAMILIES, Tail
+from ....distributions.catalogue import WITH_TRUNCATED, Tail
 from ....distributions.discrete import Discrete
 from ....graph.arrays import Array
 from ....graph.evaluate import Year
@@ -53,16 +53,18 @@ class Stressed(Streams):
         if name == "categorical":
             evenly = categorical(levels, [np.sign(weight) for weight in given])
             return np.where(stressed, evenly, outcomes)
+        law = law_at(node.args[0], given)
+        if isinstance(law, Discrete):
+            return np.where(stressed, rng.choice(law.values, size), outcomes)
         if any(values.ndim for values in given):
             far = _stretched(node, rng, given, outcomes)
+            far = np.where((far > law.low) & (far < law.high), far, outcomes)
         else:
-            law = law_at(node.args[0], given)
-            if isinstance(law, Discrete):
-                return np.where(stressed, rng.choice(law.values, size), outcomes)
             far = rng.choice(_far_quantiles(law, *self._depths), size)
         outcomes = np.where(stressed, far, outcomes)
-        if FAMILIES[name].is_count:
+        if WITH_TRUNCATED[name].is_count:
             few = np.minimum(outcomes, rng.integers(1, 3, size))
+            few = np.maximum(few, law.low)
             return np.where(kinds == _FEW_CLAIMS, few, outcomes)
         return outcomes
 
@@ -79,7 +81,7 @@ def _far_quantiles(law: Law, up: int, down: int) -> Array:
 
 def _stretched(node: Node, rng: np.random.Generator, given: Sequence[Array], usual: Array) -> Array:
     """Whatever its random parameters are, a law that has no end can give a larger outcome."""
-    family = FAMILIES[node.law_spec.name]
+    family = WITH_TRUNCATED[node.law_spec.name]
     if family.tail is Tail.BOUNDED:
         return usual
     named = dict(zip(node.law_spec.parameters, given, strict=True))

@@ -1,0 +1,126 @@
+"""The distribution function of a finite mixture of laws, and its inverse.
+
+Any number here may be an array, with an item for each point or level.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .base import ATOM_TOLERANCE, Floats, Law
+from .discrete import Discrete, with_rounding
+from .integer import nearly_whole
+from .truncated import between, exceeds
+
+_SIGN = np.int64(-(2**63))
+
+
+class Component(NamedTuple):
+    """The lesser of scale * X + shift and the cap, where X has the law and the scale is above 0."""
+
+    weight: Any
+    scale: Any
+    shift: Any
+    cap: Any
+    law: Law
+
+    def _unmoved(self, x: Floats) -> Floats:
+        """The value of X that gives x. A point all but on the shift is on it."""
+        on_shift = ~exceeds(x, self.shift) & ~exceeds(self.shift, x)
+        unmoved = np.where(on_shift, 0.0, (x - self.shift) / self.scale)
+        return np.where(exceeds(self.cap, x), unmoved, np.inf)
+
+    def moved(self, x: Any) -> Floats:
+        return np.asarray(np.minimum(self.scale * x + self.shift, self.cap))
+
+    def tails(self, x: Floats) -> tuple[Floats, Floats]:
+        return self.law.tails(self._unmoved(x))
+
+    def chance(self, lower: Floats, upper: Floats) -> Floats:
+        return between(self.law, self._unmoved(lower), self._unmoved(upper))
+
+    def stretch(self, x: Floats) -> Floats:
+        law, y = self.law, self._unmoved(x)
+        if isinstance(law, Discrete):
+            return np.asarray(
+                np.searchsorted(law.values, y * (1 + np.copysign(ATOM_TOLERANCE, y)), "right"),
+                float,
+            )
+        if law.is_discrete:
+            return (
+                np.floor(nearly_whole(np.clip(y, law.low - 1, np.minimum(law.high, 2.0**53)))) + 1
+            )
+        return np.asarray(1.0 * (y > law.low) + ~exceeds(law.high, y))
+
+
+def chance_between(components: Sequence[Component], lower: Floats, upper: Floats) -> Floats:
+    """P[lower < X <= upper]."""
+    return np.asarray(np.minimum(sum(x.weight * x.chance(lower, upper) for x in components), 1.0))
+
+
+def stretch(components: Sequence[Component], x: Floats) -> Floats:
+    """How many atoms, and ends of a density, lie up to x. Between them all is smooth."""
+    return np.asarray(sum(component.stretch(x) for component in components))
+
+
+def quantile(components: Sequence[Component], p: Floats) -> Floats:
+    """The least x with P[X <= x] >= p."""
+    live = [x for x in components if np.any(x.weight > 0)]
+    live.sort(key=lambda x: (np.min(x.moved(x.law.low)), np.min(x.moved(x.law.high))))
+    if all(np.all(a.moved(a.law.high) <= b.moved(b.law.low)) for a, b in pairwise(live)):
+        return _spliced_quantile(live, p, 1 - p)
+    return _searched_quantile(live, p, 1 - p)
+
+
+def _spliced_quantile(rising: Sequence[Component], p: Floats, q: Floats) -> Floats:
+    """The components do not overlap, so each level belongs to one."""
+    found, before = np.full(p.shape, np.nan), 0.0
+    for k, component in enumerate(rising):
+        weight, after = component.weight, sum(x.weight for x in rising[k + 1 :])
+        own = np.flatnonzero(np.isnan(found) & (weight > 0) & (after <= with_rounding(q)))
+        if own.size:
+            shares = (np.clip(side / weight, 0, 1)[own] for side in (p - before, q - after))
+            x = np.full(p.shape, np.nan)
+            x[own] = component.law.for_draws(own).quantile_between(*shares)
+            found[own] = component.moved(x)[own]
+        before = before + weight
+    return found
+
+
+def _searched_quantile(components: Sequence[Component], p: Floats, q: Floats) -> Floats:
+    """By bisection between the least and the greatest of the components' own quantiles."""
+
+    def reached(x: Floats) -> Any:
+        below, above = np.sum([each.weight * np.array(each.tails(x)) for each in components], 0)
+        return np.where(p <= q, with_rounding(below) >= p, above <= with_rounding(q))
+
+    own = [(x.weight > 0, x.moved(x.law.quantile_between(p, q))) for x in components]
+    least = reduce(np.minimum, (np.where(live, x, np.inf) for live, x in own))
+    most = reduce(np.maximum, (np.where(live, x, -np.inf) for live, x in own))
+    low, high = _in_order(least.view(np.int64)) - 1, _in_order(most.view(np.int64))
+    while (unsettled := low + 1 < high).any():
+        middle = np.where(unsettled, (low >> 1) + (high >> 1) + (low & high & 1), high)
+        holds = reached(_in_order(middle).view(np.float64)) | ~unsettled
+        low, high = np.where(holds, low, middle), np.where(holds, middle, high)
+    found = np.where(q == 0, most, _in_order(high).view(np.float64))
+    # The search stops where the allowance for rounding first takes in an atom, just short of it.
+    for component in components:
+        atom = component.moved(_atom_near(component.law, component._unmoved(found)))
+        found = np.where(
+            (atom > found) & ~exceeds(atom, found + 1e-12 * np.abs(found)), atom, found
+        )
+    return found
+
+
+def _atom_near(law: Law, x: Floats) -> Any:
+    if isinstance(law, Discrete):
+        return law.values[np.searchsorted(law.values[:-1], x)]
+    return np.minimum(np.rint(x), law.high) if law.is_discrete else law.high
+
+
+def _in_order(bits: Any) -> Any:
+    """From the bits of floats to whole numbers in the same order, and back."""
+    return np.where(bits < 0, _SIGN - bits, bits)

@@ -1,0 +1,84 @@
+"""The kernels that read a distribution at a point or a level.
+
+Their arguments are `Kernel.size` points, and then for each of `Kernel.laws` the weight, scale,
+shift and cap of a `Component` and the law's own parameters.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..distributions import mixtures
+from ..distributions.base import Floats, Law
+from ..distributions.catalogue import ParameterError
+from ..distributions.discrete import Discrete
+from ..distributions.families import build
+from .node import Kernel, LawSpec
+
+_ROUTINES: dict[str, Callable[..., Floats]] = {
+    "chance": mixtures.chance_between,
+    "quantile": mixtures.quantile,
+    "stretch": mixtures.stretch,
+}
+
+
+def law_from(family: LawSpec, parameters: Sequence[float | Floats]) -> Law:
+    """Raises `ParameterError`."""
+    if family.table is not None:
+        return Discrete(*(np.asarray(column.values, dtype=float) for column in family.table))
+    if family.name == "categorical":
+        return Discrete(np.arange(1.0, len(parameters) + 1), np.array(parameters))
+    return build(family.name, dict(zip(family.parameters, parameters, strict=True)))
+
+
+@np.errstate(all="ignore")
+def run(kernel: Kernel, args: Sequence[Any]) -> Floats:
+    """NaN where an argument is, or where no law has the parameters."""
+    shape = np.broadcast_shapes(*map(np.shape, args))
+    usable = np.ones(shape, dtype=bool)
+    for arg in args:
+        usable &= ~np.isnan(arg)
+    found = np.full(shape, np.nan)
+    if count := int(usable.sum()):
+        flat = [
+            np.broadcast_to(x, shape)[usable] if np.size(x) > 1 else np.ravel(x)[0] for x in args
+        ]
+        found[usable] = _halving(kernel, flat, count)
+    return found
+
+
+def _halving(kernel: Kernel, args: Sequence[Any], count: int) -> Floats:
+    """Impossible parameters spoil only their own rows, which may lie in a branch not taken."""
+    try:
+        components = _components(kernel, args[kernel.size :])
+    except ParameterError:
+        rows = np.stack([np.broadcast_to(x, count) for x in args[kernel.size :]], axis=1)
+        if (rows == rows[0]).all():
+            return np.full(count, np.nan)
+        found, order = np.empty(count), np.lexsort(rows.T)
+        for half in np.array_split(order, 2):
+            found[half] = _halving(kernel, [x[half] if np.ndim(x) else x for x in args], len(half))
+        return found
+    return _ROUTINES[kernel.name](components, *(np.full(count, x) for x in args[: kernel.size]))
+
+
+def _components(kernel: Kernel, args: Sequence[Any]) -> list[mixtures.Component]:
+    rest, components = iter(args), []
+    for family in kernel.laws:
+        weight, scale, shift, cap = islice(rest, 4)
+        given = tuple(islice(rest, len(family.parameters) if family else 0))
+        law = (
+            law_from(family, given)
+            if family and any(map(np.ndim, given))
+            else _fixed(family, given)
+        )
+        components.append(mixtures.Component(weight, scale, shift, cap, law))
+    return components
+
+
+@lru_cache(maxsize=256)
+def _fixed(family: LawSpec | None, parameters: tuple[float, ...]) -> Law:
+    return Discrete([0.0], [1.0]) if family is None else law_from(family, parameters)
