@@ -1,4 +1,4 @@
-"""Truncated laws against integrals and sums of scipy's densities, and laws with array parameters."""
+"""Truncated laws against sums and integrals of scipy's densities; laws with array parameters."""
 
 from math import inf
 
