@@ -18,6 +18,7 @@ BENCHMARKS = (
     "commands",
     "growth",
     "year_table",
+    "fitting",
     "german_study",
     "review",
 )

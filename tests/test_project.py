@@ -15,7 +15,7 @@ SOURCE = ROOT / "interpreter"
 LAYERS = [
     ["diagnostics", "distributions"],
     ["syntax", "graph", "parallel"],
-    ["data", "engines"],
+    ["data", "engines", "fitting"],
     ["compiler"],
     ["pricing"],
     ["review", "reference"],

@@ -140,7 +140,8 @@ class Reports(Mapping[str, Figure]):
         return terminal.tables(self._pricing, plain)
 
     def _repr_html_(self) -> str:
-        if self._pricing.years or not self._pricing.rows[0].reports:
+        row = self._pricing.rows[0]
+        if self._pricing.years or row.fits or not row.reports:
             return as_html(block for group in terminal.blocks(self._pricing) for block in group)
         rows = [row for name, figure in self.items() for row in figure._rows(name)]
         return as_html([Table(["report", "value", "error bound", "method"], rows, range(1, 2))])

@@ -18,6 +18,7 @@ from .expressions.conditions import map_shown, numbers_of, shown
 from .expressions.lints import is_read, unread
 from .expressions.misreadings import pointed_thousands
 from .expressions.statistics import refuse_random
+from .fits import NamedFit, named_fits
 from .names.declarations import Declaration, Declarations, Role
 from .names.programmes import members
 from .names.references import Level, References, View, unchangeable
@@ -155,6 +156,12 @@ class CompiledProgram:
     def data(self) -> tuple[DataSource, ...]:
         """The data files read so far."""
         return tuple(self._session.data.values())
+
+    @cached_property
+    def fits(self) -> tuple[NamedFit, ...]:
+        """Those that the top-level definitions and draws make."""
+        names = self._declared(tree.Definition, tree.Draw) if self._session.fits else ()
+        return self._session.finished(lambda: named_fits(names, self._session, self._world))
 
     @property
     def sources(self) -> tuple[Source, ...]:

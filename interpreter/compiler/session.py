@@ -35,6 +35,7 @@ class Compilation:
         self._step_estimate = StepEstimate(names)
         self.states: dict[Hashable, State] = {}
         self.data: dict[Hashable, DataSource] = {}
+        self.fits: dict[tuple[World, tree.Call], Value] = {}
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
         self._layouts = {names.own: self.own}
         self._under_way: dict[tuple[World, Hashable], Declaration] = {}

@@ -21,6 +21,8 @@ from .special import (
     rising,
 )
 
+_SLIGHT_SHAPE = 0.05
+"""Below it, the two factors of a Weibull's moment can each be out of range."""
 _WILSON_HILFERTY = 1e8
 """From this shape on, their cube of a normal variable is as accurate as a draw need be."""
 
@@ -149,6 +151,9 @@ class Weibull(ByHazard, LogMoments):
     def _moment(self, order: int) -> float:
         if order == 0:
             return 1.0
+        if self.shape < _SLIGHT_SHAPE:
+            logarithm = order * np.log(self.scale) + scipy.special.gammaln(1 + order / self.shape)
+            return float(np.exp(logarithm))
         return float(self.scale**order * scipy.special.gamma(1 + order / self.shape))
 
     def _log_moment_difference(self, order: int) -> float:

@@ -14,6 +14,7 @@ from ..pricing.measure import Measured, Result, flattened, mapped
 from ..pricing.pricing import Choice, Pricing, Row
 from ..pricing.questions import Summary
 from .cases import names_in, report_cases
+from .fits import fit_records
 from .overview import cover_words
 
 _FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\r]")  # noqa: RUF001 (Excel takes the wide signs too)
@@ -90,6 +91,8 @@ def _warning(warning: Diagnostic) -> dict[str, object]:
 
 def _row(row: Row) -> dict[str, object]:
     document: dict[str, object] = {"reports": _records(row.reports)}
+    if row.fits:
+        document["fits"] = list(fit_records(row.fits))
     if row.summaries:
         document["summary"] = [
             {

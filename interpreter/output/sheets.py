@@ -7,6 +7,7 @@ from ..engines.chain.matrix import TransitionMatrix
 from ..pricing.distribution import DistributionTable
 from ..pricing.run_record import RunRecord
 from .export import finite, pricing_rows, to_csv
+from .fits import fit_rows
 from .messages import as_sentence
 from .overview_export import layer_rows, programme_rows
 
@@ -23,6 +24,8 @@ def sheets(record: RunRecord) -> Iterator[tuple[str, Rows]]:
         yield "Layers", layer_rows(record.pricing)
     if any(overview.programmes for overview in overviews):
         yield "Programmes", programme_rows(record.pricing)
+    if any(row.fits for row in record.pricing.rows):
+        yield "Fits", fit_rows(record.pricing)
     for number, (name, found) in enumerate(record.distributions.items(), 1):
         yield _numbered("Distribution", number), _distributions({name: found})
     for number, (name, chain) in enumerate(record.chains.items(), 1):

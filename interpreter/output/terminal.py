@@ -13,6 +13,7 @@ from ..pricing.summary import STATISTICS
 from .blocks import Block, Heading, Table, as_text
 from .cases import Case, names_in, report_cases
 from .console import Paint
+from .fits import fit_blocks
 from .grid import fitted
 from .numbers import Written, bound, rounded, short_bound, written
 from .overview import OverviewWriter
@@ -33,6 +34,10 @@ def tables(pricing: Pricing, paint: Paint) -> str:
 
 def blocks(pricing: Pricing) -> list[list[Block]]:
     """In groups that belong together."""
+    return [*fit_blocks(pricing), *figure_blocks(pricing)]
+
+
+def figure_blocks(pricing: Pricing) -> list[list[Block]]:
     writer = PricingWriter(pricing)
     if not pricing.rows[0].reports:
         return [*writer.overviews(), *writer.summaries().values()]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from ..compiler.program import CompiledProgram
 from ..compiler.records import Override
 from ..diagnostics import CedantError, Diagnostic
+from .fits import FitTable, fit_tables
 from .measure import Measured, Result, flattened, foresee, measure
 from .overview import Overview
 from .questions import Summary
@@ -40,6 +41,7 @@ class Row:
     reports: dict[str, Result] = field(default_factory=dict)
     summaries: list[Summary] = field(default_factory=list)
     overviews: list[Overview] = field(default_factory=list)
+    fits: list[FitTable] = field(default_factory=list)
 
     @property
     def setting(self) -> str:
@@ -114,6 +116,7 @@ def _fill(
         if row.choices:
             program = program.changed(choice.change for choice in row.choices)
         reports = program.reports if extent == "reports" else ()
+        row.fits = fit_tables(program) if extent != "overview" else []
         if not reports:
             found = summarise(program, solver.for_summary, period, extent == "overview")
             row.overviews, row.summaries = found

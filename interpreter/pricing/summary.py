@@ -62,7 +62,7 @@ def summarise(
 
 
 def _tables(program: CompiledProgram, years: Sequence[int]) -> Iterator[Questions[Summary]]:
-    if not program.contracts:
+    if not program.contracts and (program.draws or not program.fits):
         values, span = _model(program), program.module.span
         yield from (_table(Summary(None, year), values, span, tuple(values)) for year in years)
     for contract in program.contracts:

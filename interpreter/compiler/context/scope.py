@@ -29,6 +29,7 @@ class Session(Protocol):
     own: InlinedContract
     states: dict[Hashable, State]
     data: dict[Hashable, DataSource]
+    fits: dict[tuple[World, tree.Call], Value]
 
     def finished(self, work: Callable[[], T]) -> T:
         """For work begun from outside the compiler: does it, then closes its states."""

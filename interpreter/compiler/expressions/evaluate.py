@@ -93,7 +93,7 @@ def _binary(binary: tree.Binary, scope: Scope) -> Value:
             lambda share: arithmetic.percentage(share, binary.left), origin, left
         )
         value = arithmetic.calculate("*", left.holding(shares), right, origin)
-    scope.session.spend(sequences.size(value), origin.blamed)
+    scope.session.spend(sequences.steps_to_make(value), origin.blamed)
     return value
 
 

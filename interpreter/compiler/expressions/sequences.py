@@ -9,17 +9,33 @@ from ...graph.node import Node, Op
 from ...syntax import tree
 from .. import limits
 from ..context.scope import Scope
-from ..names.declarations import Declaration
+from ..names.declarations import Declaration, Role
+from ..names.references import LOOKING_BACK
 from ..values import kinds, streams
 from ..values.arithmetic import each_item, select
 from ..values.located import Located, Origin, sound
-from ..values.values import Claim, Kind, ListValue, NumberValue, Part, Stream, Value, fault_in
+from ..values.packed import LONG, PackedItems, as_long, for_all
+from ..values.values import (
+    Claim,
+    FileRows,
+    Kind,
+    ListValue,
+    NumberValue,
+    Part,
+    Stream,
+    Value,
+    fault_in,
+)
+
+_CARRYING = {*LOOKING_BACK, "to_date", "ever"}
 
 
 def size(value: Value) -> int:
     """The numbers in a list at every depth. An empty list inside it takes room like one."""
     if not isinstance(value, ListValue):
         return 0
+    if isinstance(value.items, PackedItems):
+        return len(value.items)
     pending, count = [value], 0
     while pending:
         for item in pending.pop().items:
@@ -28,6 +44,11 @@ def size(value: Value) -> int:
             else:
                 count += 1
     return count
+
+
+def steps_to_make(value: Value) -> int:
+    is_array = isinstance(value, ListValue) and as_long(value.items)
+    return size(value) // LONG if is_array else size(value)
 
 
 def listed(
@@ -73,6 +94,8 @@ def comprehension(loop: tree.Comprehension, scope: Scope) -> Value:
     if not isinstance(source.value, ListValue):
         raise source.mismatch("a list or a claim stream", total_hint(source))
     own = source.value
+    if whole := _all_at_once(loop, own, scope):
+        return whole
 
     @cache
     def items_in(other: Scope) -> Sequence[Value]:
@@ -83,16 +106,61 @@ def comprehension(loop: tree.Comprehension, scope: Scope) -> Value:
     def turn(at: int) -> Callable[[Scope], Scope]:
         return lambda outer: outer.binding({variable: items_in(outer)[at]})
 
-    items, present, length = [], [], 0
+    items, present, places, length = [], [], [], 0
     for at, there in enumerate(own.presence()):
         inner = scope.derive(turn(at))
         kept = _kept(loop, there, inner)
         if kept is not ZERO:
             items.append(inner.value(loop.element))
             present.append(kept)
+            places.append(at)
             length += size(items[-1])
             _check_length(length, scope.origin(loop))
-    return listed(items, scope.origin(loop), present)
+    return listed(items, scope.origin(loop), present)._replace(rows=_rows_at(own, places))
+
+
+def _all_at_once(loop: tree.Comprehension, source: ListValue, scope: Scope) -> ListValue | None:
+    """The same for a long list of constants, where it can be worked on as an array."""
+    long = as_long(source.items)
+    parts = [loop.element, *filter(None, [loop.condition])]
+    if long is None or any(_leaves_a_trace(part, scope) for part in parts):
+        return None
+
+    def turn(item: Value) -> Scope:
+        return scope.derive(lambda outer: outer.binding({scope.names.meaning[loop.variable]: item}))
+
+    if (holds := for_all(lambda x: NumberValue(_kept(loop, ONE, turn(x))), [long])) is None:
+        return None
+    (places,) = holds.numbers.nonzero()
+    if (items := for_all(lambda x: turn(x).value(loop.element), [long], places)) is None:
+        return None
+    scope.session.spend(steps_to_make(ListValue(long)), scope.origin(loop).blamed)
+    return ListValue(items, rows=_rows_at(source, places.tolist()))
+
+
+def _leaves_a_trace(written: tree.SyntaxNode, scope: Scope) -> bool:
+    """Whether compiling it, or a function that it calls, makes a world or a carried balance."""
+    pending, seen = [written], set()
+    while pending:
+        for node in pending.pop().walk():
+            meant = scope.names.meaning.get(node) if isinstance(node, tree.Name) else None
+            if isinstance(node, tree.With | tree.Given | tree.Find):
+                return True
+            if meant is not None and meant.role is Role.BUILT_IN and meant.name in _CARRYING:
+                return True
+            if (
+                meant is not None
+                and isinstance(meant.statement, tree.Function)
+                and meant not in seen
+            ):
+                seen.add(meant)
+                pending.append(meant.statement)
+    return False
+
+
+def _rows_at(source: ListValue, places: Sequence[int]) -> FileRows | None:
+    rows = source.rows
+    return rows and rows._replace(places=[rows.places[at] for at in places])
 
 
 def roll_forward(loop: tree.RollForward, scope: Scope) -> ListValue:

@@ -13,6 +13,7 @@ from . import kinds, streams
 from .claim_lists import stated
 from .distributions import DistributionValue, Mixture, Transformed, as_severity
 from .located import Located, Origin, is_unknown
+from .packed import PackedItems, as_long, for_all
 from .values import Claim, Kind, ListValue, NumberValue, Reference, Stream, Value, describe
 
 
@@ -29,12 +30,30 @@ def each_item(work: Callable[..., Value], origin: Origin, *terms: Located) -> Va
             raise origin.error("these lists differ in length", label, hint)
         if other.present != first.present:
             raise origin.error("these lists can differ in length", "their items cannot be paired")
-    items = [
-        each_item(work, origin, *[_item(term, at) for term in terms])
-        for at in range(len(first.items))
-    ]
+    items = _all_at_once(work, terms) or tuple(
+        [
+            each_item(work, origin, *[_item(term, at) for term in terms])
+            for at in range(len(first.items))
+        ]
+    )
     added_at = next((listed.added_at for listed in lists if listed.added_at), None)
-    return ListValue(tuple(items), first.present, added_at)
+    rows = next((listed.rows for listed in lists if listed.rows), None)
+    return ListValue(items, first.present, added_at, rows)
+
+
+def _all_at_once(work: Callable[..., Value], terms: Sequence[Located]) -> PackedItems | None:
+    lists = {}
+    for at, (value, _) in enumerate(terms):
+        if isinstance(value, ListValue) and (long := as_long(value.items)):
+            lists[at] = long
+        elif not (isinstance(value, NumberValue) and value.node.op is Op.CONSTANT):
+            return None
+
+    def on_items(*items: Value) -> Value:
+        own = dict(zip(lists, items, strict=True))
+        return work(*(term.holding(own.get(at, term.value)) for at, term in enumerate(terms)))
+
+    return for_all(on_items, list(lists.values()))
 
 
 def _item(term: Located, at: int) -> Located:

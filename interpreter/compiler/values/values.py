@@ -6,7 +6,7 @@ nodes that exist at compile time alone, so the engines never meet them.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from types import MappingProxyType
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
@@ -39,13 +39,22 @@ class NumberValue(NamedTuple):
     """Written with no unit or percent sign, rather than plain because its kind is unclear."""
 
 
+class FileRows(NamedTuple):
+    """The rows of a data file from which the items of a list were worked out."""
+
+    name: Callable[[int], str]
+    """From a place in the table to words such as "claims.csv, row 7"."""
+    places: Sequence[int]
+
+
 class ListValue(NamedTuple):
     """Where the length differs between outcomes, `present` says whether each item is there."""
 
-    items: tuple[Value, ...]
+    items: Sequence[Value]
     present: tuple[Node, ...] | None = None
     added_at: Span | None = None
     """Where two lists were added to make this one, which as claims has two readings."""
+    rows: FileRows | None = None
 
     def presence(self) -> tuple[Node, ...]:
         return (ONE,) * len(self.items) if self.present is None else self.present
@@ -110,7 +119,7 @@ class Record(Opaque):
     noun = "a row of a table"
     hint = "Name a column, as in `.loss`."
 
-    def field(self, name: str, origin: Origin) -> NumberValue:
+    def field(self, name: str, origin: Origin) -> Value:
         raise NotImplementedError
 
 

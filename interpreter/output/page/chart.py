@@ -60,6 +60,12 @@ _STYLE: dict[Any, Any] = {
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
 }
+_MARKERS = (
+    ("o", "M15 5a3 3 0 1 0 6 0a3 3 0 1 0-6 0"),
+    ("s", "M15 2h6v6h-6z"),
+    ("^", "M14 8h8l-4-7z"),
+    ("D", "M14 5l4-4 4 4-4 4z"),
+)
 _LONGEST_LABEL = 48
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
@@ -108,6 +114,13 @@ class Chart:
         self.axes.plot(x, y, color=pen.colour, linestyle=style, lw=1.5, marker=marker, ms=3)
         dashes = " ".join(f"{2 * length:g}" for length in pen.dashes) or "none"
         self._key(name, f'stroke="{pen.colour}" stroke-width="2" stroke-dasharray="{dashes}"')
+
+    def dots(self, x: ArrayLike, y: ArrayLike, colour: str, name: str, shape: int = 0) -> None:
+        """Each `shape` has a marker of its own, for a page printed in grey."""
+        marker, path = _MARKERS[shape]
+        self.axes.plot(x, y, marker, color=colour, ms=2.8, mew=0, alpha=0.8, zorder=3 - shape / 10)
+        sample = Html(f'<svg viewBox="0 0 25 10"><path d="{path}" fill="{colour}"/></svg>')
+        self._keys.append(tag("span", sample, name))
 
     def shade(self, name: str, colour: str, opacity: float = 1.0) -> None:
         """Enters an area in the key."""

@@ -20,11 +20,12 @@ from ..data_read import files_read
 from ..messages import as_sentence
 from ..numbers import short
 from ..sheets import state_names
-from ..terminal import PricingWriter, blocks
+from ..terminal import PricingWriter, figure_blocks
 from . import laws
 from .board import board, by_return_period
 from .chart import PENS, Chart, label, styled
 from .contracts import WorkingPapers, losses_of
+from .fits import fits_section
 from .markup import Html, document, facts, gallery, joined, section, tag, wording
 from .pictures import Pictures
 from .series import series_gallery
@@ -64,6 +65,7 @@ def report_page(record: RunRecord) -> bytes:
             )
             cautions = section("Warnings", cautions)
         series = series_gallery(record)
+        fits = fits_section(program)
         asked = joined(_asked_for(record))
         papers = WorkingPapers(pictures, pricing.years).sections(tables)
     return document(
@@ -71,6 +73,7 @@ def report_page(record: RunRecord) -> bytes:
         first_sheet,
         cautions,
         section("Figures", figures, series),
+        fits,
         asked,
         gallery("", [], papers and unswept),
         papers,
@@ -85,7 +88,7 @@ def _tables(record: RunRecord) -> tuple[Html, dict[str | None, Html]]:
     """The reports, or what the first sheet leaves out of a summary; and each contract's tables."""
     pricing = record.pricing
     if pricing.rows[0].reports:
-        return joined(block(item) for group in blocks(pricing) for item in group), {}
+        return joined(block(item) for group in figure_blocks(pricing) for item in group), {}
     writer, tables = PricingWriter(pricing, for_reading=True), dict[str | None, Html]()
     for (contract, _), group in writer.summaries().items():
         tables[contract] = joined([tables.get(contract, ""), *map(block, group)])

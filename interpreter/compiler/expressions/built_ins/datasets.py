@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,8 @@ from ...context.scope import Session
 from ...values import streams
 from ...values.distributions import DistributionValue, Occasion
 from ...values.located import Origin
-from ...values.values import Kind, ListValue, NumberValue, Part, Record, Stream, text_code
+from ...values.packed import PackedItems
+from ...values.values import FileRows, Kind, ListValue, NumberValue, Part, Record, Stream, text_code
 
 _KINDS = {"amount": Kind.AMOUNT, "ratio": Kind.RATIO, "truth": Kind.TRUTH, "text": Kind.TEXT}
 _OWN_FACTS = ("time", "event")
@@ -82,7 +83,7 @@ def _coded(field: ClaimField) -> tuple[Column, Kind]:
 
 
 class TableRow(Record):
-    def __init__(self, columns: FileColumns, place: int) -> None:
+    def __init__(self, columns: FileColumns, place: Node) -> None:
         self._columns, self._place = columns, place
 
     def field(self, name: str, origin: Origin) -> NumberValue:
@@ -94,7 +95,9 @@ class TableRow(Record):
         found = self._columns.column(name)
         if isinstance(found, Diagnostic):
             raise CedantError(found)
-        if np.isnan(value := found[0].values[self._place]):
+        if self._place.constant is None:
+            return NumberValue(build.lookup(self._place + 1, found[0]), found[1])
+        if np.isnan(value := found[0].values[int(self._place.constant)]):
             return self._columns.at(build.ONE, name)
         return NumberValue(build.constant(value), found[1])
 
@@ -110,7 +113,9 @@ def rows_of(columns: FileColumns) -> ListValue:
     for name in columns.mentioned() if sheet.layout.missing == "skip" else ():
         if not isinstance(found := columns.column(name), Diagnostic):
             kept &= ~np.isnan(found[0].values)
-    return ListValue(tuple(TableRow(columns, place) for place in np.flatnonzero(kept).tolist()))
+    places = np.flatnonzero(kept)
+    rows = FileRows(lambda at: f"{sheet.name}, row {sheet.row_number(at)}", places.tolist())
+    return ListValue(PackedItems(places.astype(float), partial(TableRow, columns)), rows=rows)
 
 
 class _Facts(Mapping[str, NumberValue]):

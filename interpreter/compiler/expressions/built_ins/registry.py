@@ -75,6 +75,7 @@ class BuiltIn(Reference):
 
 
 BUILT_INS: dict[str, BuiltIn] = {}
+_ANY_NAME = ("field = ...", "parameter = ...")
 
 
 def built_in(usage: str, description: str) -> Callable[[Work], Work]:
@@ -84,14 +85,14 @@ def built_in(usage: str, description: str) -> Callable[[Work], Work]:
     """
     name, _, inside = usage.removesuffix(")").partition("(")
     words = inside.split(", ")
-    named = [word.partition(" = ") for word in words if word not in ("...", "field = ...")]
+    named = [word.partition(" = ") for word in words if word not in ("...", *_ANY_NAME)]
     signature = Signature(
         name,
         [parameter for parameter, _, _ in named],
         {parameter for parameter, _, default in named if default},
         usage,
         takes_more="..." in words,
-        takes_fields="field = ..." in words,
+        takes_fields=any(word in _ANY_NAME for word in words),
     )
 
     def register(work: Work) -> Work:

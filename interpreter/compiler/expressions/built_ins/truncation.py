@@ -15,7 +15,7 @@ from ...values.distributions import (
     as_distribution,
     yearly,
 )
-from ...values.located import Located, sound
+from ...values.located import Located, Origin, sound
 from ...values.truncation import Truncation
 from ...values.values import NONE, ListValue, NumberValue, Value
 from .distributions import options_in, probabilities_in
@@ -56,7 +56,9 @@ def _splice(call: BuiltInCall) -> Value:
     ends = [None, *_rising(joins, "the points of `at`"), None]
     weights = probabilities_in(call["weights"], len(pieces), "weights", "distributions")
     stretches = zip(pieces, pairwise(ends), strict=True)
-    return _mixed([Truncation(x, *within, call.origin) for x, within in stretches], weights, call)
+    return _mixed(
+        [Truncation(x, *within, call.origin) for x, within in stretches], weights, call.origin
+    )
 
 
 @built_in(
@@ -64,15 +66,19 @@ def _splice(call: BuiltInCall) -> Value:
     "An amount from the first threshold up, whose tail falls from each threshold with its shape.",
 )
 def _piecewise_pareto(call: BuiltInCall) -> Value:
-    starts, shapes = options_in(call["thresholds"]), yearly(call["shapes"]).items()
+    return piecewise_pareto(call["thresholds"], call["shapes"], call.origin)
+
+
+def piecewise_pareto(thresholds: Located, given: Located, origin: Origin) -> DistributionValue:
+    starts, shapes = options_in(thresholds), yearly(given).items()
     if len(shapes) != len(starts):
         title = f"there are {len(starts)} thresholds but {len(shapes)} shapes"
-        raise call["shapes"].origin.error(title, hint="Give the shape from each threshold up.")
-    kind = common_kind(call.origin, starts, "taken together with")
+        raise given.origin.error(title, hint="Give the shape from each threshold up.")
+    kind = common_kind(origin, starts, "taken together with")
     starts[0] = _above_zero(starts[0], "the first threshold")
     starts = _rising(starts, "the thresholds")
     shapes[-1] = _above_zero(shapes[-1], "the last shape")
-    pareto = LawSpec("pareto", ("shape", "threshold"), call.origin.blamed)
+    pareto = LawSpec("pareto", ("shape", "threshold"), origin.blamed)
     pieces: list[DistributionValue] = []
     weights, reached = [], ONE
     for start, end, term in zip(starts, [*starts[1:], None], shapes, strict=True):
@@ -82,11 +88,11 @@ def _piecewise_pareto(call: BuiltInCall) -> Value:
         law = Parametric(
             pareto, [build.choose(build.less(0, shape), shape, 1), threshold], kind, False
         )
-        pieces.append(Truncation(start.holding(law), None, end, call.origin) if end else law)
+        pieces.append(Truncation(start.holding(law), None, end, origin) if end else law)
         passing = build.make(Op.POWER, threshold / end.number().node, shape) if end else ZERO
         weights.append(reached * (1 - passing))
         reached *= passing
-    return _mixed(pieces, weights, call)
+    return _mixed(pieces, weights, origin)
 
 
 @built_in(
@@ -94,26 +100,29 @@ def _piecewise_pareto(call: BuiltInCall) -> Value:
     "A count that is 0 with the chance `zero`, and otherwise as `count` is when it is not 0.",
 )
 def _zero_modified(call: BuiltInCall) -> Value:
-    count, zero = call["count"], yearly(call["zero"])
+    return zero_modified(call["count"], yearly(call["zero"]), call.origin)
+
+
+def zero_modified(count: Located, zero: Located, origin: Origin) -> DistributionValue:
     if as_distribution(count).whole is False:
         hint = "Use a count such as `poisson`, `negative_binomial` or `binomial`."
         raise count.origin.error(
             "`zero_modified` needs a count", "this can give other values", hint
         )
     chance, none = sound(zero.share("the chance of 0")), NumberValue(ZERO)
-    positive = Truncation(count, zero.holding(none), None, call.origin)
-    found = _mixed([Constant(none), positive], [chance, 1 - chance], call)
+    positive = Truncation(count, zero.holding(none), None, origin)
+    found = _mixed([Constant(none), positive], [chance, 1 - chance], origin)
     found.whole = positive.whole
     return found
 
 
 def _mixed(
-    pieces: Sequence[DistributionValue], weights: Sequence[Node], call: BuiltInCall
+    pieces: Sequence[DistributionValue], weights: Sequence[Node], origin: Origin
 ) -> DistributionValue:
     kept = [k for k, weight in enumerate(weights) if weight is not ZERO]
     if len(kept) == 1 and weights[kept[0]] is ONE:
         return pieces[kept[0]]
-    return Mixture([pieces[k] for k in kept], call.origin, [weights[k] for k in kept])
+    return Mixture([pieces[k] for k in kept], origin, [weights[k] for k in kept])
 
 
 def _above_zero(term: Located, what: str) -> Located:

@@ -1,0 +1,165 @@
+"""Fits as tables for a person, as records for JSON, and as the rows of a sheet."""
+
+import math
+from collections.abc import Iterator, Sequence
+from textwrap import wrap
+
+from ..compiler.values.values import Kind
+from ..pricing.fits import FitRow, FitTable, FittedParameter
+from ..pricing.pricing import Pricing
+from .blocks import Block, Heading, Table
+from .console import counted
+from .grid import Subheading, fitted
+from .numbers import short
+
+_WIDTH = 100
+_STATISTICS = {
+    "log_likelihood": ("log\nlikelihood", 2),
+    "aic": ("AIC", 2),
+    "ks": ("KS", 4),
+    "ad": ("AD", 3),
+}
+"""Each one's heading and decimal places."""
+UNCERTAINTY = (
+    "An error bound takes the fitted parameters as true. It leaves out their standard errors."
+)
+
+
+def fit_blocks(pricing: Pricing) -> Iterator[list[Block]]:
+    """A fit that a sweep leaves as it is stands once. A summary adds the costs by layer."""
+    for at, row in enumerate(pricing.rows):
+        for table in row.fits:
+            if any(table in earlier.fits for earlier in pricing.rows[:at]):
+                continue
+            is_swept = any(table not in other.fits for other in pricing.rows)
+            heading = Heading(title(table, pricing.currency) + f", with {row.setting}" * is_swept)
+            lines = ("\n".join(wrap(note, _WIDTH)) for note in notes(table))
+            yield [heading, comparison(table, pricing.currency), *lines]
+            if table.layers and not row.reports:
+                for part in fitted(by_layer(table, pricing.currency), _WIDTH):
+                    yield [part]
+                yield ["\n".join(wrap(layer_note(table), _WIDTH))]
+
+
+def title(table: FitTable, currency: str) -> str:
+    data = table.data
+    words = "Fits to " if len(table.rows) > 1 else "Fit to "
+    if "years" in data:
+        claims = counted(int(data["claims"]), "claim")
+        return f"{words}the counts of {counted(int(data['years']), 'year')}, {claims} in all"
+
+    def amount(key: str) -> str:
+        return short(data[key], table.kind, currency, 4)
+
+    words += counted(int(data["claims"]), "claim")
+    if "above" in data:
+        is_one = data["least_threshold"] == data["above"]
+        words += " above " + ("" if is_one else f"thresholds of {amount('least_threshold')} to ")
+        words += amount("above")
+    if "below" in data:
+        words += f" up to {amount('below')}"
+    return words + f", {data['censored']:,.0f} of them censored" * bool(data["censored"])
+
+
+def comparison(table: FitTable, currency: str) -> Table:
+    rows = []
+    for fit in table.rows:
+        statistics = [
+            f"{x:,.{places}f}" if math.isfinite(x := fit.statistics.get(key, math.nan)) else ""
+            for key, (_, places) in _STATISTICS.items()
+        ]
+        lines = [_parameter(each, currency) for each in fit.parameters] or [["no maximum", "", ""]]
+        rows.append([fit.name, fit.family, *lines[0], *statistics])
+        rows += [["", "", *line, *[""] * len(statistics)] for line in lines[1:]]
+    heading = ["fit", "family", "parameter", "estimate", "standard\nerror"]
+    heading += [words for words, _ in _STATISTICS.values()]
+    return Table(heading, rows, range(3, len(heading)), by_point=False)
+
+
+def _parameter(parameter: FittedParameter, currency: str) -> list[str]:
+    name, value, kind, is_fixed, error = parameter
+    spread = "fixed" if is_fixed else "none" if error is None else _short(error, kind, currency, 2)
+    return [name, _short(value, kind, currency, 5), spread]
+
+
+def _short(number: float, kind: Kind, currency: str, digits: int) -> str:
+    return short(number, kind, currency, digits) if abs(number) < 1e15 else f"{number:.{digits}g}"
+
+
+def notes(table: FitTable) -> Iterator[str]:
+    yield from (
+        f"No {x.family} fits best: {x.refusal}.".replace("`", "") for x in table.rows if x.refusal
+    )
+    if on_edge := int(table.data.get("on_threshold", 0)):
+        yield f"AD leaves out the {counted(on_edge, 'claim')} exactly on a threshold."
+
+
+def by_layer(table: FitTable, currency: str) -> Table:
+    fits = [fit for fit in table.rows if fit.layers]
+    rows: list[Sequence[str]] = []
+    for at, ((low, high), observed) in enumerate(table.layers):
+        limit, retention = (short(x, table.kind, currency, 4) for x in (high - low, low))
+        cells = [f"{limit} xs {retention}"]
+        for claims, cost in (observed, *(fit.layers[at] for fit in fits)):
+            places = 0 if claims >= 100 or math.isclose(claims, round(claims)) else 1
+            shown = 0.0 if cost < 1e-4 * (high - low) else cost
+            cells += [f"{claims:,.{places}f}", short(shown, table.kind, currency, 4)]
+        rows.append(cells)
+    if table.ceded:
+        rows.insert(-table.ceded, Subheading("ceded by the contracts"))
+    names = ["observed", *names_of(fits)]
+    heading = ["layer", *["claims", "cost"] * len(names)]
+    groups = ["", *(name for name in names for _ in range(2))]
+    return Table(heading, rows, range(1, len(heading)), groups=groups, by_point=False)
+
+
+def names_of(fits: Sequence[FitRow]) -> list[str]:
+    """By their families, if those tell them apart."""
+    families = [fit.family for fit in fits]
+    if len(set(families)) == len(fits):
+        return families
+    return [f"{fit.name} ({fit.family})" for fit in fits]
+
+
+def layer_note(table: FitTable) -> str:
+    note = "The claims that enter each layer, and their cost to it, over the whole listing."
+    estimated = " The observed figures allow for censoring and thresholds, by Kaplan-Meier."
+    return note + estimated * table.is_estimated
+
+
+def fit_records(tables: Sequence[FitTable]) -> Iterator[dict[str, object]]:
+    for table in tables:
+        for fit in table.rows:
+            record: dict[str, object] = {"name": fit.name, "family": fit.family, "data": table.data}
+            yield record | ({"refused": fit.refusal} if fit.refusal else _figures(fit, table))
+
+
+def _figures(fit: FitRow, table: FitTable) -> dict[str, object]:
+    layers = [
+        {
+            "limit": high - low,
+            "retention": low,
+            "observed": observed._asdict(),
+            "fitted": expected._asdict(),
+        }
+        for ((low, high), observed), expected in zip(table.layers, fit.layers, strict=True)
+    ]
+    return {
+        "parameters": {each.name: each.value for each in fit.parameters},
+        "standard_errors": {x.name: x.standard_error for x in fit.parameters if not x.is_fixed},
+        **{key: x if math.isfinite(x) else None for key, x in fit.statistics.items()},
+        "layers": layers,
+    }
+
+
+def fit_rows(pricing: Pricing) -> Iterator[list[object]]:
+    """The headings, then a row for each parameter and statistic."""
+    yield [*pricing.swept, "data", "fit", "family", "figure", "value", "standard error"]
+    for row in pricing.rows:
+        for table, fit in ((each, fit) for each in row.fits for fit in each.rows):
+            keys = [*(c.text for c in row.choices), title(table, ""), fit.name, fit.family]
+            if fit.refusal:
+                yield [*keys, f"no maximum: {fit.refusal}", "", ""]
+            for name, value, _, is_fixed, error in fit.parameters:
+                yield [*keys, name, value, "fixed" if is_fixed else "" if error is None else error]
+            yield from ([*keys, k, x, ""] for k, x in fit.statistics.items() if math.isfinite(x))

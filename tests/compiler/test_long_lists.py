@@ -1,0 +1,60 @@
+"""The columns of a long table are worked on as arrays, to the same effect as item by item."""
+
+import pytest
+from support.compiled import program, value
+
+from cedant.compiler.values import packed
+from cedant.diagnostics import CedantError
+
+ROWS = "loss,year,peril\n" + "".join(f"{k * k},{2020 + k % 3},{'ab'[k % 2]}\n" for k in range(9))
+MODEL = """
+t = table("{path}")
+xs = t.loss
+def trended(row) = row.loss * [1.2, 1.1, 1][row.year - 2019]
+claims ~ discrete([0, 10], [50%, 50%])
+"""
+
+
+@pytest.fixture
+def model(tmp_path):
+    (tmp_path / "t.csv").write_text(ROWS)
+    return MODEL.format(path=(tmp_path / "t.csv").as_posix())
+
+
+@pytest.mark.parametrize(
+    ("asked", "is_packed"),
+    [
+        ("xs * 1.05 ^ (2026 - t.year) - xs", True),
+        ("min(xs, 20) >= 20", True),
+        ('[trended(r) for r in t if r.peril == "a" and r.loss > 0]', True),
+        ("[r for r in t if r.loss > 10].year", True),
+        ("[if x > 0 then 1 / x else unlimited for x in xs]", True),
+        ("[1 / x for x in xs if x > 0]", True),
+        ("[x for x in xs if x < 0]", True),
+        ("[sum([y - x for y in xs if y > x]) for x in xs]", True),
+        ("[max(xs - x) for x in xs]", True),
+        ("[E[min(claims, x)] for x in xs]", False),
+        ("[previous(x, 1) in year 2 for x in xs]", False),
+        ("[[x, 1] for x in xs]", False),
+    ],
+)
+def test_the_same_numbers(model, monkeypatch, asked, is_packed):
+    expected = value(model, asked)
+    monkeypatch.setattr(packed, "LONG", 2)
+    compiled = program(f"{model}result = {asked}")
+    assert isinstance(compiled.value_of("result").items, packed.PackedItems) == is_packed
+    assert value(compiled, "result") == expected
+
+
+@pytest.mark.parametrize(
+    "asked", ["1 / xs", "[log(x) for x in xs]", "min(exp(100 * xs), 1)", "t.los"]
+)
+def test_the_same_faults(model, monkeypatch, asked):
+    def refusal():
+        with pytest.raises(CedantError) as caught:
+            value(model, asked)
+        return [(each.title, each.label) for each in caught.value.diagnostics]
+
+    expected = refusal()
+    monkeypatch.setattr(packed, "LONG", 2)
+    assert refusal() == expected
