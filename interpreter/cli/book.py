@@ -17,7 +17,8 @@ from ..compiler.values.values import Kind, text_code, text_of
 from ..diagnostics import CedantError, Diagnostic
 from ..engines.figure import Settings
 from ..output import book as layouts
-from ..output.console import paint_for
+from ..output.console import paint_for, visible
+from ..output.data_read import as_lines
 from ..output.progress import ProgressBar
 from ..output.saving import check_target, save
 from ..parallel import Lost, Pool
@@ -44,6 +45,7 @@ class Order(NamedTuple):
     years: int | None
     settings: Settings
     extent: Extent = "reports"
+    verbose: bool = False
 
 
 def run_book(
@@ -53,7 +55,6 @@ def run_book(
     form: str,
     targets: Sequence[Path],
     messenger: Messenger,
-    verbose: bool,
 ) -> None:
     read_changes(order.withs, order.givens, order.sweeps)  # A slip here is no file's fault.
     for target in targets:
@@ -61,11 +62,13 @@ def run_book(
     entries = without_shared_models(files, _priced(files, order, pool))
     for entry in entries:
         messenger.tell(entry.diagnostics)
+        for line in entry.data_read:
+            click.echo(f"{visible(entry.name)}: {line}", err=True)
         for warning in entry.pricing.warnings if entry.pricing else ():
             named = replace(warning, title=f"{warning.title} in `{entry.name}`")
             messenger.tell([warning if warning.span else named])
         for row in entry.pricing.rows if entry.pricing else ():
-            for name, number in row.numbers() if verbose else ():
+            for name, number in row.numbers() if order.verbose else ():
                 give_reasons(f"{entry.name}: {name}", number.figure, messenger)
             for note in row.notes:
                 messenger.remark(f"{entry.name}: {note}")
@@ -109,6 +112,7 @@ def price_file(order: Order, file: Path) -> PricedFile:
 
     is_model, program, pricing = False, None, None
     errors: Sequence[Diagnostic] = ()
+    data_read: list[str] = []
     with _ONE_AT_A_TIME:
         try:
             source = replace(read_source(order.folder / file), name=str(file))
@@ -117,6 +121,7 @@ def price_file(order: Order, file: Path) -> PricedFile:
             sweeps = read_sweeps(program, order.sweeps)
             solver = Solver(order.settings)
             pricing = _without_graphs(price(program, solver, sweeps, order.years, order.extent))
+            data_read = list(as_lines(program)) if order.verbose else []
         except CedantError as error:
             errors = error.diagnostics
         except Exception as error:
@@ -125,7 +130,7 @@ def price_file(order: Order, file: Path) -> PricedFile:
     texts = [text_of(figure.value) or "" for figure, kind in numbers if kind is Kind.TEXT]
     read = {path: _digest(path) for path in (program.files if program else ())}
     warnings = program.warnings if program else ()
-    return PricedFile(str(file), pricing, [*warnings, *errors], read, texts, is_model)
+    return PricedFile(str(file), pricing, [*warnings, *errors], read, texts, is_model, data_read)
 
 
 def _without_graphs(pricing: Pricing) -> Pricing:

@@ -82,6 +82,8 @@ def diff(
     difference = compare(before, after, solver, years, not no_prices)
     if new is None:
         difference = difference._replace(new=f"{difference.new} with {', '.join(withs)}")
+    if verbose:
+        options.tell_what_was_read(before, after)
     shifts = difference.shifts
     figures = [(f"{s.statistic} {s.name}".strip(), x.figure) for s in shifts for x in s[2:4] if x]
     options.comment_on(figures, messenger, verbose)

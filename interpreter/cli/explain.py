@@ -49,7 +49,7 @@ def explain(
     ledger = program.explain(years, contracts=contracts, sample=sample)
     figures = ((s.contract or file, f) for s in ledger for f in s.figures() if f.reasons)
     if verbose:
-        options.tell_what_was_read(program)
+        options.tell_what_was_read(program.compiled)
     options.comment_on(figures, messenger, verbose)
     if form == "table":
         click.echo(ledger.to_text(brief, all_claims, paint_for(sys.stdout)))

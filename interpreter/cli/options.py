@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from ..api import Program
+    from ..compiler.program import CompiledProgram
     from ..compiler.records import Override
     from ..engines import Solver
     from ..engines.figure import BoundedFigure
@@ -160,10 +161,10 @@ def open_program(file: str | Path, changes: Iterable[Override], solver: Solver) 
     return Program.of(read_source(file), changes, solver, messenger.tell)
 
 
-def tell_what_was_read(program: Program) -> None:
+def tell_what_was_read(*programs: CompiledProgram) -> None:
     from ..output.data_read import as_lines
 
-    for line in as_lines(program.compiled):
+    for line in as_lines(*programs):
         click.echo(line, err=True)
 
 

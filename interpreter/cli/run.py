@@ -108,9 +108,9 @@ def run(
         files, targets = require_files(paths), outputs.for_a_book()
         settings, cluster = options.make_settings(engine), _cluster(scheduler)
         folder = Path.cwd() if cluster else Path()
-        order = Order(folder, withs, givens, sweeps, years, settings, extent or "reports")
+        order = Order(folder, withs, givens, sweeps, years, settings, extent or "reports", verbose)
         pool = cluster or Processes(jobs or min(cores(), MOST_JOBS))
-        run_book(files, order, pool, form, targets, messenger, verbose)
+        run_book(files, order, pool, form, targets, messenger)
         return
     changes = read_changes(withs, givens, sweeps)
     solver = options.make_solver(engine, _cluster(scheduler))
@@ -120,7 +120,7 @@ def run(
     outputs.foresee(program)
     pricing = program.price(choices, years, extent or "reports")
     if verbose:
-        options.tell_what_was_read(program)
+        options.tell_what_was_read(program.compiled)
         figures = [(name, x.figure) for row in pricing.rows for name, x in row.numbers()]
         for name, figure in figures:
             options.give_reasons(name, figure, messenger)

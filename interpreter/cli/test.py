@@ -94,6 +94,8 @@ def test(
         if exit_first and not passed:
             break
 
+    if verbose:
+        options.tell_what_was_read(*(program.compiled for program in suite.programs))
     all_pass = all(outcome.verdict is Verdict.PASSED for outcome in outcomes)
     if mutate and not all_pass:
         messenger.remark("Nothing is mutated until every test passes.")

@@ -8,14 +8,14 @@ from ..data.summary import FileSummary, LeftOut
 from .console import visible
 
 
-def files_read(program: CompiledProgram) -> list[tuple[str, list[tuple[str, str]]]]:
+def files_read(*programs: CompiledProgram) -> list[tuple[str, list[tuple[str, str]]]]:
     """Each file's name and its facts. A file that is read twice in one way is given once."""
-    summaries = [source.summary() for source in program.data]
+    summaries = [source.summary() for program in programs for source in program.data]
     return [(s.name, list(_facts(s))) for k, s in enumerate(summaries) if s not in summaries[:k]]
 
 
-def as_lines(program: CompiledProgram) -> Iterator[str]:
-    for name, facts in files_read(program):
+def as_lines(*programs: CompiledProgram) -> Iterator[str]:
+    for name, facts in files_read(*programs):
         yield visible(f"Read {name}")
         yield from (visible(f"  {what}: {fact}") for what, fact in facts)
 

@@ -20,6 +20,8 @@ class PricedFile(NamedTuple):
     """Those among the figures, which hold only their codes."""
     is_model: bool = False
     """It has no report, contract or clause."""
+    data_read: Sequence[str] = ()
+    """What `-v` says of its data files, if that was asked for."""
 
     @property
     def errors(self) -> list[Diagnostic]:

@@ -1,6 +1,7 @@
 import csv
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -158,3 +159,11 @@ def test_stated_claims_give_plain_values(cedant: Cedant) -> None:
     rows = words(cedant("run a.cede", "claims = [4m, 2m]; cede 2m xs 1m each claim"))
     assert ["ceded_loss", "3,000,000", "exact", "direct"] in rows
     assert "net_result" not in [row[0] for row in rows]
+
+
+@pytest.mark.parametrize("command", ["test a.cede", "diff a.cede --with share=1%", "run . -j 1"])
+def test_verbose_says_what_was_read(cedant, command):
+    Path("claims.csv").write_text("Year,Loss\n2020,30\n2021,12\n")
+    text = 'claims = observed("claims.csv")\nshare = 50%\ncede share of claims\n'
+    told = cedant(f"{command} -v", text + 'test "half" { expect ceded_loss == 15 }').stderr
+    assert told.count("Read claims.csv") == told.count("total: 42") == 1
