@@ -35,9 +35,14 @@ def open_sheet(
     layout: Layout,
     named: Collection[str | None] = (),
     likely: Collection[str] = (),
+    identifiers: Collection[str] = (),
 ) -> Sheet:
-    """`named` are the columns that arguments name. With `likely` ones, the rest may be left."""
-    names = [name for name in named if name]
+    """`named` are the columns that arguments name. With `likely` ones, the rest may be left.
+
+    `identifiers` are text, if the file has them.
+    """
+    names, texts = [name for name in named if name], layout.text
+    layout = replace(layout, text=(*texts, *identifiers))
     start = file.read(0, 16)
     for signature, (kind, hint) in _FOREIGN.items():
         if start.lower().startswith(signature.lower()):
@@ -49,7 +54,7 @@ def open_sheet(
     if likely and file.size > LARGE and not is_workbook:
         read_large = read_large_parquet if is_parquet else read_large_text
         if (sheet := read_large(file, layout, [*names, *likely])) is not None:
-            return _checked(sheet, names)
+            return _checked(sheet, names, texts)
     if is_workbook:
         from .workbooks.reader import read_workbook
 
@@ -58,7 +63,7 @@ def open_sheet(
         sheet = read_parquet(file, layout) if is_parquet else read_delimited(file, layout, names)
     sheet = without_totals(sheet)
     check_for_slips(sheet)
-    return _checked(sheet, names)
+    return _checked(sheet, names, texts)
 
 
 def _refuse_unused(file: DataFile, layout: Layout, is_workbook: bool, is_parquet: bool) -> None:
@@ -76,10 +81,10 @@ def _refuse_unused(file: DataFile, layout: Layout, is_workbook: bool, is_parquet
             raise refusal(f"`{file.name}` is {kind}, so it takes no `{argument}`", "Leave it out.")
 
 
-def _checked(sheet: Sheet, names: Collection[str]) -> Sheet:
+def _checked(sheet: Sheet, names: Collection[str], texts: Collection[str]) -> Sheet:
     if not len(sheet):
         raise refusal(f"{sheet.name} has no rows below its headings", "Export the data again.")
-    for name in sheet.layout.text:
+    for name in texts:
         sheet.named(name)
     # A rate or a weight in percent is one by any name.
     return replace(sheet, spelled_out=frozenset(key_of(n) for n in names if unit_of(n).size > 1))

@@ -43,6 +43,8 @@ def check_for_slips(sheet: Sheet) -> None:
     if lengths is not None:
         _check_lengths(sheet, lengths * is_data, usual_length, width, misfits.any(axis=0), texts)
     for k in range(width - 1):
+        if all(map(sheet.is_text, sheet.headings[k : k + 2])):
+            continue  # Names may look like anything.
         if sheet.separator == ",":
             _check_cut_numbers(sheet, k, texts, sorts[k + 1])
         for home, away in ((k, k + 1), (k + 1, k)):

@@ -20,8 +20,31 @@ def run(kernel: Kernel, args: Sequence[_Array | float]) -> _Array:
     if kernel.laws:
         return law_kernels.run(kernel, args)[..., None]
     rows = np.stack(np.broadcast_arrays(*args), axis=-1)
+    if kernel.keys is not None:
+        return _row_of(rows, np.reshape(kernel.keys.values, (kernel.size + 1, -1)))
     with np.errstate(all="ignore"):
         return _ROUTINES[kernel.name](rows, kernel.size)
+
+
+def index_of(columns: Sequence[Sequence[float]]) -> _Array:
+    """The `keys` of a kernel: the rows of these columns in order, and then the number of each."""
+    rows = np.stack([np.asarray(column) for column in columns], axis=-1) + 0.0
+    order = np.argsort(_as_bytes(rows))
+    return np.concatenate([rows[order].ravel(), order + 1.0])
+
+
+def _as_bytes(rows: _Array) -> _Array:
+    """One value for each row, so that whole rows can be sorted and searched."""
+    return np.ascontiguousarray(rows, dtype=float).view(f"S{8 * rows.shape[-1]}")[..., 0]
+
+
+def _row_of(rows: _Array, index: _Array) -> _Array:
+    """The number of the row with exactly these values, or 0. Near is no match for a policy's."""
+    keys, numbers = _as_bytes(index[:-1].reshape(index.shape[1], -1)), index[-1]
+    wanted = _as_bytes(rows + 0.0)  # Adding 0 turns -0 into 0.
+    at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    found = np.where(keys[at] == wanted, numbers[at], 0.0)
+    return np.where(np.isnan(rows).any(axis=-1), np.nan, found)[..., None]
 
 
 def _normal_cdf(rows: _Array, size: int) -> _Array:

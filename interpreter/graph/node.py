@@ -326,6 +326,8 @@ class Kernel(NamedTuple):
     otherwise: Diagnostic
     laws: tuple[LawSpec | None, ...] = ()
     """For a routine of `law_kernels`, the components of its distribution. None is a constant."""
+    keys: Column | None = None
+    """For `row_of`, the keys that it searches."""
 
 
 class KernelResult(NamedTuple):

@@ -178,14 +178,21 @@ _TEXTS: dict[float, str] = {}
 
 
 def text_code(text: str) -> Node:
-    """A number for a text, the same in every run.
+    return constant(code_of(text))
+
+
+def code_of(text: str) -> float:
+    """A number for a text, the same in every run unless another text has already taken it.
 
     Codes are spread over many powers of two, as numbers within a relative 1e-9 count as equal.
     """
     data = text.encode("utf-8", "replace")
-    code = (2**26 + crc32(data) % 2**26) * 2.0 ** (crc32(data[::-1] + b"\0") % 256)
-    _TEXTS[code] = text
-    return constant(code)
+    while True:
+        code = (2**26 + crc32(data) % 2**26) * 2.0 ** (crc32(data[::-1] + b"\0") % 256)
+        # Among 100,000 names, two share their first choice about one time in four.
+        if _TEXTS.setdefault(code, text) == text:
+            return code
+        data += b"\xff"
 
 
 def text_of(code: float) -> str | None:

@@ -84,7 +84,8 @@ def _meaning(node: Node) -> Hashable:
             data = type(node.lookup.column).__name__, _content(node.lookup.column)
         case Op.KERNEL:
             kernel, place = node.kernel_result
-            data = kernel.name, kernel.size, place, tuple(map(_form, kernel.laws))
+            keys = kernel.keys and _content(kernel.keys)
+            data = kernel.name, kernel.size, place, tuple(map(_form, kernel.laws)), keys
         case Op.LAW if node.law_spec.family and all(arg.op is Op.CONSTANT for arg in node.args):
             # One law can be given by several sets of parameters.
             law = fixed_law(node)

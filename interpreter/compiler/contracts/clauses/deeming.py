@@ -98,6 +98,10 @@ def _most(node: Node) -> float:
             return _most(a)
         case Op.MULTIPLY, (a, b) if never_negative(a) and never_negative(b):
             return _most(a) * _most(b)
+        case Op.MULTIPLY, (a, b) if b.op is Op.CONSTANT and b.number > 0:
+            return _most(a) * b.number
+        case Op.LOOKUP, _:
+            return float(max(node.lookup.column.values))
         case Op.REQUIRE, (a, _):
             return _most(a)
     # A fault is told elsewhere, and of claims that the file leaves open nothing is known.

@@ -11,6 +11,7 @@ from . import (
     optional,
     prices,
     quantiles,
+    schedules,
     truncation,
     years,
 )
@@ -31,6 +32,7 @@ __all__ = [
     "optional",
     "prices",
     "quantiles",
+    "schedules",
     "truncation",
     "years",
 ]

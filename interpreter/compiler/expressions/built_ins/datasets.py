@@ -1,8 +1,8 @@
-"""What a data file becomes: rows of a table, a stream by the year, or a distribution."""
+"""What a data file becomes: a table, a schedule, a stream by the year, or a distribution."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -11,18 +11,30 @@ import numpy as np
 
 from ....data.event_losses import Events
 from ....data.fields import ClaimField, Fields, names_of
+from ....data.schedule import KeyedTable
 from ....data.years import Years
 from ....diagnostics import CedantError, Diagnostic, did_you_mean
-from ....graph import build
-from ....graph.node import Column, Key, LawSpec, Node, Op
+from ....graph import build, kernels
+from ....graph.node import Column, Kernel, Key, LawSpec, Node, Op
 from ....graph.tables import Counts, listed_claims, place_in_table
 from ... import limits
 from ...context.scope import Session
 from ...values import streams
 from ...values.distributions import DistributionValue, Occasion
-from ...values.located import Origin
+from ...values.located import Origin, sound
 from ...values.packed import PackedItems
-from ...values.values import FileRows, Kind, ListValue, NumberValue, Part, Record, Stream, text_code
+from ...values.values import (
+    FileRows,
+    Kind,
+    ListValue,
+    NumberValue,
+    Opaque,
+    Part,
+    Record,
+    Stream,
+    code_of,
+    text_code,
+)
 
 _KINDS = {"amount": Kind.AMOUNT, "ratio": Kind.RATIO, "truth": Kind.TRUTH, "text": Kind.TEXT}
 _OWN_FACTS = ("time", "event")
@@ -38,7 +50,7 @@ class FileColumns:
     def __init__(self, fields: Fields, origin: Origin, session: Session) -> None:
         self.fields, self.origin, self.session = fields, origin, session
         self._known: dict[str, tuple[Column, Kind] | Diagnostic] = {}
-        self._pass_on_warnings()
+        self.pass_on_warnings()
 
     def mentioned(self) -> list[str]:
         """The names by which the program reads columns."""
@@ -50,7 +62,7 @@ class FileColumns:
                 self._known[name] = _coded(self.fields[name])
             except CedantError as error:
                 self._known[name] = replace(error.diagnostics[0], span=self.origin.blamed)
-            self._pass_on_warnings()
+            self.pass_on_warnings()
         return self._known[name]
 
     def at(self, place: Node, name: str) -> NumberValue:
@@ -70,7 +82,7 @@ class FileColumns:
             hint='`missing = "skip"` does not cover this cell. Fill it in, or add `missing = 0`.',
         )
 
-    def _pass_on_warnings(self) -> None:
+    def pass_on_warnings(self) -> None:
         for warning in self.fields.sheet.warnings:
             self.session.warn(replace(warning, span=self.origin.blamed))
 
@@ -78,7 +90,7 @@ class FileColumns:
 def _coded(field: ClaimField) -> tuple[Column, Kind]:
     values = field.values
     if field.labels:
-        values = np.array([text_code(label).data for label in field.labels])[values.astype(int)]
+        values = np.array([code_of(label) for label in field.labels])[values.astype(int)]
     return _column(values), _KINDS.get(field.kind, Kind.PLAIN)
 
 
@@ -116,6 +128,47 @@ def rows_of(columns: FileColumns) -> ListValue:
     places = np.flatnonzero(kept)
     rows = FileRows(lambda at: f"{sheet.name}, row {sheet.row_number(at)}", places.tolist())
     return ListValue(PackedItems(places.astype(float), partial(TableRow, columns)), rows=rows)
+
+
+class _FoundRow(TableRow):
+    """Any row may be the one, so a gap anywhere in a column is a fault."""
+
+    def field(self, name: str, origin: Origin) -> NumberValue:
+        super().field(name, origin)
+        return self._columns.at(self._place + 1, name)
+
+
+class ScheduleValue(Opaque):
+    noun = "a schedule"
+    hint = "Find a row of it, as in `lookup(risks, claim.policy).share`."
+
+    def __init__(self, table: KeyedTable, columns: FileColumns) -> None:
+        self._table, self._columns = table, columns
+        sheet = table.fields.sheet
+        self.name = sheet.name
+        self.key_names = [f"`{sheet.headings[k]}`" for k in table.key_columns]
+        self._indexes: dict[tuple[bool, ...], Column] = {}
+
+    def row_of(self, key: Sequence[NumberValue], origin: Origin) -> Node:
+        """The number from 1 of the row with this key, or 0."""
+        nodes = [sound(value.node) for value in key]
+        as_text = tuple(value.kind is Kind.TEXT for value in key)
+        if unknown := [node for node in nodes if node.op is Op.MISSING]:
+            return unknown[0]
+        if as_text not in self._indexes:
+            try:
+                keys = self._table.keys(as_text)
+            except CedantError as error:
+                raise error.placed(origin.blamed) from None
+            self._columns.pass_on_warnings()
+            self._indexes[as_text] = _column(kernels.index_of([_coded(k)[0].values for k in keys]))
+        otherwise = origin.diagnostic("this key has no value")
+        return build.kernel(
+            Kernel("row_of", len(key), otherwise, keys=self._indexes[as_text]), nodes
+        )[0]
+
+    def row(self, number: Node) -> TableRow:
+        return _FoundRow(self._columns, number - 1)
 
 
 class _Facts(Mapping[str, NumberValue]):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ....data.files import named_file
 from ....data.headings import unit_of
 from ....data.layout import Layout, key_of, listed, quoted
-from ....diagnostics import CedantError, Note, did_you_mean
+from ....diagnostics import CedantError, Note, did_you_mean, refusal
 from ...records import DataSource
 from ...values.located import Located, sound
 from ...values.values import Kind, ListValue, Value
@@ -94,6 +94,7 @@ _ARGUMENTS: dict[str, Callable[[Located], Any]] = {
     "totals": _one_of("skip", "keep"),
     "missing": _text_or(_one_of("skip"), _finite("`missing`")),
     "text": _several(Located.text),
+    "by": _several(Located.text),
     "ignore": _several(Located.text),
     "years": _counting("the number of years"),
     "first_year": lambda term: term.whole("a year", -1e9, 1e9),
@@ -170,7 +171,9 @@ class _Reading:
         return self.columns(fields, summary)
 
 
-def _reader(name: str, own: list[str], last: list[str], description: str) -> Callable[[Read], Read]:
+def _reader(
+    name: str, own: list[str], last: list[str], description: str, needs: str = "path"
+) -> Callable[[Read], Read]:
     """Registers a function whose file is read once, however often its call is compiled."""
 
     def work(read: Read, call: BuiltInCall) -> Value:
@@ -192,7 +195,7 @@ def _reader(name: str, own: list[str], last: list[str], description: str) -> Cal
 
     def register(read: Read) -> Read:
         words = ", ".join(f"{word} = ..." for word in [*own, *_LAYOUT, *last])
-        built_in(f"{name}(path, {words})", description)(partial(work, read))
+        built_in(f"{name}({needs}, {words})", description)(partial(work, read))
         return read
 
     return register
@@ -205,6 +208,24 @@ def _table(reading: _Reading) -> Value:
 
     fields = read_table(reading.file, reading.layout)
     return rows_of(reading.columns(fields, fields.sheet.summary({})))
+
+
+@_reader(
+    "schedule",
+    [],
+    [],
+    "A data file whose rows `lookup` and `listed` find by the columns named in `by`.",
+    needs="path, by",
+)
+def _schedule(reading: _Reading) -> Value:
+    from ....data.schedule import read_schedule
+    from .datasets import ScheduleValue
+
+    if not reading.arguments["by"]:
+        raise refusal("`by` must name a column", 'As in `by = ["Policy", "Location"]`.')
+    table = read_schedule(reading.file, reading.layout, reading.arguments["by"])
+    keys = {f"key {k}": column for k, column in enumerate(table.key_columns, 1)}
+    return ScheduleValue(table, reading.columns(table.fields, table.fields.sheet.summary(keys)))
 
 
 @_reader(
