@@ -16,7 +16,7 @@ LAYERS = [
     ["diagnostics", "distributions"],
     ["syntax", "graph", "parallel"],
     ["data", "engines", "fitting"],
-    ["compiler"],
+    ["compiler", "oed"],
     ["pricing"],
     ["review", "reference"],
     ["output", "editor"],

@@ -10,6 +10,7 @@ from .diff import diff
 from .doc import doc
 from .explain import explain
 from .fmt import fmt
+from .from_oed import from_oed
 from .guard import GuardedGroup
 from .lsp import lsp
 from .new import new
@@ -23,7 +24,7 @@ COLLECT_AFTER = 200_000
 @click.group(
     "cedant",
     cls=GuardedGroup,
-    commands=[run, check, fmt, test, explain, diff, doc, new, lsp],
+    commands=[run, check, fmt, test, explain, diff, doc, new, from_oed, lsp],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="cedant", message="cedant %(version)s")
