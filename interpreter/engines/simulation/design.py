@@ -32,6 +32,10 @@ class Design:
     def places(self) -> dict[tuple[StreamName, int], int]:
         return {each: place for place, each in enumerate(self.dimensions)}
 
+    @cached_property
+    def tilts(self) -> dict[StreamName, Tilt]:
+        return dict(self.favoured)
+
     def extends(self, other: "Design") -> bool:
         """Whether a run of this design draws all that a run of the other would."""
         begins = self.dimensions[: len(other.dimensions)] == other.dimensions

@@ -1,6 +1,7 @@
 """The sampler of a simulation: Sobol points, with each year's largest claims drawn first."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...graph.claims import ClaimSet
 from ...graph.evaluate import Year
 from ...graph.node import Node
 from .design import RANKS, Design
+from .kept_draws import KeptDraws
 from .model import Model
 from .ranking import ranked_rows
 from .sobol import coordinate
@@ -45,16 +47,35 @@ class LargestFirst(Streams):
     (Devroye, 1986, section V.3). The other claims are independent, given that they are smaller.
     """
 
-    def __init__(self, seed: int, paths: range, model: Model, design: Design) -> None:
+    def __init__(
+        self, seed: int, paths: range, model: Model, design: Design, kept: KeptDraws | None = None
+    ) -> None:
         super().__init__(seed, paths.start)
         self._paths, self._model, self._design = paths, model, design
+        self._kept = None if model.states else kept
         self._layouts: dict[Node, _Layout] = {}
-        self._favoured: dict[StreamName, Array] = {}
-        self.weights = np.ones(len(paths))
+        self._tilts: dict[StreamName, tuple[Array, Array]] = {}
+
+    def __call__(self, node: Node, year: Year, /) -> Array:
+        draw = partial(super().__call__, node, year)
+        return (
+            self._remembered((self._model.ways[node], year.number), draw) if self._kept else draw()
+        )
+
+    @property
+    def weights(self) -> Array:
         """The likelihood ratio of each path."""
-        for stream, tilt in design.favoured:
-            self._favoured[stream], weights = tilt.apply(self._points(stream, 0))
-            self.weights *= weights
+        each = (self._tilted(stream)[1] for stream in self._design.tilts)
+        return self._remembered("weights", lambda: reduce(np.multiply, each))
+
+    def _remembered(self, name: Hashable, draw: Callable[[], Array]) -> Array:
+        return self._kept.get((name, self._design, self._paths), draw) if self._kept else draw()
+
+    def _tilted(self, stream: StreamName) -> tuple[Array, Array]:
+        """Its levels and their weights."""
+        if stream not in self._tilts:
+            self._tilts[stream] = self._design.tilts[stream].apply(self._even_points(stream, 0))
+        return self._tilts[stream]
 
     def draw(self, node: Node, year: Year, levels: Array, given: Sequence[Array]) -> Array:
         for row, losses in self._design.rankings:
@@ -63,8 +84,13 @@ class LargestFirst(Streams):
         return super().draw(node, year, levels, given)
 
     def _points(self, stream: StreamName, rank: int, among: Array | slice = slice(None)) -> Array:
-        if rank == 0 and stream in self._favoured:
-            return self._favoured[stream][among]
+        if rank == 0 and stream in self._design.tilts:
+            return self._tilted(stream)[0][among]
+        return self._even_points(stream, rank, among)
+
+    def _even_points(
+        self, stream: StreamName, rank: int, among: Array | slice = slice(None)
+    ) -> Array:
         own = self._design.places.get((stream, rank))
         found = coordinate((self._seed, *stream), rank if own is None else own, own is None)
         return found.points(self._paths, among)

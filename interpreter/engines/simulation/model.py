@@ -1,7 +1,8 @@
 """A graph made ready to run year after year."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ...diagnostics import CedantError, Diagnostic
@@ -35,6 +36,23 @@ class Model:
         self.reporting = self._schedule([*roots, *closings])
         self.carrying = self._schedule(closings)
         """Enough for a year whose only use is to lead to the next."""
+
+    @cached_property
+    def ways(self) -> dict[Node, Hashable]:
+        """For each draw, all that this model adds to a design in deciding its outcomes."""
+
+        def way(draw: Node) -> Hashable:
+            below = walk(draw)
+            return draw, *((n, self.sizes.get(n), n in self.ordered) for n in below if is_marked(n))
+
+        def is_marked(node: Node) -> bool:
+            return node in self.sizes or node in self.ordered
+
+        return {node: way(node) for node in self.nodes if node.op in (Op.DRAW, Op.TIME)}
+
+    def ranks_as(self, whole: "Model") -> bool:
+        """Whether this part of a model ranks its claims by the same draws."""
+        return all(self.sizes.get(node) == whole.sizes.get(node) for node in self.nodes)
 
     def start(self, year: int) -> int:
         """The year from which a path must be followed to reach this one."""

@@ -15,6 +15,7 @@ from ...parallel import Lost, Pool
 from ...parallel.threads import run_all
 from ..figure import Settings
 from .design import NO_DESIGN, Design
+from .kept_draws import KeptDraws
 from .largest_first import LargestFirst
 from .model import Model
 from .sizing import Sizing
@@ -48,8 +49,9 @@ class Run:
         start: Checkpoint | None = None,
         saved: Sequence[int] = (),
         design: Design = NO_DESIGN,
+        kept: KeptDraws | None = None,
     ) -> None:
-        self._design = design
+        self._design, self._kept = design, kept
         self._model, self._sizing, self._paths = model, sizing, paths
         self._columns = {year: column for column, year in enumerate(reported)}
         self._beginning = Checkpoint(model.start(reported[0]), {})
@@ -110,10 +112,8 @@ class Run:
         for low in range(batch * self._sizing.batch, end, self._sizing.slice):
             rows = slice(low, min(low + self._sizing.slice, end))
             opening = {state: values[rows] for state, values in start.states.items()}
-            size, streams = (
-                rows.stop - low,
-                LargestFirst(seed, self._paths[rows], model, self._design),
-            )
+            size = rows.stop - low
+            streams = LargestFirst(seed, self._paths[rows], model, self._design, self._kept)
             if self._design.favoured:
                 self.weights[rows] = streams.weights
             for year in model.years(size, streams, self._columns, start.year, opening, traceable):

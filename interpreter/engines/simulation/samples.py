@@ -18,6 +18,7 @@ from ...graph.node import OVER_CLAIMS, Node, Op
 from ...graph.walk import is_draw, walk
 from ..figure import Settings
 from .design import NO_DESIGN, Design
+from .kept_draws import KeptDraws
 from .model import Model
 from .run import MOST_OUTCOMES, Checkpoint, Run
 from .sizing import size_up
@@ -46,6 +47,7 @@ class Samples:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._kept: OrderedDict[Hashable, Array | Checkpoint] = OrderedDict()
+        self._draws = KeptDraws()
         self._model = lru_cache(maxsize=16)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._sums = lru_cache(maxsize=256)(_sums_of)
@@ -67,6 +69,10 @@ class Samples:
         for ends in pairwise([0, *request.rounds[:rounds]]):
             paths = range(*ends)
             known = [self._known(each, request.year, paths) for each in wanted]
+            if any(x is None for x in known) and (lacking := self._lacking(wanted, request, paths)):
+                with suppress(CedantError):  # The whole amount will trace the fault, if it is one.
+                    self._shared_run(lacking, companions(), request, paths)
+                known = [self._known(each, request.year, paths) for each in wanted]
             if any(outcomes is None for outcomes in known):
                 found = self._shared_run(wanted, companions(), request, paths)
                 known = [found[each] for each in wanted]
@@ -92,6 +98,15 @@ class Samples:
         if root not in sums:
             self._kept.move_to_end(key, last=False)  # It is cheap to have again, so it goes first.
         return found
+
+    def _lacking(self, wanted: list[Wanted], request: Request, paths: range) -> list[Wanted]:
+        """The sums still to be drawn, where others are kept and need not be drawn again."""
+        sums = dict.fromkeys((x, own) for root, own in wanted for x in self._sums(root) if x)
+        lacking = [each for each in sums if (each, request.year, paths) not in self._kept]
+        if not 0 < len(lacking) < len(sums):
+            return []
+        part, whole = (self._model(tuple(x for x, _ in each)) for each in (lacking, sums))
+        return [*lacking] if part.ranks_as(whole) and not whole.states else []
 
     def _shared_run(
         self, wanted: list[Wanted], companions: list[Wanted], request: Request, paths: range
@@ -124,7 +139,9 @@ class Samples:
         saved = (year + 1, year)[: max(affordable, 0)]
         start = self._latest(lineage, year)
         self._make_room(len(paths) * (len(wanted) + len(saved) * len(model.states)))
-        run = Run(model, self._size_up(model, year), paths, [year], start, saved, design)
+        run = Run(
+            model, self._size_up(model, year), paths, [year], start, saved, design, self._draws
+        )
         run.complete(self._telling_progress(paths, rounds[-1]), span)
         columns = dict(zip((None, *model.roots), (run.weights, *run.outcomes), strict=True))
         found = {(name, own): columns[name] for root, own in wanted for name in (root, None)}
