@@ -183,7 +183,8 @@ class Program:
         """The same, a test at a time."""
         for test in self.compiled.tests:
             if is_selected(test, select):
-                outcome = run_with_evidence(test, self.solver, self.compiled.currency)
+                with self.solver.at_work():
+                    outcome = run_with_evidence(test, self.solver, self.compiled.currency)
                 self._tell(w for c in outcome.checks for f in c.figures() for w in f.warnings)
                 yield outcome
 

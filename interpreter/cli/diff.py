@@ -79,7 +79,8 @@ def diff(
     inputs += [*before.files, *after.files]
     if page:
         check_target(page, inputs)
-    difference = compare(before, after, solver, years, not no_prices)
+    with solver.at_work():
+        difference = compare(before, after, solver, years, not no_prices)
     if new is None:
         difference = difference._replace(new=f"{difference.new} with {', '.join(withs)}")
     if verbose:
@@ -95,7 +96,9 @@ def diff(
     if page:
         from ..output.page.difference import difference_page
 
-        save(page, difference_page(difference, before, after, solver), inputs)
+        with solver.at_work():
+            text = difference_page(difference, before, after, solver)
+        save(page, text, inputs)
         messenger.remark(f"Wrote {page}")
     if require_proof and difference.is_clear and not difference.proved:
         messenger.remark("--require-proof: no difference was found, but there is no proof.")

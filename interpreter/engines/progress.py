@@ -1,6 +1,7 @@
 """The progress of a whole run, from that of the figure in hand."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import TypeVar
 
 Tell = Callable[[int, int], None]
@@ -28,7 +29,7 @@ class Progress:
         if done >= total:
             self._start = reached
 
-    def through(self, parts: Sequence[_Part]) -> Iterator[_Part]:
+    def through(self, parts: Sequence[_Part]) -> Generator[_Part, None, None]:
         """Each has an equal share. They may have parts of their own."""
         start, end, is_within = self._start, self._end, self._is_in_parts
         self._is_in_parts, width = True, (end - start) / max(len(parts), 1)
@@ -41,3 +42,9 @@ class Progress:
             self._start, self._end = (end, end) if is_within else (0.0, 1.0)
             self._is_in_parts = is_within
             self(1, 1)
+
+    @contextmanager
+    def in_one_part(self) -> Iterator[None]:
+        with closing(self.through([None])) as parts:
+            next(parts)
+            yield

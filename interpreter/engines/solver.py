@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -84,6 +84,13 @@ class Solver:
         """The parts of a run, such as the rows of a sweep, with progress told across them."""
         progress = self.settings.progress
         return progress.through(parts) if isinstance(progress, Progress) else parts
+
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        """Progress is told across whatever is done within, as one part."""
+        progress = self.settings.progress
+        with progress.in_one_part() if isinstance(progress, Progress) else nullcontext():
+            yield
 
     def foresee(self, *nodes: Node) -> None:
         """Says which figures will be asked for, so that they can share a simulation."""

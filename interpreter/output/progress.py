@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from time import monotonic
+from threading import RLock, Timer
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
@@ -15,28 +15,48 @@ PATIENCE = 1.0
 class ProgressBar:
     def __init__(self, stream: TextIO, title: str = "Working") -> None:
         self.stream, self.title = stream, title
-        self.began: float | None = None
         self.bar: Progress | None = None
+        self._reached = 0, 1
+        # A timer opens it, as a proof may go on for seconds with nothing to tell.
+        self._timer: Timer | None = None
+        self._lock = RLock()
 
     def update(self, done: int, total: int) -> None:
-        if done >= total:
-            self.close()
-        elif self.began is None:
-            self.began = monotonic()
-        elif monotonic() - self.began >= PATIENCE:
-            self.bar = self.bar or self._open()
-            self.bar.update(self.bar.task_ids[0], completed=done, total=total)
+        with self._lock:
+            self._reached = done, total
+            if done >= total:
+                self.close()
+            elif self.bar is not None:
+                self._show()
+            elif self._timer is None:
+                self._timer = Timer(PATIENCE, self._show)
+                self._timer.daemon = True
+                self._timer.start()
 
     def close(self) -> None:
-        if self.bar is not None:
-            self.bar.stop()
-        self.began = self.bar = None
+        with self._lock:
+            if self._timer is not None:
+                self._timer.cancel()
+            if self.bar is not None:
+                self.bar.stop()
+            self._timer = self.bar = None
+
+    def _show(self) -> None:
+        with self._lock:
+            if self._timer is not None:
+                self.bar = self.bar or self._open()
+                done, total = self._reached
+                self.bar.update(self.bar.task_ids[0], completed=done, total=total)
 
     def _open(self) -> Progress:
         from rich.console import Console
-        from rich.progress import Progress
+        from rich.progress import Progress, SpinnerColumn
 
-        bar = Progress(console=Console(file=self.stream), transient=True, redirect_stdout=False)
+        columns, console = (
+            (SpinnerColumn(), *Progress.get_default_columns()),
+            Console(file=self.stream),
+        )
+        bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
         bar.add_task(self.title)
         bar.start()
         return bar

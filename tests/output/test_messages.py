@@ -43,7 +43,7 @@ def test_only_long_work_gets_a_bar(
     monkeypatch.setattr(progress, "PATIENCE", patience)
     bar = progress.ProgressBar(io.StringIO())
     bar.update(1, 3)
-    bar.update(2, 3)
+    bar._timer.join(10 * appears)
     assert (bar.bar is not None) == appears
     bar.update(3, 3)
     assert bar.bar is None
