@@ -20,7 +20,8 @@ _CONTROL = 1 / 4
 _CONTROL_SPARE = 3e7
 """It needs few digits, and gets more only if they are cheap."""
 _AGAIN = 1 / 8
-"""The share for another way to a figure, or for another figure, once the work has proved long."""
+"""The share for another way to a figure, or for another figure, once the work has proved long.
+If it does so again, the next has that share of this one."""
 
 
 class Allowance:
@@ -41,16 +42,16 @@ class Allowance:
         if not self._is_limited:
             return self.unlimited()
         wasted = [sums for year, sums in self._too_long if year == question.year]
-        if wasted and any(map(_sums(question).issuperset, wasted)):
-            share = _AGAIN
+        if times := wasted and sum(map(_sums(question).issuperset, wasted)):
+            share = _AGAIN ** min(times, 2)
         return Budget(share * _NEEDED, share * _SPARE, share * _TERM, self._tell)
 
     def for_a_control(self, question: Question) -> Budget:
         return replace(self.for_a_figure(question, _CONTROL), spare=_CONTROL_SPARE)
 
     def note_waste(self, question: Question, allowed: Budget) -> None:
-        """An attempt gave no figure, or lost to a simulation. Others on its sums would too."""
-        if allowed.spent > _CONTROL * _NEEDED and (sums := _sums(question)):
+        """An attempt gave no figure, or a poor one. Others on its sums would do no better."""
+        if (allowed.is_short or allowed.spent > _CONTROL * _NEEDED) and (sums := _sums(question)):
             self._too_long.append((question.year, sums))
 
     @contextmanager

@@ -181,6 +181,8 @@ class Planner:
         try:
             found = exactly(allowed)
             if forced is not None or not found.is_rough:
+                if not (found.is_enough or found.is_near):
+                    self.allowance.note_waste(question, allowed)
                 return found
             why = f"the {found.result.method} engine was less accurate"
         except DeclinedError as error:

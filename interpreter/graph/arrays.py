@@ -60,7 +60,9 @@ def close(a: Array, b: Array, tolerance: float = EQUALITY) -> Array:
 
 
 def equal(a: Array, b: Array) -> Array:
-    return _faulting(close(a, b).astype(float), _either_faulty(a, b))
+    # Nothing but 0 is close to 0, and every share in proportion has that test.
+    same = a == b if b.ndim == 0 and b == 0 else close(a, b)
+    return _faulting(np.asarray(same, dtype=float), _either_faulty(a, b))
 
 
 def less(a: Array, b: Array) -> Array:

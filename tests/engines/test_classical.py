@@ -25,6 +25,19 @@ class TestEvents:
         assert_exact(priced["P[ceded_loss > 4]"], gamma_sum_above(rate, 4, 4), "lattice")
         assert_exact(priced["P[ceded_loss == 6]"], rate * math.exp(-1.5 - rate), "lattice")
 
+    def test_each_risk_under_a_limit_on_the_event(self):
+        """A quarter of the risks reach the layer, so an event's total is 0 or exponential."""
+        priced = Priced("""
+            risks ~ compound(poisson(2), compound(geometric(3), exponential(1)))
+            claims = [claim(c, part = max(c - log(4), 0)) for c in risks]
+            cede min(event.part, 5) each event
+        """)
+        assert_exact(priced["P[ceded_loss > 4]"], gamma_sum_above(6 / 7, 7 / 4, 4), "lattice")
+
+    def test_a_payment_for_each_event_needs_a_claim(self):
+        priced = Priced(EVENTS + "cede 1 + 0.5 * event each event")
+        assert_exact(priced["E[ceded_loss]"], 1.5 * (1 + 0.5 * 4), "lattice")
+
     def test_the_net_of_two_layers_in_one_contract(self):
         priced = Priced(EVENTS + "cede 2 xs 3 each event; cede unlimited xs 5 each event")
         assert_exact(priced["P[net_claims > 2]"], gamma_sum_above(1.5, 4, 2), "lattice")
@@ -134,3 +147,12 @@ def test_a_long_event_table_with_uncertainty(tmp_path):
     assert_exact(priced["P[max(claims) > 20m]"], -math.expm1(-above(2e7)), "direct", 1e-10)
     full = above(1e7) * math.exp(-above(5e6))
     assert_exact(priced["P[ceded_loss == 5m]"], full, "lattice", 1e-3)
+
+
+def test_the_mean_of_claims_of_many_draws_is_taken_term_by_term():
+    priced = Priced("""
+        parts ~ compound(poisson(3), exponential(2), a = pareto(1.5, 1), b = uniform(0, 1))
+        claims = [min(c, 2) + c.a + 2 * c.b + 1 for c in parts]
+    """)
+    figure = priced["E[claims]"]
+    assert_exact(figure, 3 * (2 * -math.expm1(-1) + 3 + 1 + 1), "direct")

@@ -54,7 +54,7 @@ def total(parts: Iterable[Part], value: Callable[[Part], Node] = lambda p: p.amo
 def _over_event(op: Op, part: Part, value: Node) -> Node:
     assert part.group is not None
     is_alone = part.group is position(part.claims)
-    return value if is_alone else build.make(op, part.claims, part.group, value)
+    return value if is_alone or value is ZERO else build.make(op, part.claims, part.group, value)
 
 
 def count(parts: Iterable[Part]) -> Node:

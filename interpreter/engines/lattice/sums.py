@@ -16,6 +16,7 @@ from ..figure import FixedStep, Method
 from ..plans.plan import Plan
 from ..plans.refinement import Estimate
 from ..plans.rows import Rows
+from ..plans.sources import sources_of
 from ..question import DeclinedError
 from .claim_law import severity_of
 from .compound import CompoundSum
@@ -75,6 +76,8 @@ class Sums:
         rank = _rank(forms)
         if rank > 2:
             raise DeclinedError(f"it depends on {rank} different sums over claims")
+        if rank == 2:
+            _refuse_unpaired(_distinct([*forms])[:2], terms)
         # A sum to which claims add both ways has no lattice, but another may do in its place.
         others = [row for row in matrix if rank == 2 and _rank(np.vstack([forms, row])) == rank]
         choices = [self._oriented(row, terms) for row in _distinct([*forms, *others])]
@@ -131,11 +134,7 @@ class Sums:
         return row, found
 
     def _sum(self, row: Array, terms: list[tuple[Node, Node]]) -> Sum:
-        by_set: dict[Node, dict[Node, float]] = defaultdict(dict)
-        for (claims, term), weight in zip(terms, row, strict=True):
-            if weight:
-                by_set[claims][term] = float(f"{weight:.14g}")
-        amounts = {claims: LinearForm(parts).node() for claims, parts in by_set.items()}
+        amounts = _by_set(row, terms)
         key = frozenset(amounts.items())
         if key not in self._sums:
             if len(self._sums) > 2_000:
@@ -146,10 +145,31 @@ class Sums:
         return self._sums[key]
 
 
+def _by_set(row: Array, terms: list[tuple[Node, Node]]) -> dict[Node, Node]:
+    """What each claim of each set adds to the sum with these weights."""
+    by_set: dict[Node, dict[Node, float]] = defaultdict(dict)
+    for (claims, term), weight in zip(terms, row, strict=True):
+        if weight:
+            by_set[claims][term] = float(f"{weight:.14g}")
+    return {claims: LinearForm(parts).node() for claims, parts in by_set.items()}
+
+
+def _refuse_unpaired(rows: list[Array], terms: list[tuple[Node, Node]]) -> None:
+    """Two sums need a claim's joint law. Where it has none, that is quick to find, and the law
+    for each sum alone is slow."""
+    sums = [_by_set(row, terms) for row in rows]
+    for claims in sums[0] | sums[1]:
+        pair = [each.get(claims, build.ZERO) for each in sums]
+        if (sources := sources_of(pair)).totals or len(sources.continuous) > 1:
+            severity_of(pair)
+
+
 def _listed(totals: list[Node]) -> Rows | None:
     units, books = typical(totals), []
     for claims in dict.fromkeys(claims for claims, _ in units):
         each = [amount if own is claims else build.ZERO for own, amount in units]
+        if len(sources_of(each).continuous) > 1:  # Slow to look into, and all but never discrete.
+            return None
         if (severity := severity_of(each)).has_density or severity.curves:
             return None
         books.append((count_of(claims), Atoms(severity.values, severity.weights)))

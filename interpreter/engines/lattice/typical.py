@@ -17,7 +17,8 @@ from ...graph.node import (
     Op,
     events_of,
 )
-from ...graph.walk import is_random, nodes_of, rebuild, rewrite, walk
+from ...graph.signs import never_negative
+from ...graph.walk import is_random, nodes_of, rebuild, rewrite, substitute_all, walk
 from ..laws import fixed_law
 from ..question import DeclinedError
 
@@ -135,7 +136,33 @@ def _summed(claims: Node, value: Node) -> Node:
     def cancelled(node: Node, args: list[Node]) -> Node:
         return build.ONE if args[0] is args[1] else rebuild(node, args)
 
-    return rewrite([total(value)], lambda node: node.op is Op.DIVIDE, cancelled)[0]
+    def unguarded(node: Node, args: list[Node]) -> Node:
+        needless = (x for x, guard in (args, args[::-1]) if _is_idle(guard, x, claims))
+        return next(needless, None) or rebuild(node, args)
+
+    shares = rewrite([total(value)], lambda node: node.op is Op.DIVIDE, cancelled)
+    return rewrite(shares, lambda node: node.op is Op.MULTIPLY, unguarded)[0]
+
+
+def _is_idle(guard: Node, amount: Node, claims: Node) -> bool:
+    """Whether the guard is 0 for an event with no claim, where the amount is 0 too, and else 1."""
+    if guard.op is not Op.IF or guard.args[1:] != (build.ZERO, build.ONE):
+        return False
+    totals = [total for total in nodes_of((Op.TOTAL,), guard, amount) if total.args[0] is claims]
+    if not any(guard.args[0] is build.equal(t, 0) and _is_positive(t.args[1]) for t in totals):
+        return False
+    return substitute_all([amount], dict.fromkeys(totals, build.ZERO))[0] is build.ZERO
+
+
+def _is_positive(amount: Node) -> bool:
+    if amount.op in (Op.MIN, Op.MULTIPLY):
+        return all(map(_is_positive, amount.args))
+    if amount.op is Op.ADD:
+        return all(map(never_negative, amount.args)) and any(map(_is_positive, amount.args))
+    if amount.op is Op.DRAW and not is_random(amount.args[0]):
+        law = fixed_law(amount.args[0])
+        return bool(law.low >= 0 and not law.mass(0.0))
+    return amount.op is Op.CONSTANT and amount.number > 0
 
 
 def _has_a_total(node: Node) -> bool:

@@ -8,7 +8,7 @@ from functools import partial
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.independence import draws_of, independent_parts
-from ...graph.linear import linear_form
+from ...graph.linear import LinearForm, linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
 from .. import budget
@@ -80,7 +80,8 @@ class Measurer:
             form = linear_form(x)
             if list(form.terms) != [x]:
                 terms = [Estimate(form.offset)]
-                for term, weight in form.terms.items():
+                # A term that has no exact mean at all should say so before work on the others.
+                for term, weight in sorted(form.terms.items(), key=lambda x: x[0].op is Op.TOTAL):
                     budget.current().begin_a_term()
                     terms.append(_product(self.mean(term, beside / abs(weight)), Estimate(weight)))
                     beside = max(beside, terms[-1].error)
@@ -89,6 +90,8 @@ class Measurer:
                 if len(parts := independent_parts(x)) > 1:
                     # Infinities can cancel only within a part.
                     return _sum([Estimate(form.offset), *map(self.mean, parts)])
+            elif (apart := _by_summand(x)) is not x:
+                return self.mean(apart, beside)
             elif (alike := to_a_uniform_time(x)) is not None:
                 return self.mean(alike)
             elif x.op is Op.MULTIPLY and draws_of(x.args[0]).isdisjoint(draws_of(x.args[1])):
@@ -213,3 +216,11 @@ _UNDEFINED = Diagnostic(
     label="it sets one infinite moment against another",
     hint="The tail is too heavy for it. Limit the amount, or ask for a quantile.",
 )
+
+
+def _by_summand(amount: Node) -> Node:
+    """A sum over claims of several terms as one sum for each, which rests on fewer draws."""
+    if amount.op is not Op.TOTAL or len((form := linear_form(amount.args[1])).terms) < 2:
+        return amount
+    totals = {build.total(amount.args[0], term): weight for term, weight in form.terms.items()}
+    return LinearForm(totals).node() + form.offset * build.total(amount.args[0], 1)
