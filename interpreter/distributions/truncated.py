@@ -35,7 +35,8 @@ def truncated(law: Law, lower: Any, upper: Any) -> Law:
         is_empty = found.low > found.high if law.is_discrete else found.low >= found.high
         if isinstance(law, Discrete) or np.any(is_empty):
             raise ParameterError("above", "the distribution has no chance of lying in this range")
-        raise RemoteRangeError("above", "the chance of this range is too small to work with")
+        hint = "If a parameter is random, keep it from its extremes with `min` or `max`."
+        raise RemoteRangeError("above", "the chance of this range is too small to work with", hint)
     if found.varies and isinstance(law, Discrete):
         return law
     if isinstance(law, Discrete):

@@ -4,10 +4,10 @@ Their arguments are `Kernel.size` points, and then for each of `Kernel.laws` the
 shift and cap of a `Component` and the law's own parameters.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..distributions.discrete import Discrete
 from ..distributions.families import build
 from .node import Kernel, LawSpec
 
+_T = TypeVar("_T")
 _ROUTINES: dict[str, Callable[..., Floats]] = {
     "chance": mixtures.chance_between,
     "quantile": mixtures.quantile,
@@ -65,11 +66,19 @@ def _halving(kernel: Kernel, args: Sequence[Any], count: int) -> Floats:
     return _ROUTINES[kernel.name](components, *(np.full(count, x) for x in args[: kernel.size]))
 
 
-def _components(kernel: Kernel, args: Sequence[Any]) -> list[mixtures.Component]:
-    rest, components = iter(args), []
+def by_component(
+    kernel: Kernel, args: Sequence[_T]
+) -> Iterator[tuple[LawSpec | None, list[_T], tuple[_T, ...]]]:
+    """From the arguments after the points: each law, its four terms, and its parameters."""
+    rest = iter(args)
     for family in kernel.laws:
-        weight, scale, shift, cap = islice(rest, 4)
-        given = tuple(islice(rest, len(family.parameters) if family else 0))
+        terms = list(islice(rest, 4))
+        yield family, terms, tuple(islice(rest, len(family.parameters) if family else 0))
+
+
+def _components(kernel: Kernel, args: Sequence[Any]) -> list[mixtures.Component]:
+    components = []
+    for family, (weight, scale, shift, cap), given in by_component(kernel, args):
         law = (
             law_from(family, given)
             if family and any(map(np.ndim, given))

@@ -57,6 +57,8 @@ def _follows(node: Node, known: Callable[[Node], bool]) -> bool:
             deciding = node.args[:1]
         case Op.STATISTIC:
             return node.statistic.measure.shape.sign == "never negative"
+        case Op.KERNEL:
+            return node.kernel_result.kernel.name == "chance"
         case Op.DRAW:
             return not node.law_spec.can_be_negative
         case _:

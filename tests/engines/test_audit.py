@@ -1,6 +1,5 @@
 """A slice of the audit, and the oracle itself against closed forms and values found elsewhere."""
 
-from itertools import count
 from math import exp, inf, log, sqrt
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 from oracle import questions
 from oracle.command import audit
-from oracle.kinds import KINDS, kind_of, parts, programme
+from oracle.kinds import KINDS, first_seed, parts, programme
 from oracle.questions import chance, truth_of
 from oracle.trial import Checked, attempt
 from oracle.truth import counts, enumeration, payoffs, severities, two_sums
@@ -42,8 +41,7 @@ def test_no_figure_lies_outside_its_bound(kind):
             )
         return figure.outside or not figure.priced
 
-    seed = next(seed for seed in count() if kind_of(seed) == kind)
-    figures = attempt(seed, patience=120, most=SLOW.get(kind)).figures
+    figures = attempt(first_seed(kind), patience=120, most=SLOW.get(kind)).figures
     assert figures
     assert [str(figure) for figure in figures if wrong(figure)] == []
 

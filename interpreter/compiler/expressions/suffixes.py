@@ -60,7 +60,21 @@ def alteration(name: Declaration, term: Located, given: bool, scope: Scope) -> A
         value = in_place_of(
             old, value, name.name if isinstance(name.statement, tree.Draw) else None
         )
+    elif is_stated and not is_law and isinstance(name.statement, tree.Draw):
+        value = _item_by_item(_modelled(name, scope), term.holding(value), name.name)
     return Alteration(name, value, given and _is_outcome(name, scope))
+
+
+def _item_by_item(model: Value, term: Located, key: str) -> Value:
+    """In place of a list of draws, an item's claims are stated as those of one draw would be."""
+    value = term.value
+    if isinstance(model, Stream) and isinstance(value, ListValue | Stream):
+        return in_place_of(model, value if isinstance(value, Stream) else stated(term, key), key)
+    if not (isinstance(model, ListValue) and isinstance(value, ListValue)):
+        return value
+    pairs = enumerate(zip(model.items, value.items, strict=False), 1)
+    items = [_item_by_item(old, term.holding(new), f"{key}/{k}") for k, (old, new) in pairs]
+    return value._replace(items=(*items, *value.items[len(items) :]))
 
 
 def _modelled(name: Declaration, scope: Scope) -> Value:

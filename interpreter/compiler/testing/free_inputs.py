@@ -21,6 +21,8 @@ from .subjects import Subjects, written_subjects
 
 T_co = TypeVar("T_co", covariant=True)
 _SUPPOSED = Origin(Span(Source("a scenario", ""), 0, 0))
+_MOST_ITEMS = 50
+"""The search's time grows with the number of its inputs."""
 
 
 class Opening(NamedTuple, Generic[T_co]):
@@ -51,7 +53,13 @@ def opening(
     def value(name: Declaration) -> Value:
         return session.finished(lambda: definitions.top_level(name, session, scope.world))
 
-    def suppose(outcomes: Mapping[str, Value]) -> T_co:
+    def suppose(stated: Mapping[str, Value]) -> T_co:
+        outcomes = {
+            word: ListValue(tuple(stated.get(item, drawn) for item, drawn in items.items()))
+            for word, items in lists.items()
+            if not items.keys().isdisjoint(stated)
+        } | dict(stated)
+
         def work() -> T_co:
             changes = [
                 suffixes.alteration(declared[name], Located(outcome, _SUPPOSED), True, scope)
@@ -69,29 +77,32 @@ def opening(
 
     sources = {d for d in declared.values() if isinstance(d.statement, tree.Draw)}
     sources |= {d for d in names.subject.values() if d.statement is None}
-    subjects, free = Subjects(names, sources, value), {}
+    subjects, free = Subjects(names, sources, value), dict[str, Value]()
+    lists: dict[str, dict[str, Value]] = {}
     for word, name in declared.items():
         if name in scope.world.changes:
             is_given = scope.world.model.changes.get(name) is not scope.world.changes[name]
             is_free = not is_given and is_random(*nodes_of(value(name)))
         else:
             is_free = name in sources or subjects.is_free(name)
-        # A list of draws is no list of claims: it keeps its length, and each item its own range.
-        if is_free and not (name in sources and isinstance(value(name), ListValue)):
+        if is_free and name in sources and isinstance(drawn := value(name), ListValue):
+            lists[word] = _items(word, drawn)
+            free |= lists[word]
+        elif is_free:
             free[word] = value(name)
-    once = frozenset(n for n in free if getattr(declared[n].statement, "once", False))
+    once = frozenset(n for n in free if getattr(declared[owner_of(n)].statement, "once", False))
     unnamed: dict[str, list[Declaration]] = {}
-    for claims, contracts in _unnamed_subjects(scope, {declared[word] for word in free}):
+    for claims, contracts in _unnamed_subjects(scope, {declared[owner_of(x)] for x in free}):
         word = f"{contracts[0].name}.claims"
         free[word], unnamed[word] = claims, contracts
 
     def held(varied: Collection[str]) -> list[str]:
-        each = (unnamed.get(word) or [declared[word]] for word in varied)
+        each = (unnamed.get(word) or [declared[owner_of(word)]] for word in varied)
         return _held(scope, reads, {name for group in each for name in group})
 
     return Opening(
         free,
-        frozenset([*declared, *unnamed]),
+        frozenset([*declared, *free]),
         once,
         field_kinds(names),
         expense_fields(names),
@@ -99,6 +110,18 @@ def opening(
         held,
         suppose,
     )
+
+
+def _items(name: str, draws: ListValue) -> dict[str, Value]:
+    """Each draw of a list is free by itself. One that is nested or long is left to its model."""
+    if len(draws.items) > _MOST_ITEMS or any(isinstance(x, ListValue) for x in draws.items):
+        return {}
+    return {f"{name}[{place}]": item for place, item in enumerate(draws.items, 1)}
+
+
+def owner_of(word: str) -> str:
+    """The name that a free input belongs to: `xs` for `xs[2]`."""
+    return word.partition("[")[0]
 
 
 def is_open(value: Value) -> bool:

@@ -34,6 +34,7 @@ from .shared_runs import SharedRuns
 from .sizing import USUAL_TRIALS, size_up
 from .steady import long_run_calendar, steady_state
 from .tail_checks.growth import Growth, Tails, extremes
+from .tail_checks.quantiles import quantiles_as_draws
 from .tail_checks.stress import reach
 from .tail_checks.tails import lacks_standard_error
 
@@ -252,7 +253,16 @@ class Simulator:
         return found
 
     def _tails(self, question: Question, model: Model) -> list[Tails]:
-        if not question.measure.shape.order or not extremes(model.nodes):
+        if not question.measure.shape.order:
+            return []
+        if (drawn := quantiles_as_draws(model.roots)) is not None:
+            # A level may never come near 100%, so these tails are only grounds for a warning.
+            found = self._measured_tails(question, Model(drawn))
+            return [tails._replace(certain=False) for tails in found]
+        return self._measured_tails(question, model)
+
+    def _measured_tails(self, question: Question, model: Model) -> list[Tails]:
+        if not extremes(model.nodes):
             return []
         amounts, year = model.roots[:1], question.year
         if question.measure is Measure.COVARIANCE:

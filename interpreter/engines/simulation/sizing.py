@@ -6,6 +6,7 @@ from math import fsum
 
 import numpy as np
 
+from ...distributions.catalogue import TRUNCATED
 from ...graph import build
 from ...graph.evaluate import MOST_CLAIMS
 from ...graph.node import CHANGING_BY_YEAR, Node, Op, events_of
@@ -51,8 +52,11 @@ _USUAL_COST = 2.5
 _SHAPES = {
     "gamma": {"shape", "cv", "sd"},
     "inverse_gamma": {"shape", "cv", "sd"},
+    "inverse_gaussian": {"cv", "sd"},
     "beta": {"a", "b", "mean", "sd"},
 }
+_LAW_KERNEL_COSTS = {"chance": 200, "stretch": 50, "quantile": 800}
+"""For each component. They lie between the times of a lognormal and of a gamma law."""
 _RANDOM_SHAPE_COST = 1500
 """Where one of those parameters is random no table serves, and each draw is a search for a root."""
 
@@ -114,6 +118,10 @@ def work(nodes: Iterable[Node], claims: Mapping[Node, float]) -> float:
 
 
 def _cost_each(node: Node) -> float:
+    if node.op is Op.KERNEL and (kernel := node.kernel_result.kernel).laws:
+        return _LAW_KERNEL_COSTS[kernel.name] * len(kernel.laws)
+    if node.op is Op.DRAW and node.law_spec.name.startswith(TRUNCATED) and is_random(node.args[0]):
+        return _LAW_KERNEL_COSTS["quantile"]
     if node.op is Op.DRAW and (shapes := _SHAPES.get(node.law_spec.name)):
         given = dict(zip(node.law_spec.parameters, node.args[0].args, strict=True))
         if "sd" not in given:  # With a `cv`, the mean is only a scale.

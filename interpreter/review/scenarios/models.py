@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...compiler.testing.free_inputs import Opening, is_open
+from ...compiler.testing.free_inputs import Opening, is_open, owner_of
 from ...compiler.values.values import Kind, ListValue, NumberValue, Stream, Value, nodes_of
 from ...diagnostics import CedantError
 from ...engines import Solver
@@ -38,6 +38,11 @@ class InputModel(NamedTuple):
     @property
     def name(self) -> str:
         return next(filter(None, self.names))
+
+    @property
+    def owners(self) -> set[str]:
+        """Its names, or those of the lists of draws that it is an item of."""
+        return {owner_of(name) for name in self.names if name}
 
     @property
     def stated(self) -> list[NumberValue | Stream]:

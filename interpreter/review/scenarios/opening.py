@@ -70,7 +70,7 @@ def open_up(
     # A draw that was read before it could be stated must keep the one outcome that it had there.
     nodes = walk(*roots, stop=is_common)
     drawn = {node.key.drawn for node in nodes if node.op is Op.DRAW}
-    kept = [(m, x) for m, x in zip(models, inputs, strict=True) if drawn.isdisjoint(m.names)]
+    kept = [(m, x) for m, x in zip(models, inputs, strict=True) if drawn.isdisjoint(m.owners)]
     simpler = [
         input_for(m, fields, expenses, False) if _only_total(x, nodes) else x for m, x in kept
     ]

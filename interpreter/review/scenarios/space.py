@@ -146,8 +146,11 @@ def space_of(
     signed = {a for args in compared for a, b in (args, args[::-1]) if -INF < (b.constant or 0) < 0}
     read = {arg for node in nodes if node.op in ELEMENTWISE for arg in node.args}
     used, samples = [], []
-    for model, each in zip(models, inputs, strict=True):
-        if each.claims in present or each.quantities[0].node in present:
+    pairs = list(zip(models, inputs, strict=True))
+    # A list of draws is given whole, so all its items are kept if one is read.
+    wanted = {n for m, x in pairs if {x.claims, x.quantities[0].node} & present for n in m.owners}
+    for model, each in pairs:
+        if model.owners & wanted:
             amount, *fields = each.quantities
             fields = [
                 q._replace(

@@ -1,10 +1,12 @@
 """Scenarios as the language writes them, so that they can be pasted into a test."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby
 
+from ...compiler.testing.free_inputs import owner_of
 from ...compiler.values.values import Kind, text_of
 from ..verdict import Bound
 from .inputs import ABOVE_ZERO, OWN_EVENT, Input, Item, Outcome, Quantity, Scenario
@@ -41,10 +43,17 @@ def _plain(number: Decimal) -> str:
 
 def given_lines(space: Space, scenario: Scenario) -> tuple[str, ...]:
     """A line for each input, under the name that the newer program has for it."""
-    return tuple(
-        _given(each.names[-1] or each.name, series(each, [y[at] for y in scenario.years]))
-        for at, each in enumerate(space.inputs)
-    )
+    outcomes: dict[str, dict[str, str]] = defaultdict(dict)
+    for at, each in enumerate(space.inputs):
+        name = each.names[-1] or each.name
+        outcomes[owner_of(name)][name] = series(each, [y[at] for y in scenario.years])
+    return tuple(_given(name, x.get(name) or _list_of(x)) for name, x in outcomes.items())
+
+
+def _list_of(items: Mapping[str, str]) -> str:
+    """From the outcomes of `xs[1]`, `xs[2]` and so on."""
+    texts = (items[name] for name in sorted(items, key=lambda name: (len(name), name)))
+    return f"[{', '.join(f'({x})' if ' then ' in x else x for x in texts)}]"
 
 
 def _given(name: str, outcome: str) -> str:

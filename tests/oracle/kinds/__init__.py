@@ -3,11 +3,12 @@
 A kind takes a random generator, and gives a programme's text with its amounts and questions.
 """
 
+from itertools import count
 from random import Random
 from typing import NamedTuple
 
 from ..questions import Amount, Question, ask
-from . import balances, listed, one_sum, several_sums
+from . import balances, families, listed, one_sum, several_sums
 
 WEIGHTS = {
     one_sum.layer: 20,
@@ -48,9 +49,26 @@ WEIGHTS = {
     balances.steady_deficit: 1,
     balances.smoothing: 1,
 }
-KINDS = {kind.__name__: kind for kind in WEIGHTS}
-_TURNS = [name for name, kind in KINDS.items() for _ in range(WEIGHTS[kind])]
-Random(0).shuffle(_TURNS)
+LATER_SEEDS = 1_400_000
+LATER_WEIGHTS = {
+    families.derived_total: 4,
+    families.derived_layer: 4,
+    families.derived_count: 3,
+    families.derived_draw: 2,
+    families.through_levels: 1,
+    families.listed_draws: 1,
+}
+"""These take turns only from LATER_SEEDS on, so that a seed below it keeps its programme."""
+KINDS = {kind.__name__: kind for kind in WEIGHTS | LATER_WEIGHTS}
+
+
+def _turns(weights):
+    turns = [kind.__name__ for kind, weight in weights.items() for _ in range(weight)]
+    Random(0).shuffle(turns)
+    return turns
+
+
+_TURNS, _LATER_TURNS = _turns(WEIGHTS), _turns(WEIGHTS | LATER_WEIGHTS)
 
 
 class Programme(NamedTuple):
@@ -70,7 +88,13 @@ class Programme(NamedTuple):
 
 def kind_of(seed):
     """The kinds take turns, so any run of as many seeds as the weights add up to has them all."""
-    return _TURNS[seed % len(_TURNS)]
+    turns = _TURNS if seed < LATER_SEEDS else _LATER_TURNS
+    return turns[seed % len(turns)]
+
+
+def first_seed(kind):
+    start = 0 if kind in _TURNS else LATER_SEEDS
+    return next(seed for seed in count(start) if kind_of(seed) == kind)
 
 
 def programme(seed):

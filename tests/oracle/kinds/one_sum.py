@@ -14,7 +14,7 @@ from . import parts
 from .parts import Claim, model, near, through, total
 
 
-def _stop_loss(random, text, gross):
+def stop_loss(random, text, gross):
     """The gross total, and a stop loss on it."""
     retention = near(random, np.nan_to_num(gross(0).exceeded(random.uniform(0.05, 0.5)), nan=1e99))
     limit = near(random, retention * random.uniform(0.2, 1))
@@ -31,19 +31,19 @@ def light(random):
         parts.frequency(random, 0.5, 150),
         parts.claim(random, parts.unit(random), parts.LIGHT),
     )
-    return _stop_loss(random, model(often, size), total(often.count, size.law))
+    return stop_loss(random, model(often, size), total(often.count, size.law))
 
 
 def heavy(random):
     unit = parts.unit(random)
     often, size = parts.frequency(random, 0.3, 15), parts.claim(random, unit, parts.HEAVY)
-    return _stop_loss(random, model(often, size), total(often.count, size.law, unit))
+    return stop_loss(random, model(often, size), total(often.count, size.law, unit))
 
 
 def limited(random):
     unit, often = parts.unit(random), parts.frequency(random, 0.5, 25)
     size = parts.limited(parts.claim(random, unit), unit * random.choice([2, 3, 5, 10, 17, 40]))
-    return _stop_loss(random, model(often, size), total(often.count, size.law, unit))
+    return stop_loss(random, model(often, size), total(often.count, size.law, unit))
 
 
 def mixed(random):
@@ -58,10 +58,10 @@ def mixed(random):
         mixture([fixed.law, spread.law], [weight, 1 - weight]),
     )
     if random.random() < 0.5:
-        return _stop_loss(random, model(often, size), total(often.count, size.law, unit))
+        return stop_loss(random, model(often, size), total(often.count, size.law, unit))
     limit, retention = unit * random.randint(2, 8), unit * random.randint(1, 4)
     text = f"{model(often, size)}cede {limit} xs {retention} each claim\n"
-    return _annual(
+    return annual(
         random, text, often, mapped(size.law, payoffs.layer(limit, retention)), limit, unit
     )
 
@@ -76,7 +76,7 @@ def wide_lognormal(random):
     return model(often, size), [Amount("claims", gross)]
 
 
-def _annual(random, text, often, paid, limit, step):
+def annual(random, text, often, paid, limit, step):
     """What each claim is paid, summed, and mostly under annual terms."""
     if random.random() < 0.3:
         return text, [Amount("ceded_loss", total(often.count, paid, step))]
@@ -100,7 +100,7 @@ def layer(random, frequency=parts.frequency):
         _layer_terms(random, unit),
     )
     text = f"{model(often, size)}cede {limit} xs {retention} each claim\n"
-    return _annual(
+    return annual(
         random, text, often, mapped(size.law, payoffs.layer(limit, retention)), limit, limit
     )
 
@@ -121,7 +121,7 @@ def event_table(random):
     text = f'claims ~ event_losses("{path}"{certain})\ncede {limit} xs {retention} each event\n'
     paid = mapped(mixture(laws, rates / rates.sum()), payoffs.layer(limit, retention))
     often = parts.Frequency("", counts.poisson(rates.sum()))
-    return _annual(random, text, often, paid, limit, limit if is_uncertain else unit / 10)
+    return annual(random, text, often, paid, limit, limit if is_uncertain else unit / 10)
 
 
 def random_frequency(random):
@@ -189,7 +189,7 @@ def expenses_inside(random):
         paid = mixture(each, [1 / len(costs)] * len(costs))
     text = model(often, size, fields=f", alae = {expense}")
     text += f"cede layer(claim + claim.alae, {limit}, {retention}) each claim\n"
-    return _annual(random, text, often, paid, limit, limit)
+    return annual(random, text, often, paid, limit, limit)
 
 
 def expenses_pro_rata(random):
@@ -209,7 +209,7 @@ def expenses_pro_rata(random):
     each = [mapped(size.law, payoffs.pro_rata(limit, retention, cost)) for cost in costs]
     text = model(often, size, fields=f", alae = {expense}") + cede
     paid = mixture(each, [1 / len(costs)] * len(costs))
-    return _annual(random, text, often, paid, limit, limit / 40)
+    return annual(random, text, often, paid, limit, limit / 40)
 
 
 def _pro_rata_moments(count, size, expense, limit, retention):
@@ -245,12 +245,12 @@ def curved_claim(random):
         text += f"claims = [{unit} * exp(c / {shape}) for c in logs]\n"
         text += f"cede {limit} xs {retention} each claim\n"
         paid = mapped(severities.pareto(shape, unit), payoffs.layer(limit, retention))
-        return _annual(random, text, often, paid, limit, limit)
+        return annual(random, text, often, paid, limit, limit)
     size, exponent = parts.claim(random, unit, parts.HEAVY), random.choice([0.5, 0.5, 0.8, 1.25])
     text = model(often, size)
     text += f"cede {limit} * (layer(claim, {limit}, {retention}) / {limit})^{exponent} each claim\n"
     paid = mapped(size.law, payoffs.power(limit, retention, exponent))
-    return _annual(random, text, often, paid, limit, limit)
+    return annual(random, text, often, paid, limit, limit)
 
 
 def stepped_claim(random):
@@ -268,7 +268,7 @@ def stepped_claim(random):
         cede = f"{unit} * min(floor(claim / {width}), {steps})"
         payoff = payoffs.staircase(width, unit, steps)
     text = f"{model(often, size)}cede {cede} each claim\n"
-    return _annual(random, text, often, mapped(size.law, payoff), steps * unit, unit)
+    return annual(random, text, often, mapped(size.law, payoff), steps * unit, unit)
 
 
 def curved_year(random):

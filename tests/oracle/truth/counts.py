@@ -75,6 +75,35 @@ def binomial(trials, chance):
     )
 
 
+def logarithmic(chance):
+    return _count(
+        stats.logser.pmf(NUMBERS, chance), lambda z: np.log(1 - chance * z) / np.log(1 - chance)
+    )
+
+
+def zero_modified(count: Count, zero):
+    none = count.chances[0]
+    factor = (1 - zero) / (1 - none)
+    chances = np.append(zero, factor * count.chances[1:])
+    return Count(chances, lambda z: zero + factor * (count.generating(z) - none))
+
+
+def truncated(count: Count, above, below):
+    n = NUMBERS[: len(count.chances)]
+    chances = np.trim_zeros(count.chances * ((n > above) & (n <= below)), "b")
+    chances /= chances.sum()
+    return Count(chances, lambda z: np.polynomial.polynomial.polyval(z, chances))
+
+
+def compounded(outer: Count, inner: Count):
+    """A sum of so many counts, by Horner's rule on their chances."""
+    chances = np.zeros(1)
+    for chance in outer.chances[::-1]:
+        chances = np.convolve(chances, inner.chances)[: len(NUMBERS)]
+        chances[0] += chance
+    return _count(np.append(chances, 0), lambda z: outer.generating(inner.generating(z)))
+
+
 def largest(count: Count, claim: Law):
     """The law of the largest claim, which is 0 in a year with none: P[M <= x] = G(F(x))."""
     at_least = np.cumsum(count.chances[::-1])[::-1][1:]

@@ -64,3 +64,43 @@ def beta(mean, deviation, maximum):
         edges=maximum * np.unique(np.r_[0, half, 1 - half, 1]),
         rough=True,
     )
+
+
+def inverse_gaussian(mean, cv):
+    def survival(x):
+        root = np.sqrt(np.maximum(x, 1e-300) / mean)
+        image = 2 / cv**2 + special.log_ndtr(-(root + 1 / root) / cv)
+        return special.ndtr((1 / root - root) / cv) - np.exp(image)
+
+    reach = 2 + 150 * cv**2
+    return Law(smooth=survival, edges=np.append(0, mean * _edges(1 / reach, reach)), rough=True)
+
+
+def piecewise_pareto(thresholds, shapes):
+    last = pareto(shapes[-1], thresholds[-1])
+    pieces = list(zip(thresholds, thresholds[1:], shapes, strict=False))
+
+    def to_the_last(x):
+        return np.prod([(a / np.clip(x, a, b)) ** shape for a, b, shape in pieces], axis=0)
+
+    return Law(
+        smooth=lambda x: to_the_last(x) * last.smooth(x),
+        edges=np.unique(np.r_[*(np.geomspace(a, b, 20) for a, b, _ in pieces), last.edges]),
+        beyond=tuple(to_the_last(inf) * moment for moment in last.beyond),
+    )
+
+
+def truncated(law, above, below):
+    """Given that the amount exceeds `above` and is at most `below`."""
+    kept = (law.points > above) & (law.points <= below)
+    rest = law.smooth_at(below) if below < inf else 0.0
+    chance = law.smooth_at(above) - rest + law.masses[kept].sum()
+    edges = np.unique(np.clip(np.r_[law.edges, above], max(above, law.edges[0]), below))
+    return Law(
+        law.points[kept],
+        law.masses[kept] / chance,
+        lambda x: (law.smooth(np.clip(x, above, below)) - rest) / chance,
+        edges,
+        tuple(moment / chance if below == inf else 0.0 for moment in law.beyond),
+        rough=law.rough and above == 0,
+    )
