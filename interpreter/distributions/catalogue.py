@@ -14,11 +14,15 @@ from typing import Any
 class ParameterError(ValueError):
     """No law of the family has these parameters."""
 
-    def __init__(self, parameter: str, message: str, hint: str | None = None) -> None:
+    def __init__(
+        self, parameter: str, message: str, hint: str | None = None, allowed: Any = False
+    ) -> None:
         super().__init__(parameter, message, hint)
         self.parameter = parameter
         self.message = message
         self.hint = hint
+        self.allowed = allowed
+        """Where parameters are arrays, the draws that are not at fault."""
 
     def __str__(self) -> str:
         return self.message
@@ -127,7 +131,7 @@ class Family:
             elif holds:
                 continue
             message = f"`{blamed}` of {self.name} must {rule.must}, but {verb} {value:,.12g}"
-            raise ParameterError(blamed, message, rule.hint)
+            raise ParameterError(blamed, message, rule.hint, holds)
 
 
 def _positive(*names: str) -> tuple[Rule, ...]:

@@ -16,6 +16,8 @@ from .integer import nearly_whole
 from .truncated import between, exceeds
 
 _SIGN = np.int64(-(2**63))
+_AT_ONCE, _MOST_CUTS = 2048, 63
+"""So many points cost little more than one, so a few brackets are each cut in many places."""
 
 
 class Component(NamedTuple):
@@ -68,6 +70,7 @@ def stretch(components: Sequence[Component], x: Floats) -> Floats:
 
 def quantile(components: Sequence[Component], p: Floats) -> Floats:
     """The least x with P[X <= x] >= p."""
+    p = np.clip(p, 0, 1)  # The language lets a level pass an end by a rounding.
     live = [x for x in components if np.any(x.weight > 0)]
     live.sort(key=lambda x: (np.min(x.moved(x.law.low)), np.min(x.moved(x.law.high))))
     if all(np.all(a.moved(a.law.high) <= b.moved(b.law.low)) for a, b in pairwise(live)):
@@ -91,20 +94,25 @@ def _spliced_quantile(rising: Sequence[Component], p: Floats, q: Floats) -> Floa
 
 
 def _searched_quantile(components: Sequence[Component], p: Floats, q: Floats) -> Floats:
-    """By bisection between the least and the greatest of the components' own quantiles."""
+    """By a search between the least and the greatest of the components' own quantiles."""
 
     def reached(x: Floats) -> Any:
-        below, above = np.sum([each.weight * np.array(each.tails(x)) for each in components], 0)
+        tails = [each.weight * np.array(each.tails(x.ravel())) for each in components]
+        below, above = np.sum(tails, 0).reshape(2, *x.shape)
         return np.where(p <= q, with_rounding(below) >= p, above <= with_rounding(q))
 
     own = [(x.weight > 0, x.moved(x.law.quantile_between(p, q))) for x in components]
     least = reduce(np.minimum, (np.where(live, x, np.inf) for live, x in own))
     most = reduce(np.maximum, (np.where(live, x, -np.inf) for live, x in own))
     low, high = _in_order(least.view(np.int64)) - 1, _in_order(most.view(np.int64))
-    while (unsettled := low + 1 < high).any():
-        middle = np.where(unsettled, (low >> 1) + (high >> 1) + (low & high & 1), high)
-        holds = reached(_in_order(middle).view(np.float64)) | ~unsettled
-        low, high = np.where(holds, low, middle), np.where(holds, middle, high)
+    varies = any(x.law.varies or any(map(np.ndim, x[:-1])) for x in components)
+    cuts = np.arange(1, 2 if varies else max(_AT_ONCE // p.size, 2))[:_MOST_CUTS, None]
+    while (low + 1 < high).any():
+        step = np.maximum(high // (len(cuts) + 1) - low // (len(cuts) + 1), 1)
+        points = np.minimum(low + step * cuts, high)
+        holds = reached(_in_order(points).view(np.float64)) | (points == high)
+        high = np.where(holds, points, high).min(axis=0)
+        low = np.where(points < high, points, low).max(axis=0)
     found = np.where(q == 0, most, _in_order(high).view(np.float64))
     # The search stops where the allowance for rounding first takes in an atom, just short of it.
     for component in components:

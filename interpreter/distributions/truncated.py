@@ -31,12 +31,14 @@ def truncated(law: Law, lower: Any, upper: Any) -> Law:
     if isinstance(law, IntegerLaw):
         lower, upper = np.floor(nearly_whole(lower))[()], np.floor(nearly_whole(upper))[()]
     found = (_TruncatedCount if isinstance(law, IntegerLaw) else Truncated)(law, lower, upper)
-    if not np.all(found.chance >= LEAST_CHANCE):
+    if not np.all(allowed := found.chance >= LEAST_CHANCE):
         is_empty = found.low > found.high if law.is_discrete else found.low >= found.high
         if isinstance(law, Discrete) or np.any(is_empty):
-            raise ParameterError("above", "the distribution has no chance of lying in this range")
+            title = "the distribution has no chance of lying in this range"
+            raise ParameterError("above", title, None, allowed)
         hint = "If a parameter is random, keep it from its extremes with `min` or `max`."
-        raise RemoteRangeError("above", "the chance of this range is too small to work with", hint)
+        title = "the chance of this range is too small to work with"
+        raise RemoteRangeError("above", title, hint, allowed)
     if found.varies and isinstance(law, Discrete):
         return law
     if isinstance(law, Discrete):

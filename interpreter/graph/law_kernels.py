@@ -43,27 +43,19 @@ def run(kernel: Kernel, args: Sequence[Any]) -> Floats:
     for arg in args:
         usable &= ~np.isnan(arg)
     found = np.full(shape, np.nan)
-    if count := int(usable.sum()):
+    while count := int(usable.sum()):
         flat = [
             np.broadcast_to(x, shape)[usable] if np.size(x) > 1 else np.ravel(x)[0] for x in args
         ]
-        found[usable] = _halving(kernel, flat, count)
+        try:
+            components = _components(kernel, flat[kernel.size :])
+        except ParameterError as error:
+            usable[usable.copy()] = error.allowed  # The rest may lie in a branch not taken.
+            continue
+        points = (np.full(count, x) for x in flat[: kernel.size])
+        found[usable] = _ROUTINES[kernel.name](components, *points)
+        break
     return found
-
-
-def _halving(kernel: Kernel, args: Sequence[Any], count: int) -> Floats:
-    """Impossible parameters spoil only their own rows, which may lie in a branch not taken."""
-    try:
-        components = _components(kernel, args[kernel.size :])
-    except ParameterError:
-        rows = np.stack([np.broadcast_to(x, count) for x in args[kernel.size :]], axis=1)
-        if (rows == rows[0]).all():
-            return np.full(count, np.nan)
-        found, order = np.empty(count), np.lexsort(rows.T)
-        for half in np.array_split(order, 2):
-            found[half] = _halving(kernel, [x[half] if np.ndim(x) else x for x in args], len(half))
-        return found
-    return _ROUTINES[kernel.name](components, *(np.full(count, x) for x in args[: kernel.size]))
 
 
 def by_component(

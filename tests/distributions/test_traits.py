@@ -40,6 +40,12 @@ def test_support(family):
 
 
 @each_family
+def test_atoms(family):
+    mixed = (law.atoms()[0].size and not law.is_discrete for _, law in members(family))
+    assert any(mixed) == family.has_atom
+
+
+@each_family
 def test_tail(family):
     laws = [law for _, law in members(family)]
     assert any(law.tail_index < inf for law in laws) == (family.tail is Tail.POWER)

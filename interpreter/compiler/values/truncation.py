@@ -27,8 +27,14 @@ class Truncation(DistributionValue):
     """
 
     def __init__(
-        self, base: Located, above: Located | None, below: Located | None, origin: Origin
+        self,
+        base: Located,
+        above: Located | None,
+        below: Located | None,
+        origin: Origin,
+        where: str = "in this range",
     ) -> None:
+        self._where = where
         self._term, self._base, self._origin = base, as_severity(base), origin
         self._bounds = [yearly(term) for term in (above, below) if term]
         self._lower = sound(above.number().node) if above else -INFINITY
@@ -73,8 +79,8 @@ class Truncation(DistributionValue):
         chances = [within.chance(x) for x in branches]
         weights = [x.weight * chance for x, chance in zip(branches, chances, strict=True)]
         total = build.combine(Op.ADD, weights)
-        title = "the distribution has no chance of lying in this range"
-        hint = "The outcome must be able to lie above `above`, and at or below `below`."
+        title = f"the distribution has no chance of lying {self._where}"
+        hint = f"A chance below {_LEAST_TOTAL:.0e} counts as none. Are all the amounts in one unit?"
         possible = build.less(_LEAST_TOTAL, total)
         sound(self._origin.require(ONE, possible, title, hint=hint))
         # A lone draw checks its own range, and the engines have short cuts for a bare one.

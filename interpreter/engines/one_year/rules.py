@@ -155,8 +155,11 @@ class OneYearRules:
         units = typical(substitute_all(sources.totals, {-build.INFINITY: build.ZERO}))
         if len(dict(units)) < len(units):
             return None
-        driver = LargestClaim([self.sums.book(count_of(each), amount) for each, amount in units])
-        return _tabulated(roots, sources.discrete, sources.continuous, [driver])
+        books = [self.sums.book(count_of(each), amount) for each, amount in units]
+        if not any(book.count.mean for book in books):
+            outcome, chance = substitute_all(roots, {FIRST: build.ZERO})
+            return self.plan(outcome, chance, task.plans)
+        return _tabulated(roots, sources.discrete, sources.continuous, [LargestClaim(books)])
 
     def _convolution(self, task: _Task) -> Plan | None:
         """For what is more than one lattice, one list or one quadrature can take."""

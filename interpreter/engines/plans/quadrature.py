@@ -13,6 +13,7 @@ import numpy as np
 
 from ...diagnostics import CedantError
 from ...distributions.base import Law
+from ...graph import build
 from ...graph.arrays import Array
 from ...graph.node import Node, Op
 from ...graph.scalar import EQUALITY
@@ -34,6 +35,8 @@ _COST = 4_000
 _SAME_DEPTH = 1e-9
 _JUMP = 1e-6
 """Only a jump makes the panels as narrow as this."""
+_WIDEST_SLIVER = 0.1
+"""In depth. Sides that stay within rounding of each other for longer are simply equal."""
 _MARGIN = 3
 """The gap between the two rules is about the error of the rougher. At a jump the finer is little
 better, and both err the same way, so the gap is taken this many times."""
@@ -116,6 +119,7 @@ class Quadrature(Plan):
         error += np.abs(unseen).sum() + _ROUNDING * size
         if (panels[:, 2] - panels[:, 1]).min() < _JUMP:
             error += 4 * EQUALITY * size  # A comparison's allowance for rounding moves each jump.
+            error += self._in_slivers(panels, density)
         return Reading(np.array([value]), np.array([error]), np.array([size]))
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
@@ -254,7 +258,7 @@ class Quadrature(Plan):
     @cached_property
     def _first_panels(self) -> Array:
         panels = []
-        turns = self._switches()
+        turns = self._turns
         for side in (-1, 1):
             cuts = {*_FIRST_DEPTHS, *(side * turns[side * turns > 0])}
             if max(cuts) > _FIRST_DEPTHS[-1]:
@@ -264,12 +268,33 @@ class Quadrature(Plan):
             panels += [(side, a, b) for a, b in pairwise(sorted(cuts))]
         return np.array(panels)
 
-    def _switches(self) -> Array:
+    @cached_property
+    def _turns(self) -> Array:
         """The signed depths at which a comparison on this draw alone changes its answer.
 
         A narrow band between two of them could otherwise lie unseen between two nodes.
         """
-        nodes = [n for n in switching(self._roots, self._draw) if n.op is not Op.FLOOR]
+        return self._switches(
+            [n for n in switching(self._roots, self._draw) if n.op is not Op.FLOOR]
+        )
+
+    @cached_property
+    def _slivers(self) -> list[tuple[float, float]]:
+        """Where a test changes its answer, and how far its allowance for rounding has moved that.
+
+        It is far if the amount compared moves slowly with the draw.
+        """
+        tests = [n for n in switching(self._roots, self._draw) if n.op in (Op.LESS, Op.EQUAL)]
+        places = self._switches([build.less(test, 0.5) for test in tests]).tolist()
+        found = [(x, float(np.abs(self._turns - x).min(initial=np.inf))) for x in places]
+        return [(place, width) for place, width in found if width < _WIDEST_SLIVER]
+
+    def _in_slivers(self, panels: Array, density: Array) -> float:
+        depths = panels[:, :1] * _depths(panels)
+        near = ((density[np.abs(depths - x) <= 2 * width], width) for x, width in self._slivers)
+        return sum(2 * width * float(np.ptp(heights)) for heights, width in near if heights.size)
+
+    def _switches(self, nodes: Sequence[Node]) -> Array:
         half = np.geomspace(1e-3, _DEEPEST, 600)
         depths = np.r_[-half[::-1], 0, half]
         found = np.sort(switches(nodes, self._draw, depths, value_at=self._values).places[0])

@@ -55,10 +55,11 @@ def _splice(call: BuiltInCall) -> Value:
         raise at.origin.error("`at` needs one point fewer than there are distributions", label)
     ends = [None, *_rising(joins, "the points of `at`"), None]
     weights = probabilities_in(call["weights"], len(pieces), "weights", "distributions")
-    stretches = zip(pieces, pairwise(ends), strict=True)
-    return _mixed(
-        [Truncation(x, *within, call.origin) for x, within in stretches], weights, call.origin
-    )
+    parts = [
+        Truncation(piece, ends[k - 1], ends[k], call.origin, f"in stretch {k} of the splice")
+        for k, piece in enumerate(pieces, 1)
+    ]
+    return _mixed(parts, weights, call.origin)
 
 
 @built_in(
@@ -110,7 +111,7 @@ def zero_modified(count: Located, zero: Located, origin: Origin) -> Distribution
             "`zero_modified` needs a count", "this can give other values", hint
         )
     chance, none = sound(zero.share("the chance of 0")), NumberValue(ZERO)
-    positive = Truncation(count, zero.holding(none), None, origin)
+    positive = Truncation(count, zero.holding(none), None, origin, "above 0")
     found = _mixed([Constant(none), positive], [chance, 1 - chance], origin)
     found.whole = positive.whole
     return found
