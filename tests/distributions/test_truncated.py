@@ -43,7 +43,9 @@ AMOUNTS = [
 ]
 
 
-@pytest.mark.parametrize(("family", "parameters", "oracle", "ranges"), AMOUNTS, ids=[case[0] for case in AMOUNTS])
+@pytest.mark.parametrize(
+    ("family", "parameters", "oracle", "ranges"), AMOUNTS, ids=[case[0] for case in AMOUNTS]
+)
 def test_partial_moments_keep_their_digits(family, parameters, oracle, ranges):
     for above, below in ranges:
         law, whole = truncated(family, above, below, **parameters), integrals(oracle, above, below)
@@ -68,7 +70,9 @@ COUNTS = [
 ]
 
 
-@pytest.mark.parametrize(("family", "parameters", "oracle", "ranges"), COUNTS, ids=[case[0] for case in COUNTS])
+@pytest.mark.parametrize(
+    ("family", "parameters", "oracle", "ranges"), COUNTS, ids=[case[0] for case in COUNTS]
+)
 def test_counts(family, parameters, oracle, ranges):
     for above, below in ranges:
         law = truncated(family, above, below, **parameters)
