@@ -1,5 +1,7 @@
 """A simulation draws the total of many small claims at one go, only where that is the same."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
@@ -57,3 +59,15 @@ def test_where_the_claims_need_not_be_drawn(model, amount, is_one_draw):
     (report,) = cedant.loads(f"{model}\nreport r = SD[{amount}]").compiled.reports
     roots = AttritionalTotals(OneYearRules(Method.LATTICE))(report.value.node.args)
     assert (not nodes_of((Op.CLAIMS,), *roots)) == is_one_draw
+
+
+def test_the_largest_of_many_claims_is_one_draw():
+    """The largest of a Poisson number of exponential claims has Gumbel's law."""
+    priced = Priced("""
+        small ~ compound(poisson(5000), exponential(2))
+        a ~ exponential(1); b ~ exponential(1); c ~ exponential(1)
+    """)
+    figure = priced["P[max(small) + 1e-9 * a * b * c > 20]"]
+    assert figure.method == "simulation"
+    assert "fewer than usual" not in figure.reasons[0]
+    assert abs(figure.value + math.expm1(-5000 * math.exp(-10))) <= figure.error < 2e-3

@@ -1,6 +1,6 @@
-"""The total of many small claims as one draw, from a table of its lattice law.
+"""The total of many small claims, or the largest of them, as one draw.
 
-A simulation then spends nothing on those claims, and gives their total a Sobol point.
+A simulation then spends nothing on those claims, and gives that draw a Sobol point.
 """
 
 import math
@@ -9,16 +9,26 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...diagnostics import CedantError
+from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.arrays import Array
-from ...graph.node import CHANGING_BY_YEAR, RANDOM, Column, Key, Node, Op, events_of
-from ...graph.walk import nodes_of, substitute_all, walk
+from ...graph.node import (
+    CHANGING_BY_YEAR,
+    OVER_CLAIMS,
+    RANDOM,
+    Column,
+    Kernel,
+    Key,
+    Node,
+    Op,
+    events_of,
+)
+from ...graph.walk import is_random, nodes_of, substitute_all, walk
 from ..budget import Budget, OverBudgetError, within
 from ..lattice.atoms import chance_of_none
 from ..lattice.sums import FIRST, Sum
 from ..lattice.typical import count_of, uniform_draw
-from ..laws import tabulated_law
+from ..laws import fixed_law, tabulated_law
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..question import DeclinedError
@@ -31,22 +41,27 @@ _LEVELS, _CELLS = range(2, 9), 8192
 _AGREEMENT, _MOMENTS = 4e-6, 1e-5
 """In any chance, between two lattices; and in the mean and SD, as a share of the exact SD."""
 _MOST_WORK = 3e8
+_BELOW_ONE = 1 - 2.0**-53
 
 
 class AttritionalTotals:
     def __init__(self, one_year: OneYearRules) -> None:
         self._one_year = one_year
-        self._as_a_draw = lru_cache(maxsize=64)(self._tabulated)
+        self._as_a_draw = lru_cache(maxsize=64)(self._drawn)
 
     def __call__(self, roots: Sequence[Node]) -> list[Node]:
-        """The same amounts in law, where they read a class through one total and no other way."""
-        totals = nodes_of((Op.TOTAL,), *roots)
+        """The same amounts in law, where they read a class only through one sum or maximum."""
+        totals = nodes_of(OVER_CLAIMS, *roots)
         if not (totals := [total for total in totals if _has_many_claims(total.args[0])]):
             return list(roots)
         draws = {t: self._as_a_draw(t) for t in totals if _stands_alone(t, roots)}
         return substitute_all(roots, {total: draw for total, draw in draws.items() if draw})
 
+    def _drawn(self, total: Node) -> Node | None:
+        return self._tabulated(total) if total.op is Op.TOTAL else _largest(total)
+
     def _tabulated(self, total: Node) -> Node | None:
+        """From a table of its lattice law."""
         try:
             with within(Budget(_MOST_WORK, 0)):
                 (amount,), sums = self._one_year.sums.of([total], [total])
@@ -61,6 +76,23 @@ class AttritionalTotals:
         place = uniform_draw(f"total of {name}/within its cell", year)
         low, width = (build.lookup(cell, Column(x.tolist())) for x in (edges[:-1], np.diff(edges)))
         return substitute_all([amount], {FIRST: low + width * place})[0]
+
+
+def _largest(largest: Node) -> Node | None:
+    """The largest of n claims is their quantile at the level U^(1 / n), for a uniform U."""
+    claims, size = largest.args
+    if size.op is not Op.DRAW or is_random(law := size.args[0]):
+        return None
+    if fixed_law(law).tail_index < math.inf:
+        return None
+    count, (name, year) = claims.args[0], claims.key
+    root = build.make(
+        Op.POWER, uniform_draw(f"largest of {name}", year), build.ONE / build.maximum(count, 1)
+    )
+    routine = Kernel("quantile", 1, Diagnostic(f"`{name}` has no largest claim"), (law.law_spec,))
+    unchanged = map(build.constant, (1, 1, 0, math.inf))  # its weight, scale, shift and cap
+    (amount,) = build.kernel(routine, [build.minimum(root, _BELOW_ONE), *unchanged, *law.args])
+    return build.choose(build.equal(count, 0), -build.INFINITY, amount)
 
 
 def _has_many_claims(claims: Node) -> bool:
