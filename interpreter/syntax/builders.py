@@ -71,10 +71,13 @@ def _name(span: Span) -> tree.Name:
     return tree.Name(span, unicodedata.normalize("NFC", span.text))
 
 
-def _warn_if(span: Span, condition: tree.Expression, message: tree.Text) -> tree.WarnIf:
-    found = tree.PLACEHOLDER.finditer(span.source.text, message.span.start, message.span.end)
-    shown = tuple(_name(Span(span.source, *each.span(1))) for each in found)
-    return tree.WarnIf(span, condition, message.value, shown)
+def _with_message(node: Builder) -> Builder:
+    def build(span: Span, condition: tree.Expression, message: tree.Text) -> Any:
+        found = tree.PLACEHOLDER.finditer(span.source.text, message.span.start, message.span.end)
+        shown = tuple(_name(Span(span.source, *each.span(1))) for each in found)
+        return node(span, condition, message.value, shown)
+
+    return build
 
 
 def _warn_of(span: Span, check: tree.Expression) -> tree.WarnOf:
@@ -132,8 +135,8 @@ _BUILDERS: dict[str, Builder] = {
     ),
     "carry": lambda span, credit, *rest: tree.Carry(span, bool(credit), *rest),
     "draw": lambda span, name, value, once: tree.Draw(span, name, value, bool(once)),
-    "require": lambda span, condition, message: tree.Require(span, condition, message.value),
-    "warn_if": _warn_if,
+    "require": _with_message(tree.Require),
+    "warn_if": _with_message(tree.WarnIf),
     "warn_of": _warn_of,
     "short_function": lambda span, name, parameters, result: tree.Function(
         span, name, parameters, (), result

@@ -349,6 +349,7 @@ class Require(Statement):
 
     condition: Expression
     message: str
+    shown: tuple[Name, ...]
 
 
 class Warn(Statement):

@@ -53,6 +53,8 @@ class ContractLedger:
         """
         self.annual_term: Origin | None = None
         """The first clause that changed `ceded_loss` other than claim by claim."""
+        self.loss_on_claims: Node | None = None
+        """What is ceded claim by claim, as if there were no term on the year."""
         self.expenses: dict[str, Origin] = {}
         """The fields that are shared pro rata."""
         self.touched: dict[str, Origin] = {}
@@ -198,11 +200,13 @@ class ContractLedger:
         self.add("ceded_loss", total, origin)
         self.paid = tuple(a + b for a, b in zip(before, amounts, strict=True))
         self.annual_term = annual_term
+        self.loss_on_claims = (self.loss_on_claims or ZERO) + total
 
     def pay_on_claims(self, amounts: Sequence[Node], terms: list[Node], origin: Origin) -> None:
         """Lowers what is paid on each claim, above any term on the year."""
         self.reduce_loss(streams.with_amounts(self.stream, amounts).total, terms, origin)
         self.paid, self.annual_term = tuple(amounts), None
+        self.loss_on_claims = self["ceded_loss"]
 
     def rely_on(self, accounts: list[str], what: str, origin: Origin) -> None:
         self.relied_on |= dict.fromkeys(accounts, (what, origin))

@@ -16,11 +16,12 @@ from ..names.declarations import Declaration, Role
 from ..values.arithmetic import map_nodes
 from ..values.distributions import DistributionValue, Occasion, Outcome
 from ..values.located import Located, required
+from ..values.records import NamedValues
 from ..values.values import ListValue, NumberValue, Opaque, Value
 from .built_ins import BUILT_INS, BuiltIn
 from .built_ins.registry import Defined
 from .statistics import StatisticName
-from .warn import warn
+from .warn import failure_message, warn
 
 
 class UserFunction(Defined):
@@ -118,12 +119,12 @@ def _result(function: tree.Function, scope: Scope) -> Value:
 def requirement(statement: tree.Require, scope: Scope) -> tuple[Node, Diagnostic]:
     """The condition, and what to say where it fails."""
     term = scope.term(statement.condition)
-    otherwise = term.origin.diagnostic(statement.message, "this does not hold")
+    condition = _all_of(term)
+    message = statement.message if condition is ONE else failure_message(statement, term, scope)
+    otherwise = term.origin.diagnostic(message, "this does not hold")
     if scope.call is not None and term.origin.caller is None:
         otherwise = replace(otherwise, notes=(Note(scope.call, "in this call"),))
-    if isinstance(term.value, ListValue):
-        return _all_of(term), otherwise
-    return term.truth(), otherwise
+    return condition, otherwise
 
 
 def _all_of(term: Located) -> Node:
@@ -137,6 +138,8 @@ def _all_of(term: Located) -> Node:
 
 def guarded(value: Value, requirements: list[tuple[Node, Diagnostic]]) -> Value:
     """The value, refused wherever a requirement fails."""
+    if isinstance(value, NamedValues) and any(holds is not ONE for holds, _ in requirements):
+        return value.changed(partial(guarded, requirements=requirements))
     guard = partial(required, requirements=[x for x in requirements if x[0] is not ONE])
     if isinstance(value, DistributionValue) and any(holds is not ONE for holds, _ in requirements):
         return _Guarded(value, guard)

@@ -11,7 +11,7 @@ from ..context.scope import Scope
 from ..values.located import Located, Origin
 from ..values.values import Kind, NumberValue
 
-_CALENDAR_YEARS = range(1900, 2201)
+CALENDAR_YEARS = range(1900, 2201)
 _LARGEST_SHAPE = 1000
 """A shape of this size, given without its name, is more likely the scale."""
 
@@ -43,7 +43,7 @@ def warn_of_calendar_year(one: Located, other: Located, scope: Scope) -> None:
 
 def warn_if_calendar_year(date: Located, scope: Scope) -> None:
     number = date.value.node.constant if isinstance(date.value, NumberValue) else None
-    if number in _CALENDAR_YEARS:
+    if number in CALENDAR_YEARS:
         title, label = "years are counted 1, 2, 3 ...", "this is no calendar year"
         hint = "For calendar years, define `calendar_year = first_year + year - 1`, and use that."
         scope.session.warn(date.origin.warning(title, label, hint))

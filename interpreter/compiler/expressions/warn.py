@@ -1,8 +1,11 @@
-"""`warn`. It is decided while the program compiles, and adds nothing to any figure's graph."""
+"""`warn`, and the values shown in its message or that of a `require`.
+
+A `warn` is decided while the program compiles, and adds nothing to any figure's graph.
+"""
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -17,6 +20,7 @@ from ...syntax import tree
 from ..context.scope import Scope
 from ..values.located import Located
 from ..values.values import Kind, ListValue, NumberValue, describe, text_of
+from .misreadings import CALENDAR_YEARS
 
 _LAST_YEAR_TRIED = 100
 _ITEMS_SHOWN = 5
@@ -52,8 +56,7 @@ def _carry_out(statement: tree.Warn, scope: Scope) -> None:
     truths = [build.both(there, item.truth()) for item, there in _items(term)]
     if case := _first_case(truths):
         wording = re.sub(r"`(\w+)`", partial(_as_passed, scope), statement.message)
-        values = {name.span.text: _shown(scope.term(name), case) for name in statement.shown}
-        title = tree.PLACEHOLDER.sub(lambda found: values[found[1]], wording)
+        title = _filled(wording, statement.shown, case, scope)
         place, written = call or statement.condition.span, statement.condition.span
         notes = (Note(written, "this holds"),) if call and is_own else ()
         label = "in this call" if call else "this holds"
@@ -65,6 +68,20 @@ def _carry_out(statement: tree.Warn, scope: Scope) -> None:
             "`warn` is for terms. For outcomes, write `require`, a test, or a report of `P[...]`."
         )
         scope.session.warn(term.origin.warning(title, label, hint))
+
+
+def failure_message(statement: tree.Require, condition: Located, scope: Scope) -> str:
+    """Braces around anything but a name that is in view stay as they are."""
+    shown = [name for name in statement.shown if name in scope.names.meaning]
+    if not shown:
+        return statement.message
+    failures = [build.both(there, build.negation(x.truth())) for x, there in _items(condition)]
+    return _filled(statement.message, shown, _first_case(failures) or _Case(0, 0, 1), scope)
+
+
+def _filled(message: str, shown: Iterable[tree.Name], case: _Case, scope: Scope) -> str:
+    values = {name.span.text: _shown(scope.term(name), case) for name in shown}
+    return tree.PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), message)
 
 
 def _items(term: Located, there: Node = ONE) -> Iterator[tuple[Located, Node]]:
@@ -108,7 +125,7 @@ def _as_passed(scope: Scope, quoted: re.Match[str]) -> str:
 def _shown(term: Located, case: _Case) -> str:
     """Of a list that is as long as the condition, only the item for which that holds."""
     items = [item for item, _ in _items(term)]
-    if len(items) == case.items:
+    if items and len(items) == case.items:
         return _number(items[case.item], case.year)
     first = [_number(item, case.year) for item in items[:_ITEMS_SHOWN]]
     text = ", ".join(first + ["..."] * (len(items) > _ITEMS_SHOWN))
@@ -126,4 +143,6 @@ def _number(term: Located, year: int) -> str:
         return "true" if size else "false"
     if math.isinf(size):
         return "unlimited" if size > 0 else "-unlimited"
+    if value.kind is Kind.PLAIN and CALENDAR_YEARS.start <= size < CALENDAR_YEARS.stop:
+        return f"{size:.7g}"
     return f"{100 * size:,.10g}%" if value.kind is Kind.RATIO else f"{size:,.12g}"

@@ -80,6 +80,10 @@ class References:
                     title = f"`{node.carried.name}` cannot be both the item and what is carried"
                     self.errors.append(Diagnostic(title, node.carried.span, hint="Rename one."))
                 self.resolve(node.element, view.within(Level(own, {})))
+            case tree.Require():
+                self.resolve(node.condition, view)
+                known = {name for level in view.levels for name in level.visible}
+                self.all([name for name in node.shown if name.name in known], view)
             case tree.With() | tree.Given() | tree.Find() | tree.Change():
                 self._changed.append((node.name, view))
                 self.all([child for child in node.children() if child is not node.name], view)

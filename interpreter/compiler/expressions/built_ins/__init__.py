@@ -1,6 +1,7 @@
 """The built-in functions. To add one, write it under `@built_in` in a module imported here."""
 
 from . import (
+    contracts,
     distributions,
     events,
     files,
@@ -11,6 +12,7 @@ from . import (
     optional,
     prices,
     quantiles,
+    records,
     schedules,
     truncation,
     years,
@@ -22,6 +24,7 @@ __all__ = [
     "BuiltIn",
     "BuiltInCall",
     "built_in",
+    "contracts",
     "distributions",
     "events",
     "files",
@@ -32,6 +35,7 @@ __all__ = [
     "optional",
     "prices",
     "quantiles",
+    "records",
     "schedules",
     "truncation",
     "years",

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from itertools import accumulate
 from operator import add
+from typing import cast
 
 from ....graph import build
 from ....graph.build import INFINITY, ONE, ZERO, choose
@@ -207,16 +208,26 @@ def _stream(call: BuiltInCall) -> Value:
     return stated(term, written.text if written.text.isidentifier() else str(written.start))
 
 
-@built_in("claim(amount, field = ...)", "One claim with its fields, such as `time` or `alae`.")
+@built_in(
+    "claim(amount, field = ...)",
+    "One claim with its fields, such as `time` or `alae`. Lists give a list of claims.",
+)
 def _claim(call: BuiltInCall) -> Value:
-    amount = call["amount"]
+    amount, fields = call["amount"], claim_fields(call)
     if isinstance(amount.value, DistributionValue):
-        return Described(amount.value, claim_fields(call), call.origin)
-    facts = dict(amount.value.facts) if isinstance(amount.value, Claim) else {}
-    for name, term in claim_fields(call).items():
-        facts[name] = claim_time(term) if name == "time" else term.scalar()
-        term.holding(facts[name]).raise_fault()
-    return Claim(NumberValue(amount.amount("a claim"), Kind.AMOUNT), facts)
+        return Described(amount.value, fields, call.origin)
+
+    def one(size: Located, *terms: Located) -> Claim:
+        facts = dict(size.value.facts) if isinstance(size.value, Claim) else {}
+        for name, term in zip(fields, terms, strict=True):
+            facts[name] = claim_time(term) if name == "time" else term.scalar()
+            term.holding(facts[name]).raise_fault()
+        return Claim(NumberValue(size.amount("a claim"), Kind.AMOUNT), facts)
+
+    if not isinstance(amount.value, ListValue):
+        return one(amount, *fields.values())
+    claims = cast(ListValue, each_item(one, call.origin, amount, *fields.values()))
+    return claims._replace(added_at=None)  # Here `t.paid + t.reserve` has only one reading.
 
 
 def claim_fields(call: BuiltInCall) -> dict[str, Located]:

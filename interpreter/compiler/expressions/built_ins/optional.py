@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from ....graph import build
 from ....graph.build import ONE, ZERO
 from ....graph.node import Node
+from ....graph.walk import is_random
 from ...values.arithmetic import each_item
 from ...values.located import Located
-from ...values.values import NONE, Kind, ListValue, NumberValue, Value
+from ...values.values import NONE, Kind, ListValue, NumberValue, Value, nodes_of
 from ..sequences import listed
 from .registry import BuiltInCall, built_in
 
@@ -26,6 +27,11 @@ def _is_ratio(call: BuiltInCall) -> Value:
         return NumberValue(ONE if term.scalar().kind is Kind.RATIO else ZERO, Kind.TRUTH)
 
     return each_item(is_ratio, call.origin, call["x"])
+
+
+@built_in("is_random(x)", "Whether x rests on a draw: for use in `require`.")
+def _is_random(call: BuiltInCall) -> Value:
+    return NumberValue(ONE if is_random(*nodes_of(call["x"].value)) else ZERO, Kind.TRUTH)
 
 
 @built_in("flatten(xs)", "One list of the items of nested lists. One value becomes a list of one.")

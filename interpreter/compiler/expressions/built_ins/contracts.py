@@ -1,0 +1,41 @@
+"""Functions of a contract or a programme."""
+
+from ....graph import build
+from ....graph.node import Node, Op
+from ...context.inlining import Block
+from ...contracts.ledger import ContractLedger
+from ...values.located import Origin
+from ...values.values import Kind, NumberValue, Value
+from .registry import BuiltInCall, built_in
+
+
+@built_in(
+    "before_annual_terms(contract)",
+    "What a contract or programme pays claim by claim or event by event, as placed: its "
+    "`ceded_loss` with no aggregate deductible, annual limit or corridor.",
+)
+def _before_annual_terms(call: BuiltInCall) -> Value:
+    losses = [_loss(ledger, call.origin) for ledger in _ledgers(call)]
+    return NumberValue(build.combine(Op.ADD, losses), Kind.AMOUNT)
+
+
+def _ledgers(call: BuiltInCall) -> list[ContractLedger]:
+    # A programme's members are compiled by the evaluator, which needs the built-in functions.
+    from ...contracts.programme import ProgrammeName, ledger_of
+
+    term, scope = call["contract"], call.scope
+    if isinstance(term.value, ProgrammeName):
+        return [cover.ledger for cover in ledger_of(term.value.declaration, scope).of_claims]
+    if not isinstance(term.value, Block) or term.value.apply is not None:
+        hint = "Put the clauses in `contract Name { ... }`, and give that name."
+        raise term.mismatch("a contract or a programme", hint)
+    layout = term.value.layout
+    return [scope.session.ledger(layout, scope.world, layout.end)]
+
+
+def _loss(ledger: ContractLedger, origin: Origin) -> Node:
+    if ledger.loss_on_claims is None:
+        title = f"`{ledger.subject.layout.contract.name}` has only terms on the year"
+        hint = "What it pays rests on all the year's claims together. Use its `ceded_loss`."
+        return origin.fault(title, "it cedes nothing claim by claim", hint)
+    return ledger.guard(ledger.placed * ledger.loss_on_claims)
