@@ -37,6 +37,8 @@ class Compilation:
         self.data: dict[Hashable, DataSource] = {}
         self.fits: dict[tuple[World, tree.Call], Value] = {}
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
+        self.checks_passed: set[Hashable] = set()
+        self.warnings_given = 0
         self._layouts = {names.own: self.own}
         self._under_way: dict[tuple[World, Hashable], Declaration] = {}
         self._open: list[tuple[State, Callable[[], Node]]] = []
@@ -144,6 +146,7 @@ class Compilation:
             self._steps = steps
 
     def warn(self, warning: Diagnostic, kind: str = "") -> None:
+        self.warnings_given += 1
         self.warnings.setdefault((kind or warning.title, warning.span), warning)
 
 

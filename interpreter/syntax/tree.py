@@ -370,7 +370,7 @@ class WarnIf(Warn):
 class WarnOf(Warn):
     """`warn of check(x)`."""
 
-    check: Expression
+    check: Call
 
 
 Member: TypeAlias = Definition | Draw | Require | Warn | Clause

@@ -49,6 +49,8 @@ def said(text):
         ("apply fee(claims / premium)", "this `warn` cannot be decided", "rate > 50%"),
         ("apply fee(E[claims] / premium)", "this `warn` cannot be decided", None),
         ("apply fee(5% * 1.01^year)", "this `warn` cannot be decided", None),
+        ("apply fee(previous(claims, 1) / premium)", "this `warn` cannot be decided", None),
+        ("apply fee(previous(claims, 90) / premium)", "a fee of 90% is high", None),
         ("cede 0 xs 1 in aggregate", "this layer pays nothing", "0"),
         ("limit = 0; charge layer(claims, limit, 1)", "this layer pays nothing", "limit"),
     ],

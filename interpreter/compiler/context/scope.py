@@ -30,6 +30,10 @@ class Session(Protocol):
     states: dict[Hashable, State]
     data: dict[Hashable, DataSource]
     fits: dict[tuple[World, tree.Call], Value]
+    checks_passed: set[Hashable]
+    """Each `warn of` in the library that had nothing to say, with its arguments."""
+    warnings_given: int
+    """With repeats."""
 
     def finished(self, work: Callable[[], T]) -> T:
         """For work begun from outside the compiler: does it, then closes its states."""

@@ -64,6 +64,7 @@ class Worlds:
 
 def identity(value: Value) -> Hashable:
     """Equal for equal values."""
+    """Equal for equal values."""
     match value:
         case ListValue():
             return tuple(map(identity, value.items)), value.present

@@ -18,6 +18,7 @@ from ...graph.node import FAULTS, Node, Op
 from ...graph.walk import is_figure, nodes_of, substitute
 from ...syntax import tree
 from ..context.scope import Scope
+from ..context.world import identity
 from ..values.located import Located
 from ..values.values import Kind, ListValue, NumberValue, describe, text_of
 from .misreadings import CALENDAR_YEARS
@@ -41,7 +42,22 @@ def warn(statement: tree.Warn, scope: Scope) -> None:
     # The library's warnings never stop a program. An argument of the wrong sort is left to the
     # calculation, which says what it needs.
     with suppress(CedantError), scope.session.uncounted():
+        if isinstance(statement, tree.WarnOf):
+            _unless_passed_before(statement, scope)
+        else:
+            _carry_out(statement, scope)
+
+
+def _unless_passed_before(statement: tree.WarnOf, scope: Scope) -> None:
+    """The library's checks rest on their arguments alone, and mostly meet the same ones again."""
+    session, arguments = scope.session, statement.check.arguments
+    values = [(a.name and a.name.name, identity(scope.value(a.value))) for a in arguments]
+    key = (statement.check.function.span.text, *values)
+    if key not in session.checks_passed:
+        given = session.warnings_given
         _carry_out(statement, scope)
+        if session.warnings_given == given:
+            session.checks_passed.add(key)
 
 
 def _carry_out(statement: tree.Warn, scope: Scope) -> None:
@@ -94,7 +110,16 @@ def _items(term: Located, there: Node = ONE) -> Iterator[tuple[Located, Node]]:
 
 
 def _in_year(node: Node, year: int) -> Node:
-    return substitute(node, {YEAR: build.constant(year)}, is_figure, past_years=False)
+    """The value in that year, as far as it folds. Nothing is carried into year 1."""
+    if node.op is Op.CONSTANT:
+        return node
+    carried = nodes_of((Op.CARRIED,), node, stop=_is_dated, past_years=False) if year == 1 else []
+    known = dict.fromkeys(carried, ZERO) | {YEAR: build.constant(year)}
+    return substitute(node, known, _is_dated, past_years=False)
+
+
+def _is_dated(node: Node) -> bool:
+    return is_figure(node) or node.op is Op.IN_YEAR
 
 
 def _years(truth: Node) -> range:
@@ -114,6 +139,8 @@ def _is_settled(truth: Node) -> bool:
     if nodes_of((*FAULTS, Op.PARAMETER), truth, past_years=False):
         return True
     last = last_named_year(truth)
+    if last == 0 and nodes_of((Op.CARRIED,), truth, past_years=False):
+        return False
     is_tried = last is not None and last < _LAST_YEAR_TRIED
     return is_tried and all(_in_year(truth, year) is ZERO for year in _years(truth))
 
