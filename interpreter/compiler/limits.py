@@ -14,6 +14,8 @@ STREAM_PARTS = 200
 """The models or stated lists merged into one stream."""
 LAW_PARTS = 20_000
 """The distributions inside one, with every mixture and field written out."""
+JOINED_BOOKS = 100
+"""Under one copula."""
 YEARS_KEPT = 1_000
 """The length of a `history`."""
 YEARS_CARRIED = 100

@@ -71,11 +71,20 @@ def stretch(components: Sequence[Component], x: Floats) -> Floats:
 def quantile(components: Sequence[Component], p: Floats) -> Floats:
     """The least x with P[X <= x] >= p."""
     p = np.clip(p, 0, 1)  # The language lets a level pass an end by a rounding.
+    return _quantile(components, p, 1 - p)
+
+
+def upper_quantile(components: Sequence[Component], q: Floats) -> Floats:
+    """The least x with P[X > x] <= q."""
+    return _quantile(components, 1 - q, q)
+
+
+def _quantile(components: Sequence[Component], p: Floats, q: Floats) -> Floats:
     live = [x for x in components if np.any(x.weight > 0)]
     live.sort(key=lambda x: (np.min(x.moved(x.law.low)), np.min(x.moved(x.law.high))))
     if all(np.all(a.moved(a.law.high) <= b.moved(b.law.low)) for a, b in pairwise(live)):
-        return _spliced_quantile(live, p, 1 - p)
-    return _searched_quantile(live, p, 1 - p)
+        return _spliced_quantile(live, p, q)
+    return _searched_quantile(live, p, q)
 
 
 def _spliced_quantile(rising: Sequence[Component], p: Floats, q: Floats) -> Floats:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..diagnostics import CedantError, Diagnostic
-from ..graph.arrays import Array
+from ..graph.arrays import Array, close
 from ..graph.build import CHANCE
 from ..graph.evaluate import Year
 from ..graph.node import Node
@@ -45,6 +45,15 @@ class Distortion:
     def mean(self, values: Array, beyond: Array) -> float:
         """For rising values, and the chance of exceeding each."""
         return float(values[0] + np.diff(values) @ self(beyond[:-1]))
+
+
+def tie_groups(totals: Array) -> Array:
+    """Each total's place among the distinct ones, from 0 for the largest."""
+    order = np.argsort(totals)[::-1]
+    falling, groups = totals[order], np.empty(len(totals), dtype=np.intp)
+    with np.errstate(invalid="ignore"):
+        groups[order] = np.cumsum(np.append(False, ~close(falling[1:], falling[:-1])))
+    return groups
 
 
 def power_tail(near: tuple[float, float], far: tuple[float, float]) -> float:

@@ -1,6 +1,7 @@
 """The distribution that a LAW node stands for."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from ..diagnostics import CedantError, Diagnostic
@@ -10,8 +11,11 @@ from ..graph.arrays import Array
 from ..graph.build import make
 from ..graph.evaluate import Year
 from ..graph.law_kernels import law_from
-from ..graph.node import Column, LawSpec, Node, Op
+from ..graph.node import Column, Joining, LawSpec, Node, Op
 from .question import DeclinedError
+
+if TYPE_CHECKING:
+    from ..distributions.copulas import Copula
 
 _FIXED: WeakKeyDictionary[Node, Law] = WeakKeyDictionary()
 
@@ -27,6 +31,17 @@ def fixed_law(node: Node) -> Law:
         span = node.law_spec.span
         _FIXED[node] = law(node.law_spec, [float(year.checked(arg, span)[0]) for arg in node.args])
     return _FIXED[node]
+
+
+def copula_of(joining: Joining, parameters: Sequence[float]) -> "Copula":
+    """That of a JOIN whose parameters have these values."""
+    from ..distributions.copulas import copula
+
+    family, size, survival, span, _ = joining
+    try:
+        return copula(family, size, survival, *parameters)
+    except ParameterError as error:
+        raise CedantError(Diagnostic(error.message, span, hint=error.hint or "")) from None
 
 
 def tabulated_law(values: Sequence[float], chances: Sequence[float]) -> Node:

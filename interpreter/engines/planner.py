@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from ..diagnostics import CedantError, Diagnostic
 from ..graph import build
+from ..graph.joins import without_idle_joins
 from ..graph.linear import LinearForm, linear_form
 from ..graph.measures import Measure
 from ..graph.node import Node, Op
@@ -267,7 +268,7 @@ class Planner:
             yield partial(self._measured, *way, beside)
 
     def _ways(self, question: Question) -> Iterator[tuple[Question, _Planning]]:
-        question = replace(question, args=tuple(standardised(question.args)))
+        question = replace(question, args=tuple(standardised(without_idle_joins(question.args))))
         year, forced = question.year, self._settings.method
         carries = year != 1 and bool(states_of(*question.args))
         if year and not carries:

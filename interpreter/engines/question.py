@@ -13,7 +13,7 @@ class Question:
 
     measure: Measure
     args: tuple[Node, ...]
-    """The amount; then a conditional mean's condition, a covariance's other, or a distortion."""
+    """The amount; then its condition, other amount or total, if it has one; then any distortion."""
     level: float
     """The probability of a VaR or TVaR."""
     year: int | None

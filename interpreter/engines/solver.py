@@ -108,7 +108,7 @@ class Solver:
         self, amount: Node, year: int | None, span: Span, accuracy: float | None = None
     ) -> tuple["Curve", BoundedFigure]:
         """The amount's distribution, and what backs the figures in it, as `filled` gives it."""
-        if amount.op is Op.STEADY and is_random(*amount.args):
+        if _is_steady_amount(amount):
             amount, year = amount.args[0], None
         roots, horizon = along_one_path([amount], year, is_known)
         roots, inner = self.filled(roots, horizon, span)
@@ -197,14 +197,14 @@ class Solver:
         span: Span | None,
         trials: int | None = None,
     ) -> BoundedFigure:
-        if args[0].op is Op.STEADY and is_random(*args[0].args):
-            args, year = [args[0].args[0], *args[1:]], None
+        if _is_steady_amount(args[0]):
+            args, year = [x.args[0] if _is_steady_amount(x) else x for x in args], None
         tail = Takes.LEVEL in measure.shape.takes
-        level = self._figure(args[1], year, span).value if tail else 0.0
+        level = self._figure(args[-1], year, span).value if tail else 0.0
         if tail and not 0 < level < 1:
             hint = "Write the level as a percentage, such as 99.5%."
             raise CedantError(Diagnostic("A level lies between 0% and 100%", span, hint=hint))
-        roots, horizon = along_one_path(args[:1] if tail else args, year, is_known)
+        roots, horizon = along_one_path(args[:-1] if tail else args, year, is_known)
         inner = self._for_terms.inner_figures(roots, horizon, span)
 
         def answer(moved: Group | None = None, direction: int = 0) -> BoundedFigure:
@@ -247,6 +247,10 @@ class Solver:
             return inner.backing(BoundedFigure(float(values[0])))
         moves = np.fmax(np.abs(values[1:] - values[0]), 0).reshape(-1, 2)
         return inner.backing(BoundedFigure(float(values[0]), float(moves.max(axis=1).sum())))
+
+
+def _is_steady_amount(node: Node) -> bool:
+    return node.op is Op.STEADY and is_random(*node.args)
 
 
 @contextmanager

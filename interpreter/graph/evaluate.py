@@ -22,7 +22,7 @@ _ALONG_CLAIMS = OVER_CLAIMS | AMONG_CLAIMS
 
 class Sampler(Protocol):
     def __call__(self, node: Node, year: "Year", /) -> Array:
-        """The outcomes of a DRAW or TIME node: one for each path, or for each of its claims."""
+        """The outcomes of a random node: one for each path, or for each of its claims."""
 
 
 class Year:
@@ -101,11 +101,11 @@ class Year:
                 return np.asarray(node.number)
             case Op.YEAR:
                 return np.asarray(float(self.number))
-            case Op.CARRIED | Op.LAW:
+            case Op.CARRIED | Op.LAW | Op.ALONE:
                 return np.asarray(0.0)
             case Op.FAULT | Op.MISSING:
                 return np.asarray(np.nan)
-            case Op.DRAW | Op.TIME:
+            case Op.DRAW | Op.TIME | Op.JOIN | Op.JOINED:
                 assert self._sampler is not None, "a draw needs a sampler or a given outcome"
                 return self._sampler(node, self)
             case Op.CLAIMS:

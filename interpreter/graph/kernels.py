@@ -2,12 +2,14 @@
 gives a row of results, which is NaN where there is no answer."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import law_kernels
+from .joins import COPULAS, JOINED_FIELD
 from .node import Kernel
 
 _Array = NDArray[Any]
@@ -101,10 +103,30 @@ def _minimize_quadratic(rows: _Array, size: int) -> _Array:
     return found
 
 
+def _partner(family: str, rows: _Array, size: int) -> _Array:
+    """Under a copula, the second level. A row has the first, a uniform, and the parameters."""
+    from ..distributions.copulas import copula
+
+    flat = rows.reshape(-1, rows.shape[-1])
+    found, left = np.full(len(flat), np.nan), ~np.isnan(flat).any(axis=1)
+    while left.any():
+        survival, *parameters = given = flat[left.argmax(), 2:].tolist()
+        own = left & (flat[:, 2:] == given).all(axis=1)
+        found[own] = copula(family, 2, bool(survival), *parameters).partner(*flat[own, :2].T)
+        left &= ~own
+    return found.reshape(*rows.shape[:-1], 1)
+
+
+def _first(rows: _Array, size: int) -> _Array:
+    return rows[..., :1]
+
+
 _ROUTINES: dict[str, Callable[[_Array, int], _Array]] = {
     "normal_cdf": _normal_cdf,
     "normal_quantile": _normal_quantile,
     "solve": _solve,
     "eigenvalues": _eigenvalues,
     "minimize_quadratic": _minimize_quadratic,
+    JOINED_FIELD: _first,
+    **{family: partial(_partner, family) for family in COPULAS},
 }

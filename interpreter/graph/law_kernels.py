@@ -22,6 +22,7 @@ _T = TypeVar("_T")
 _ROUTINES: dict[str, Callable[..., Floats]] = {
     "chance": mixtures.chance_between,
     "quantile": mixtures.quantile,
+    "upper quantile": mixtures.upper_quantile,
     "stretch": mixtures.stretch,
 }
 

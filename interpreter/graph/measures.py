@@ -16,6 +16,8 @@ class Measure(Enum):
     VAR = "VaR"
     TVAR = "TVaR"
     DISTORTED = "distorted mean"
+    CO_TVAR = "co-TVaR"
+    DISTORTED_SHARE = "share of a distorted mean"
 
     @property
     def shape(self) -> "Shape":
@@ -59,6 +61,10 @@ _SHAPES = {
     Measure.VAR: Shape("VaR[x, 99.5%]", (_X, _LEVEL), 0, "as the amount", "as the amount"),
     Measure.TVAR: Shape("TVaR[x, 99%]", (_X, _LEVEL), 1, "as the amount", "as the amount"),
     Measure.DISTORTED: Shape(None, (_X, Takes.DISTORTION), 1, "as the amount", "as the amount"),
+    Measure.CO_TVAR: Shape(None, (_X, _X, _LEVEL), 1, "as the amount", "as the amount"),
+    Measure.DISTORTED_SHARE: Shape(
+        None, (_X, _X, Takes.DISTORTION), 1, "as the amount", "as the amount"
+    ),
 }
 
 STATISTICS = {measure.value: measure for measure in Measure if measure.shape.usage}

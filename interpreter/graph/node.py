@@ -47,6 +47,9 @@ class Op(Enum):
 
     LAW = auto()  # *parameters; LawSpec
     DRAW = auto()  # law, and a claim set to draw for each claim; Key
+    ALONE = auto()  # value. That of a book which is drawn by itself. It has none on this path
+    JOIN = auto()  # *parameters, *draws, *totals ALONE; Joining. Each book's level. See `joins`
+    JOINED = auto()  # join, value ALONE, and a claim set if it has one; the book's place, from 0
 
     CLAIMS = auto()  # count, and a set of events to count for each event; Key. A claim set
     POSITION = auto()  # claim set. 1, 2, 3 ... within each year
@@ -67,7 +70,7 @@ class Op(Enum):
     __hash__ = object.__hash__  # Enum's own is written in Python, and shows in profiles.
 
 
-RANDOM = frozenset({Op.DRAW, Op.TIME})
+RANDOM = frozenset({Op.DRAW, Op.TIME, Op.JOINED})
 FAULTS = frozenset({Op.FAULT, Op.MISSING})
 FIGURES = frozenset({Op.STATISTIC, Op.STEADY, Op.FIND})
 """Numbers that an engine works out, however random their arguments."""
@@ -161,6 +164,14 @@ class Node:
         return table
 
     @property
+    def joining(self) -> Joining:
+        return self._data(Joining)
+
+    @property
+    def book(self) -> int:
+        return self._data(int)
+
+    @property
     def lookup(self) -> Lookup:
         return self._data(Lookup)
 
@@ -222,7 +233,7 @@ class Node:
 Operand = Node | float
 
 _NODES: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
-_YEARLY = OVER_CLAIMS | {Op.STATISTIC, Op.FIND}
+_YEARLY = OVER_CLAIMS | {Op.STATISTIC, Op.FIND, Op.ALONE}
 _BITS = {op: 1 << op.value for op in Op}
 
 
@@ -316,6 +327,17 @@ class LawSpec(NamedTuple):
         if self.table is not None:
             return min(self.table[0].values) < 0
         return self.family is not None and self.family.support is Support.SIGNED
+
+
+class Joining(NamedTuple):
+    """The family of a copula, and the number of books that it joins."""
+
+    family: str
+    size: int
+    survival: bool
+    span: Span | None
+    is_coarse: bool = False
+    """Whether a simulation is to draw the books from smaller pools than usual."""
 
 
 class Kernel(NamedTuple):

@@ -180,7 +180,7 @@ def analyse(
     with np.errstate(all="ignore"):
         for node in nodes:
             if node in varying and node not in known:
-                if node.claims is not None or node.op in (*OVER_CLAIMS, Op.DRAW, Op.LAW):
+                if node.claims is not None or node.op in (*OVER_CLAIMS, Op.DRAW, Op.LAW, Op.JOINED):
                     raise NotPiecewiseError
                 args = [function(arg) for arg in node.args]
                 stepped = node.op is Op.FLOOR and args[0].degree == 1

@@ -28,7 +28,9 @@ def all_never_negative(nodes: Sequence[Node]) -> set[Node]:
     found, pending = set(nodes), list(nodes)
     while pending:
         node = pending.pop()
-        if node.op is Op.CARRIED:
+        if node.op is Op.JOINED:
+            holds = never_negative(node)
+        elif node.op is Op.CARRIED:
             holds = node.closing in found
         else:
             holds = _follows(node, found.__contains__)
@@ -51,6 +53,8 @@ def _follows(node: Node, known: Callable[[Node], bool]) -> bool:
             deciding = node.args
         case Op.IF | Op.PICK | Op.TOTAL:
             deciding = node.args[1:]
+        case Op.JOINED:
+            deciding = node.args[1].args
         case Op.REQUIRE | Op.POWER:
             deciding = node.args[:1]
         case Op.STATISTIC if node.statistic.measure.shape.sign == "as the amount":

@@ -61,7 +61,7 @@ def _dates_innermost(root: Node, year: int, dated: Test, known: Test) -> Node:
     """The root in a year, as arithmetic on values that each belong to one year."""
 
     def whole(node: Node) -> bool:
-        return known(node) or node.op in (Op.IN_YEAR, Op.DRAW, *OVER_CLAIMS)
+        return known(node) or node.op in (Op.IN_YEAR, Op.DRAW, Op.JOINED, *OVER_CLAIMS)
 
     nodes = walk(root, stop=whole, past_years=False)
     mixed: dict[Node, Node] = {}

@@ -30,6 +30,7 @@ SLOW = {
     "steady_deficit": 4, "stepped_claim": 4, "tower": 2,
 }  # fmt: skip
 SLOWEST = {"through_levels", "deficit", "net", "reserve", "several_years", "steady_deficit"}
+SLOWEST |= {"allocation", "joined_amounts", "joined_expense", "joined_reserve", "joined_three"}
 
 
 @pytest.mark.parametrize("kind", [slow(kind) if kind in SLOWEST else kind for kind in KINDS])

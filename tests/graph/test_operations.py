@@ -16,8 +16,9 @@ from cedant.engines.planner import Planner
 from cedant.engines.simulation.streams import Streams
 from cedant.graph import build, figures, scalar
 from cedant.graph.evaluate import Year
+from cedant.graph.joins import Join, member
 from cedant.graph.measures import Measure
-from cedant.graph.node import FAULTS, Column, Kernel, Op, Running, Search, State
+from cedant.graph.node import FAULTS, Column, Joining, Kernel, Op, Running, Search, State
 from cedant.graph.packing import pack, unpack
 from cedant.graph.piecewise import NotPiecewiseError, Piecewise, analyse, polynomial
 from cedant.graph.signs import never_negative
@@ -35,6 +36,11 @@ UNKNOWN = build.parameter("unknown")
 STATE = State("balance", SPAN)
 STATE.closing = X
 POSITION = build.make(Op.POSITION, CLAIMS)
+JOIN = Join(
+    [build.INFINITY, build.constant(0.5)],
+    [draw(name, "exponential", mean=1) for name in ("first", "second")],
+    [BOOK := build.total(CLAIMS, EACH), draw("other", "exponential", mean=1)],
+).node(Joining("gumbel_copula", 2, False, SPAN))
 
 EXAMPLES = {
     Op.CONSTANT: build.constant(-2),
@@ -63,6 +69,9 @@ EXAMPLES = {
     Op.REQUIRE: build.require(X, build.less(X, 9), OOPS),
     Op.LAW: X.args[0],
     Op.DRAW: X,
+    Op.ALONE: JOIN.args[-1],
+    Op.JOIN: JOIN,
+    Op.JOINED: member(JOIN, 0, BOOK),
     Op.CLAIMS: CLAIMS,
     Op.POSITION: POSITION,
     Op.TIME: build.make(Op.TIME, CLAIMS),
@@ -78,7 +87,7 @@ EXAMPLES = {
     Op.STEADY: figures.in_steady_state(figures.statistic(Measure.MEAN, SPAN, X), SPAN),
     Op.FIND: build.make(Op.FIND, 0, 1, UNKNOWN - 0.5, data=Search(UNKNOWN, "u", "root", SPAN)),
 }
-NO_VALUE = {*FAULTS, Op.PARAMETER, Op.LAW, Op.CLAIMS}
+NO_VALUE = {*FAULTS, Op.PARAMETER, Op.LAW, Op.CLAIMS, Op.ALONE, Op.JOIN}
 WITH_VALUE = [op for op, node in EXAMPLES.items() if op not in NO_VALUE and not is_known(node)]
 
 

@@ -18,6 +18,8 @@ class Signature(NamedTuple):
     """As it is shown to a user."""
     takes_more: bool = False
     takes_fields: bool = False
+    by_name_only: int = 0
+    """How many parameters follow the `...`."""
 
     @staticmethod
     @lru_cache(maxsize=256)
@@ -52,7 +54,7 @@ def match(
             (matched.given if word in parameters else matched.fields)[word] = argument
         elif named:
             raise place.error("an argument after a named one needs its name too", hint=usage)
-        elif at < len(parameters):
+        elif at < len(parameters) - signature.by_name_only:
             matched.given[parameters[at]] = argument
         elif signature.takes_more:
             matched.more.append(argument)

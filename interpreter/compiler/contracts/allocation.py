@@ -102,7 +102,7 @@ class _Dependence:
         return (
             node in self._factors
             or is_figure(node)
-            or node.op in (Op.IN_YEAR, Op.DRAW, *OVER_CLAIMS)
+            or node.op in (Op.IN_YEAR, Op.DRAW, Op.JOINED, *OVER_CLAIMS)
         )
 
     def cut_short(self, node: Node, sums: dict[Node, Node]) -> Node:

@@ -29,6 +29,11 @@ class Branch(NamedTuple):
     choices: tuple[tuple[Node, int], ...] = ()
     """The categorical draws that lead to it, and the outcome of each."""
 
+    @property
+    def is_continuous(self) -> bool:
+        family = self.draw.law_spec.family if self.draw else None
+        return bool(family and not (family.is_count or family.has_atom) and self.cap is INFINITY)
+
 
 def branches_of(amount: Node, key: Key, origin: Origin) -> list[Branch]:
     """Draws under another key than this are parameters: they are taken as given."""
@@ -102,11 +107,11 @@ def chance_between(branches: Sequence[Branch], lower: Node, upper: Node, origin:
     return _with_steps(_with_steps(chance, branches, lower, origin), branches, upper, origin)
 
 
-def quantile_at(branches: Sequence[Branch], level: Node, origin: Origin) -> Node:
-    amount = _kernel("quantile", branches, [level], origin)
-    (first, *rest) = branches
-    family = first.draw and first.draw.law_spec.family
-    if not rest and family and not (family.is_count or family.has_atom) and first.cap is INFINITY:
+def quantile_at(
+    branches: Sequence[Branch], level: Node, origin: Origin, from_top: bool = False
+) -> Node:
+    amount = _kernel("upper quantile" if from_top else "quantile", branches, [level], origin)
+    if len(branches) == 1 and branches[0].is_continuous:
         return amount
     return _with_steps(amount, branches, amount, origin)
 

@@ -71,11 +71,19 @@ class DistributionValue(Opaque):
     def draw(self, occasion: Occasion) -> Outcome:
         raise NotImplementedError
 
+    def draw_named(self, occasion: Occasion) -> Value:
+        """What a name drawn with `~` stands for, which may be several outcomes."""
+        return self.draw(occasion)
+
+    def draw_field(self, name: str, severity: Outcome, each: Occasion) -> Outcome:
+        """A field of claims whose `severity` has been drawn already."""
+        return self.draw(each.part(name))
+
 
 def draws_of(term: Located, occasion: Occasion) -> Value:
     """One draw, or from a list of distributions a list of independent ones."""
     if not is_model(term.value) or not isinstance(term.value, ListValue):
-        return as_distribution(term).draw(occasion)
+        return as_distribution(term).draw_named(occasion)
     items = yearly(term).items()
     return ListValue(tuple(draws_of(x, occasion.part(str(k))) for k, x in enumerate(items, 1)))
 
@@ -318,7 +326,7 @@ class _Fields:
     def on(self, severity: Outcome, each: Occasion, is_outermost: bool) -> list[Part]:
         """The claims, each with its fields drawn. One that the severity brought is kept."""
         facts = {
-            name: _checked(name, _one(law.draw(each.part(name)), term), term)
+            name: _checked(name, _one(law.draw_field(name, severity, each), term), term)
             for name, (law, term) in self._laws.items()
         }
         assert each.claims is not None

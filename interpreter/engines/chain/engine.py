@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 
 from ...diagnostics import CedantError
 from ...graph import build
+from ...graph.joins import is_joined
 from ...graph.linear import linear_form
 from ...graph.node import Node, Op
 from ...graph.walk import substitute, walk
@@ -79,7 +80,7 @@ class Chains:
         self, amount: Node, draw: Node, year: int | None, listed: bool, lasting: int
     ) -> Plan:
         """A draw made once is no part of the chain: each of its outcomes has a chain of its own."""
-        if draw.claims or any(n.op is Op.DRAW for n in walk(draw.args[0])):
+        if draw.claims or is_joined(amount) or any(n.op is Op.DRAW for n in walk(draw.args[0])):
             raise DeclinedError(f"`{draw.key.name}` is drawn once for all years")
         if outcome_count(draw) ** lasting > _MOST_SCENARIOS:
             raise DeclinedError(f"`{draw.key.name}` is drawn once, and has too many outcomes")

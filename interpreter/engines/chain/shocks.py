@@ -18,7 +18,6 @@ from ..plans.driver import Driver, LawDriver
 from ..plans.enumeration import Enumeration
 from ..plans.extrapolation import Roughness
 from ..plans.plan import Plan
-from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..plans.rows import Rows
 from ..plans.sources import combination_count, combinations_of, discrete_in, law_of, sources_of
@@ -30,8 +29,6 @@ _MOST_ROWS = 100_000
 _MOST_DRIVEN_ROWS = 200
 _MOST_CANDIDATES = 400
 MOST_LISTED_ROWS = 2_000_000
-_MOST_LOST = 1e-10
-"""A list of a year's results that leaves out more chance than this is not used."""
 _TABLES: WeakKeyDictionary[Plan, dict[int, tuple[Driver, Grid]]] = WeakKeyDictionary()
 
 
@@ -88,9 +85,8 @@ def listed_shock(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
             masses = one_year.plan(result).point_masses(Grid(0, 0.0), np.ones(1))
         except DeclinedError:
             raise UnlistedError from None
-        if (lost := abs(1 - masses.placed.sum()) + masses.unplaced.sum()) > _MOST_LOST:
+        if (rows := Rows.of_point_masses(FIRST, masses)) is None:
             raise UnlistedError
-        rows = Rows({FIRST: masses.values}, masses.placed, lost=2 * lost + NEGLIGIBLE)
         return _with_discrete_draws(through(roots, result, FIRST), rows)
     if sources.parents or (totals := one_year.sums.listed(sources.totals)) is None:
         raise UnlistedError

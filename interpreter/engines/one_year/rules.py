@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING
 
 from ...graph import build
 from ...graph.arrays import Array
+from ...graph.joins import is_joined, without_idle_joins
 from ...graph.node import Node, Op
 from ...graph.walk import nodes_of, substitute_all, walk
 from ..figure import FixedStep, Method
@@ -38,6 +40,9 @@ from ..statistics.measures import Measurer
 from ..year_tables.engine import YearTables, draw_to_fix, tables_in
 from .blocks import as_blocks, independent_sum
 from .contagion import without_factors
+
+if TYPE_CHECKING:
+    from ..joined.pair import JoinedPairs
 
 _MOST_ROWS = (2_000_000, 50_000, 200)
 """Combinations of the discrete draws, beside no, one and two continuous sources."""
@@ -108,6 +113,11 @@ class OneYearRules:
     def plan(self, outcome: Node, chance: Node = build.ONE, plans: int = 1) -> Plan:
         """`plans` counts those that the draws already fixed call for, this among them."""
         if (outcome, chance) not in self._plans:
+            if (alone := without_idle_joins([outcome, chance])) != [outcome, chance]:
+                return self.plan(alone[0], alone[1], plans)
+            if is_joined(outcome) and chance is build.ONE:
+                self._plans[outcome, chance] = self._pairs.plan(outcome)
+                return self._plans[outcome, chance]
             if tables_in([outcome, chance]):
                 return self._over_tables(outcome, chance, plans)
             if len(self._plans) > 20 * _MOST_PLANS:
@@ -120,6 +130,12 @@ class OneYearRules:
                 self._refusals[outcome, chance, plans] = error
                 raise
         return self._plans[outcome, chance]
+
+    @cached_property
+    def _pairs(self) -> "JoinedPairs":
+        from ..joined.pair import JoinedPairs
+
+        return JoinedPairs(self.plan, self.sums)
 
     def _over_tables(self, outcome: Node, chance: Node, plans: int) -> Plan:
         """These plans are too large to keep, and the tables keep what is worth sharing."""

@@ -11,7 +11,11 @@ from ...graph.arrays import Array
 from ...graph.derivative import derivative
 from ...graph.evaluate import Year
 from ...graph.node import Node
+from .point_masses import NEGLIGIBLE, PointMasses
 from .refinement import Reading
+
+_MOST_LOST = 1e-10
+"""A list of outcomes that leaves out more chance than this is not used."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,17 @@ class Rows:
     def one_case_each(values: Mapping[Node, Array], size: int) -> "Rows":
         """For the nodes of a quadrature."""
         return Rows(values, np.ones(size), size, dict.fromkeys(values, np.zeros(size)))
+
+    @staticmethod
+    def of_point_masses(variable: Node, masses: PointMasses) -> "Rows | None":
+        """None unless they are the whole law."""
+        kept = masses.placed > 0
+        lost = abs(1 - masses.placed[kept].sum()) + masses.unplaced.sum()
+        if lost > _MOST_LOST:
+            return None
+        return Rows(
+            {variable: masses.values[kept]}, masses.placed[kept], lost=2 * lost + NEGLIGIBLE
+        )
 
     def __len__(self) -> int:
         return len(self.weights)

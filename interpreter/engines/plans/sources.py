@@ -9,6 +9,7 @@ import numpy as np
 
 from ...distributions.base import Law
 from ...graph import build
+from ...graph.joins import is_joined
 from ...graph.node import OVER_CLAIMS, Node, Op, events_of
 from ...graph.walk import is_categorical, is_draw, is_random, substitute_all, walk
 from ..laws import fixed_law
@@ -32,6 +33,8 @@ class Sources:
 
 
 def sources_of(roots: Sequence[Node]) -> Sources:
+    if is_joined(*roots):
+        raise DeclinedError("its draws are joined by a copula")
     nodes = walk(*roots)
     drawn = {node.claims for node in nodes if is_draw(node) and node.claims}
 

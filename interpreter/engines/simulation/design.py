@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
+from ...graph.joins import Join
 from ...graph.node import Column, Node, Op
 from ...graph.walk import is_toss, walk
 from .directions import DIMENSIONS
@@ -58,6 +59,9 @@ def design_for(model: Model, year: int) -> Design:
     # A parameter from a far tail could ask for more claims than can be drawn.
     given = (node.args for node in model.nodes if node.op in (Op.LAW, Op.CLAIMS))
     parameters = set(walk(*chain.from_iterable(given)))
+    # The draws behind a copula decide how large its books are, as their largest claims would.
+    joins = (Join.of(node) for node in model.nodes if node.op is Op.JOIN)
+    counts.update(source for join in joins for source in join.sources)
     sizes, numbers, others, heavy = (set[StreamName]() for _ in range(4))
     for number in years:
         for node in (model.reporting if number == year else model.carrying).nodes:

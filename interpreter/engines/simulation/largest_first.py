@@ -48,9 +48,14 @@ class LargestFirst(Streams):
     """
 
     def __init__(
-        self, seed: int, paths: range, model: Model, design: Design, kept: KeptDraws | None = None
+        self,
+        seed: int,
+        paths: range | Array,
+        model: Model,
+        design: Design,
+        kept: KeptDraws | None = None,
     ) -> None:
-        super().__init__(seed, paths.start)
+        super().__init__(seed, paths.start if isinstance(paths, range) else paths)
         self._paths, self._model, self._design = paths, model, design
         self._kept = None if model.states else kept
         self._layouts: dict[Node, _Layout] = {}
@@ -58,9 +63,8 @@ class LargestFirst(Streams):
 
     def __call__(self, node: Node, year: Year, /) -> Array:
         draw = partial(super().__call__, node, year)
-        return (
-            self._remembered((self._model.ways[node], year.number), draw) if self._kept else draw()
-        )
+        way = self._model.ways.get(node) if self._kept else None
+        return self._remembered((way, year.number), draw) if way else draw()
 
     @property
     def weights(self) -> Array:
@@ -69,7 +73,9 @@ class LargestFirst(Streams):
         return self._remembered("weights", lambda: reduce(np.multiply, each))
 
     def _remembered(self, name: Hashable, draw: Callable[[], Array]) -> Array:
-        return self._kept.get((name, self._design, self._paths), draw) if self._kept else draw()
+        if self._kept and isinstance(self._paths, range):
+            return self._kept.get((name, self._design, self._paths), draw)
+        return draw()
 
     def _tilted(self, stream: StreamName) -> tuple[Array, Array]:
         """Its levels and their weights."""

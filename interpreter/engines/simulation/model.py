@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...diagnostics import CedantError, Diagnostic
 from ...graph.arrays import Array
 from ...graph.evaluate import Sampler, Year
+from ...graph.joins import is_alone
 from ...graph.node import CHANGING_BY_YEAR, Node, Op
 from ...graph.walk import is_draw, walk
 from .ranking import event_rows, ordered_sets, size_streams
@@ -24,7 +25,7 @@ class Schedule(NamedTuple):
 class Model:
     def __init__(self, roots: Sequence[Node]) -> None:
         self.roots = tuple(roots)
-        self.nodes = walk(*roots)
+        self.nodes = walk(*roots, stop=is_alone)
         self.states = [node for node in self.nodes if node.op is Op.CARRIED]
         self.is_random = any(map(is_draw, self.nodes))
         self.lasting = _lasting(self.nodes)
@@ -87,11 +88,12 @@ class Model:
             year.claim_sets = claim_sets
 
     def _schedule(self, results: Sequence[Node]) -> Schedule:
-        nodes = walk(*results, past_years=False)
+        nodes = walk(*results, stop=is_alone, past_years=False)
         # A fault in a count or a parameter is traced at once, so what they rest on must stay.
-        checked = [node for node in nodes if node.op in (Op.LAW, Op.CLAIMS)]
+        checked = [node for node in nodes if node.op in (Op.LAW, Op.CLAIMS, Op.JOIN)]
         kept = {*results, *self.lasting, *walk(*checked, past_years=False)}
-        last_user = {arg: node for node in nodes for arg in node.args if arg not in kept}
+        users = (node for node in nodes if not is_alone(node))
+        last_user = {arg: node for node in users for arg in node.args if arg not in kept}
         spent = defaultdict(list)
         for arg, user in last_user.items():
             spent[user].append(arg)
@@ -101,7 +103,7 @@ class Model:
 def _lasting(nodes: Sequence[Node]) -> set[Node]:
     lasting: set[Node] = set()
     for node in nodes:
-        steady_arguments = lasting.issuperset(node.args)
+        steady_arguments = is_alone(node) or lasting.issuperset(node.args)
         if (is_draw(node) or node.op is Op.CLAIMS) and key_of(node).year is not None:
             if not steady_arguments:
                 title = f"`{key_of(node).name}` is drawn once, from a law that changes by the year"

@@ -11,10 +11,11 @@ from ...graph import arrays, build
 from ...graph.arrays import Array
 from ...graph.calendar import END_OF_TIME
 from ...graph.independence import independent_parts
+from ...graph.joins import by_book, members, without_idle_joins
 from ...graph.linear import linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
-from ...graph.walk import nodes_of
+from ...graph.walk import nodes_of, walk
 from ..distortion import Distortion
 from ..figure import BoundedFigure, Method, Settings
 from ..question import Question
@@ -22,6 +23,7 @@ from .aims import meets_aim
 from .controls import ExactMean, ExactPart, ExactParts
 from .design import design_for
 from .doubts import warnings_of
+from .estimators.allocation import distorted_share, tail_share
 from .estimators.convolution import MOST_BLOCKS, convolved_value_at_risk
 from .estimators.distorted import distorted_mean
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
@@ -65,14 +67,17 @@ class Simulator:
         simplified: Callable[[Sequence[Node]], list[Node]] = list,
     ) -> None:
         """`simplified` gives amounts with the same joint law, that are quicker to draw."""
-        self._simplified = simplified
+        self._quicker = simplified
         self._settings = settings
         self._exact_parts = ExactParts(exact_mean)
         self._samples = Samples(settings)
-        self._shared_runs = SharedRuns([] if foreseen is None else foreseen, simplified)
+        self._shared_runs = SharedRuns([] if foreseen is None else foreseen, self._simplified)
         self._model = lru_cache(maxsize=64)(Model)
         self._size_up = lru_cache(maxsize=16)(size_up)
         self._growth = lru_cache(maxsize=16)(Growth)
+
+    def _simplified(self, roots: Sequence[Node]) -> list[Node]:
+        return self._quicker(by_book(without_idle_joins(roots)))
 
     def answer(self, question: Question) -> BoundedFigure:
         return self.sampled(question)[0]
@@ -96,16 +101,31 @@ class Simulator:
         if self._settings.trials is not None:
             question = replace(question, trials=self._settings.trials)
         try:
-            if question.year is None:
-                found = self._in_the_long_run(question, model)
-            else:
-                found = self._in_year(question, model, question.year, enough)
+            found = self._simulated(question, enough)
+            if members(*question.args):
+                found = self._with_pooling_error(question, found)
         except UndefinedError as error:
             raise CedantError(Diagnostic(error.title, question.span, hint=error.hint)) from None
         value, bound = found.estimate.value, found.estimate.error
         warnings = warnings_of(found.estimate.doubt, question.span)
         reason = f"{found.extent}, seed {self._settings.seed}"
         return BoundedFigure(value, bound, Method.SIMULATION, (reason,), warnings), found
+
+    def _simulated(self, question: Question, enough: int | None) -> Simulated:
+        model = self._model(_sampled(question))
+        if question.year is None:
+            return self._in_the_long_run(question, model)
+        return self._in_year(question, model, question.year, enough)
+
+    def _with_pooling_error(self, question: Question, found: Simulated) -> Simulated:
+        from .joined import pooling_error
+
+        def estimated(args: list[Node]) -> SampleEstimate:
+            coarse = replace(question, args=tuple(args))
+            return self._simulated(coarse, min(found.trials.paths, USUAL_TRIALS)).estimate
+
+        error = found.estimate.error + pooling_error(question.args, found.estimate, estimated)
+        return found._replace(estimate=replace(found.estimate, error=error))
 
     def _in_the_long_run(self, question: Question, model: Model) -> Simulated:
         last: list[Array] = []
@@ -244,34 +264,41 @@ class Simulator:
         if question.measure is Measure.DISTORTED:
             g = Distortion(question.args[1], question.year)
             found = distorted_mean(trials, samples[0], g, tails, reach_of)
+        elif question.measure is Measure.DISTORTED_SHARE:
+            g = Distortion(question.args[2], question.year)
+            found = distorted_share(trials, samples[0], samples[1], g, reach_of)
+        elif question.measure is Measure.CO_TVAR:
+            found = tail_share(trials, samples[0], samples[1], question.level, reach_of)
         else:
             found = estimate(question.measure, question.level, trials, samples, tails, reach_of)
         if not model.is_random:
             return SampleEstimate(found.value, 0.0)
+        if members(*model.roots):  # A copula can make several books vast in the same year.
+            tails = tails + self._tails(question, model, together=True)
         if lacks_standard_error(question.measure, tails) and not isinf(found.value):
             return replace(found, doubt=Doubt.HEAVY_TAIL)
         return found
 
-    def _tails(self, question: Question, model: Model) -> list[Tails]:
+    def _tails(self, question: Question, model: Model, together: bool = False) -> list[Tails]:
         if not question.measure.shape.order:
             return []
         if (drawn := quantiles_as_draws(model.roots)) is not None:
             # A level may never come near 100%, so these tails are only grounds for a warning.
-            found = self._measured_tails(question, Model(drawn))
+            found = self._measured_tails(question, Model(drawn), together)
             return [tails._replace(certain=False) for tails in found]
-        return self._measured_tails(question, model)
+        return self._measured_tails(question, model, together)
 
-    def _measured_tails(self, question: Question, model: Model) -> list[Tails]:
-        if not extremes(model.nodes):
+    def _measured_tails(self, question: Question, model: Model, together: bool) -> list[Tails]:
+        if not extremes(walk(*model.roots)):
             return []
         amounts, year = model.roots[:1], question.year
         if question.measure is Measure.COVARIANCE:
             amounts = (*model.roots, build.make(Op.MULTIPLY, *model.roots))
         if year is None:
-            return self._growth(amounts, None).tails(None)
+            return self._growth(amounts, None, together).tails(None)
         # One study serves the years up to a power of two, so a series of years needs only a few.
         last = 1 << (year - 1).bit_length() if model.states else year
-        return self._growth(amounts, range(model.start(year), last + 1)).tails(year)
+        return self._growth(amounts, range(model.start(year), last + 1), together).tails(year)
 
 
 def _blocks(question: Question, request: Request) -> list[Node]:

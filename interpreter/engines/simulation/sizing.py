@@ -9,8 +9,9 @@ import numpy as np
 from ...distributions.catalogue import TRUNCATED
 from ...graph import build
 from ...graph.evaluate import MOST_CLAIMS
+from ...graph.joins import COPULAS
 from ...graph.node import CHANGING_BY_YEAR, Node, Op, events_of
-from ...graph.walk import is_random
+from ...graph.walk import is_random, nodes_of, walk
 from .model import Model, Schedule
 from .pilot import miniature
 from .streams import Streams
@@ -55,10 +56,12 @@ _SHAPES = {
     "inverse_gaussian": {"cv", "sd"},
     "beta": {"a", "b", "mean", "sd"},
 }
-_LAW_KERNEL_COSTS = {"chance": 200, "stretch": 50, "quantile": 800}
+_LAW_KERNEL_COSTS = {"chance": 200, "stretch": 50, "quantile": 800, "upper quantile": 800}
 """For each component. They lie between the times of a lognormal and of a gamma law."""
 _RANDOM_SHAPE_COST = 1500
 """Where one of those parameters is random no table serves, and each draw is a search for a root."""
+_COPULA_COST, _COPULA_COSTS = 250, {"t_copula": 1200}
+"""For each level: Student's quantile is a search too."""
 
 
 @dataclass(frozen=True)
@@ -89,9 +92,12 @@ class Sizing:
 def size_up(model: Model, year: int) -> Sizing:
     claims = expected_claims(model, year)
     held = _most_held(model.reporting, claims)
+    # A joined book is drawn from a pool, and once more if anything but its total is read.
+    books = walk(*(node for node in model.nodes if node.op is Op.ALONE))
     fitting = min(_SLICE_CLAIMS / max([1.0, *claims.values()]), _SLICE_VALUES / held)
     paths = _power_of_two(min(fitting, _SLICE_PATHS))
     reporting, carrying = work(model.reporting.nodes, claims), work(model.carrying.nodes, claims)
+    reporting, carrying = (x + work(books, claims) * bool(x) for x in (reporting, carrying))
     operations = sum(_width(node, claims) > 0 for node in model.reporting.nodes)
     useful = 1 + paths * reporting / max(operations, 1) / _WORTH_A_THREAD
     workers = max(int(min(useful, _WORKING_BYTES / (8 * held * paths))), 1)
@@ -122,6 +128,10 @@ def _cost_each(node: Node) -> float:
         return _LAW_KERNEL_COSTS[kernel.name] * len(kernel.laws)
     if node.op is Op.DRAW and node.law_spec.name.startswith(TRUNCATED) and is_random(node.args[0]):
         return _LAW_KERNEL_COSTS["quantile"]
+    if node.op is Op.JOIN:
+        return _COPULA_COSTS.get(node.joining.family, _COPULA_COST) * node.joining.size
+    if node.op is Op.KERNEL and (name := node.kernel_result.kernel.name) in COPULAS:
+        return _COPULA_COSTS.get(name, _COPULA_COST)
     if node.op is Op.DRAW and (shapes := _SHAPES.get(node.law_spec.name)):
         given = dict(zip(node.law_spec.parameters, node.args[0].args, strict=True))
         if "sd" not in given:  # With a `cv`, the mean is only a scale.
@@ -142,7 +152,7 @@ def _most_held(schedule: Schedule, claims: Mapping[Node, float]) -> float:
 
 def expected_claims(model: Model, year: int) -> dict[Node, float]:
     """Each set's claims a path in the busiest year up to `year`, from a pilot."""
-    sets = [node for node in model.nodes if node.op is Op.CLAIMS]
+    sets = nodes_of((Op.CLAIMS,), *model.roots)
     if not sets:
         return {}
     pilot = Model(miniature([_mean_count(claims) for claims in sets], most=64))

@@ -43,18 +43,24 @@ class Coordinate:
         for bit, column in enumerate(columns.reshape(2, _HALF_BITS, 1).swapaxes(0, 1)):
             self._tables[:, 1 << bit : 2 << bit] = self._tables[:, : 1 << bit] ^ column
 
-    def points(self, paths: range, among: Array | slice = slice(None)) -> Array:
+    def points(self, paths: range | Array, among: Array | slice = slice(None)) -> Array:
         """Above 0 and below 1, for these paths or for some `among` them."""
-        first, skipped = divmod(paths.start, SCRAMBLINGS)
-        indices = np.arange(first, -(-paths.stop // SCRAMBLINGS))
+        if isinstance(paths, range):
+            first, skipped = divmod(paths.start, SCRAMBLINGS)
+            indices = np.arange(first, -(-paths.stop // SCRAMBLINGS))
+        else:
+            indices, own = np.divmod(paths[among], SCRAMBLINGS)
         low, high = self._tables
         digits = low[indices & ((1 << _HALF_BITS) - 1)] ^ high[indices >> _HALF_BITS]
         # Owen's nested scrambling, as a hash in which each digit depends only on those before it
         # (Burley, 2020, with Vegdahl's constants). The shift alone makes every point uniform.
         digits ^= digits * np.uint32(0x3D20ADEA)
-        digits = digits[:, None] + self._shifts
-        digits *= self._factors
-        digits = digits.ravel()[skipped : skipped + len(paths)][among]
+        if isinstance(paths, range):
+            digits = digits[:, None] + self._shifts
+            digits *= self._factors
+            digits = digits.ravel()[skipped : skipped + len(paths)][among]
+        else:
+            digits = (digits + self._shifts[own]) * self._factors[own]
         digits ^= digits * np.uint32(0x05526C56)
         digits ^= digits * np.uint32(0x53A22864)
         levels: Array = _reversed(digits) + 0.5

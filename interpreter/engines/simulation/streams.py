@@ -1,14 +1,15 @@
 """Random outcomes by inversion, from one stream of uniform levels for each draw and year."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...diagnostics import CedantError, Diagnostic
 from ...distributions.base import Law
 from ...graph.arrays import Array
-from ...graph.evaluate import Year
+from ...graph.evaluate import Sampler, Year
+from ...graph.joins import Join
 from ...graph.node import Key, Node, Op
 from ..laws import fixed_law, law
 from .counters import stream_key, uniforms
@@ -27,6 +28,8 @@ def key_of(node: Node) -> Key:
     if node.op is Op.TIME:
         name, year = node.args[0].key
         return Key(f"time of {name}", year)
+    if node.op is Op.JOINED:
+        return Join.of(node.args[0]).sources[0].key
     return node.key
 
 
@@ -37,22 +40,31 @@ def dated_key(node: Node, year: int) -> StreamName:
 
 
 class Streams:
-    """A sampler of independent, equally likely paths, numbered from `first_path`.
+    """A sampler of independent, equally likely paths, numbered from `first_path` or by an array.
 
     An outcome's level, the chance of exceeding it, depends only on the seed, the stream, the path
     and the claim. Two wordings, or two models of one name, therefore meet the same levels.
     """
 
-    def __init__(self, seed: int, first_path: int) -> None:
+    def __init__(self, seed: int, first_path: int | Array) -> None:
         self._seed, self._first_path = seed, first_path
 
     def __call__(self, node: Node, year: Year, /) -> Array:
         if node.claims is not None and year.claim_sets[node.claims].size == 0:
             return np.empty(0)
+        if node.op in (Op.JOIN, Op.JOINED):
+            return self._joined(node, year)
         if node.op is Op.TIME:
             levels = self._independent(dated_key(node, year.number), node.claims, year)
             return _times(levels, year.claim_sets[node.args[0]].paths)
         return self.draw(node, year, self._levels(node, year), _parameters(node, year))
+
+    @cached_property
+    def _joined(self) -> Sampler:
+        from .joined import JoinedSampler
+
+        assert isinstance(self._first_path, int), "no book is joined within a joined book"
+        return JoinedSampler(self._seed, self._first_path)
 
     def draw(self, node: Node, year: Year, levels: Array, given: Sequence[Array]) -> Array:
         """The outcomes of a DRAW node whose parameters have the `given` values."""
@@ -71,7 +83,9 @@ class Streams:
 
     def _independent(self, stream: StreamName, claims: Node | None, year: Year) -> Array:
         """A level for each path, or for each claim of a set."""
-        counters = np.arange(self._first_path, self._first_path + year.size) << _CLAIM_BITS
+        first = self._first_path
+        numbers = np.arange(first, first + year.size) if isinstance(first, int) else first
+        counters = numbers << _CLAIM_BITS
         if claims is not None:
             found = year.claim_sets[claims]
             counters = np.repeat(counters - found.starts, found.counts)

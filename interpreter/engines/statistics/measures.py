@@ -8,6 +8,7 @@ from functools import partial
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.independence import draws_of, independent_parts
+from ...graph.joins import joined_fields, without_idle_joins
 from ...graph.linear import LinearForm, linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
@@ -20,6 +21,7 @@ from ..plans.enumeration import Enumeration
 from ..plans.plan import OUTCOME, Plan
 from ..plans.refinement import ROUNDING, Estimate, Grid, refine
 from ..question import DeclinedError, Question
+from .allocation import distorted_share, tail_share
 from .distorted_mean import distorted_mean
 from .quantile import quantile, tail_mean
 
@@ -69,6 +71,14 @@ class Measurer:
                 result = find(plan, question.level, self._whole_tolerance, self.used)
             case Measure.DISTORTED:
                 result = self._distorted(x, Distortion(other, question.year))
+            case Measure.CO_TVAR:
+                plan = self._plan(other)
+                threshold = quantile(plan, question.level, self._tolerance, self.used)
+                result = tail_share(x, other, question.level, threshold, self.mean)
+            case Measure.DISTORTED_SHARE:
+                g = Distortion(other, question.year)
+                result, how = distorted_share(x, question.args[1], g, self._plan, self.used)
+                self.descriptions[how] = None
         if math.isnan(result.value):
             raise CedantError(_UNDEFINED)
         return result if math.isfinite(result.value) else Estimate(result.value)
@@ -76,6 +86,7 @@ class Measurer:
     def mean(self, x: Node, beside: float = 0.0) -> Estimate:
         if x.op is Op.CONSTANT:
             return Estimate(x.number)
+        (x,) = without_idle_joins([x])
         if not self._is_easy(x):
             form = linear_form(x)
             if list(form.terms) != [x]:
@@ -94,6 +105,11 @@ class Measurer:
                 return self.mean(apart, beside)
             elif (alike := to_a_uniform_time(x)) is not None:
                 return self.mean(alike)
+            elif x.op is Op.TOTAL and joined_fields(x):
+                from ..joined.fields import by_claim
+
+                count, each = by_claim(x)
+                return _product(Estimate(count), self.mean(each, beside / (count or 1)))
             elif x.op is Op.MULTIPLY and draws_of(x.args[0]).isdisjoint(draws_of(x.args[1])):
                 return _product(*map(self.mean, x.args))
         return self._expected(x, OUTCOME, beside=beside)

@@ -82,6 +82,8 @@ def _meaning(node: Node) -> Hashable:
             data = node.statistic.measure
         case Op.LOOKUP:
             data = type(node.lookup.column).__name__, _content(node.lookup.column)
+        case Op.JOIN:
+            data = node.joining._replace(span=None)
         case Op.KERNEL:
             kernel, place = node.kernel_result
             keys = kernel.keys and _content(kernel.keys)

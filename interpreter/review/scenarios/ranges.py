@@ -107,8 +107,10 @@ def _of_operation(node: Node, args: Sequence[Interval]) -> Interval:
             return a._replace(is_sound=b == TRUE)
         case Op.LAW:
             return _support(node)
-        case Op.DRAW:
+        case Op.DRAW | Op.ALONE:
             return a
+        case Op.JOINED:
+            return args[1]
         case Op.CLAIMS | Op.TIME:
             return Interval(0, 1)
         case Op.TOTAL | Op.EVENT_TOTAL:

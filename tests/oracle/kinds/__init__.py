@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from ..questions import Amount, Question, ask
-from . import balances, families, listed, one_sum, several_sums
+from . import balances, families, joined, listed, one_sum, several_sums
 
 WEIGHTS = {
     one_sum.layer: 20,
@@ -59,7 +59,16 @@ LATER_WEIGHTS = {
     families.listed_draws: 1,
 }
 """These take turns only from LATER_SEEDS on, so that a seed below it keeps its programme."""
-KINDS = {kind.__name__: kind for kind in WEIGHTS | LATER_WEIGHTS}
+JOINED_SEEDS = 1_500_000
+JOINED_WEIGHTS = {
+    joined.joined_discrete: 2,
+    joined.joined_amounts: 4,
+    joined.joined_three: 1,
+    joined.joined_reserve: 1,
+    joined.joined_expense: 1,
+    joined.allocation: 1,
+}
+KINDS = {kind.__name__: kind for kind in WEIGHTS | LATER_WEIGHTS | JOINED_WEIGHTS}
 
 
 def _turns(weights):
@@ -68,7 +77,12 @@ def _turns(weights):
     return turns
 
 
-_TURNS, _LATER_TURNS = _turns(WEIGHTS), _turns(WEIGHTS | LATER_WEIGHTS)
+_TURNS = {
+    0: _turns(WEIGHTS),
+    LATER_SEEDS: _turns(WEIGHTS | LATER_WEIGHTS),
+    JOINED_SEEDS: _turns(WEIGHTS | LATER_WEIGHTS | JOINED_WEIGHTS),
+}
+"""From each of these seeds on."""
 
 
 class Programme(NamedTuple):
@@ -88,12 +102,12 @@ class Programme(NamedTuple):
 
 def kind_of(seed):
     """The kinds take turns, so any run of as many seeds as the weights add up to has them all."""
-    turns = _TURNS if seed < LATER_SEEDS else _LATER_TURNS
+    turns = _TURNS[max(start for start in _TURNS if start <= max(seed, 0))]
     return turns[seed % len(turns)]
 
 
 def first_seed(kind):
-    start = 0 if kind in _TURNS else LATER_SEEDS
+    start = next(start for start, turns in _TURNS.items() if kind in turns)
     return next(seed for seed in count(start) if kind_of(seed) == kind)
 
 

@@ -2,6 +2,7 @@
 
 from . import (
     contracts,
+    dependence,
     distributions,
     events,
     files,
@@ -25,6 +26,7 @@ __all__ = [
     "BuiltInCall",
     "built_in",
     "contracts",
+    "dependence",
     "distributions",
     "events",
     "files",

@@ -93,6 +93,7 @@ def built_in(usage: str, description: str) -> Callable[[Work], Work]:
         usage,
         takes_more="..." in words,
         takes_fields=any(word in _ANY_NAME for word in words),
+        by_name_only=words[::-1].index("...") if "..." in words else 0,
     )
 
     def register(work: Work) -> Work:

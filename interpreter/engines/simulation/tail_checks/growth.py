@@ -16,6 +16,8 @@ from ....distributions.base import Law
 from ....distributions.catalogue import Tail
 from ....graph.arrays import Array, close
 from ....graph.evaluate import Year
+from ....graph.independence import draws_of
+from ....graph.joins import Join
 from ....graph.node import AMONG_CLAIMS, Node, Op
 from ....graph.signs import never_negative
 from ....graph.walk import nodes_of, walk
@@ -94,10 +96,15 @@ def _index_at_zero(law: Law) -> float:
 
 
 class Growth:
-    """The tails of some amounts in each of a range of years; None is the steady state."""
+    """The tails of some amounts in each of a range of years; None is the steady state.
 
-    def __init__(self, roots: Sequence[Node], years: range | None) -> None:
+    With `together`, each joined book has an outcome forced on the same path.
+    """
+
+    def __init__(self, roots: Sequence[Node], years: range | None, together: bool = False) -> None:
         self._steady = years is None
+        joins = nodes_of((Op.JOIN,), *roots) if together else []
+        self._books = [draws_of(total) for join in joins for total in Join.of(join).totals]
         self._years = range(1, _STEADY_YEARS + 1) if years is None else years
         draws = len(extremes(walk(*roots)))
         each = max(_PATHS_A_DRAW, _PATHS_A_YEAR * len(self._years))
@@ -140,7 +147,7 @@ class Growth:
     def _measure(self, depth: int) -> None:
         model, years = self._model, self._years
         samplers = [
-            _Forced(self._extremes, model, self._paths, years, size, depth)
+            _Forced(self._extremes, model, self._paths, years, size, depth, self._books)
             for size in (_LOW, _HIGH)
         ]
         runs = [model.years(self._paths, sampler, years, years[0]) for sampler in samplers]
@@ -196,11 +203,16 @@ class _Forced(Stressed):
         years: range,
         size: float,
         depth: int,
+        books: Sequence[set[object]],
     ) -> None:
         super().__init__(depth, depth)
         rng = np.random.default_rng(0)
         chosen = rng.integers(max(len(ways), 1), size=paths)
         self._chosen = {way: chosen == number for number, way in enumerate(ways)}
+        for book in books:
+            own = [way for way in ways if way.draw.key in book]
+            chosen = rng.integers(max(len(own), 1), size=paths)
+            self._chosen |= {way: chosen == number for number, way in enumerate(own)}
         self._when = rng.integers(years.start, years.stop, paths)
         self._which_claim = rng.random(paths)
         self._lasting, self._size = model.lasting, size
@@ -245,7 +257,10 @@ class _Forced(Stressed):
         outcomes[places[indices < inf]] = (
             self._size if way.index_at_zero is None else 1 / self._size
         )
-        self.indices[paths], self.passing[paths] = indices, passing
+        # Outcomes at one level are all as large as that with the lightest tail.
+        earlier = self.indices[paths]
+        self.indices[paths] = np.where(earlier < inf, np.maximum(earlier, indices), indices)
+        self.passing[paths] = passing
 
 
 def _vast(mean_of: Callable[..., Array], node: Node, given: Sequence[Array]) -> Array:

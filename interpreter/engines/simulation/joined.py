@@ -1,0 +1,160 @@
+"""Draws joined books: each trial takes, from a pool of a book's years, the year at its level.
+
+A pool is a weighted sample of the book alone, in order of its totals. Each scrambling has pools of
+its own, so the spread between scramblings takes in their error. Only the totals are kept. A year's
+claims follow from its number, and are drawn again when they are wanted.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from math import isinf
+from threading import Lock
+
+import numpy as np
+
+from ...graph.arrays import Array
+from ...graph.evaluate import Year
+from ...graph.joins import Join, value_alone
+from ...graph.node import Node, Op
+from ...graph.walk import is_random, nodes_of, rewrite
+from ...graph.years import unrolled
+from ..laws import copula_of, fixed_law
+from ..plans.point_masses import keys
+from .counters import stream_key
+from .design import design_for
+from .estimators.estimate import SampleEstimate
+from .largest_first import LargestFirst
+from .model import Model
+from .sizing import USUAL_TRIALS, size_up
+from .sobol import SCRAMBLINGS
+
+_POOL_EFFORT = 2e9
+"""The work of one pool, in the units of `sizing`."""
+_FEWEST_YEARS = 64 * SCRAMBLINGS
+_COARSER = 4
+"""A coarse pool has so many times fewer years. It shows what a pool's size does to a figure."""
+
+
+class _Pool:
+    """Years of one book, for one block of the usual trials. Each scrambling has a row."""
+
+    def __init__(self, total: Node, seed: int, block: int, is_coarse: bool) -> None:
+        self._seed, self._model = seed, Model([total])
+        self._model.ordered = set(nodes_of((Op.CLAIMS,), total))  # A reader may want their order.
+        self._design, sizing = design_for(self._model, 1), size_up(self._model, 1)
+        size = max(min(sizing.trials(1, _POOL_EFFORT), USUAL_TRIALS), _FEWEST_YEARS)
+        first, size, step = block * size, size // _COARSER if is_coarse else size, sizing.slice
+        totals, weights = np.empty(size), np.empty(size)
+        for low in range(0, size, step):
+            paths = range(first + low, first + min(low + step, size))
+            sampler = LargestFirst(seed, paths, self._model, self._design)
+            totals[low : low + step] = Year(len(paths), sampler=sampler).checked(total)
+            weights[low : low + step] = sampler.weights if self._design.favoured else 1.0
+        # Years with equal totals stay in the order of their numbers, which says nothing of them.
+        rows = np.arange(size).reshape(-1, SCRAMBLINGS).T
+        order = np.take_along_axis(rows, np.argsort(-keys(totals[rows]), kind="stable"), axis=1)
+        self._numbers, self._totals = first + order, totals[order]
+        self._levels = np.cumsum(weights[order], axis=1)
+        self._levels /= self._levels[:, -1:]
+
+    def at(self, levels: Array, first_path: int) -> tuple[Array, Array]:
+        """The number and the total of the year at each level, for consecutive paths."""
+        numbers, totals = np.empty(len(levels), dtype=np.int64), np.empty(len(levels))
+        for start in range(min(SCRAMBLINGS, len(levels))):
+            own, row = slice(start, None, SCRAMBLINGS), (first_path + start) % SCRAMBLINGS
+            places = np.searchsorted(self._levels[row], levels[own])
+            numbers[own], totals[own] = self._numbers[row, places], self._totals[row, places]
+        return numbers, totals
+
+    def years(self, numbers: Array) -> Year:
+        """Those years again."""
+        sampler = LargestFirst(self._seed, numbers, self._model, self._design)
+        return Year(len(numbers), sampler=sampler)
+
+
+_pool, _ONE_AT_A_TIME = lru_cache(maxsize=48)(_Pool), Lock()
+
+
+class _Book:
+    """One book of a join, in one year of some paths."""
+
+    def __init__(self, joined: Node, year: Year, seed: int, first_path: int) -> None:
+        join, book = joined.args[0], joined.book
+        self._number, self._seed, self._first_path = year.number, seed, first_path
+        self._total = _in_year(Join.of(join).totals[book], year.number)
+        self._levels, self._is_coarse = year.values[join][book], join.joining.is_coarse
+        self._again: Year | None = None
+
+    def value(self, joined: Node) -> Array:
+        total, value = self._total, _in_year(value_alone(joined), self._number)
+        if not _is_pooled(total):
+            drawn = fixed_law(total.args[0]).invert(self._levels)
+            return np.array(Year(len(drawn), {total: drawn})[value])
+        first = self._first_path  # Slices are powers of two, so none straddles two blocks.
+        with _ONE_AT_A_TIME:
+            pool = _pool(total, self._seed, first // USUAL_TRIALS, self._is_coarse)
+        if self._again is None:
+            numbers, totals = pool.at(self._levels, first)
+            if value is total:
+                return totals
+            self._again = pool.years(numbers)
+        return np.array(self._again.checked(value))
+
+
+def _is_pooled(total: Node) -> bool:
+    """A single draw needs no pool, as its law gives the outcome at any level."""
+    return total.op is not Op.DRAW or is_random(*total.args)
+
+
+@lru_cache(maxsize=1024)
+def _in_year(value: Node, year: int) -> Node:
+    """With the terms of that year. Years whose terms agree share their pools."""
+    return unrolled([value], year)[0]
+
+
+class JoinedSampler:
+    """The sampler of JOIN and JOINED nodes, on consecutive paths."""
+
+    def __init__(self, seed: int, first_path: int) -> None:
+        self._seed, self._first_path = int(stream_key(seed, "pools")), first_path
+        self._books: dict[tuple[Node, int], tuple[Array, _Book]] = {}
+
+    def __call__(self, node: Node, year: Year, /) -> Array:
+        if node.op is Op.JOIN:
+            return _levels(node, year)
+        key, levels = (node.args[0], node.book), year.values[node.args[0]]
+        if key not in self._books or self._books[key][0] is not levels:
+            self._books[key] = levels, _Book(node, year, self._seed, self._first_path)
+        return self._books[key][1].value(node)
+
+
+def _levels(node: Node, year: Year) -> Array:
+    """A row for each book."""
+    join = Join.of(node)
+    copula = copula_of(node.joining, [float(year.checked(x)[0]) for x in join.parameters])
+    return copula.levels(np.exp(-np.stack([year[source] for source in join.sources])))
+
+
+def pooling_error(
+    roots: Sequence[Node],
+    found: SampleEstimate,
+    estimated: Callable[[list[Node]], SampleEstimate],
+) -> float:
+    """A bound on the bias from the pools' size, which is the same in every scrambling.
+
+    A year's rank in a pool is not quite its level, which blurs the dependence. The figure is
+    `estimated` again from coarse pools. The bias falls in proportion to the size, except where it
+    stands out from the noise, as for a spread that is truly 0. There it may fall as the root.
+    """
+
+    def has_pools(node: Node) -> bool:
+        return node.op is Op.JOIN and any(map(_is_pooled, Join.of(node).totals))
+
+    def coarsened(node: Node, args: list[Node]) -> Node:
+        return Node.of(Op.JOIN, tuple(args), node.joining._replace(is_coarse=True))
+
+    if isinf(found.value) or not any(map(has_pools, nodes_of((Op.JOIN,), *roots))):
+        return 0.0
+    coarse = estimated(rewrite(roots, has_pools, coarsened))
+    gap = abs(coarse.value - found.value)
+    return gap if gap > coarse.error else gap / (_COARSER - 1)
