@@ -23,7 +23,7 @@ from .goodness import count_distances
 from .listings import CountListing, refuse_any
 from .models import Fixed
 from .results import Distances, Estimates, FitError, NoMaximumError
-from .search import Coordinate, Summit, climb
+from .search import Coordinate, LogLikelihood, Summit, climb
 
 _TIE = 1e-9
 """For each year, a gain in log-likelihood that may be only rounding error."""
@@ -38,7 +38,7 @@ class CountFit(Estimates):
 
     def at_most(self, counts: Floats) -> Floats:
         """The expected share of the listing's years that have no more than each count."""
-        exposures, years = np.unique(self.listing.exposures, return_counts=True)
+        exposures, years = np.unique(self.listing.grouped().exposures, return_counts=True)
         shares = (n * self._at_most(counts, e) for e, n in zip(exposures, years, strict=True))
         return np.asarray(sum(shares) / len(self.listing))
 
@@ -63,6 +63,7 @@ class CountFit(Estimates):
         low, high = np.transpose(ends)
         return low, high
 
+    @quiet
     def means(self) -> Floats:
         """Each year's expected count."""
         parent = _exposed(self.parameters, self.listing.exposures)
@@ -103,10 +104,10 @@ def fit_zero_modified(family: str, listing: CountListing, held: Fixed = ()) -> C
     """The likelihood is in two parts: the share of empty years, and the family in the others."""
     fixed, some = dict(held), listing.counts > 0
     stated, empty = fixed.pop("zero", None), int((~some).sum())
+    if not some.any():
+        raise _no_claims()
     others = CountListing(listing.counts[some], listing.exposures[some])
-    _refuse_impossible(
-        family, replace(listing, counts=np.maximum(listing.counts, some.any())), fixed
-    )
+    _refuse_impossible(family, replace(listing, counts=np.maximum(listing.counts, 1)), fixed)
     parent = _fit(family, others, fixed, is_truncated=True)
     zero = empty / len(listing) if stated is None else stated
     own = float(special.xlogy(empty, zero) + special.xlog1py(len(others), -zero))
@@ -122,6 +123,11 @@ def fit_zero_modified(family: str, listing: CountListing, held: Fixed = ()) -> C
     return CountFit(parameters, fitted, covariance, log_likelihood, len(listing), family, listing)
 
 
+def _no_claims() -> FitError:
+    hint = "Count the claims above a lower threshold, or state the frequency by judgement."
+    return FitError("no year has a claim, so the best fit would never give one", hint, "values")
+
+
 def _refuse_impossible(family: str, listing: CountListing, fixed: Mapping[str, float]) -> None:
     counts, exposures, form = listing.counts, listing.exposures, FAMILIES[family].forms[0]
     for name in fixed.keys() - set(form):
@@ -133,8 +139,7 @@ def _refuse_impossible(family: str, listing: CountListing, fixed: Mapping[str, f
     if not {"mean", "trials"} & set(form) and (exposures != 1).any():
         raise FitError(f"a {family} has no exposure", "Fit a `poisson`.", "family")
     if not counts.any() and not fixed.keys() & {"mean", "probability"}:
-        hint = "Count the claims above a lower threshold, or state the frequency by judgement."
-        raise FitError("no year has a claim, so the best fit would never give one", hint, "values")
+        raise _no_claims()
     if family == "logarithmic":
         refuse_any(
             counts == 0,
@@ -199,16 +204,19 @@ def _or_poisson(
 def _summit(
     family: str, listing: CountListing, fixed: dict[str, float], is_truncated: bool
 ) -> Summit:
-    pairs, years = np.unique(np.c_[listing.counts, listing.exposures], axis=0, return_counts=True)
-    counts, exposures = pairs.T
+    def on(data: CountListing) -> LogLikelihood:
+        pairs, years = np.unique(data.counts + 1j * data.exposures, return_counts=True)
 
-    def log_likelihood(free: Mapping[str, float]) -> float:
-        parameters = _exposed({**fixed, **free}, exposures)
-        terms = _log_mass(family, parameters, counts)
-        if is_truncated:
-            terms -= np.log(-np.expm1(_log_mass(family, parameters, 0 * counts)))
-        return float((years * terms).sum())
+        def log_likelihood(free: Mapping[str, float]) -> float:
+            parameters = _exposed({**fixed, **free}, pairs.imag)
+            terms = _log_mass(family, parameters, pairs.real)
+            if is_truncated:
+                terms -= np.log(-np.expm1(_log_mass(family, parameters, np.zeros(len(pairs)))))
+            return float((years * terms).sum())
 
+        return log_likelihood
+
+    grouped = listing if "trials" in fixed else listing.grouped()
     rate = listing.counts.sum() / listing.exposures.sum()
     known: dict[str, Coordinate] = {
         "mean": lambda u: rate * np.exp(u),
@@ -216,7 +224,7 @@ def _summit(
         "probability": special.expit,
     }
     free = {name: known[name] for name in FAMILIES[family].forms[0] if name not in fixed}
-    return climb(log_likelihood, free, len(listing))
+    return climb(on(listing), free, len(listing), None if grouped is listing else on(grouped))
 
 
 def _log_mass(family: str, parameters: Mapping[str, Any], n: Floats) -> Floats:
@@ -233,6 +241,8 @@ def _log_mass(family: str, parameters: Mapping[str, Any], n: Floats) -> Floats:
 
 def _log_negative_binomial(n: Floats, mean: Floats, contagion: float) -> Floats:
     """In saddle-point form, whose terms do not cancel for a large count or a slight contagion."""
+    if not n.any():
+        return -np.log1p(mean * contagion) / contagion if contagion else -mean
     log_factorial_error = stirling_error(n) + np.log(2 * np.pi * n) / 2
     if contagion == 0:
         return np.where(n > 0, -deviance(n, mean, mean - n) - log_factorial_error, -mean)

@@ -49,6 +49,8 @@ class Experience:
         self.largest = float(amounts[above].max(initial=self.start))
         self.known_to = self.largest if self.survival[-1:].any() else listing.cut
         """Where the largest claim is censored, nothing is known beyond it."""
+        self.excess_to = self.largest if censored.any() else listing.cut
+        """Censoring hides the claims that would carry a mean excess, so it is taken up to here."""
 
     def exceeding(self, x: Floats) -> Floats:
         return np.append(1.0, self.survival)[np.searchsorted(self.sizes, x, "right")]
@@ -104,9 +106,9 @@ class FittedTail(NamedTuple):
     @quiet
     def mean_excess(self, x: Floats) -> Floats:
         """At rising points. It is infinite if the mean is, or nearly."""
-        top = min(self.experience.known_to, _FAR * self.experience.largest)
+        top = min(self.experience.excess_to, _FAR * self.experience.largest)
         areas = np.cumsum(self._areas([*x, top])[::-1])[::-1]
-        is_open = self.experience.known_to == inf
+        is_open = self.experience.excess_to == inf
         left = top * self.exceeding(np.array([top]))[0] if is_open else 0.0
         return np.where(left > _NEGLIGIBLE * areas, inf, areas / self.exceeding(x))
 

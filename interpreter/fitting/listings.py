@@ -16,6 +16,10 @@ from .results import FitError
 
 Flags = NDArray[np.bool_]
 
+_LARGEST, _MOST_CLAIMS = 1e60, 1e12
+"""Within these, no power of a claim and no term of a likelihood leaves the range of a float."""
+_MOST_EXPOSURES, _GROUP_WIDTH = 500, 0.02
+
 
 class _ByContent:
     """Equal data are one key, so that a fit is made once and rival fits are shown together."""
@@ -51,6 +55,11 @@ class ClaimListing(_ByContent):
         slack = ATOM_TOLERANCE * np.abs(amounts)
         refuse_any(
             np.isinf(amounts), lambda _: "a claim cannot be unlimited", "Mark it as `censored`."
+        )
+        refuse_any(
+            (amounts != 0) & ((np.abs(amounts) < 1 / _LARGEST) | (np.abs(amounts) > _LARGEST)),
+            lambda at: f"a claim of {amounts[at]:.10g} is out of range for a fit",
+            "Check its unit and its exponent.",
         )
         refuse_any(
             amounts + slack < thresholds,
@@ -110,6 +119,7 @@ class CountListing(_ByContent):
             "Give the counts as reported. For a green year, cut its exposure to the share that is "
             "reported by now.",
         )
+        refuse_any(counts > _MOST_CLAIMS, lambda at: f"a count of {counts[at]:.10g} is too large")
         refuse_any(
             (exposures <= 0) | np.isinf(exposures),
             lambda at: f"an exposure must be above 0 and finite, and not {exposures[at]:,.10g}",
@@ -122,6 +132,14 @@ class CountListing(_ByContent):
 
     def __len__(self) -> int:
         return len(self.counts)
+
+    def grouped(self) -> CountListing:
+        """For a list of many policies: exposures that nearly agree stand at their mean."""
+        if len(np.unique(self.exposures)) <= _MOST_EXPOSURES:
+            return self
+        _, group = np.unique(np.round(np.log(self.exposures) / _GROUP_WIDTH), return_inverse=True)
+        means = np.bincount(group, self.exposures) / np.bincount(group)
+        return replace(self, exposures=means[group])
 
     def as_compared(self) -> CountListing:
         """The same for all the fits that AIC can compare, whatever exposures they assume."""

@@ -23,8 +23,8 @@ _REACH = 40.0
 """Of a coordinate. Most are logarithms, and exp(-40) is lost beside 1."""
 _GRIDS = ((-3.0, -1.0, 1.0, 3.0), (-24.0, -12.0, -6.0, 0.0, 6.0, 12.0, 24.0))
 """The second is for when a fixed parameter leaves no point of the first possible."""
-_STARTS = 2
-"""The best points of the grid that are climbed from, beside the origin."""
+_NEAR = 0.02
+"""The size of a simplex at which Newton's method takes over."""
 
 # Differences are taken over this share of a standard error, and never over more than the longest
 # step. Tuned on closed forms for 3 to 100,000 claims, which it then meets to 1e-10.
@@ -32,9 +32,11 @@ _STEP, _LONGEST_STEP = 5e-3, 2e-2
 _SETTLED = 1e-3
 """Two steps running that are this short, in standard errors and in coordinates, end the search."""
 _STEADY = 0.02
+"""A curvature that changes by more than this share between those steps is rounding error."""
 _FLAT = 1e-8
 """For each observation, the least curvature that can be told from rounding error."""
-_NEWTON_STEPS = 25
+_NEWTON_STEPS, _PATIENCE = 25, 3
+"""It gives up sooner after so many steps running that are flat, or lead no higher."""
 _CORNERS = tuple(itertools.product((1, -1), repeat=2))
 
 
@@ -86,10 +88,11 @@ def climb(
 
 
 def _starts(height: _Surface, size: int) -> list[Floats]:
+    """The origin, and as many of the best points of a grid as there are parameters."""
     for grid in _GRIDS:
         points = [np.zeros(size), *map(np.array, itertools.product(grid, repeat=size))]
         heights = np.array([height(point) for point in points])
-        chosen = [0, *(1 + np.argsort(-heights[1:], kind="stable")[:_STARTS])]
+        chosen = [0, *(1 + np.argsort(-heights[1:], kind="stable")[:size])]
         if possible := [points[at] for at in chosen if heights[at] > -inf]:
             return possible
     return [np.zeros(size)]
@@ -99,7 +102,7 @@ def _simplex(height: _Surface, start: Floats) -> Floats:
     if height(start) == -inf:
         return start
     corners = np.vstack([start, start + np.eye(len(start)) / 2])
-    options: Any = {"initial_simplex": corners, "xatol": _SETTLED, "fatol": _SETTLED**2}
+    options: Any = {"initial_simplex": corners, "xatol": _NEAR, "fatol": _NEAR**2}
 
     def depth(point: Floats) -> float:
         return -height(point)
@@ -112,7 +115,7 @@ def _newton(
     height: _Surface, point: Floats, steps: Floats, flat: float
 ) -> tuple[Floats, Floats, Floats | None]:
     """Where it ends; the steps for differences there, as columns; and the covariance, if any."""
-    level, short, before = height(point), 0, np.zeros(len(point))
+    level, short, stuck, before = height(point), 0, 0, np.zeros(len(point))
     for _ in range(_NEWTON_STEPS if level > -inf else 0):
         slope, curvature = _derivatives(height, point, level, steps)
         if not np.isfinite(curvature).all():  # A difference has crossed the end of the support.
@@ -123,21 +126,28 @@ def _newton(
         # Along a ridge the curvature is slight, and shows only in differences along that ridge.
         steps = axes * np.minimum(_STEP / np.sqrt(magnitudes), _LONGEST_STEP)
         along = slope @ axes / magnitudes
-        length = np.abs(along * np.maximum(np.sqrt(magnitudes), 1)).max()
         move = axes @ along
-        # A curvature that is only rounding error differs from one step to the next.
-        is_steady = np.allclose(sizes, before, rtol=_STEADY, atol=0)
-        short, before = short + 1 if length < _SETTLED else 0, sizes
-        if short >= 2 and is_steady:
-            if sizes.min() <= flat or height(point + move) == -inf:
-                break
+        is_short = np.abs(along * np.maximum(np.sqrt(magnitudes), 1)).max() < _SETTLED
+        is_steady = sizes.min() > flat and np.allclose(sizes, before, rtol=_STEADY, atol=0)
+        short, before = short + 1 if is_short else 0, sizes
+        if short >= 2 and is_steady and height(point + move) > -inf:
             return point + move, steps, (axes / sizes) @ axes.T
-        for share in 0.5 ** np.arange(8) / max(np.abs(move).max(), 1):
-            reached = height(point + share * move)
-            if reached > level or (short and reached > -inf):
-                point, level = point + share * move, reached
-                break
+        found = _uphill(height, point, -inf if is_short else level, move)
+        point, level = found or (point, level)
+        stuck = stuck + 1 if found is None or magnitudes.min() == flat else 0
+        if stuck == _PATIENCE:
+            break
     return point, steps, None
+
+
+def _uphill(
+    height: _Surface, point: Floats, level: float, move: Floats
+) -> tuple[Floats, float] | None:
+    """The first point above a level, as the move is halved; and its height."""
+    for share in 0.5 ** np.arange(8) / max(np.abs(move).max(), 1):
+        if (reached := height(point + share * move)) > level:
+            return point + share * move, reached
+    return None
 
 
 def _derivatives(

@@ -14,7 +14,7 @@ from ..pricing.measure import Measured, Result, flattened, mapped
 from ..pricing.pricing import Choice, Pricing, Row
 from ..pricing.questions import Summary
 from .cases import names_in, report_cases
-from .fits import fit_records
+from .fits_export import fit_records
 from .overview import cover_words
 
 _FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\r]")  # noqa: RUF001 (Excel takes the wide signs too)

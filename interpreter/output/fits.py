@@ -1,4 +1,4 @@
-"""Fits as tables for a person, as records for JSON, and as the rows of a sheet."""
+"""Fits as tables for a person."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -91,15 +91,14 @@ def notes(table: FitTable) -> Iterator[str]:
         f"No {x.family} fits best: {x.refusal}.".replace("`", "") for x in table.rows if x.refusal
     )
     if on_edge := int(table.data.get("on_threshold", 0)):
-        yield f"AD leaves out the {counted(on_edge, 'claim')} exactly on a threshold."
+        yield f"AD leaves out {counted(on_edge, 'claim')} exactly on a threshold."
 
 
 def by_layer(table: FitTable, currency: str) -> Table:
     fits = [fit for fit in table.rows if fit.layers]
     rows: list[Sequence[str]] = []
     for at, ((low, high), observed) in enumerate(table.layers):
-        limit, retention = (short(x, table.kind, currency, 4) for x in (high - low, low))
-        cells = [f"{limit} xs {retention}"]
+        cells = [layer_name((low, high), table.kind, currency)]
         for claims, cost in (observed, *(fit.layers[at] for fit in fits)):
             places = 0 if claims >= 100 or math.isclose(claims, round(claims)) else 1
             shown = 0.0 if cost < 1e-4 * (high - low) else cost
@@ -111,6 +110,11 @@ def by_layer(table: FitTable, currency: str) -> Table:
     heading = ["layer", *["claims", "cost"] * len(names)]
     groups = ["", *(name for name in names for _ in range(2))]
     return Table(heading, rows, range(1, len(heading)), groups=groups, by_point=False)
+
+
+def layer_name(layer: tuple[float, float], kind: Kind, currency: str) -> str:
+    low, high = layer
+    return " xs ".join(short(x, kind, currency, 4) for x in (high - low, low))
 
 
 def names_of(fits: Sequence[FitRow]) -> list[str]:
@@ -125,41 +129,3 @@ def layer_note(table: FitTable) -> str:
     note = "The claims that enter each layer, and their cost to it, over the whole listing."
     estimated = " The observed figures allow for censoring and thresholds, by Kaplan-Meier."
     return note + estimated * table.is_estimated
-
-
-def fit_records(tables: Sequence[FitTable]) -> Iterator[dict[str, object]]:
-    for table in tables:
-        for fit in table.rows:
-            record: dict[str, object] = {"name": fit.name, "family": fit.family, "data": table.data}
-            yield record | ({"refused": fit.refusal} if fit.refusal else _figures(fit, table))
-
-
-def _figures(fit: FitRow, table: FitTable) -> dict[str, object]:
-    layers = [
-        {
-            "limit": high - low,
-            "retention": low,
-            "observed": observed._asdict(),
-            "fitted": expected._asdict(),
-        }
-        for ((low, high), observed), expected in zip(table.layers, fit.layers, strict=True)
-    ]
-    return {
-        "parameters": {each.name: each.value for each in fit.parameters},
-        "standard_errors": {x.name: x.standard_error for x in fit.parameters if not x.is_fixed},
-        **{key: x if math.isfinite(x) else None for key, x in fit.statistics.items()},
-        "layers": layers,
-    }
-
-
-def fit_rows(pricing: Pricing) -> Iterator[list[object]]:
-    """The headings, then a row for each parameter and statistic."""
-    yield [*pricing.swept, "data", "fit", "family", "figure", "value", "standard error"]
-    for row in pricing.rows:
-        for table, fit in ((each, fit) for each in row.fits for fit in each.rows):
-            keys = [*(c.text for c in row.choices), title(table, ""), fit.name, fit.family]
-            if fit.refusal:
-                yield [*keys, f"no maximum: {fit.refusal}", "", ""]
-            for name, value, _, is_fixed, error in fit.parameters:
-                yield [*keys, name, value, "fixed" if is_fixed else "" if error is None else error]
-            yield from ([*keys, k, x, ""] for k, x in fit.statistics.items() if math.isfinite(x))

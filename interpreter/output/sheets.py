@@ -7,7 +7,7 @@ from ..engines.chain.matrix import TransitionMatrix
 from ..pricing.distribution import DistributionTable
 from ..pricing.run_record import RunRecord
 from .export import finite, pricing_rows, to_csv
-from .fits import fit_rows
+from .fits_export import fit_rows
 from .messages import as_sentence
 from .overview_export import layer_rows, programme_rows
 

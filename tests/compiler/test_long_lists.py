@@ -1,9 +1,10 @@
 """The columns of a long table are worked on as arrays, to the same effect as item by item."""
 
 import pytest
-from support.compiled import program, value
+from support.compiled import expression, program, value
 
 from cedant.compiler.values import packed
+from cedant.data import opening
 from cedant.diagnostics import CedantError
 
 ROWS = "loss,year,peril\n" + "".join(f"{k * k},{2020 + k % 3},{'ab'[k % 2]}\n" for k in range(9))
@@ -15,10 +16,21 @@ claims ~ discrete([0, 10], [50%, 50%])
 """
 
 
-@pytest.fixture
-def model(tmp_path):
-    (tmp_path / "t.csv").write_text(ROWS)
-    return MODEL.format(path=(tmp_path / "t.csv").as_posix())
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("table") / "t.csv").write_text(ROWS)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(packed, "LONG", 2)
+        return program(MODEL.format(path=path.as_posix()))
+
+
+def test_a_large_table_is_read_as_a_small_one_is(tmp_path, monkeypatch):
+    rows = "".join(f"{k}.5,{k % 2 == 0},{'' if k == 250 else k}\n" for k in range(300))
+    (tmp_path / "t.csv").write_text(f"loss,open,limit\n{rows}")
+    monkeypatch.setattr(opening, "LARGE", 0)
+    table = f'table("{(tmp_path / "t.csv").as_posix()}", missing = 0)'
+    found = value(f"t = {table}\nsizes = t.loss", "[sum(sizes), sum(t.open), sum(t.limit)]")
+    assert found == [45_000, 150, 44_850 - 250]
 
 
 @pytest.mark.parametrize(
@@ -41,9 +53,8 @@ def model(tmp_path):
 def test_the_same_numbers(model, monkeypatch, asked, is_packed):
     expected = value(model, asked)
     monkeypatch.setattr(packed, "LONG", 2)
-    compiled = program(f"{model}result = {asked}")
-    assert isinstance(compiled.value_of("result").items, packed.PackedItems) == is_packed
-    assert value(compiled, "result") == expected
+    assert isinstance(model.evaluate(expression(asked)).items, packed.PackedItems) == is_packed
+    assert value(model, asked) == expected
 
 
 @pytest.mark.parametrize(

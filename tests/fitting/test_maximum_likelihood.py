@@ -223,6 +223,13 @@ def test_a_claim_is_at_risk_only_above_its_threshold():
     assert survival == approx([2 / 3, 1 / 3, 1 / 6, 0])
 
 
+def test_with_censoring_the_mean_excess_of_both_stops_at_the_largest_claim():
+    claims = listing([2, 3, 4, 6], 1, censored=[0, 1, 0, 0])
+    seen, fit = Experience(claims), fit_amounts("pareto", claims, (("shape", 2.0),))
+    assert seen.mean_excess(np.array([2.0])) == approx([3])
+    assert FittedTail(fit, seen).mean_excess(np.array([2.0])) == approx([4 * (1 / 2 - 1 / 6)])
+
+
 def test_observed_and_fitted_by_layer():
     amounts = evenly(stats.pareto(2.5), 40)
     fit, seen = fit_amounts("pareto", listing(amounts, 1)), Experience(listing(amounts, 1))
@@ -265,6 +272,13 @@ def test_yearly_counts(exposures, rate, mean, contagion, gain):
 def test_counts_that_vary_little_have_no_contagion():
     fit = fit_counts("negative_binomial", years([11, 7, 9, 6, 7, 11, 8, 10, 14, 15, 11]))
     assert fit.parameters == {"mean": approx(109 / 11), "contagion": 0}
+
+
+def test_many_policies_are_fitted_exactly_and_not_by_their_groups():
+    counts, exposures = np.resize([0, 0, 1, 0, 2], 1000), np.linspace(0.1, 1, 1000)
+    fit = fit_counts("poisson", years(counts, exposures))
+    means = exposures * 600 / 550
+    assert fit.log_likelihood == approx(stats.poisson.logpmf(counts, means).sum(), abs=1e-9)
 
 
 def test_the_other_counts():

@@ -46,8 +46,7 @@ def test_an_uncertain_shape_raises_the_cost_of_a_high_layer():
     text = """
     size = fit(pareto, [10 * exp(k / 55 / 1.614372) for k in 1..109], above = 10)
     shape ~ gamma(mean = size.shape, sd = size.standard_errors[1]) once
-    loss ~ pareto(shape, 10)
-    cost = 109 / 11 * layer(loss, 150, 50)
+    cost = 109 / 11 * 10 ^ shape * (50 ^ (1 - shape) - 200 ^ (1 - shape)) / (shape - 1)
     """
     priced = Priced(text)
     assert priced["E[cost] with shape = (size.shape)"].value == approx(34.40054, abs=5e-5)
@@ -103,15 +102,15 @@ report cost = E[ceded_loss]
 """
 
 
-def run(tmp_path, *options):
-    (tmp_path / "a.cede").write_text(RIVALS)
+def run(tmp_path, text, *options):
+    (tmp_path / "a.cede").write_text(text)
     result = CliRunner().invoke(main, ["run", str(tmp_path / "a.cede"), *options])
     assert result.exit_code == 0, result.output
     return result.stdout
 
 
 def test_the_json_holds_each_fit_of_each_row_of_a_sweep(tmp_path):
-    rows = json.loads(run(tmp_path, "--sweep", "least=1,2", "--format", "json"))["sweep"]
+    rows = json.loads(run(tmp_path, RIVALS, "--sweep", "least=1,2", "--format", "json"))["sweep"]
     for row, least in zip(rows, (1, 2), strict=True):
         fits, kept = {x["family"]: x for x in row["fits"]}, [x for x in LOSSES if x > least]
         shape = len(kept) / sum(log(x / least) for x in kept)
@@ -129,7 +128,8 @@ def test_the_json_holds_each_fit_of_each_row_of_a_sweep(tmp_path):
 
 
 def test_the_page_and_the_workbook(tmp_path):
-    run(tmp_path, "-o", str(tmp_path / "a.html"), "-o", str(tmp_path / "a.xlsx"))
+    text = f"{LISTING}a = fit([exponential, lomax], losses, above = 1)\nb = fit(poisson, [4, 6])"
+    run(tmp_path, text, "-o", str(tmp_path / "a.html"), "-o", str(tmp_path / "a.xlsx"))
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     titles = ["The tail, on log scales", "QQ plot", "Mean excess", "Cost by layer", "s count"]
     assert all(f"{title}</figcaption>" in page for title in titles)

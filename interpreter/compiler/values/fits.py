@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ...diagnostics import CedantError, Diagnostic, did_you_mean
@@ -39,7 +39,17 @@ class Fitted(DistributionValue, Record):
 class NoFit(Fitted):
     """A family with no best member, among several that are compared. It is an error to use it."""
 
-    refusal: Diagnostic
+    def __init__(
+        self,
+        family: str,
+        listing: ClaimListing | CountListing,
+        kind: Kind,
+        origin: Origin,
+        reason: str,
+        refusal: Diagnostic,
+    ) -> None:
+        super().__init__(family, listing, kind, origin)
+        self.reason, self.refusal = reason, refusal
 
     def draw(self, occasion: Occasion) -> Outcome:
         raise CedantError(self.refusal)
@@ -49,18 +59,16 @@ class NoFit(Fitted):
 
 
 class BestFit(Fitted):
-    best: Estimates
-    distribution: Callable[[], DistributionValue]
+    """A family's best member. Amounts and counts differ only in how they are drawn."""
 
-    def draw(self, occasion: Occasion) -> Outcome:
-        return self.distribution().draw(occasion)
+    best: Estimates
 
     def field(self, name: str, origin: Origin) -> Value:
         best = self.best
         if name in best.parameters:
-            return _number(best.parameters[name], self.kind_of(name))
+            return fixed_number(best.parameters[name], self.kind_of(name))
         if items := [x for key, x in best.parameters.items() if key.startswith(f"{name}[")]:
-            return _list(_number(x, self.kind_of(name)) for x in items)
+            return list_of(fixed_number(x, self.kind_of(name)) for x in items)
         if name in ("standard_errors", "covariance"):
             return self._uncertainty(name, origin)
         known = best.statistics() | best.bounds()
@@ -71,7 +79,7 @@ class BestFit(Fitted):
             raise origin.error(f"this fit of a {self.family} has no `{name}`", hint=hint)
         if math.isnan(known[name]):
             raise origin.error(f"these claims give no `{name}`", "all are on their thresholds")
-        return _number(known[name], self.kind if name in best.bounds() else Kind.PLAIN)
+        return fixed_number(known[name], self.kind if name in best.bounds() else Kind.PLAIN)
 
     def _uncertainty(self, name: str, origin: Origin) -> Value:
         if (covariance := self.best.covariance) is None:
@@ -79,13 +87,15 @@ class BestFit(Fitted):
             hint = "A generalized Pareto's must be above -0.5, and a piecewise Pareto's above 0."
             return NumberValue(origin.fault("this fit has no standard errors", label, hint))
         if name == "covariance":
-            return _list(_list(map(_number, row)) for row in covariance)
-        return _list(_number(x, self.kind_of(k)) for k, x in self.best.standard_errors.items())
+            return list_of(list_of(map(fixed_number, row)) for row in covariance)
+        return list_of(
+            fixed_number(x, self.kind_of(k)) for k, x in self.best.standard_errors.items()
+        )
 
 
-def _number(number: float, kind: Kind = Kind.PLAIN) -> NumberValue:
+def fixed_number(number: float, kind: Kind = Kind.PLAIN) -> NumberValue:
     return NumberValue(build.constant(number), kind)
 
 
-def _list(items: Iterable[Value]) -> ListValue:
+def list_of(items: Iterable[Value]) -> ListValue:
     return ListValue(tuple(items))

@@ -150,28 +150,33 @@ class _Pictures:
         chart.axes.set_ylim(0, 1.05 * min(chart.axes.dataLim.y1, 2.5 * observed.max()))
         for axis in (chart.axes.xaxis, chart.axes.yaxis):
             chart.measure(axis, self.kind)
-        if seen.known_to < inf:
-            notes.append(f"Claims count up to {short(seen.known_to, self.kind, self.currency, 4)}.")
+        if seen.excess_to < inf:
+            notes.append(
+                f"Claims count up to {short(seen.excess_to, self.kind, self.currency, 4)}."
+            )
         return chart.figure(
             "Mean excess", "The average of what a claim exceeds a retention by.", *notes
         )
 
     def layers(self, table: FitTable) -> Html:
-        chart = Chart("", "cost", self.currency)
+        size = (4.4, max(2.55, 0.3 * len(table.layers)))
+        chart = Chart("cost over the whole listing", "", self.currency, size)
         places, width = np.arange(len(table.layers)), 0.8 / (len(self.tails) + 1)
         costs = [[observed for _, observed in table.layers], *(row.layers for row in table.rows)]
         bars = [("observed", INK), *((name, pen.colour) for name, _, pen in self.tails)]
         for at, ((name, colour), layers) in enumerate(zip(bars, costs, strict=False)):
-            heights = [layer.cost for layer in layers]
-            chart.axes.bar(places - 0.4 + (at + 0.5) * width, heights, width, color=colour)
+            lengths = [layer.cost for layer in layers]
+            chart.axes.barh(places - 0.4 + (at + 0.5) * width, lengths, width, color=colour)
             chart.shade(name, colour)
-        names = [
-            "\nxs ".join(short(x, self.kind, digits=3) for x in (high - low, low))
-            for (low, high), _ in table.layers
-        ]
-        chart.axes.set_xticks(places, names, fontsize=min(8, 50 / len(names)))
-        chart.measure(chart.axes.yaxis, self.kind)
-        return chart.figure("Cost by layer", "Over the whole listing, as in the table.")
+        if table.ceded:
+            chart.axes.axhline(len(places) - table.ceded - 0.5, color=GREY, lw=0.6)
+        names = [words.layer_name(layer, self.kind, self.currency) for layer, _ in table.layers]
+        chart.axes.set_yticks(places, names)
+        chart.axes.set_ylim(len(places) - 0.5, -0.5)
+        chart.axes.grid(False)
+        chart.axes.grid(True, axis="x")
+        chart.measure(chart.axes.xaxis, self.kind)
+        return chart.figure("Cost by layer")
 
     @staticmethod
     def _logarithmic(chart: Chart, axis: Axis, kind: Kind) -> None:

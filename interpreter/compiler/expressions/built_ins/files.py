@@ -206,7 +206,7 @@ def _table(reading: _Reading) -> Value:
     from ....data.table import read_table
     from .datasets import rows_of
 
-    fields = read_table(reading.file, reading.layout)
+    fields = read_table(reading.file, reading.layout, reading.session.names.fields)
     return rows_of(reading.columns(fields, fields.sheet.summary({})))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +19,11 @@ from ....fitting.piecewise import fit_piecewise_pareto
 from ....fitting.results import FitError, NoMaximumError
 from ...values import kinds
 from ...values.arithmetic import common_kind
-from ...values.fits import BestFit, Fitted, NoFit
+from ...values.fits import Fitted, NoFit
 from ...values.located import Located, sound
 from ...values.packed import PackedItems
 from ...values.values import NONE, Kind, ListValue, Stream, Value
-from .fitted_distributions import amount_distribution, count_distribution
+from .fitted_distributions import FittedAmount, FittedCount
 from .registry import BuiltIn, BuiltInCall
 
 _OF_AMOUNTS, _OF_COUNTS = ("above", "censored", "below"), ("exposures", "exposure")
@@ -77,10 +77,7 @@ class _Arguments:
                 best = fit_amounts(family, listing, self._fixed(family))
         except NoMaximumError as error:
             return self._no_fit(family, listing, kind, error)
-        fit = BestFit(family, best.listing, kind, self.call.origin)
-        fit.best, fit.whole = best, False
-        fit.distribution = partial(amount_distribution, fit, best)
-        return fit
+        return FittedAmount(best, kind, self.call.origin)
 
     def _counts(self, family: str) -> Fitted:
         self._refuse(_OF_AMOUNTS, f"is for amounts, and a {family} is a count")
@@ -95,17 +92,12 @@ class _Arguments:
                 best = fit_counts(family, listing, self._fixed(family))
         except NoMaximumError as error:
             return self._no_fit(family, listing, Kind.PLAIN, error)
-        fit = BestFit(family, listing, Kind.PLAIN, self.call.origin)
-        fit.best, fit.whole = best, True
-        fit.distribution = partial(count_distribution, fit, best)
-        return fit
+        return FittedCount(family, best, self.call.origin)
 
     def _no_fit(
         self, family: str, listing: ClaimListing | CountListing, kind: Kind, error: NoMaximumError
     ) -> NoFit:
-        fit = NoFit(family, listing, kind, self.call.origin)
-        fit.reason, fit.refusal = error.reason, self._placed(error)
-        return fit
+        return NoFit(family, listing, kind, self.call.origin, error.reason, self._placed(error))
 
     def _starts(self) -> Floats:
         hint = "Give where each piece starts, as in `thresholds = [1m, 5m]`. The shapes are fitted."
