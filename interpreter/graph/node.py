@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
@@ -303,6 +304,10 @@ class Column:
 
     values: Sequence[float] = field(repr=False)
 
+    @cached_property
+    def least(self) -> float:
+        return float(min(self.values))
+
 
 class LawSpec(NamedTuple):
     """A distribution family, and the names of the parameters that are the node's arguments.
@@ -325,7 +330,7 @@ class LawSpec(NamedTuple):
     @property
     def can_be_negative(self) -> bool:
         if self.table is not None:
-            return min(self.table[0].values) < 0
+            return self.table[0].least < 0
         return self.family is not None and self.family.support is Support.SIGNED
 
 

@@ -29,6 +29,8 @@ _OCTAVE = float(np.log(2))
 _OCTAVES = 256
 _NARROW = 3_000
 """With both parameters above this, the logarithm of a density keeps too few digits."""
+_MOST_KEPT = 50_000
+"""The points whose tails are remembered. A summary of a tower asks for about 20,000."""
 _FEW = 128
 _WIDEST, _WIDEST_WITH_ROUGH, _NARROWEST = 2.01 * _OCTAVE, _OCTAVE / 3, _OCTAVE / 100
 """Widths of a last panel. These and `_FEW` affect only speed, and were tuned on 100,000 events."""
@@ -75,7 +77,9 @@ class BetaSum:
 
     def tails(self, x: Array, upper: bool) -> Array:
         """E[X^k; X > x], or below x: a row for each order."""
-        step = max(_BLOCK // max(len(self), 1), 1)
+        if not len(self):
+            return np.zeros((ORDERS + 1, len(x)))
+        step = max(_BLOCK // len(self), 1)
         blocks = (self._tails(x[start : start + step], upper) for start in range(0, len(x), step))
         return np.concatenate([np.empty((ORDERS + 1, 0)), *blocks], axis=1)
 
@@ -123,7 +127,9 @@ class TabulatedBetaSum:
         self._panels = list(self._split(start, 0.0, 0 * _NODES, rows, np.arange(len(laws))))
         self._edges = self._scale * np.exp([start, *(panel.stop for panel in self._panels)])
         self._integrals = np.array([self._integral(panel) for panel in self._panels])
+        self._widths = np.array([panel.stop - panel.start for panel in self._panels])
         self._known_ends: dict[bool, tuple[Array, Array]] = {}
+        self._known: dict[bool, tuple[Array, Array]] = {}
 
     def _split(
         self, start: float, stop: float, density: Array, rows: Array, which: NDArray[np.intp]
@@ -167,20 +173,35 @@ class TabulatedBetaSum:
         return self._known_ends[upper]
 
     def tails(self, x: Array, upper: bool) -> Array:
-        """For rising points."""
+        """For rising points. Finer lattices, and other layers of a tower, ask for many again."""
+        points, found = self._known.get(upper) or (np.empty(0), np.empty((ORDERS + 1, 0)))
+        if len(new := np.setdiff1d(x, points, assume_unique=True)):
+            at = np.searchsorted(points, new)
+            points, found = (
+                np.insert(points, at, new),
+                np.insert(found, at, self._tails(new, upper), 1),
+            )
+            if len(points) <= _MOST_KEPT:
+                self._known[upper] = points, found
+        return found[:, np.searchsorted(points, x)]
+
+    def _tails(self, x: Array, upper: bool) -> Array:
         beyond, outer = self._ends(upper)
         found = self._narrow.tails(x, upper)
         cuts = np.append(np.searchsorted(x, self._edges[:-1]), len(x))
         found[:, : cuts[0]] += self._laws.tails(x[: cuts[0]], upper)
+        x, inside, cuts = x[cuts[0] :], found[:, cuts[0] :], cuts - cuts[0]
+        panels = np.repeat(np.arange(len(self._panels)), np.diff(cuts))
+        places = 2 * np.log(x / self._edges[panels]) / self._widths[panels] - 1
+        polynomials = chebyshev.chebvander(places, len(_NODES)).T
         for k in np.flatnonzero(np.diff(cuts)):
-            panel, own = self._panels[k], slice(cuts[k], cuts[k + 1])
-            places = 2 * np.log(x[own] / self._edges[k]) / (panel.stop - panel.start) - 1
-            part = self._integrals[k] @ chebyshev.chebvander(places, len(_NODES)).T
+            rough, own = self._panels[k].rough, slice(cuts[k], cuts[k + 1])
+            part = self._integrals[k] @ polynomials[:, own]
             if upper:
                 part = self._integrals[k].sum(axis=1)[:, None] - part
-            if len(panel.rough):
-                part += panel.rough.tails(x[own], upper) - outer[k][:, None]
-            found[:, own] += np.maximum(part, 0) + beyond[k][:, None]
+            if len(rough):
+                part += rough.tails(x[own], upper) - outer[k][:, None]
+            inside[:, own] += np.maximum(part, 0) + beyond[k][:, None]
         return found
 
 

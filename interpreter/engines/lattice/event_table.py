@@ -19,8 +19,8 @@ class BetaMixture(Continuous):
     """Beta laws with these weights, which add up to 1."""
 
     def __init__(self, laws: Beta, weights: Array) -> None:
-        self._parameters = np.array(np.broadcast_arrays(laws.a, laws.b, laws.maximum, weights))
-        self._laws = BetaSum(*self._parameters)
+        parameters = np.array(np.broadcast_arrays(laws.a, laws.b, laws.maximum, weights))
+        self._laws = _beta_sum(parameters.tobytes())
         self._last: dict[bool, tuple[Array, Array]] = {}
 
     @cached_property
@@ -34,7 +34,7 @@ class BetaMixture(Continuous):
 
     @cached_property
     def _sum(self) -> BetaSum | TabulatedBetaSum:
-        return self._laws if len(self._laws) <= _FEW else _tabulated(self._parameters.tobytes())
+        return self._laws if len(self._laws) <= _FEW else _tabulated(self._laws)
 
     def _above(self, x: Floats, order: int) -> Floats:
         return np.array(self._tails(x, True)[order])
@@ -72,9 +72,12 @@ class BetaMixture(Continuous):
 
 
 @lru_cache(maxsize=4)
-def _tabulated(parameters: bytes) -> TabulatedBetaSum:
+def _beta_sum(parameters: bytes) -> BetaSum:
     """The layers of a tower all have the same events."""
-    return TabulatedBetaSum(BetaSum(*np.frombuffer(parameters).reshape(4, -1)))
+    return BetaSum(*np.frombuffer(parameters).reshape(4, -1))
+
+
+_tabulated = lru_cache(maxsize=4)(TabulatedBetaSum)
 
 
 class EventGroups:
