@@ -17,4 +17,5 @@ def test_both_tails_keep_their_digits(a, b):
     shares = np.minimum(x[:, None] / most, 1)
     for upper, tail in ((True, special.betaincc), (False, special.betainc)):
         expected = [tail(a, b, shares).mean(axis=1), (means * tail(a + 1, b, shares)).mean(axis=1)]
+        table.tails(x[1::3], upper)  # Some points are then remembered, and some new.
         assert table.tails(x, upper)[:2] == pytest.approx(np.array(expected), 1e-10, 1e-100)
