@@ -90,7 +90,7 @@ def _programme(
             yield spelling.filled(spelling.series(f"programme {name} of ", earlier))
             earlier = [name]
         names = []
-        for bundle in facultative.bundled(stage):
+        for bundle in facultative.bundled(stage, draft):
             first = bundle[0]
             name = f"{first.kind}_{first.number}"
             if layers[first.number] > 1:

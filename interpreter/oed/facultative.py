@@ -12,7 +12,7 @@ from .conditions import MOST_WRITTEN_OUT, other_conditions
 from .draft import Draft
 from .scope import by_filters
 from .treaties import Treaty
-from .vocabulary import FILTERS, LEVELS
+from .vocabulary import FILTERS
 
 _TERMS = (
     "ReinsNumber",
@@ -30,24 +30,27 @@ return cover.placed_percent * layer(cover.ceded_percent * loss, limit, cover.ris
 }"""
 
 
-def bundled(stage: Sequence[Treaty]) -> Iterator[list[Treaty]]:
+def bundled(stage: Sequence[Treaty], draft: Draft) -> Iterator[list[Treaty]]:
     """The treaties of each contract: one, or many facultative covers of one form."""
     alike: dict[Hashable, list[Treaty]] = defaultdict(list)
     for treaty in stage:
         form = treaty.scope[0].filters, treaty.perils, treaty.attaching
-        alike[form if _fits_a_schedule(treaty) else treaty].append(treaty)
+        alike[form if _fits_a_schedule(treaty, draft) else treaty].append(treaty)
     for treaties in alike.values():
         yield from [treaties] if len(treaties) > MOST_WRITTEN_OUT else ([x] for x in treaties)
 
 
-def _fits_a_schedule(treaty: Treaty) -> bool:
+def _fits_a_schedule(treaty: Treaty, draft: Draft) -> bool:
     """Whether it has terms on each risk alone, and one row for each of its risks."""
-    has_others = treaty.occurrence or treaty.aggregate or treaty.limit_reinstated
+    has_others = treaty.occurrence.attachment or treaty.aggregate or treaty.limit_reinstated
     if treaty.kind != "FAC" or has_others or treaty.franchise or treaty.reverse_franchise:
         return False
-    rows, *others = by_filters(treaty.scope).values()
-    risks = {row.part(LEVELS[treaty.level].key) for row in rows}
-    return not others and bool(rows[0].filters) and len(risks) == len(rows)
+    (filters, rows), *others = by_filters(treaty.scope).items()
+    key = tuple(draft.risk_key(treaty.level))
+    if others or not filters or len({row.part(key) for row in rows}) < len(rows):
+        return False
+    # On a single risk, a limit on an occurrence is one more limit on that risk.
+    return not treaty.occurrence or (len(rows) == 1 and set(key) <= set(filters))
 
 
 def scheduled(covers: Sequence[Treaty], name: str, draft: Draft) -> tuple[list[str], list[str]]:
@@ -80,6 +83,7 @@ def scheduled(covers: Sequence[Treaty], name: str, draft: Draft) -> tuple[list[s
 
 
 def _terms(cover: Treaty) -> list[str]:
-    limit, attachment = (repr(size if size < math.inf else 0.0) for size in cover.risk)
+    sizes = min(cover.risk.limit, cover.occurrence.limit), cover.risk.attachment
+    limit, attachment = (repr(size if size < math.inf else 0.0) for size in sizes)
     ceded, placed = map(spelling.percent, (cover.ceded, cover.placed))
     return [str(cover.number), cover.name, ceded, limit, attachment, placed]

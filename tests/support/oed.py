@@ -57,6 +57,8 @@ def made_up(seed):
         for prefix, chance, size in ("Risk", 0.5, 1e3), ("Occ", rare, 5e3), ("Agg", rare, 1e4):
             treaty[f"{prefix}Limit"] = sometimes(chance, 0, size, 3 * size)
             treaty[f"{prefix}Attachment"] = sometimes(chance, size / 4, size)
+        if plain and number % 4 == 0:
+            treaty["OccLimit"] = 500
         treaty["OccFranchiseDed"] = sometimes(rare / 2, 2e3, 2e4)
         treaty["OccReverseFranchise"] = sometimes(rare / 2, 1e4, 5e4)
         treaty["Reinstatement"] = sometimes(rare, 1, 2)
@@ -78,7 +80,7 @@ def made_up(seed):
         kind = r.choice(["FAC", "QS", "SS", "PR", "CXL", "AXL"])
         add(kind, r.choice([1, 2, 5]), r.choice(list(KEYS)))
     level = r.choice(list(KEYS))
-    for _ in range(r.choice([0, 14])):
+    for _ in range(r.choice([0, 18])):
         add("FAC", 3, level, plain=True)
     return info, scope, losses
 
