@@ -1,6 +1,5 @@
 """When the terms that the year alone decides, as in `if year <= 5`, stop changing."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,9 +8,9 @@ import numpy as np
 from . import arrays, build
 from .arrays import Array
 from .evaluate import Year
-from .node import COMPARISONS, Node, Op, bits
-from .scalar import EQUALITY
+from .node import COMPARISONS, Node, Op
 from .walk import walk
+from .years import last_change
 
 END_OF_TIME = 2**48
 _EVERY_YEAR_UNTIL = 2_000
@@ -44,33 +43,10 @@ def calendar_of(roots: Sequence[Node], past_years: bool = True) -> Calendar:
     if build.YEAR not in nodes:
         return Calendar(0)
     results = {*roots, *(n.closing for n in nodes if past_years and n.op is Op.CARRIED)}
-    changes = [_last_change(node) for node in nodes if build.YEAR in node.args]
+    changes = [last_change(node) for node in nodes if build.YEAR in node.args]
     if None not in changes and build.YEAR not in results:
         return Calendar(max(change or 0 for change in changes))
     return _searched(nodes, results)
-
-
-def last_named_year(root: Node) -> int | None:
-    """The last change in a value of one year, if `year` is only compared with constants."""
-    if not root.holds & bits(Op.YEAR):
-        return 0
-    users = [node for node in walk(root, past_years=False) if build.YEAR in node.args]
-    changes = [change for change in map(_last_change, users) if change is not None]
-    return max(changes, default=0) if len(changes) == len(users) else None
-
-
-def _last_change(user: Node) -> int | None:
-    """Of a node that compares `year` with a constant; None for any other."""
-    if user.op not in (Op.MIN, Op.LESS, Op.EQUAL):
-        return None
-    year_first = user.args[0] is build.YEAR
-    if (threshold := user.args[year_first].constant) is None:
-        return None
-    if not math.isfinite(threshold):
-        return 0
-    if user.op is Op.EQUAL or (user.op is Op.LESS and not year_first):
-        return max(math.floor(threshold * (1 + EQUALITY)), 0)
-    return max(math.ceil(threshold) - 1, 0)
 
 
 def _searched(nodes: Sequence[Node], results: set[Node]) -> Calendar:

@@ -1,10 +1,12 @@
 """Rewrites that deal with the passing of years."""
 
+import math
 from collections.abc import Sequence
 
 from ..diagnostics import CedantError, Diagnostic, Note, Span
 from . import build
-from .node import CHANGING_BY_YEAR, OVER_CLAIMS, Dated, Key, Node, Op, State
+from .node import CHANGING_BY_YEAR, OVER_CLAIMS, Dated, Key, Node, Op, State, bits
+from .scalar import EQUALITY
 from .walk import Test, nodes_of, rebuild, rewrite, substitute_all, walk
 
 
@@ -115,3 +117,26 @@ def unrolled(roots: Sequence[Node], year: int) -> list[Node]:
 
 
 _OF_A_YEAR = frozenset({*CHANGING_BY_YEAR, Op.DRAW, Op.CLAIMS})
+
+
+def last_named_year(root: Node) -> int | None:
+    """The last change in a value of one year, if `year` is only compared with constants."""
+    if not root.holds & bits(Op.YEAR):
+        return 0
+    users = [node for node in walk(root, past_years=False) if build.YEAR in node.args]
+    changes = [change for change in map(last_change, users) if change is not None]
+    return max(changes, default=0) if len(changes) == len(users) else None
+
+
+def last_change(user: Node) -> int | None:
+    """Of a node that compares `year` with a constant; None for any other."""
+    if user.op not in (Op.MIN, Op.LESS, Op.EQUAL):
+        return None
+    year_first = user.args[0] is build.YEAR
+    if (threshold := user.args[year_first].constant) is None:
+        return None
+    if not math.isfinite(threshold):
+        return 0
+    if user.op is Op.EQUAL or (user.op is Op.LESS and not year_first):
+        return max(math.floor(threshold * (1 + EQUALITY)), 0)
+    return max(math.ceil(threshold) - 1, 0)

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from ...diagnostics import CedantError, Diagnostic, Note
 from ...graph import build
 from ...graph.build import ONE, YEAR, ZERO
-from ...graph.calendar import last_named_year
 from ...graph.node import FAULTS, Node, Op
 from ...graph.walk import is_figure, nodes_of, substitute
+from ...graph.years import last_named_year
 from ...syntax import tree
 from ..context.scope import Scope
 from ..context.world import identity
