@@ -14,12 +14,14 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from support.marks import slow
 
 import cedant
 from cedant.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+GUIDE = ROOT / "docs" / "listing-to-price.md"
 BLOCK = re.compile(r"^```(cedant|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -41,7 +43,9 @@ def run_commands(text):
     return "".join(shown)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [slow(page) if page == GUIDE else page for page in PAGES], ids=lambda page: page.name
+)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
@@ -69,3 +73,11 @@ def test_links(page):
         if heading:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert heading in {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
+
+
+def test_the_guide_shows_the_files_of_its_example():
+    blocks = [text for kind, text in BLOCK.findall(GUIDE.read_text("utf-8")) if kind == "cedant"]
+    example = ROOT / "examples" / "burning_cost"
+    assert len(blocks) == len(list(example.glob("*.cede")))
+    for name, text in (block.split("\n", 1) for block in blocks):
+        assert text in (example / Path(name).name).read_text("utf-8")

@@ -27,18 +27,23 @@ UNCERTAINTY = (
 
 def fit_blocks(pricing: Pricing) -> Iterator[list[Block]]:
     """A fit that a sweep leaves as it is stands once. A summary adds the costs by layer."""
+    shown = [[_without_layers(x) if row.reports else x for x in row.fits] for row in pricing.rows]
     for at, row in enumerate(pricing.rows):
-        for table in row.fits:
-            if any(table in earlier.fits for earlier in pricing.rows[:at]):
+        for table in shown[at]:
+            if any(table in earlier for earlier in shown[:at]):
                 continue
-            is_swept = any(table not in other.fits for other in pricing.rows)
+            is_swept = any(table not in other for other in shown)
             heading = Heading(title(table, pricing.currency) + f", with {row.setting}" * is_swept)
             lines = ("\n".join(wrap(note, _WIDTH)) for note in notes(table))
             yield [heading, comparison(table, pricing.currency), *lines]
-            if table.layers and not row.reports:
+            if table.layers:
                 for part in fitted(by_layer(table, pricing.currency), _WIDTH):
                     yield [part]
                 yield ["\n".join(wrap(layer_note(table), _WIDTH))]
+
+
+def _without_layers(table: FitTable) -> FitTable:
+    return table._replace(rows=[x._replace(layers=()) for x in table.rows], layers=(), ceded=0)
 
 
 def title(table: FitTable, currency: str) -> str:
