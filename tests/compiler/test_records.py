@@ -22,6 +22,11 @@ contract Risk {
   cede 10 xs 5 each claim; cap ceded_loss at 6 each event; deduct 11 in aggregate; place 50%
 }
 contract Stop net of Risk { cede 10 xs 5 in aggregate }
+contract Layer { cede 10 xs 5 each claim; place 50% }
+contract Rest net of Layer { cede 10% of claims }
+contract Behind net of Risk { cede 10% of claims }
+programme Simple of Layer, Rest
+programme Entangled of Risk, Behind
 """
 
 
@@ -32,7 +37,10 @@ contract Stop net of Risk { cede 10 xs 5 in aggregate }
         ("E[terms.inner.size] with limit = 7", 7),
         ("sum([terms, terms].limit)", 10),
         ("capped(draw).inner.x given draw = 1", 7),
-        ("before_annual_terms(Risk)", (6 + 10 - 4) / 2),
+        ("sum(claim([1, 2] + [3, 4], event = [1, 2]).event)", 3),
+        ("stream(claim([1, 2] + [3, 4], event = 1))", 10),
+        ("before_annual_terms(Risk)", (6 + 6) / 2),
+        ("before_annual_terms(Simple)", 8.5 + (37 - 8.5) / 10),
     ],
 )
 def test_values(asked, expected):
@@ -48,6 +56,7 @@ def test_values(asked, expected):
         ("[record(x = c).x for c in claims]", "one value a year"),
         ("E[capped(draw).inner.x]", "too large"),
         ("before_annual_terms(Stop)", "only terms on the year"),
+        ("before_annual_terms(Entangled)", "pass losses on"),
         ("before_annual_terms(claims)", "a contract or a programme"),
         ("sized([1, 6, 7])", "6 is not below 5, {and so on} {unknown}"),
     ],

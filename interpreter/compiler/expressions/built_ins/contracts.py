@@ -12,10 +12,12 @@ from .registry import BuiltInCall, built_in
 @built_in(
     "before_annual_terms(contract)",
     "What a contract or programme pays claim by claim or event by event, as placed: its "
-    "`ceded_loss` with no aggregate deductible, annual limit or corridor.",
+    "`ceded_loss` with no aggregate deductible, annual limit or corridor. An inuring cover keeps "
+    "its own.",
 )
 def _before_annual_terms(call: BuiltInCall) -> Value:
-    losses = [_loss(ledger, call.origin) for ledger in _ledgers(call)]
+    ledgers = _ledgers(call)
+    losses = [_loss(ledger, ledgers, call.origin) for ledger in ledgers]
     return NumberValue(build.combine(Op.ADD, losses), Kind.AMOUNT)
 
 
@@ -33,9 +35,14 @@ def _ledgers(call: BuiltInCall) -> list[ContractLedger]:
     return [scope.session.ledger(layout, scope.world, layout.end)]
 
 
-def _loss(ledger: ContractLedger, origin: Origin) -> Node:
+def _loss(ledger: ContractLedger, members: list[ContractLedger], origin: Origin) -> Node:
+    contract = ledger.subject.layout.contract
     if ledger.loss_on_claims is None:
-        title = f"`{ledger.subject.layout.contract.name}` has only terms on the year"
+        title = f"`{contract.name}` has only terms on the year"
         hint = "What it pays rests on all the year's claims together. Use its `ceded_loss`."
         return origin.fault(title, "it cedes nothing claim by claim", hint)
-    return ledger.guard(ledger.placed * ledger.loss_on_claims)
+    loss = ledger.placed * ledger.loss_on_claims
+    if loss is not ledger["ceded_loss"] and any(contract in x.subject.inuring for x in members):
+        title = f"the annual terms of `{contract.name}` pass losses on to another member"
+        return origin.fault(title, "they would count twice", "Take each contract by itself.")
+    return ledger.guard(loss)
