@@ -12,11 +12,11 @@ import numpy as np
 
 from .base import ATOM_TOLERANCE, Floats, Law
 from .discrete import Discrete, with_rounding
-from .integer import nearly_whole
 from .truncated import between, exceeds
 
 _SIGN = np.int64(-(2**63))
-_AT_ONCE, _MOST_CUTS = 2048, 63
+_ROUNDING = 1e-13
+_AT_ONCE, _MOST_CUTS = 400, 63
 """So many points cost little more than one, so a few brackets are each cut in many places."""
 
 
@@ -29,33 +29,54 @@ class Component(NamedTuple):
     cap: Any
     law: Law
 
-    def _unmoved(self, x: Floats) -> Floats:
-        """The value of X that gives x. A point all but on the shift is on it."""
-        on_shift = ~exceeds(x, self.shift) & ~exceeds(self.shift, x)
-        unmoved = np.where(on_shift, 0.0, (x - self.shift) / self.scale)
-        return np.where(exceeds(self.cap, x), unmoved, np.inf)
-
     def moved(self, x: Any) -> Floats:
         return np.asarray(np.minimum(self.scale * x + self.shift, self.cap))
 
-    def tails(self, x: Floats) -> tuple[Floats, Floats]:
-        return self.law.tails(self._unmoved(x))
+    def _unmoved(self, x: Floats) -> Floats:
+        """The value of X that gives x."""
+        return np.where(x >= self.cap, np.inf, (x - self.shift) / self.scale)
+
+    def _as_compared(self, x: Floats) -> Floats:
+        """The point, or the shift or the cap if the language would count it equal to that."""
+        for mark in (self.shift, self.cap):
+            x = np.where(exceeds(x, mark) | exceeds(mark, x), x, mark)
+        return x
 
     def chance(self, lower: Floats, upper: Floats) -> Floats:
-        return between(self.law, self._unmoved(lower), self._unmoved(upper))
+        start, stop = (self._unmoved(self._as_compared(x)) for x in (lower, upper))
+        return between(self.law, start, stop)
+
+    def strict_tails(self, x: Floats) -> tuple[Floats, Floats]:
+        """With no allowance for rounding, which would hand an atom some of a density beside it."""
+        law, y = self.law, self._unmoved(x)
+        if law.is_discrete:
+            y = _nudged(y, -ATOM_TOLERANCE)
+        elif law.atoms()[0].size:  # A total loss, at the top of a density.
+            y = np.where(y < law.high, np.minimum(y, law.high * (1 - 1.001 * ATOM_TOLERANCE)), y)
+        return law.tails(y)
+
+    def atom_near(self, x: Floats) -> Floats:
+        """The points, each moved onto any atom that only rounding parts it from."""
+        law, y = self.law, self._unmoved(_nudged(x, -_ROUNDING))
+        if isinstance(law, Discrete):
+            y = law.values[np.searchsorted(law.values[:-1], y)]
+        else:
+            y = np.rint(y) if law.is_discrete else np.asarray(law.high)
+        atom = self.moved(y)
+        return np.where(np.abs(x - atom) <= _ROUNDING * np.abs(x), atom, x)
 
     def stretch(self, x: Floats) -> Floats:
         law, y = self.law, self._unmoved(x)
         if isinstance(law, Discrete):
-            return np.asarray(
-                np.searchsorted(law.values, y * (1 + np.copysign(ATOM_TOLERANCE, y)), "right"),
-                float,
-            )
+            return np.asarray(np.searchsorted(law.values, y, "right"), float)
         if law.is_discrete:
-            return (
-                np.floor(nearly_whole(np.clip(y, law.low - 1, np.minimum(law.high, 2.0**53)))) + 1
-            )
-        return np.asarray(1.0 * (y > law.low) + ~exceeds(law.high, y))
+            return np.floor(np.clip(y, law.low - 1, np.minimum(law.high, 2.0**53))) + 1
+        return np.asarray(1.0 * (y > law.low) + (y >= law.high))
+
+
+def _nudged(x: Floats, share: float) -> Floats:
+    """Raised by this share of its size, or lowered if the share is negative."""
+    return x * (1 + share * np.sign(x))
 
 
 def chance_between(components: Sequence[Component], lower: Floats, upper: Floats) -> Floats:
@@ -64,8 +85,12 @@ def chance_between(components: Sequence[Component], lower: Floats, upper: Floats
 
 
 def stretch(components: Sequence[Component], x: Floats) -> Floats:
-    """How many atoms, and ends of a density, lie up to x. Between them all is smooth."""
-    return np.asarray(sum(component.stretch(x) for component in components))
+    """A whole number that rises at each atom and each end of a density. Between, all is smooth."""
+    # A quantile rests on an atom inside another component's density, so leaving it counts too.
+    points = [_nudged(x, _ROUNDING)]
+    if components[1:]:
+        points.append(np.nextafter(_nudged(x, -_ROUNDING), -np.inf))
+    return np.asarray(sum(each.stretch(point) for each in components for point in points))
 
 
 def quantile(components: Sequence[Component], p: Floats) -> Floats:
@@ -106,7 +131,7 @@ def _searched_quantile(components: Sequence[Component], p: Floats, q: Floats) ->
     """By a search between the least and the greatest of the components' own quantiles."""
 
     def reached(x: Floats) -> Any:
-        tails = [each.weight * np.array(each.tails(x.ravel())) for each in components]
+        tails = [each.weight * np.array(each.strict_tails(x.ravel())) for each in components]
         below, above = np.sum(tails, 0).reshape(2, *x.shape)
         return np.where(p <= q, with_rounding(below) >= p, above <= with_rounding(q))
 
@@ -123,19 +148,9 @@ def _searched_quantile(components: Sequence[Component], p: Floats, q: Floats) ->
         high = np.where(holds, points, high).min(axis=0)
         low = np.where(points < high, points, low).max(axis=0)
     found = np.where(q == 0, most, _in_order(high).view(np.float64))
-    # The search stops where the allowance for rounding first takes in an atom, just short of it.
     for component in components:
-        atom = component.moved(_atom_near(component.law, component._unmoved(found)))
-        found = np.where(
-            (atom > found) & ~exceeds(atom, found + 1e-12 * np.abs(found)), atom, found
-        )
+        found = component.atom_near(found)
     return found
-
-
-def _atom_near(law: Law, x: Floats) -> Any:
-    if isinstance(law, Discrete):
-        return law.values[np.searchsorted(law.values[:-1], x)]
-    return np.minimum(np.rint(x), law.high) if law.is_discrete else law.high
 
 
 def _in_order(bits: Any) -> Any:

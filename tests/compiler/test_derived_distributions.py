@@ -67,6 +67,15 @@ def test_a_quantile_lands_on_a_point_mass_inside_a_density():
     assert found == pytest.approx([-1.2, 1, 1.2], rel=1e-12)
 
 
+@pytest.mark.slow
+def test_a_lattice_weighs_a_point_mass_inside_a_density():
+    law = "mixture([uniform(0, 3), 1], [70%, 30%])"
+    model = f"us ~ compound(poisson(1), uniform(0%, 100%)); x = [quantile({law}, u) for u in us]"
+    figure = Priced(model)["P[x == 1]"]
+    assert figure.value == pytest.approx(0.3 / e, abs=figure.error)
+    assert figure.error < 1e-9
+
+
 def test_simulation_warns_of_the_tail_of_a_quantile():
     figure = Priced(LEVEL, "simulation", trials=1024)["E[quantile(pareto(0.9, 1), u)]"]
     assert any("heavy" in warning.title for warning in figure.warnings)
