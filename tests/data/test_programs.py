@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 from support.compiled import Priced, assert_exact
 
+import cedant
 from cedant.compiler.program import compile_program
 from cedant.diagnostics import CedantError, Source
 from cedant.engines.year_tables import sweep
@@ -192,3 +193,10 @@ def test_a_path_is_found_from_the_file_that_names_it(tmp_path):
 def test_readers_are_imported_only_for_a_file():
     script = "import sys, cedant.compiler.program; sys.exit('polars' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_a_name_that_only_the_library_reads_drops_no_row(tmp_path):
+    (tmp_path / "t.csv").write_text("amount,rate\n5,1\n7,\n9,2\n")
+    text = 'import burning; t = table("t.csv", missing = "skip"); report total = sum(t.amount)'
+    (tmp_path / "a.cede").write_text(text)
+    assert cedant.load(tmp_path / "a.cede").reports()["total"].value == 21

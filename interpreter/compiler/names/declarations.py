@@ -77,6 +77,8 @@ class Declarations:
         self.libraries: dict[Source, str] = {}
         self.fields: set[str] = set()
         """Every name that follows a dot."""
+        self.own_fields: set[str] = set()
+        """Those outside the standard library, which takes a table's columns only as lists."""
         self.forward: set[tree.Name] = set()
         """The uses inside `previous` or `history` that name something not yet defined."""
         self._users: dict[Declaration, list[Declaration]] = defaultdict(list)

@@ -194,6 +194,8 @@ class References:
 
     def _field(self, field: tree.Field, view: View) -> None:
         self.names.fields.add(field.name.name)
+        if field.span.source not in self.names.libraries:
+            self.names.own_fields.add(field.name.name)
         target = field.target.name if isinstance(field.target, tree.Field) else field.target
         holder = self.names.meaning.get(target) if isinstance(target, tree.Name) else None
         # What lies ahead has no members yet, and is looked into when it is compiled.

@@ -54,7 +54,7 @@ class FileColumns:
 
     def mentioned(self) -> list[str]:
         """The names by which the program reads columns."""
-        return sorted(name for name in self.session.names.fields if name in self.fields)
+        return sorted(name for name in self.session.names.own_fields if name in self.fields)
 
     def column(self, name: str) -> tuple[Column, Kind] | Diagnostic:
         if name not in self._known:

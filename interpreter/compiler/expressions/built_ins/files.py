@@ -206,7 +206,7 @@ def _table(reading: _Reading) -> Value:
     from ....data.table import read_table
     from .datasets import rows_of
 
-    fields = read_table(reading.file, reading.layout, reading.session.names.fields)
+    fields = read_table(reading.file, reading.layout, reading.session.names.own_fields)
     return rows_of(reading.columns(fields, fields.sheet.summary({})))
 
 
