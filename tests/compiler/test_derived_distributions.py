@@ -11,6 +11,7 @@ from cedant.diagnostics import CedantError
 TWO = "mixture([exponential(1), exponential(2)], [50%, 50%])"
 CLAIMS = "[claim(5, alae = 1), claim(7, alae = 2), claim(9, alae = 4)]"
 GEOMETRIC = "compound(poisson(log(2)), logarithmic(50%))"
+JOINED = "claim(exponential(1), alae = joined(exponential(1), gumbel_copula(40%)))"
 LEVEL = "u ~ uniform(0, 1)"
 CASES = [
     # An exponential law forgets, and the weights of a mixture follow Bayes' rule.
@@ -88,6 +89,7 @@ def test_simulation_warns_of_the_tail_of_a_quantile():
         ("truncated(pareto(2, 1), below = 0.5)", "no chance"),
         ("truncated(pareto(2, 1), above = 5, below = 2)", "range is empty"),
         ("truncated(compound(2, exponential(1)), above = 1)", "one amount or count"),
+        (f"compound(2, truncated({JOINED}, above = 1))", "joined to its size"),
         ("splice([pareto(2, 5), exponential(1)], [2], [50%, 50%])", "stretch 1"),
         ("piecewise_pareto([2, 2], [2, 2])", "must rise"),
         ("piecewise_pareto([1, 2], [2, 0])", "last shape"),

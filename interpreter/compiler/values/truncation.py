@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from ...distributions.catalogue import BOUNDS, LEAST_CHANCE, TRUNCATED
 from ...graph import build
 from ...graph.build import INFINITY, ONE, ZERO
+from ...graph.joins import JOINED_FIELD
 from ...graph.node import LawSpec, Node, Op
-from ...graph.walk import is_figure, rebuild, rewrite
+from ...graph.walk import is_figure, nodes_of, rebuild, rewrite
 from . import streams
 from .arithmetic import common_kind
 from .components import Branch, NotAMixtureError, branches_of, chance_between
@@ -53,6 +54,12 @@ class Truncation(DistributionValue):
         if len(drawn.parts) > 1 or drawn.parts[0].claims is not occasion.claims:
             raise self._refusal()
         (part,) = drawn.parts
+        # The engines take a joined field, read alone, to have its own law. Here it would not.
+        kernels = nodes_of((Op.KERNEL,), *(x.node for x in part.facts.values()), past_years=False)
+        if any(x.claims and x.kernel_result.kernel.name == JOINED_FIELD for x in kernels):
+            title = "a claim cannot be truncated once a field is joined to its size"
+            hint = "To join the field to the truncated size, write `claim(truncated(...), ...)`."
+            raise self._term.origin.error(title, hint=hint)
         amount, *nodes = self._given(
             [part.amount, *(x.node for x in part.facts.values())], occasion
         )
