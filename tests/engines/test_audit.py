@@ -29,7 +29,16 @@ SLOW = {
     "derived_layer": 4,
     "steady_deficit": 4, "stepped_claim": 4, "tower": 2,
 }  # fmt: skip
-SLOWEST = {"through_levels", "deficit", "net", "reserve", "several_years", "steady_deficit"}
+SLOWEST = {
+    "derived_count",
+    "derived_total",
+    "through_levels",
+    "deficit",
+    "net",
+    "reserve",
+    "several_years",
+    "steady_deficit",
+}
 SLOWEST |= {"allocation", "joined_amounts", "joined_expense", "joined_reserve", "joined_three"}
 
 
