@@ -5,7 +5,7 @@ loss has a small level, and keeps its digits.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import acos, inf, isqrt, pi, sqrt
 
@@ -46,7 +46,10 @@ class Copula(ABC):
 
     @quiet
     def levels(self, uniforms: Floats) -> Floats:
-        """A row for each outcome, from `uniforms_needed` rows. Small ones give large losses."""
+        """A row for each outcome, from two rows for a pair, or else two more than the outcomes.
+
+        Small uniforms give large losses.
+        """
         if self.size == 2:
             return np.stack([_inside(uniforms[0]), self.partner(uniforms[0], uniforms[1])])
         return _inside(self._levels(_inside(uniforms)))
@@ -240,10 +243,11 @@ class Clayton(Archimedean):
 
 
 class Frank(Copula):
-    """It is its own survival form. A negative tau turns the second of two outcomes over."""
+    """Of two outcomes it is its own survival form, and a negative tau turns the second over."""
 
-    def __init__(self, tau: float, size: int) -> None:
-        self.size, self._is_turned, self._a = size, tau < 0, _frank_parameter(abs(tau))
+    def __init__(self, tau: float, size: int, survival: bool) -> None:
+        self.size, self._survival = size, survival
+        self._is_turned, self._a = tau < 0, _frank_parameter(abs(tau))
 
     def _both_beyond(self, low: Floats, high: Floats) -> Floats:
         return low - self._rising(low, 1 - high) if self._is_turned else self._rising(low, high)
@@ -266,14 +270,17 @@ class Frank(Copula):
 
     def _levels(self, uniforms: Floats) -> Floats:
         """The frailty is logarithmic: a geometric number, of a random parameter (Kemp, 1981)."""
-        a, spent = self._a, -np.log1p(-uniforms[1])
+        a, uniforms = self._a, uniforms if self._survival else _inside(1 - uniforms)
+        spent = -np.log1p(-uniforms[1])
         rarity = a * uniforms[0]
         listed = np.log(np.floor(1 - spent / np.log1p(-np.exp(-rarity))))
         frailty = np.where(-rarity < _LOG_OF_ROUNDING, np.log(spent) + rarity, listed)
         logs = np.log(-np.log(uniforms[2:])) - frailty
         x = np.exp(logs)
-        ratio = np.expm1(-a) * np.exp(-x)
-        near = np.logaddexp(np.where(logs < _LOG_OF_ROUNDING, logs, np.log(-np.expm1(-x))), -a - x)
+        gone = np.where(logs < _LOG_OF_ROUNDING, logs, np.log(-np.expm1(-x)))
+        if not self._survival:
+            return np.asarray(np.logaddexp(0, a + np.log(-np.expm1(-a)) + gone) / a)
+        ratio, near = np.expm1(-a) * np.exp(-x), np.logaddexp(gone, -a - x)
         return np.asarray(np.where(ratio > -0.5, -np.log1p(ratio), -near) / a)
 
 
@@ -293,6 +300,13 @@ def _frank_tau(a: float) -> float:
     return float(1 - 4 / a + 4 * integral / a**2)
 
 
+_ARCHIMEDEAN: dict[str, Callable[[float, int, bool], Copula]] = {
+    "gumbel_copula": Gumbel,
+    "clayton_copula": Clayton,
+    "frank_copula": Frank,
+}
+
+
 @lru_cache(maxsize=64)
 def copula(family: str, size: int, survival: bool, degrees: float, *taus: float) -> Copula:
     """`taus` is one for all pairs, or a matrix row by row. The caller checks the range of each."""
@@ -301,9 +315,7 @@ def copula(family: str, size: int, survival: bool, degrees: float, *taus: float)
         return Elliptical(matrix, degrees)
     if not _LEAST_TAU < abs(tau := taus[0]) < 1:  # Independence and lockstep are limits of these.
         return Elliptical(matrix)
-    if family == "frank_copula":
-        return Frank(tau, size)
-    return {"gumbel_copula": Gumbel, "clayton_copula": Clayton}[family](tau, size, survival)
+    return _ARCHIMEDEAN[family](tau, size, survival)
 
 
 def _matrix(taus: Sequence[float], size: int) -> Floats:

@@ -101,11 +101,11 @@ class Year:
                 return np.asarray(node.number)
             case Op.YEAR:
                 return np.asarray(float(self.number))
-            case Op.CARRIED | Op.LAW | Op.ALONE:
+            case Op.CARRIED | Op.LAW | Op.ALONE | Op.JOIN:
                 return np.asarray(0.0)
             case Op.FAULT | Op.MISSING:
                 return np.asarray(np.nan)
-            case Op.DRAW | Op.TIME | Op.JOIN | Op.JOINED:
+            case Op.DRAW | Op.TIME | Op.JOINED:
                 assert self._sampler is not None, "a draw needs a sampler or a given outcome"
                 return self._sampler(node, self)
             case Op.CLAIMS:

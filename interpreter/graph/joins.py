@@ -81,14 +81,47 @@ def joined_copies(join: Node, book: int, roots: Sequence[Node]) -> Mapping[Node,
 
 
 def unjoined(roots: Sequence[Node], joined: Sequence[Node] | None = None) -> list[Node]:
-    """With these JOINED nodes, or all of them, as if their books were independent.
+    """With these joined values, or else all the books, as if they were independent.
 
     That keeps each book's law, and what outcomes are possible. It changes any joint chance.
     """
+
+    def alone(node: Node, args: list[Node]) -> Node:
+        return args[1].args[0] if node.op is Op.JOINED else args[1]
+
     chosen = set(members(*roots) if joined is None else joined)
-    if not chosen:
-        return list(roots)
-    return rewrite(roots, chosen.__contains__, lambda _, args: args[1].args[0], is_figure)
+    return rewrite(roots, chosen.__contains__, alone, is_figure) if chosen else list(roots)
+
+
+def as_if_independent(roots: Sequence[Node]) -> list[Node]:
+    """With no copula at all, on books or on fields."""
+    return unjoined(roots, [*members(*roots), *joined_fields(*roots)])
+
+
+def multiplies_joined(*roots: Node) -> bool:
+    """Whether a joined value may scale another random one, or switch it off."""
+    fields = set(joined_fields(*roots))
+    sides: dict[Node, set[object]] = {}
+    for node in walk(*roots, stop=lambda n: n in fields or is_draw(n)):
+        below = [sides[arg] for arg in node.args if sides.get(arg)]
+        if node.op is Op.JOINED:
+            sides[node] = {(node.args[0], node.book)}
+        elif node in fields or (fields and is_draw(node)):
+            sides[node] = {node if node in fields else "a claim's size"}
+        else:
+            sides[node] = set().union(*below)
+            if node.op in _PRODUCTS and len(below) > 1 and len(sides[node]) > 1:
+                return True
+    return False
+
+
+_PRODUCTS = frozenset({Op.MULTIPLY, Op.DIVIDE, Op.POWER, Op.IF, Op.PICK})
+
+
+def joined_amounts(roots: Sequence[Node]) -> list[Node]:
+    """All that a copula joins to something else, each as it is alone."""
+    totals = [x for join in nodes_of((Op.JOIN,), *roots) for x in Join.of(join).totals]
+    return [x for field in joined_fields(*roots) for x in field.args[1:]] + totals
 
 
 def joined_fields(*roots: Node) -> list[Node]:
@@ -132,11 +165,16 @@ def _without_idle_books(roots: Sequence[Node]) -> list[Node]:
         # A random parameter belongs to its book, and what else reads it is reading that book.
         elsewhere = direct.union(*({k for _, k in own[other]} for other in own if other != key))
         shared = [(book, draw) for book, draw in own[key] if draw in elsewhere]
-        if len({node.book for node in group} | {book for book, _ in shared}) == 1:
+        books = {node.book for node in group} | {book for book, _ in shared}
+        if len(books) == 1 or all(_is_independence(node.args[0]) for node in group):
             idle += group
         elif shared:
             raise CedantError(_read_apart(shared[0][1].drawn, group[0].args[0]))
     return unjoined(roots, idle)
+
+
+def _is_independence(join: Node) -> bool:
+    return list(Join.of(join).parameters) == [build.INFINITY, build.ZERO]
 
 
 def _draws(join: Node) -> list[tuple[int, Node]]:
@@ -160,8 +198,7 @@ def by_book(roots: Sequence[Node]) -> list[Node]:
     new: dict[Node, Node] = {}
     for join, book in dict.fromkeys((node.args[0], node.book) for node in joined):
         total = Join.of(join).totals[book]
-        if nodes_of((Op.CLAIMS,), total):
-            new[joined_copies(join, book, [total])[total]] = member(join, book, total)
+        new[joined_copies(join, book, [total])[total]] = member(join, book, total)
     roots = rewrite(roots, new.__contains__, lambda node, _: new[node], _is_whole)
     for node in nodes_of(OVER_CLAIMS, *roots, stop=_is_whole):
         inner = [n for n in walk(node, stop=_is_join) if is_draw(n) or n.op is Op.CARRIED]

@@ -49,7 +49,7 @@ class Op(Enum):
     LAW = auto()  # *parameters; LawSpec
     DRAW = auto()  # law, and a claim set to draw for each claim; Key
     ALONE = auto()  # value. That of a book which is drawn by itself. It has none on this path
-    JOIN = auto()  # *parameters, *draws, *totals ALONE; Joining. Each book's level. See `joins`
+    JOIN = auto()  # *parameters, *draws, *totals ALONE; Joining. Books under a copula: see `joins`
     JOINED = auto()  # join, value ALONE, and a claim set if it has one; the book's place, from 0
 
     CLAIMS = auto()  # count, and a set of events to count for each event; Key. A claim set

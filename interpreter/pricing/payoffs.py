@@ -140,7 +140,7 @@ class Payoffs:
         draws = [node for node in walk(*nodes, stop=is_draw) if node.op is Op.DRAW]
         if any(draw.data in own for draw in draws):
             return None
-        if any(node.op in OVER_CLAIMS for node in walk(*nodes)):
+        if any(node.op in (*OVER_CLAIMS, Op.JOINED) for node in walk(*nodes)):
             return None
         nodes = rewrite(nodes, lambda node: node.op is Op.DRAW, _median)
         if any(n.claims or n.op in (Op.DRAW, Op.MISSING, Op.IN_YEAR) for n in walk(*nodes)):

@@ -26,7 +26,8 @@ SLOW = {
     "deficit": 3, "discrete_blocks": 3, "event_layer": 3, "event_limit": 3, "largest_event": 2,
     "net": 4, "random_frequency": 3, "reserve": 4, "several_years": 2, "smoothing": 2,
     "derived_count": 4, "derived_draw": 7, "through_levels": 1, "derived_total": 4,
-    "derived_layer": 4,
+    "derived_layer": 4, "joined_three": 2, "joined_amounts": 3, "joined_expense": 1,
+    "joined_reserve": 4,
     "steady_deficit": 4, "stepped_claim": 4, "tower": 2,
 }  # fmt: skip
 SLOWEST = {

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from ...diagnostics import CedantError
 from ...graph import build
+from ...graph.joins import unjoined
 from ...graph.node import Node, Op
 from ...graph.walk import is_figure, walk
 from .. import limits
@@ -102,9 +103,10 @@ class ProgrammeLedger:
     def warn_of_other_claims(self) -> None:
         """A member whose claims the top level leaves out makes the net too small."""
         gross = self.gross
-        known = set(walk(total_of(gross), stop=is_figure, past_years=False))
+        known = set(walk(*unjoined([total_of(gross)]), stop=is_figure, past_years=False))
         for cover in self.of_claims if streams.OPEN_CLAIMS not in known else ():
-            nodes = walk(total_of(cover.ledger.subject.gross), stop=is_figure, past_years=False)
+            subject = unjoined([total_of(cover.ledger.subject.gross)])
+            nodes = walk(*subject, stop=is_figure, past_years=False)
             sources = {node for node in nodes if node.op in (Op.CLAIMS, Op.DRAW)}
             if sources and sources.isdisjoint(known):
                 title = f"the claims of `{cover.contract.name}` are not among the file's `claims`"

@@ -15,7 +15,8 @@ from .distributions import DistributionValue, Occasion, Outcome
 from .located import Located, Origin, sound
 from .values import ListValue, NumberValue, Opaque, Part, Stream, total_of
 
-_OF_EITHER_SIGN = ("gaussian_copula", "t_copula")
+ELLIPTICAL = ("gaussian_copula", "t_copula")
+"""These take a tau of either sign for each pair."""
 _JUST_BELOW, _TINY = 4 * EQUALITY, 1e-300
 """So far below a point mass, relatively or else absolutely, an amount is no longer on it."""
 
@@ -37,7 +38,7 @@ class CopulaValue(Opaque):
         if len(taus) > 1 and len(self._taus) != size:
             title = f"there are {size} to join, but the matrix of taus has {len(self._taus)} rows"
             raise origin.error(title)
-        if self.family not in _OF_EITHER_SIGN and (size > 2 or self.family != "frank_copula"):
+        if self.family not in ELLIPTICAL and (size > 2 or self.family != "frank_copula"):
             among = " among more than two" * (self.family == "frank_copula")
             title = f"`{self.family}` takes no negative `tau`{among}"
             hint = "`gaussian_copula` and `t_copula` take one."

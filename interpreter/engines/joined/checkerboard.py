@@ -22,11 +22,13 @@ from ..plans.refinement import ROUNDING, Grid
 from ..question import DeclinedError
 
 _REMOTE = 1e-12
-"""A smaller chance is lost in a lattice's rounding. The last cell takes all that lies beyond."""
-_CLEAR = 10
-"""A cell is cut only where the chance beyond is this many times its error."""
+"""A smaller chance is lost in the rounding of a sum of chances."""
+_CLEAR, _CLEAR_IF_HEAVY = 10, 1e4
+"""A cell is cut only where the chance beyond is so many times its error. That error is multiplied
+by the amounts there, which in a tail with no variance grow almost as fast as the chance falls."""
 _MOST_ATOMS = 4_000
 _TYPICAL, _APART = 16, 1e-3
+"""So many amounts stand for a book in a search for kinks, this share of its median apart."""
 _BESIDE = 1.5 * EQUALITY
 """A cut this far from a point mass is not taken to be on it."""
 _CLOSED_FORM, _INTEGRAL = budget.StepCost(1e5, 80), budget.StepCost(2e6, 700)
@@ -80,15 +82,15 @@ class Margin:
     def marks(self, grid: Grid) -> Array:
         return self.driver.landmarks(grid) if self.has_density else np.empty(0)
 
-    def cuts(self, kinks: Sequence[float], grid: Grid) -> Cuts:
+    def cuts(self, kinks: Sequence[float], clear: float, grid: Grid) -> Cuts:
         amounts = edges_at(np.array([kinks]), self.marks(grid), self.atoms)[0, 1:-1]
         _, above, mass, noise, _ = self.driver.partials(amounts[None], 0, grid)
         levels = np.c_[above[0, :, 0] + mass[0], above[0, :, 0]].ravel()
         # A coarse lattice has ripples, and the chance beyond must fall.
         levels = np.minimum.accumulate(np.minimum(levels, 1))
-        least = np.maximum(_CLEAR * np.repeat(noise[0, :, 0], 2), _REMOTE)
+        least = np.maximum(clear * np.repeat(noise[0, :, 0], 2), ROUNDING)
         falls = levels < np.append(1, levels[:-1]) * (1 - _REMOTE)
-        kept = falls & (levels > least) & (levels < 1 - least)
+        kept = falls & (levels > least) & (levels < 1 - np.maximum(least, _REMOTE))
         sides = np.tile([-1, 1], len(amounts))
         return Cuts(np.repeat(amounts, 2)[kept], sides[kept], levels[kept])
 
@@ -108,7 +110,10 @@ class Board:
 
     def __init__(self, pair: Pair, kinks: Kinks, grid: Grid) -> None:
         self.grid, self.driver, copula = grid, pair.inner.driver, pair.copula
-        self.outer, self.inner = pair.outer.cuts(kinks[0], grid), pair.inner.cuts(kinks[1], grid)
+        is_heavy = min(pair.outer.driver.tail_index, self.driver.tail_index) <= 2
+        clear = _CLEAR_IF_HEAVY if is_heavy else _CLEAR
+        self.outer = pair.outer.cuts(kinks[0], clear, grid)
+        self.inner = pair.inner.cuts(kinks[1], clear, grid)
         first, second = (np.r_[0, cuts.levels[::-1], 1] for cuts in (self.outer, self.inner))
         grid.use(Method.LATTICE, self, len(first) * len(second), approximate=True)
         alone = np.outer(np.diff(first), np.diff(second))

@@ -2,21 +2,21 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ...distributions.copulas import Copula
 from ...distributions.discrete import Discrete
 from ...graph.evaluate import Year
-from ...graph.independence import through
 from ...graph.joins import Join, by_book, joined_fields, members, value_alone
-from ...graph.node import Node, Op
+from ...graph.node import COMPARISONS, Node, Op
 from ...graph.signs import never_negative
 from ...graph.walk import is_draw, is_random, nodes_of, substitute, walk
 from ..lattice.sums import FIRST, Sums
 from ..laws import copula_of
 from ..plans.driven import Driven
-from ..plans.driver import Driver, LawDriver
+from ..plans.driver import LawDriver
 from ..plans.enumeration import Enumeration
 from ..plans.plan import Plan
 from ..question import DeclinedError
@@ -25,13 +25,33 @@ from .fields import copula_behind
 from .listed import listed_pair
 from .plan import INNER, OUTER, PairPlan
 
+_MORE_THAN_TOTALS = "it rests on more than the two amounts that a copula joins"
+
+
+class _Side(NamedTuple):
+    """One of two joined totals. It is `outcome`, which never falls as the driver `source` rises."""
+
+    margin: Margin
+    total: Node
+    outcome: Node = FIRST
+    source: Node = FIRST
+
+    def read(self, amount: Node, name: Node) -> Node:
+        """The amount with this name for the driver, as far as it reads only the total."""
+        total = substitute(self.outcome, {self.source: name})
+        if self.outcome is self.total and not nodes_of(COMPARISONS, total):
+            return substitute(
+                amount, {self.source: name}
+            )  # A scaled draw may have been opened out.
+        return substitute(amount, {self.total: total})
+
 
 class JoinedPairs:
     """Keeps each pair's grids, for the figures that share them."""
 
     def __init__(self, plan: Callable[[Node], Plan], sums: Sums) -> None:
         self._plan, self._sums = plan, sums
-        self._margin = lru_cache(maxsize=16)(self._margin_of)
+        self._side = lru_cache(maxsize=16)(self._side_of)
         self._board = lru_cache(maxsize=4)(Checkerboard)
 
     def plan(self, outcome: Node) -> Plan:
@@ -42,12 +62,9 @@ class JoinedPairs:
         if others or nodes_of((Op.CLAIMS,), outcome):
             raise DeclinedError("claims with a joined field have no lattice")
         _, alone, size = field.args
-        (outer, of_outer), (inner, of_inner) = self._margin(size), self._margin(alone)
-        outcome = substitute(outcome, {field: substitute(of_inner, {FIRST: INNER})})
-        (outcome,) = through([outcome], size, substitute(of_outer, {FIRST: OUTER}))
-        if is_random(outcome):
-            raise DeclinedError("it rests on more than a claim's size and its joined field")
-        return PairPlan(outcome, Pair(outer, inner, copula_behind(field)), self._board)
+        outer, inner = self._side(size), self._side(alone)
+        outcome = outer.read(substitute(outcome, {field: inner.read(alone, INNER)}), OUTER)
+        return self._pair(outcome, outer, inner, copula_behind(field))
 
     def _of_books(self, outcome: Node) -> Plan:
         drawn = [n for n in walk(outcome, stop=_is_joined) if is_draw(n) or n.op is Op.CLAIMS]
@@ -60,29 +77,31 @@ class JoinedPairs:
         copula, totals = _copula(join, *books), Join.of(join).totals
         if plan := listed_pair(outcome, join, books, copula, self._plan, self._sums):
             return plan
-        if any(value_alone(node) is not totals[node.book] for node in drawn):
-            raise DeclinedError("it reads the single claims of joined books")
+        if any(
+            value_alone(n) is not totals[n.book] and value_alone(n).op is not Op.DRAW for n in drawn
+        ):
+            raise DeclinedError(_MORE_THAN_TOTALS)
         # The outer book is listed point by point, which suits the one with more point masses.
-        books.sort(key=lambda book: -self._margin(totals[book])[0].atoms_to_list)
-        found = dict(zip(books, (self._margin(totals[book]) for book in books), strict=True))
-        names = dict(zip(books, (OUTER, INNER), strict=True))
-        values = {n: substitute(found[n.book][1], {FIRST: names[n.book]}) for n in drawn}
-        pair = Pair(found[books[0]][0], found[books[1]][0], copula)
-        return PairPlan(substitute(outcome, values), pair, self._board)
+        books.sort(key=lambda book: -self._side(totals[book]).margin.atoms_to_list)
+        outer, inner = (self._side(totals[book]) for book in books)
+        sides = {books[0]: (outer, OUTER), books[1]: (inner, INNER)}
+        values = {n: sides[n.book][0].read(value_alone(n), sides[n.book][1]) for n in drawn}
+        return self._pair(substitute(outcome, values), outer, inner, copula)
 
-    def _margin_of(self, total: Node) -> tuple[Margin, Node]:
-        """A driver, and the total as a function of FIRST that never falls as the driver rises."""
-        plan, amount = self._plan(total), FIRST
-        driver: Driver
+    def _pair(self, outcome: Node, outer: _Side, inner: _Side, copula: Copula) -> Plan:
+        if is_random(outcome):
+            raise DeclinedError(_MORE_THAN_TOTALS)
+        return PairPlan(outcome, Pair(outer.margin, inner.margin, copula), self._board)
+
+    def _side_of(self, total: Node) -> _Side:
+        plan = self._plan(total)
+        if isinstance(plan, Driven) and _never_falls(plan):
+            return _Side(Margin(plan.driver), total, plan.outcome, plan.source)
         if isinstance(plan, Enumeration):
-            driver = LawDriver(Discrete(plan.outcomes, plan.weights))
-        elif isinstance(plan, Driven) and _never_falls(plan):
-            driver, amount = plan.driver, substitute(plan.outcome, {plan.source: FIRST})
-        elif never_negative(total):
-            driver = self._sums.of_blocks({total: 1})
-        else:
-            raise DeclinedError("the total of a joined book has no lattice")
-        return Margin(driver), amount
+            return _Side(Margin(LawDriver(Discrete(plan.outcomes, plan.weights))), total)
+        if never_negative(total):
+            return _Side(Margin(self._sums.of_blocks({total: 1})), total)
+        raise DeclinedError("a joined total has no lattice")
 
 
 def _is_joined(node: Node) -> bool:

@@ -37,8 +37,11 @@ _BESIDE = 1e-6
 _FAR_TAIL, _MOST_FAR = 10, 0.01
 """What the last cells leave out is taken to be this many times a payoff's curvature over them. If
 that is over this share of the figure, the figure may not be finite."""
-_STEPS = 1.0 + np.arange(4)
-"""Multiples of the last cut, at which that curvature is read."""
+_FAR = np.outer(4.0 ** np.arange(8), 1 + np.arange(4))
+"""Multiples of the last cut at which that curvature is read, with a row for each scale."""
+_LIGHT = 8
+"""A tail that is no power is taken to fall as this one, which so far out is more slowly."""
+_ROUNDING = 1e-12
 
 
 class PairPlan(Plan):
@@ -75,7 +78,9 @@ class PairPlan(Plan):
         if far > _MOST_FAR * scale[0]:
             raise DeclinedError("too much of it lies in the far tails of its joined books")
         grid.roughen(Roughness.UNEVEN)
-        grid.roughen(Roughness.IRREGULAR, len(jumps([amount], OUTER)) > 1)
+        # With two tests, a jump may lie where no held amount of the inner book shows it.
+        tests = set(jumps([amount], OUTER)).intersection(jumps([amount], INNER))
+        grid.roughen(Roughness.IRREGULAR, len(tests) > 1)
         return Reading(value, noise + far + doubts[1:] @ np.abs(np.diff(each.value)), scale)
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
@@ -119,13 +124,15 @@ class PairPlan(Plan):
 
         They are the amount's own, with the inner book at a point mass or on a level stretch.
         """
+        if not self._outer.has_density:
+            return np.empty(0)
         if amount not in self._kinks:
             if len(self._kinks) > 64:
                 self._kinks.clear()
             beside = np.outer(self._own_kinks(amount, INNER), [1 - _BESIDE, 1 + _BESIDE]).ravel()
             held = np.r_[self._inner.atoms, beside, self._inner.typical]
             found = self._breaks(amount, OUTER, {INNER: held})
-            self._kinks[amount] = np.unique(found) if self._outer.has_density else found[:0]
+            self._kinks[amount] = np.unique(found)
         return self._kinks[amount]
 
     def _own_kinks(self, amount: Node, book: Node) -> Array:
@@ -158,18 +165,19 @@ class PairPlan(Plan):
         )
         if self._outer.driver.high < np.inf or not chance:
             return 0.0
-        places = {
-            OUTER: np.repeat(a * _STEPS, len(_STEPS)),
-            INNER: np.tile(b * _STEPS, len(_STEPS)),
-        }
-        values = Year(len(_STEPS) ** 2, places)[amount].reshape(len(_STEPS), -1)
+        x, y = np.broadcast_arrays(a * _FAR[:, :, None], b * _FAR[:, None, :])
+        year = Year(x.size, {OUTER: x.ravel(), INNER: y.ravel()})
+        values = np.nan_to_num(year[amount].reshape(x.shape))
 
-        def size(differences: Array) -> float:
-            found = float(np.abs(np.nan_to_num(differences)).max())
-            return found if found > 1e-12 * np.abs(np.nan_to_num(values)).max() else 0.0
+        def size(differences: Array, tail_index: float) -> float:
+            """At each scale, times the share of the last cell that reaches so far."""
+            found = np.abs(differences).max(axis=(1, 2))
+            found[found <= _ROUNDING * np.abs(values).max(axis=(1, 2))] = 0
+            return float(found @ _FAR[:, 0] ** -min(tail_index, _LIGHT))
 
-        for order in (1, 2, 3):
-            if self._outer.driver.tail_index <= order and size(np.diff(values, order, axis=0)):
-                raise DeclinedError("a moment of one of its joined books is infinite")
-        together = size(np.diff(np.diff(values, axis=0))) * min(chance, other)
-        return float(_FAR_TAIL * (together + chance * size(np.diff(values, 3, axis=0))))
+        own = self._outer.driver.tail_index
+        if any(own <= order and size(np.diff(values, order, axis=1), 0) for order in (1, 2, 3)):
+            raise DeclinedError("a moment of one of its joined books is infinite")
+        mixed = np.diff(np.diff(values, axis=1), axis=2)
+        together = min(chance, other) * size(mixed, min(own, self._inner.driver.tail_index))
+        return float(_FAR_TAIL * (together + chance * size(np.diff(values, 3, axis=1), own)))

@@ -12,11 +12,12 @@ from threading import Lock
 
 import numpy as np
 
+from ...graph import build
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.joins import Join, value_alone
 from ...graph.node import Node, Op
-from ...graph.walk import is_random, nodes_of, rewrite
+from ...graph.walk import is_random, nodes_of, rewrite, substitute
 from ...graph.years import unrolled
 from ..laws import copula_of, fixed_law
 from ..plans.point_masses import keys
@@ -57,48 +58,42 @@ class _Pool:
         self._levels = np.cumsum(weights[order], axis=1)
         self._levels /= self._levels[:, -1:]
 
-    def at(self, levels: Array, first_path: int) -> tuple[Array, Array]:
-        """The number and the total of the year at each level, for consecutive paths."""
+    def at(self, levels: Array, first_path: int | None) -> Year:
+        """The year at each level, for consecutive paths. Its claims are drawn only if asked for."""
         numbers, totals = np.empty(len(levels), dtype=np.int64), np.empty(len(levels))
-        for start in range(min(SCRAMBLINGS, len(levels))):
-            own, row = slice(start, None, SCRAMBLINGS), (first_path + start) % SCRAMBLINGS
+        rows = 1 if first_path is None else SCRAMBLINGS
+        for start in range(min(rows, len(levels))):
+            own, row = slice(start, None, rows), ((first_path or 0) + start) % rows
             places = np.searchsorted(self._levels[row], levels[own])
             numbers[own], totals[own] = self._numbers[row, places], self._totals[row, places]
-        return numbers, totals
-
-    def years(self, numbers: Array) -> Year:
-        """Those years again."""
         sampler = LargestFirst(self._seed, numbers, self._model, self._design)
-        return Year(len(numbers), sampler=sampler)
+        return Year(len(numbers), {self._model.roots[0]: totals}, sampler=sampler)
 
 
 _pool, _ONE_AT_A_TIME = lru_cache(maxsize=48)(_Pool), Lock()
 
 
-class _Book:
-    """One book of a join, in one year of some paths."""
+class _JoinedYear:
+    """The books of one join, in one year of some paths."""
 
-    def __init__(self, joined: Node, year: Year, seed: int, first_path: int) -> None:
-        join, book = joined.args[0], joined.book
-        self._number, self._seed, self._first_path = year.number, seed, first_path
-        self._total = _in_year(Join.of(join).totals[book], year.number)
-        self._levels, self._is_coarse = year.values[join][book], join.joining.is_coarse
-        self._again: Year | None = None
+    def __init__(self, node: Node, year: Year, seed: int, first_path: int | None) -> None:
+        self._seed, self._first_path, self._is_coarse = seed, first_path, node.joining.is_coarse
+        join = Join.of(node)
+        copula = copula_of(node.joining, [float(year.checked(x)[0]) for x in join.parameters])
+        self._levels = copula.levels(np.exp(-np.stack([year[x] for x in join.sources])))
+        self._totals = [_in_year(total, year) for total in join.totals]
+        self._drawn: dict[int, Year] = {}
 
-    def value(self, joined: Node) -> Array:
-        total, value = self._total, _in_year(value_alone(joined), self._number)
-        if not _is_pooled(total):
-            drawn = fixed_law(total.args[0]).invert(self._levels)
-            return np.array(Year(len(drawn), {total: drawn})[value])
-        first = self._first_path  # Slices are powers of two, so none straddles two blocks.
-        with _ONE_AT_A_TIME:
-            pool = _pool(total, self._seed, first // USUAL_TRIALS, self._is_coarse)
-        if self._again is None:
-            numbers, totals = pool.at(self._levels, first)
-            if value is total:
-                return totals
-            self._again = pool.years(numbers)
-        return np.array(self._again.checked(value))
+    def value(self, book: int, value: Node) -> Array:
+        total, levels, first = self._totals[book], self._levels[book], self._first_path
+        if book not in self._drawn and not _is_pooled(total):
+            self._drawn[book] = Year(len(levels), {total: fixed_law(total.args[0]).invert(levels)})
+        elif book not in self._drawn:
+            block = (first or 0) // USUAL_TRIALS  # Slices are powers of two, so none straddles two.
+            with _ONE_AT_A_TIME:
+                pool = _pool(total, self._seed, block, self._is_coarse)
+            self._drawn[book] = pool.at(levels, first)
+        return np.array(self._drawn[book].checked(value))
 
 
 def _is_pooled(total: Node) -> bool:
@@ -106,33 +101,28 @@ def _is_pooled(total: Node) -> bool:
     return total.op is not Op.DRAW or is_random(*total.args)
 
 
-@lru_cache(maxsize=1024)
-def _in_year(value: Node, year: int) -> Node:
+def _in_year(value: Node, year: Year) -> Node:
     """With the terms of that year. Years whose terms agree share their pools."""
-    return unrolled([value], year)[0]
+    figures = {x: build.constant(year[x][0]) for x in nodes_of((Op.PARAMETER,), value)}
+    return unrolled([substitute(value, figures)], year.number)[0]
 
 
 class JoinedSampler:
-    """The sampler of JOIN and JOINED nodes, on consecutive paths."""
+    """The sampler of JOINED nodes, on consecutive paths.
 
-    def __init__(self, seed: int, first_path: int) -> None:
+    With no `first_path` they all share one pool, so that an outcome follows from its level alone.
+    """
+
+    def __init__(self, seed: int, first_path: int | None) -> None:
         self._seed, self._first_path = int(stream_key(seed, "pools")), first_path
-        self._books: dict[tuple[Node, int], tuple[Array, _Book]] = {}
+        self._years: dict[Node, tuple[Array, _JoinedYear]] = {}
 
     def __call__(self, node: Node, year: Year, /) -> Array:
-        if node.op is Op.JOIN:
-            return _levels(node, year)
-        key, levels = (node.args[0], node.book), year.values[node.args[0]]
-        if key not in self._books or self._books[key][0] is not levels:
-            self._books[key] = levels, _Book(node, year, self._seed, self._first_path)
-        return self._books[key][1].value(node)
-
-
-def _levels(node: Node, year: Year) -> Array:
-    """A row for each book."""
-    join = Join.of(node)
-    copula = copula_of(node.joining, [float(year.checked(x)[0]) for x in join.parameters])
-    return copula.levels(np.exp(-np.stack([year[source] for source in join.sources])))
+        join = node.args[0]
+        drawn = year.values[Join.of(join).sources[0]]  # A new array, unless it is drawn `once`.
+        if join not in self._years or self._years[join][0] is not drawn:
+            self._years[join] = drawn, _JoinedYear(join, year, self._seed, self._first_path)
+        return self._years[join][1].value(node.book, _in_year(value_alone(node), year))
 
 
 def pooling_error(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import isqrt
 
 from ...graph import build
-from ...graph.joins import unjoined
+from ...graph.joins import as_if_independent
 from ...graph.node import Node, Op, events_of
 from ...graph.walk import rebuild, rewrite, walk
 
@@ -13,11 +13,11 @@ VAST = 1e9
 
 
 def miniature(roots: Sequence[Node], most: int, weighted: bool = False) -> list[Node]:
-    """The roots with about `most` claims a year, at most, in each set, and no book joined.
+    """The roots with about `most` claims a year, at most, in each set, and no copula.
 
     If `weighted`, the claims kept of a vast count stand in totals for those left out.
     """
-    roots = unjoined(roots)
+    roots = as_if_independent(roots)
     if any(node.op is Op.CLAIMS and events_of(node) for node in walk(*roots)):
         most = isqrt(most) + 1
     weights: dict[Node | None, Node] = {None: build.ONE}

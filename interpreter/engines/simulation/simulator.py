@@ -11,7 +11,7 @@ from ...graph import arrays, build
 from ...graph.arrays import Array
 from ...graph.calendar import END_OF_TIME
 from ...graph.independence import independent_parts
-from ...graph.joins import by_book, members, without_idle_joins
+from ...graph.joins import by_book, is_joined, members, multiplies_joined, without_idle_joins
 from ...graph.linear import linear_form
 from ...graph.measures import Measure
 from ...graph.node import Node, Op
@@ -40,6 +40,7 @@ from .tail_checks.quantiles import quantiles_as_draws
 from .tail_checks.stress import reach
 from .tail_checks.tails import lacks_standard_error
 
+_WHOLES = {Measure.CO_TVAR: Measure.TVAR, Measure.DISTORTED_SHARE: Measure.DISTORTED}
 _STEADY_PILOT_YEARS = 32
 _FIXED_PATHS = 64
 """Paths are alike where nothing is random, but the test for drift counts them as evidence."""
@@ -100,6 +101,11 @@ class Simulator:
                 question = replace(question, year=year)
         if self._settings.trials is not None:
             question = replace(question, trials=self._settings.trials)
+        elif question.measure in _WHOLES and question.year and not question.trials:
+            # All the shares of a total take its trials, and so add up.
+            whole = replace(question, measure=_WHOLES[question.measure], args=question.args[1:])
+            if self._model(whole.amounts).is_random:
+                question = replace(question, trials=self.sampled(whole)[1].trials.paths)
         try:
             found = self._simulated(question, enough)
             if members(*question.args):
@@ -121,8 +127,10 @@ class Simulator:
         from .joined import pooling_error
 
         def estimated(args: list[Node]) -> SampleEstimate:
-            coarse = replace(question, args=tuple(args))
-            return self._simulated(coarse, min(found.trials.paths, USUAL_TRIALS)).estimate
+            trials = min(found.trials.paths, USUAL_TRIALS)
+            return self._simulated(
+                replace(question, args=tuple(args), trials=trials), None
+            ).estimate
 
         error = found.estimate.error + pooling_error(question.args, found.estimate, estimated)
         return found._replace(estimate=replace(found.estimate, error=error))
@@ -261,6 +269,10 @@ class Simulator:
             return reach(model.roots[amount], question.year, centre)
 
         tails = self._tails(question, model)
+        if is_joined(*model.roots) and (
+            question.measure is Measure.COVARIANCE or multiplies_joined(*model.roots)
+        ):  # Tails are measured as if there were no copula, and it can change those of a product.
+            tails = [tail._replace(certain=False) for tail in tails]
         if question.measure is Measure.DISTORTED:
             g = Distortion(question.args[1], question.year)
             found = distorted_mean(trials, samples[0], g, tails, reach_of)
@@ -273,7 +285,7 @@ class Simulator:
             found = estimate(question.measure, question.level, trials, samples, tails, reach_of)
         if not model.is_random:
             return SampleEstimate(found.value, 0.0)
-        if members(*model.roots):  # A copula can make several books vast in the same year.
+        if is_joined(*model.roots):  # A copula can make several outcomes vast in the same year.
             tails = tails + self._tails(question, model, together=True)
         if lacks_standard_error(question.measure, tails) and not isinf(found.value):
             return replace(found, doubt=Doubt.HEAVY_TAIL)

@@ -52,7 +52,7 @@ class Streams:
     def __call__(self, node: Node, year: Year, /) -> Array:
         if node.claims is not None and year.claim_sets[node.claims].size == 0:
             return np.empty(0)
-        if node.op in (Op.JOIN, Op.JOINED):
+        if node.op is Op.JOINED:
             return self._joined(node, year)
         if node.op is Op.TIME:
             levels = self._independent(dated_key(node, year.number), node.claims, year)

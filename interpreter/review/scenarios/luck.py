@@ -8,7 +8,9 @@ import numpy as np
 from ...engines.laws import fixed_law, law
 from ...graph.arrays import Array
 from ...graph.evaluate import Year
+from ...graph.joins import value_alone
 from ...graph.node import Node, Op
+from ...graph.walk import nodes_of
 
 
 class Luck(NamedTuple):
@@ -17,6 +19,8 @@ class Luck(NamedTuple):
     seeds: Array
 
     def __call__(self, node: Node, year: Year, /) -> Array:
+        if node.op is Op.JOINED:
+            return _joined(node, year)
         key = (node.args[0] if node.op is Op.TIME else node).key
         salt = crc32(f"{node.op} {key.name} {key.year or year.number}".encode(errors="replace"))
         seeds = self.seeds * np.uint64(1 << 32) + np.uint64(salt)
@@ -39,6 +43,15 @@ class Luck(NamedTuple):
         for k, row in enumerate(rows):
             outcomes[which == k] = law(family, row.tolist()).quantile(chances[which == k])
         return outcomes
+
+
+def _joined(node: Node, year: Year) -> Array:
+    """A book whose law differs by scenario has no pool. Any outcome that it has alone will do."""
+    from ...engines.simulation.joined import JoinedSampler
+
+    if any(np.ndim(year.values[x]) for x in nodes_of((Op.PARAMETER,), *node.args[:2])):
+        return np.array(year[value_alone(node)])
+    return JoinedSampler(0, None)(node, year)
 
 
 def mixed(x: Array) -> Array:

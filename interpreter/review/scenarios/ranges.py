@@ -57,6 +57,8 @@ def of_operation(node: Node, args: Sequence[Interval]) -> Interval:
     """Interval arithmetic: true, but blind to what the arguments have in common."""
     if node.op is Op.IF and args[0] in (TRUE, FALSE):
         return args[1 if args[0] == TRUE else 2]
+    if node.op is Op.JOIN:  # Its first argument, the degrees of freedom, may well be infinite.
+        return Interval(0, 1, all(arg.is_sound for arg in args[1:]))
     found = _of_operation(node, args)
     if math.isnan(found.low) or math.isnan(found.high):
         return ANYTHING

@@ -112,7 +112,7 @@ class SymbolicYear:
     def _work_out(self, node: Node, claim: SymbolicClaim | None) -> Term:
         logic = self._logic
         match node.op:
-            case Op.PARAMETER | Op.DRAW | Op.TIME:
+            case Op.PARAMETER | Op.DRAW | Op.TIME | Op.JOINED:
                 return self._free(node, claim)
             case Op.POSITION if claim:
                 return Term(claim.position)
@@ -139,7 +139,7 @@ class SymbolicYear:
         """An input, a statistic that is not known exactly, or a draw that no `given` can state."""
         logic, reach = self._logic, self.setting.range_of(node)
         quantity, each = self._quantities.get(node, (None, None))
-        if node.op is Op.PARAMETER and not reach.is_sound:
+        if node.op in (Op.PARAMETER, Op.JOINED) and not reach.is_sound:
             return terms.anything(logic)
         if quantity and quantity.is_truth:
             term = terms.condition(logic, logic.truth())

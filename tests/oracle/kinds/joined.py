@@ -31,6 +31,8 @@ def _copula(random, size=2):
             return f"{family}_copula({tau}, survival = true)", copulas.survival(copula)
         return f"{family}_copula({tau})", copula
     tau = min(tau, 0.5) * (-1 if size == 2 and random.random() < 0.3 else 1)
+    if family == "frank" and random.random() < 0.5:
+        return f"frank_copula({tau}, survival = true)", copulas.survival(copulas.frank(tau))
     if family == "frank":
         return f"frank_copula({tau})", copulas.frank(tau)
     degrees = [random.choice([3, 4.5, 8])] * (family == "t")

@@ -5,7 +5,7 @@ from ....graph.node import Node
 from ....graph.walk import is_random
 from ... import limits
 from ...values.distributions import as_distribution, yearly
-from ...values.joined import CopulaValue, JoinedBooks, JoinedField
+from ...values.joined import ELLIPTICAL, CopulaValue, JoinedBooks, JoinedField
 from ...values.located import Located, sound
 from ...values.values import ListValue, Value
 from .registry import BuiltInCall, built_in
@@ -35,7 +35,7 @@ def _joined(call: BuiltInCall) -> Value:
 
 @built_in("gaussian_copula(tau, survival = false)", "A copula with no dependence in the far tails.")
 def _gaussian(call: BuiltInCall) -> Value:
-    return _copula("gaussian_copula", call, takes_matrix=True)
+    return _copula("gaussian_copula", call)
 
 
 @built_in(
@@ -47,7 +47,7 @@ def _t(call: BuiltInCall) -> Value:
     degrees = _parameter(term, term.number().node, call)
     title = f"`degrees` must be at least {_FEWEST_DEGREES}"
     checked = sound(term.meeting(degrees, build.at_most(_FEWEST_DEGREES, degrees), title))
-    return _copula("t_copula", call, takes_matrix=True, degrees=checked)
+    return _copula("t_copula", call, degrees=checked)
 
 
 @built_in("gumbel_copula(tau, survival = false)", "A copula that ties the largest outcomes.")
@@ -68,13 +68,11 @@ def _frank(call: BuiltInCall) -> Value:
     return _copula("frank_copula", call)
 
 
-def _copula(
-    family: str, call: BuiltInCall, takes_matrix: bool = False, degrees: Node = build.INFINITY
-) -> Value:
+def _copula(family: str, call: BuiltInCall, degrees: Node = build.INFINITY) -> Value:
     term = call["tau"]
     rows = [[term]]
     if isinstance(term.value, ListValue):
-        if not takes_matrix:
+        if family not in ELLIPTICAL:
             hint = "For a matrix of taus, use `gaussian_copula` or `t_copula`."
             raise term.origin.error(f"`{family}` has one `tau` for all pairs", hint=hint)
         rows = [x.items() if isinstance(x.value, ListValue) else [] for x in term.items()]
@@ -83,8 +81,7 @@ def _copula(
             raise term.origin.error("a matrix of taus must be square", hint=hint)
     taus = [[_tau(item, call) for item in row] for row in rows]
     survival = "survival" in call and _is_set(call["survival"])
-    # The other families are their own survival forms, and so the same model.
-    survival &= family in ("gumbel_copula", "clayton_copula")
+    survival &= family not in ELLIPTICAL  # These are their own survival forms.
     return CopulaValue(family, taus, degrees, survival, term)
 
 

@@ -17,7 +17,7 @@ from ....distributions.catalogue import Tail
 from ....graph.arrays import Array, close
 from ....graph.evaluate import Year
 from ....graph.independence import draws_of
-from ....graph.joins import Join
+from ....graph.joins import joined_amounts
 from ....graph.node import AMONG_CLAIMS, Node, Op
 from ....graph.signs import never_negative
 from ....graph.walk import nodes_of, walk
@@ -98,13 +98,12 @@ def _index_at_zero(law: Law) -> float:
 class Growth:
     """The tails of some amounts in each of a range of years; None is the steady state.
 
-    With `together`, each joined book has an outcome forced on the same path.
+    With `together`, each amount that a copula joins has an outcome forced on the same path.
     """
 
     def __init__(self, roots: Sequence[Node], years: range | None, together: bool = False) -> None:
         self._steady = years is None
-        joins = nodes_of((Op.JOIN,), *roots) if together else []
-        self._books = [draws_of(total) for join in joins for total in Join.of(join).totals]
+        self._joined = list(map(draws_of, joined_amounts(roots))) if together else []
         self._years = range(1, _STEADY_YEARS + 1) if years is None else years
         draws = len(extremes(walk(*roots)))
         each = max(_PATHS_A_DRAW, _PATHS_A_YEAR * len(self._years))
@@ -147,7 +146,7 @@ class Growth:
     def _measure(self, depth: int) -> None:
         model, years = self._model, self._years
         samplers = [
-            _Forced(self._extremes, model, self._paths, years, size, depth, self._books)
+            _Forced(self._extremes, model, self._paths, years, size, depth, self._joined)
             for size in (_LOW, _HIGH)
         ]
         runs = [model.years(self._paths, sampler, years, years[0]) for sampler in samplers]
@@ -203,14 +202,14 @@ class _Forced(Stressed):
         years: range,
         size: float,
         depth: int,
-        books: Sequence[set[object]],
+        joined: Sequence[set[object]],
     ) -> None:
         super().__init__(depth, depth)
         rng = np.random.default_rng(0)
         chosen = rng.integers(max(len(ways), 1), size=paths)
         self._chosen = {way: chosen == number for number, way in enumerate(ways)}
-        for book in books:
-            own = [way for way in ways if way.draw.key in book]
+        for draws in joined:
+            own = [way for way in ways if way.draw.key in draws]
             chosen = rng.integers(max(len(own), 1), size=paths)
             self._chosen |= {way: chosen == number for number, way in enumerate(own)}
         self._when = rng.integers(years.start, years.stop, paths)
