@@ -5,7 +5,7 @@ from math import e, exp, log, sqrt
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from support.compiled import measured, program
+from support.compiled import Priced, measured, program
 
 import cedant
 
@@ -141,3 +141,30 @@ def test_a_weighted_sample_gives_a_distribution_and_a_distorted_mean():
     table = cedant.loads(model).using(method="simulation").distribution("claims")
     for amount, chance, error in zip(table.amounts, table.beyond, table.errors, strict=True):
         assert abs(chance - beyond(amount)) <= error < 0.003
+
+
+@pytest.mark.parametrize(
+    "body",
+    ["exponential(1)", "mixture([exponential(1), 1], [50%, 50%])", "compound(1, exponential(1))"],
+)
+def test_the_rare_component_of_a_mixture_keeps_its_law(body):
+    """Claims above 40 are Poisson, and all but e^-40 of them are of the last component."""
+    priced = Priced(
+        f"""
+        share = 2%
+        claims ~ compound(poisson(10), mixture([{body}, pareto(2.5, 20)], [1 - share, share]))
+        large = count([c for c in claims if c > 40])
+        """,
+        "simulation",
+        trials=8192,
+    )
+    rate = 0.2 * 2**-2.5
+    truths = {
+        "P[large > 0]": -np.expm1(-rate),
+        "E[(large with share = 4%) - large]": rate,
+        "E[sum([min(c, 20) for c in claims])]": 9.8 + 4,
+    }
+    for asked, truth in truths.items():
+        assert abs(priced[asked].value - truth) <= 1.5 * priced[asked].error
+    if body == "exponential(1)":
+        assert priced["P[large > 0]"].error < 3 * np.sqrt(rate / 8192)  # that of plain trials

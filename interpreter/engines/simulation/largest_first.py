@@ -12,6 +12,7 @@ from ...graph.evaluate import Year
 from ...graph.node import Node
 from .design import RANKS, Design
 from .kept_draws import KeptDraws
+from .mixtures import own_levels
 from .model import Model
 from .ranking import ranked_rows
 from .sobol import coordinate
@@ -20,7 +21,7 @@ from .streams import StreamName, Streams, dated_key
 _LAST_EVEN_YEAR = 100
 """Later years take independent numbers. They are met on the way to a steady state, where a figure
 rests on too many years for even points to repay the cost of setting them up."""
-_BELOW_ONE = 1 - 2.0**-53
+_ABOVE_ZERO, _BELOW_ONE = 2.0**-200, 1 - 2.0**-53
 
 
 class _Rank(NamedTuple):
@@ -110,6 +111,9 @@ class LargestFirst(Streams):
         layout = self._layout(node.claims, year)
         if node in self._model.sizes:
             levels = self._ranked((number, self._model.sizes[node]), node.claims, year)
+            if stretch := own_levels(node.key.name)[1]:
+                low, high = stretch  # A claim outside it takes another component.
+                levels = np.clip((levels - low) / (high - low), _ABOVE_ZERO, _BELOW_ONE)
         else:
             levels = self._independent(stream, node.claims, year)
             for k, rank in enumerate(layout.ranks):

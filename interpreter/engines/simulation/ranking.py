@@ -10,6 +10,7 @@ import numpy as np
 from ...distributions.inversion import GuideTable
 from ...graph.node import BY_ORDER, Column, Node, Op, events_of
 from ...graph.walk import is_categorical
+from .mixtures import own_levels
 
 _SEVERITY = re.compile(r"/severity(/\d+)*(?P<count>/count)?")
 """What follows a compound's name in the name of its severity, of a component of a mixed severity,
@@ -63,8 +64,10 @@ def size_streams(nodes: Sequence[Node], rows: Collection[Node]) -> dict[Node, st
     streams = {row: f"size of {row.claims.key.name}" for row in rows if row.claims}
     tabled = set(streams.values())
     for node in nodes:
-        if node.op is Op.DRAW and node.claims is not None and not is_categorical(node):
-            compound, name = node.claims.key.name, node.key.name
+        if node.op is Op.DRAW and node.claims is not None:
+            compound, (name, stretch) = node.claims.key.name, own_levels(node.key.name)
+            if is_categorical(node) and not stretch:
+                continue
             part = _SEVERITY.fullmatch(name, len(compound)) if name.startswith(compound) else None
             if (
                 part

@@ -29,6 +29,7 @@ from .estimators.distorted import distorted_mean
 from .estimators.estimate import Doubt, SampleEstimate, UndefinedError
 from .estimators.measures import estimate
 from .estimators.trials import Control, Trials
+from .mixtures import on_one_level
 from .model import Model
 from .run import MOST_OUTCOMES, check_trials
 from .samples import Request, Samples, Wanted
@@ -78,7 +79,7 @@ class Simulator:
         self._growth = lru_cache(maxsize=16)(Growth)
 
     def _simplified(self, roots: Sequence[Node]) -> list[Node]:
-        return self._quicker(by_book(without_idle_joins(roots)))
+        return on_one_level(self._quicker(by_book(without_idle_joins(roots))))
 
     def answer(self, question: Question) -> BoundedFigure:
         return self.sampled(question)[0]
