@@ -19,7 +19,7 @@ Filters = tuple[str, ...]
 
 _KNOWN = ("ReinsNumber", *FILTERS, "CededPercent", "RiskLevel", "OEDVersion")
 _WHOLE = re.compile(r"\d+(?:\.0)?")
-_NO_NAME = re.compile(r"(?i)#[a-z/0_ ]+[!?]|#?n/a|null|nan|none|\W+")
+_NO_NAME = re.compile(r"(?i)#[a-z/0_ ]+[!?]|#?n/?a|null|nan|none|\W+")
 
 
 class ScopeRow(NamedTuple):
@@ -71,7 +71,10 @@ class ScopeFile:
 
     def _names(self, column: str) -> list[str]:
         texts = self.columns.names(column)
-        if doubtful := next(filter(_NO_NAME.fullmatch, dict.fromkeys(texts)), None):
+        # R writes an empty cell as `NA`, which is also Namibia's code.
+        real = {*self._in_losses.get(column, ()), *["NA"] * (column == "CountryCode")}
+        unknown = (text for text in dict.fromkeys(texts) if text not in real)
+        if doubtful := next(filter(_NO_NAME.fullmatch, unknown), None):
             place = self.columns.place(column, texts.index(doubtful))
             hint = "To cover every value of the column, leave the cell empty."
             self.columns.sheet.warn(f"{place}: {quoted(doubtful)} is read as a name", hint)

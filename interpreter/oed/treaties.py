@@ -169,16 +169,24 @@ def _check_numbers(
 
 
 def _levels(info: OedColumns, scope: ScopeFile, numbers: list[int]) -> list[str]:
-    if "RiskLevel" in info:
-        return info.codes("RiskLevel", LEVELS, WHOLE)
-    levels = {number: scope.levels[rows[0].row] for number, rows in scope.rows.items()}
+    """Either file may state a treaty's level. Where both do, they must agree."""
+    own = info.codes("RiskLevel", LEVELS, WHOLE)
+    in_scope = list(zip(scope.numbers, scope.levels, strict=True))
+    first = {number: level for number, level in reversed(in_scope) if level != WHOLE}
     scope.columns.refuse(
         "RiskLevel",
-        [levels[n] != level for n, level in zip(scope.numbers, scope.levels, strict=True)],
-        "is not the level in the treaty's first row",
+        [level not in (WHOLE, first.get(number)) for number, level in in_scope],
+        "is not the level in a row above of the same treaty",
         "Make a treaty of each level.",
     )
-    return [levels[number] for number in numbers]
+    levels = [first.get(number, level) for number, level in zip(numbers, own, strict=True)]
+    info.refuse(
+        "RiskLevel",
+        [stated not in (WHOLE, level) for stated, level in zip(own, levels, strict=True)],
+        f"is not the treaty's level in {scope.columns.sheet.name}",
+        "State it in one of the files.",
+    )
+    return levels
 
 
 def _excess(info: OedColumns, prefix: str) -> list[Excess]:

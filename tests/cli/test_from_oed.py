@@ -90,7 +90,7 @@ def test_without_losses_the_claims_are_left_open_and_an_old_scope_gives_the_leve
     scope = [
         {"LocNumber": f"{k}.0", "CededPercent": k / 100, "RiskLevel": "LOC"} for k in range(1, 20)
     ]
-    save([{"ReinsType": "SS", "RiskLimit": 9}], scope)
+    save([{"ReinsType": "SS", "RiskLimit": 9, "RiskLevel": ""}], scope)
     cedant(COMMAND)
     loss = 'claim(100, event = 1, port_number = "P", acc_number = "A", loc_number = "{}")'
     claims = ", ".join(map(loss.format, (3, 7, 7, 20)))
@@ -134,6 +134,7 @@ SURPLUS = {"ReinsType": "SS", "RiskLevel": "ACC"}
             },
             "row 3, column `CededPercent`: row 2 gives the same risk another share",
         ),
+        ({"info": [SURPLUS], "scope": [{"RiskLevel": "LOC"}]}, "`ACC` is not the treaty's level"),
         ({"scope": [{"LOB": "RES"}]}, "`losses.csv` has no column `LOB`"),
         ({"losses": [{"SampleId": -1}, {"SampleId": 1}]}, "mixes rows of different `SampleId`"),
         (
@@ -167,3 +168,10 @@ def test_what_is_doubtful_or_not_carried_over_is_named(cedant):
     assert "row 4, column `LocNumber`: `1` does not match `01`" in told
     assert "treaty 3 covers no loss" in told
     assert "treaties 1, 2 can pay more than the loss in row 2" in told
+
+
+def test_a_cell_that_stands_for_an_empty_one_is_named(cedant):
+    save(scope=[{}, {"AccNumber": "B", "LocNumber": "NA", "CountryCode": "NA"}])
+    told = cedant(COMMAND).stderr
+    assert "row 3, column `LocNumber`: `NA` is read as a name" in told
+    assert "CountryCode" not in told
