@@ -12,6 +12,7 @@ MODEL = """
 t = table("{path}")
 xs = t.loss
 def trended(row) = row.loss * [1.2, 1.1, 1][row.year - 2019]
+def checked(x) {{ warn if x > 70 or x == 4 then "{{x}} is odd"; return 2 * x }}
 claims ~ discrete([0, 10], [50%, 50%])
 """
 
@@ -45,6 +46,10 @@ def test_a_large_table_is_read_as_a_small_one_is(tmp_path, monkeypatch):
         ("[x for x in xs if x < 0]", True),
         ("[sum([y - x for y in xs if y > x]) for x in xs]", True),
         ("[max(xs - x) for x in xs]", True),
+        ("[checked(x) for x in xs if x > 4]", True),
+        ("[if x > 9 then 10% else 0 for x in xs]", True),
+        ("[if x > 9 then 10% else 3 for x in xs]", False),
+        ("[[10%, 5m, 1][y - 2019] for y in t.year]", False),
         ("[E[min(claims, x)] for x in xs]", False),
         ("[previous(x, 1) in year 2 for x in xs]", False),
         ("[[x, 1] for x in xs]", False),
@@ -69,3 +74,14 @@ def test_the_same_faults(model, monkeypatch, asked):
     expected = refusal()
     monkeypatch.setattr(packed, "LONG", 2)
     assert refusal() == expected
+
+
+@pytest.mark.parametrize(
+    ("asked", "said"),
+    [("checked(r.loss)", "4 is odd"), ("layer(5, r.loss, 1)", "this layer pays nothing")],
+)
+def test_the_same_warnings(tmp_path, monkeypatch, asked, said):
+    (path := tmp_path / "t.csv").write_text(ROWS)
+    monkeypatch.setattr(packed, "LONG", 2)
+    text = f"{MODEL.format(path=path.as_posix())}report x = sum([{asked} for r in t])"
+    assert [warning.title for warning in program(text).warnings] == [said]

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ...diagnostics import Diagnostic
 from ...distributions.catalogue import Family
+from ...graph import build
 from ...graph.build import YEAR, ZERO
 from ...syntax import tree
 from ...syntax.numbers import POINTED
 from ..context.scope import Scope
 from ..values.located import Located, Origin
+from ..values.packed import item_by_item_if
 from ..values.values import Kind, NumberValue
 
 CALENDAR_YEARS = range(1900, 2201)
@@ -51,8 +53,10 @@ def warn_if_calendar_year(date: Located, scope: Scope) -> None:
 
 def warn_if_no_limit_meant(written: tree.Expression, limit: Located, scope: Scope) -> None:
     """`cede 0 xs 1m`. A limit that is worked out may well be used up, and is left alone."""
-    is_zero = isinstance(limit.value, NumberValue) and limit.value.node is ZERO
-    if is_zero and _is_stated(written, scope):
+    if not (isinstance(limit.value, NumberValue) and _is_stated(written, scope)):
+        return
+    item_by_item_if(build.equal(limit.value.node, 0))
+    if limit.value.node is ZERO:
         title, label = "this layer pays nothing", "its limit is 0"
         hint = "Some formats write 0 for no limit. Here that is `unlimited`."
         scope.session.warn(limit.origin.warning(title, label, hint))

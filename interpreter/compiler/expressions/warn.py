@@ -20,6 +20,7 @@ from ...syntax import tree
 from ..context.scope import Scope
 from ..context.world import identity
 from ..values.located import Located
+from ..values.packed import item_by_item_if
 from ..values.values import Kind, ListValue, NumberValue, describe, text_of
 from .misreadings import CALENDAR_YEARS
 
@@ -70,6 +71,8 @@ def _carry_out(statement: tree.Warn, scope: Scope) -> None:
     is_own = statement.span.source not in scope.names.libraries
     term = scope.term(statement.condition)
     truths = [build.both(there, item.truth()) for item, there in _items(term)]
+    for truth in truths:
+        item_by_item_if(truth)
     if case := _first_case(truths):
         wording = re.sub(r"`(\w+)`", partial(_as_passed, scope), statement.message)
         title = _filled(wording, statement.shown, case, scope)

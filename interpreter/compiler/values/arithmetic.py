@@ -13,7 +13,7 @@ from . import kinds, streams
 from .claim_lists import stated
 from .distributions import DistributionValue, Mixture, Transformed, as_severity
 from .located import Located, Origin, is_unknown
-from .packed import PackedItems, as_long, for_all
+from .packed import PackedItems, as_long, for_all, item_by_item
 from .values import Claim, Kind, ListValue, NumberValue, Reference, Stream, Value, describe
 
 
@@ -234,7 +234,18 @@ def _either_number(condition: Node, a: NumberValue, b: NumberValue, origin: Orig
     kind = kinds.shared(known)
     if kind is Kind.TRUTH and len(set(known)) > 1:
         kind = Kind.PLAIN
+    _keep_kinds_apart(condition, [a, b])
     return NumberValue(build.choose(condition, a.node, b.node), kind)
+
+
+def _keep_kinds_apart(choice: Node, options: Sequence[NumberValue]) -> None:
+    """An array has one kind for all its items, so it cannot hold 10% beside 3, or `true` beside 1.
+
+    Nothing is lost where 0 takes the kind of the others, or a plain number that of an amount.
+    """
+    found = {option.kind for option in options if option.node is not ZERO or not option.bare}
+    if len(found) > 1 and found != {Kind.PLAIN, Kind.AMOUNT}:
+        item_by_item(choice)
 
 
 def _either_claim(
@@ -274,6 +285,7 @@ def select(index: Node, options: Sequence[Located], origin: Origin) -> Value:
     numbers = [option.value for option in options if isinstance(option.value, NumberValue)]
     found = {number.kind for number in numbers}
     if len(numbers) == len(options) and (len(found) < 2 or not found & {Kind.TEXT, Kind.TRUTH}):
+        _keep_kinds_apart(index, numbers)
         nodes = [number.node for number in numbers]
         return NumberValue(build.pick(index, nodes, origin.blamed), kinds.shared(found))
     place = build.pick(index, [build.constant(k + 1) for k in range(len(options))], origin.blamed)

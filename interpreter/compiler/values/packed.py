@@ -2,19 +2,20 @@
 
 To make a node of each of 100,000 claims takes seconds. So work on a long list is compiled once, for
 an item that is a variable, and its graph is run on the arrays. Whatever cannot be done in that way,
-every fault included, is left to be done item by item.
+every fault and warning included, is left to be done item by item.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, overload
 
 from ...diagnostics import CedantError
 from ...graph import build
 from ...graph.node import Node, Op
-from ...graph.walk import walk
+from ...graph.walk import nodes_of, walk
 from ..limits import TooLarge
 from .values import NumberValue, Value
 
@@ -52,6 +53,36 @@ class PackedItems(Sequence[Value]):
         return map(self.__getitem__, range(len(self)))
 
 
+@dataclass(eq=False)
+class _AnyItem:
+    """What a variable stands for. Each is new, as one loop over a list may stand inside another."""
+
+    numbers: Array
+    differ: bool = False
+    """Whether the items would not all compile as the variable did."""
+
+
+def _variables(node: Node) -> dict[Node, _AnyItem]:
+    found = nodes_of((Op.PARAMETER,), node, past_years=False)
+    return {each: each.data for each in found if isinstance(each.data, _AnyItem)}
+
+
+def item_by_item(node: Node) -> None:
+    """Gives up the arrays, if this rests on an item that is being worked on as a variable."""
+    for item in _variables(node).values():
+        item.differ = True
+
+
+def item_by_item_if(condition: Node) -> None:
+    """The same, unless the condition fails for every item."""
+    items = _variables(condition)
+    if len({len(item.numbers) for item in items.values()}) == 1:
+        holds = _run(condition, {variable: item.numbers for variable, item in items.items()})
+        if holds is not None and not holds.any():
+            return
+    item_by_item(condition)
+
+
 def as_long(items: Sequence[Value]) -> PackedItems | None:
     return items if isinstance(items, PackedItems) and len(items) >= LONG else None
 
@@ -60,8 +91,9 @@ def for_all(
     work: Callable[..., Value], lists: Sequence[PackedItems], kept: Array | None = None
 ) -> PackedItems | None:
     """The results of work on an item of each list, for the items that are `kept`."""
-    # Each is new, as one loop over a list may stand inside another.
-    variables = [Node.of(Op.PARAMETER, (), object()) for _ in lists]
+    arrays = [each.numbers if kept is None else each.numbers[kept] for each in lists]
+    any_items = list(map(_AnyItem, arrays))
+    variables = [Node.of(Op.PARAMETER, (), item) for item in any_items]
     items = [each.make(variable) for each, variable in zip(lists, variables, strict=True)]
     try:
         result = work(*items)
@@ -69,7 +101,8 @@ def for_all(
         raise
     except CedantError:
         return None
-    arrays = [each.numbers if kept is None else each.numbers[kept] for each in lists]
+    if any(item.differ for item in any_items):
+        return None
     if result is items[0]:
         return PackedItems(arrays[0], lists[0].make)
     if not isinstance(result, NumberValue):
