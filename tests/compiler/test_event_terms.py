@@ -46,6 +46,30 @@ def test_simulation_agrees_with_listing_every_year(seed):
     assert figure.value == pytest.approx(truth, abs=1.5 * figure.error)
 
 
+@pytest.mark.parametrize(
+    ("clauses", "paid"),
+    [
+        ("cede layer(event + event.alae, 1000, 50) each event", [50, 50, 0]),
+        ("cede 10 each event where claim.alae < 90", [0, 10, 10]),
+        ("cede 10 each event by claim.alae", [10, 10, 10]),
+        ("deem max(event, event.alae) each event; cede 99 xs 50 each event", [49.5, 49.5, 0]),
+    ],
+)
+def test_what_is_due_on_an_event_of_nil_claims_is_paid(clauses, paid):
+    claims = "claims = claim([0, 0, 7], alae = [100, 50, 0], event = [1, 1, 2])"
+    assert value(f"{claims}\ncontract A {{ {clauses} }}", "[A.recoveries[k] for k in 1..3]") == paid
+
+
+@pytest.mark.parametrize("method", ["lattice", "simulation"])
+def test_nil_claims_count_in_the_price_of_an_event_cover(method):
+    text = """
+    claims ~ compound(poisson(2), compound(2 * bernoulli(50%), discrete([0, 4], [50%, 50%])))
+    cede min(1 + event, 6) each event
+    """
+    figure = Priced(text, method, trials=4096)["E[ceded_loss]"]
+    assert figure.value == pytest.approx(1 / 4 + 5 / 2 + 6 / 4, abs=2 * figure.error + 1e-9)
+
+
 @pytest.mark.parametrize("years", [1, 2, float("inf")])
 @pytest.mark.parametrize("opening", [45, -12])
 def test_an_opening_deficit_is_one_from_the_year_before(years, opening):

@@ -201,7 +201,7 @@ def shared_by_event(claims, sizes, basis, by, where, amount):
     for group in groups:
         whole = sum(sizes[k] for k in group)
         due = amount(whole, [claims[k] for k in group])
-        shares |= {k: due * sizes[k] / whole if whole else 0 for k in group}
+        shares |= {k: due * sizes[k] / whole if whole else due / len(group) for k in group}
     return shares
 
 

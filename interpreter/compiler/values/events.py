@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ...graph import build
 from ...graph.build import INFINITY, ONE, ZERO, choose
-from ...graph.node import Node, Op, lies_within
+from ...graph.node import AMONG_CLAIMS, OVER_CLAIMS, Node, Op, lies_within
+from ...graph.walk import is_figure, substitute
 from . import streams
 from .located import Origin
 from .values import Part, Stream
@@ -93,6 +94,22 @@ def share(amount: Node, weight: Node, applies: Node, event: Stream | None) -> No
     # In this form, the exact engines see that the shares add up to the whole.
     part = choose(applies, weight, ZERO) / event.total
     return choose(build.equal(event.total, 0), ZERO, amount * part)
+
+
+def share_of_nil(amount: Node, applies: Node, event: Stream | None) -> Node:
+    """The same for an event whose claims total 0. They share equally what is due on it, such as
+    the costs of defending them."""
+    if event is None or is_one_claim(event):
+        return ZERO
+    due = substitute(amount, {event.total: ZERO}, _reads_other_claims, past_years=False)
+    if due is ZERO:
+        return ZERO
+    each = choose(applies, streams.fraction(due, streams.count(event.parts)), ZERO)
+    return choose(build.equal(event.total, 0), each, ZERO)
+
+
+def _reads_other_claims(node: Node) -> bool:
+    return node.op in OVER_CLAIMS or node.op in AMONG_CLAIMS or is_figure(node)
 
 
 def largest(stream: Stream) -> Node:

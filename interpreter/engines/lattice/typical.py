@@ -106,6 +106,8 @@ def _of_an_event(total: Node) -> Node:
             continue
         if node.op is Op.EVENT_TOTAL and node.args[:2] == (claims, place):
             new[node] = _summed(new[claims], new[node.args[2]])
+        elif node.op is Op.IF and node.args[2] is build.ZERO and _is_never_nil(node.args[0]):
+            new[node] = build.ZERO
         elif node.op in WITHIN_EVENT or node.op in BY_ORDER or place in node.args:
             raise DeclinedError(_SHARED if node.op in WITHIN_EVENT else _ORDERED)
         elif node is claims:
@@ -152,6 +154,12 @@ def _is_idle(guard: Node, amount: Node, claims: Node) -> bool:
     if not any(guard.args[0] is build.equal(t, 0) and _is_positive(t.args[1]) for t in totals):
         return False
     return substitute_all([amount], dict.fromkeys(totals, build.ZERO))[0] is build.ZERO
+
+
+def _is_never_nil(condition: Node) -> bool:
+    """Whether it says that a claim's event totals 0, and every claim is above 0."""
+    totals = (total for total in condition.args if total.op is Op.EVENT_TOTAL)
+    return any(condition is build.equal(t, 0) and _is_positive(t.args[2]) for t in totals)
 
 
 def _is_positive(amount: Node) -> bool:

@@ -220,15 +220,15 @@ def _each(clause: tree.Cede, scope: Scope, ledger: ContractLedger) -> Cession:
     turns = per_claim.turns(clause, basis, clause.by, per_claim.only(stream, met), scope)
     for turn, applies in zip(turns, met or [build.ZERO], strict=True):
         if clause.retention is None:
-            amount = sound(_ceded(turn.scope.term(clause.amount)))
+            amount = turn.share(sound(_ceded(turn.scope.term(clause.amount))), applies)
         else:
             limit, retention = _layer(clause, turn.scope)
             layers.add((limit, retention))
             amount = build.layer(turn.claim.amount.node, limit, retention)
-        amount, part = turn.share(amount, applies), turn.part
+            amount = turn.share_of_layer(amount, applies)
         if fields:
-            shared = build.choose(applies, streams.expenses(part, fields), 0)
-            amount = amount + shared * streams.fraction(amount, part.amount)
+            shared = build.choose(applies, streams.expenses(turn.part, fields), 0)
+            amount = amount + shared * streams.fraction(amount, turn.part.amount)
         paid.append(amount)
         groups += [p.group for p in turn.claim.members.parts] if turn.claim.members else []
     del paid[len(stream.parts) :]

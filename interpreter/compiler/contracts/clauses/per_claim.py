@@ -29,6 +29,11 @@ class Turn(NamedTuple):
 
     def share(self, amount: Node, applies: Node = build.ONE) -> Node:
         """What falls on each claim, of an amount for it or for its event."""
+        nil = events.share_of_nil(amount, applies, self.claim.members)
+        return self.share_of_layer(amount, applies) + nil
+
+    def share_of_layer(self, amount: Node, applies: Node) -> Node:
+        """The same for a layer, which pays nothing on a loss of 0."""
         return events.share(amount, self.part.amount, applies, self.claim.members)
 
 
