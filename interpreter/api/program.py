@@ -145,7 +145,7 @@ class Program:
         pricing = price(self.compiled, self.solver, sweeps, _years(years), extent)
         self._tell_fresh(known)
         self._tell(pricing.warnings)
-        return pricing
+        return pricing if sweeps else pricing._replace(program_warnings=self.compiled.own_warnings)
 
     def evaluate(self, expression: str) -> Figure:
         """Works out an expression as if it were a report at the end of the file."""
@@ -195,10 +195,10 @@ class Program:
         return f"<Program {compiled.module.source.name}: {', '.join(counts)}>"
 
     def _changed(self, changes: list[Override]) -> Program:
-        known = self.compiled.warnings
+        known = self.compiled.own_warnings
         compiled = self.compiled.changed(changes)
         _ = compiled.contracts  # A term that makes no sense is refused here, not at its first use.
-        self._tell_fresh(known)
+        self._tell(warning for warning in compiled.own_warnings if warning not in known)
         return Program(compiled, self.solver, self._tell)
 
     def _tell_fresh(self, known: Sequence[Diagnostic]) -> None:

@@ -1,6 +1,7 @@
 """A compiled program: the compiler's face to the command line and the test runner."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -101,6 +102,7 @@ class CompiledProgram:
         world, changes = self._world, tuple(changes)
         for change in changes:
             world = self._session.finished(partial(self._changed, world, change))
+        self._session.programs.add(world)
         return CompiledProgram(
             self.module,
             self.currency,
@@ -150,7 +152,27 @@ class CompiledProgram:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
+        """Those of every program that `changed` has made from the same file, each place once."""
         return tuple(in_order(self._session.warnings.values()))
+
+    @property
+    def own_warnings(self) -> tuple[Diagnostic, ...]:
+        """The same, with each `warn` decided on this program's terms alone."""
+        is_mixed = self._session.has_warned_of_terms and len(self._session.programs) > 1
+        return self._warnings_afresh if is_mixed else self.warnings
+
+    @cached_property
+    def _warnings_afresh(self) -> tuple[Diagnostic, ...]:
+        fresh = self._afresh(Worlds(self._names))
+        with suppress(CedantError):  # It is told where the part at fault is asked for.
+            fresh.check()
+        return fresh.warnings
+
+    def _afresh(self, worlds: Worlds) -> "CompiledProgram":
+        """The same program, with nothing compiled yet."""
+        session, base = Compilation(self._names), worlds.base
+        unchanged = CompiledProgram(self.module, self.currency, self._uses, session, base, base)
+        return unchanged.changed(self._changes)
 
     @property
     def data(self) -> tuple[DataSource, ...]:
@@ -233,11 +255,8 @@ class CompiledProgram:
     def steps_in(self, span: Span) -> tuple[CompiledTest, list[Step]]:
         """The test at this place, compiled alone, and each clause in each scenario it states."""
         (test,) = (s for s in self.module.statements if isinstance(s, tree.Test) and s.span == span)
-        session, worlds = Compilation(self._names), Worlds(self._names)
-        fresh = CompiledProgram(
-            self.module, self.currency, self._uses, session, worlds.base, worlds.base
-        )
-        compiled = fresh.changed(self._changes)._test(test)
+        worlds = Worlds(self._names)
+        compiled = self._afresh(worlds)._test(test)
         runs = [run for w in worlds for run in w.memo.values() if isinstance(run, ContractRun)]
         return compiled, [step for run in runs for step in run.steps]
 

@@ -39,6 +39,10 @@ class Compilation:
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
         self.checks_passed: set[Hashable] = set()
         self.warnings_given = 0
+        self.has_warned_of_terms = False
+        """Whether a `warn` has held, as it may under some changes and not under others."""
+        self.programs: set[World] = set()
+        """The world of each program that shares this work."""
         self._layouts = {names.own: self.own}
         self._under_way: dict[tuple[World, Hashable], Declaration] = {}
         self._open: list[tuple[State, Callable[[], Node]]] = []
@@ -147,6 +151,7 @@ class Compilation:
 
     def warn(self, warning: Diagnostic, kind: str = "") -> None:
         self.warnings_given += 1
+        self.has_warned_of_terms |= bool(kind)
         self.warnings.setdefault((kind or warning.title, warning.span), warning)
 
 

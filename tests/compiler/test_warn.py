@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 from support.compiled import program, value
 
+from cedant import loads
 from cedant.cli import main
 from cedant.compiler import limits
 from cedant.diagnostics import CedantError, Source
@@ -110,3 +111,15 @@ def test_it_reaches_check_the_json_the_page_and_the_editor(tmp_path):
     ]
     assert "fee of 60% is high" in page.read_text(encoding="utf-8")
     assert [d.title for d in Document(Source("a", text)).problems()] == ["a fee of 60% is high"]
+
+
+def test_each_changed_program_has_the_warnings_of_its_own_terms():
+    def in_json(each):
+        return [x["message"] for x in json.loads(each.reports().to_json()).get("warnings", [])]
+
+    plain = loads(FEE + "rate = 5%; apply fee(rate); report paid = ceded_premium")
+    for rate in ("60%", "70%", "60%"):
+        with pytest.warns(UserWarning, match=f"fee of {rate} is high") as told:
+            high = plain.with_(rate=rate)
+        assert (len(told), in_json(high)) == (1, [f"a fee of {rate} is high"])
+    assert in_json(plain) == in_json(high.with_(rate="6%")) == []
