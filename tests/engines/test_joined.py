@@ -4,7 +4,7 @@ The figures of the two discrete books, and of the claim with its expense, come f
 a grid that shares no code with the engines.
 """
 
-from math import asin, exp, pi, sqrt
+from math import asin, exp, log, pi, sqrt
 
 import pytest
 from support.compiled import Priced, assert_agree, value
@@ -173,3 +173,23 @@ def test_the_natural_allocations_of_major_and_mildenhall(g, parts, shares):
     k = value(YEARS, f"find k in 0.1..0.9 such that distorted_mean(total, {g}, k) == {price}")
     found = value(YEARS, f"distorted_mean({parts}, {g}, {k}, by = total)")
     assert found == pytest.approx(shares, abs=6e-4)
+
+
+def test_amounts_in_lockstep_add_their_quantiles():
+    model = "x ~ joined([exponential(1), pareto(2, 1)], clayton_copula(1))"
+    figure = Priced(model, trials=8192)["VaR[x[1] + x[2], 99%]"]
+    assert_within(figure, log(100) + 10, width=0.05)
+
+
+def test_a_book_that_is_narrow_beside_the_cells_of_the_other():
+    """The chance then all but jumps within one cell. The truth is by quadrature over the first."""
+    books = "lognormal(mu = 0, sigma = 1), compound(poisson(1.5), exponential(2))"
+    priced = Priced(f"x ~ joined([{books}], gaussian_copula(-0.9))", tolerance=1e-3)
+    assert_within(priced["P[x[1] + x[2] > 30]"], 3.835345e-4, 1e-10, width=1e-3)
+
+
+def test_a_heavy_tail_that_is_tied_to_the_best_years_of_the_other_book():
+    """A t copula ties opposite tails too. The truth is the oracle's, by quadrature."""
+    model = "x ~ joined([pareto(4, 3m), lomax(1.3, 1m)], t_copula(0.5, 4.5))"
+    figure = Priced(model, tolerance=1e-2)["E[max(x[1] + x[2] - 8_772_076, 0)]"]
+    assert_within(figure, 2_215_735.612, 0.004, width=1e-3)

@@ -8,6 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...graph.independence import through
+from ...graph.joins import is_joined
+from ...graph.linear import LinearForm, linear_form, summands
 from ...graph.node import Node, Op
 from ...graph.walk import dependants, is_categorical, is_draw, is_random, walk
 from ..figure import Method
@@ -74,6 +76,8 @@ class Shock:
 
 def listed_shock(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
     """With every outcome of the year as a row, and no driver."""
+    if is_joined(*roots) and (result := _year_result(roots)):
+        return _listed_result(roots, result, one_year)
     sources = sources_of(roots)
     if not (sources.parents or sources.continuous or sources.totals):
         return _with_discrete_draws(sources.roots, Rows.single())
@@ -81,16 +85,20 @@ def listed_shock(roots: Sequence[Node], one_year: OneYearRules) -> Shock:
     if not all(map(_is_discrete, sizes)) or tables_in(roots) or _reads_balance(*sources.totals):
         raise UnlistedError
     if result := _year_result(roots):
-        try:
-            masses = one_year.plan(result).point_masses(Grid(0, 0.0), np.ones(1))
-        except DeclinedError:
-            raise UnlistedError from None
-        if (rows := Rows.of_point_masses(FIRST, masses)) is None:
-            raise UnlistedError
-        return _with_discrete_draws(through(roots, result, FIRST), rows)
+        return _listed_result(roots, result, one_year)
     if sources.parents or (totals := one_year.sums.listed(sources.totals)) is None:
         raise UnlistedError
     return _with_discrete_draws(sources.roots, totals)
+
+
+def _listed_result(roots: Sequence[Node], result: Node, one_year: OneYearRules) -> Shock:
+    try:
+        masses = one_year.plan(result).point_masses(Grid(0, 0.0), np.ones(1))
+    except DeclinedError:
+        raise UnlistedError from None
+    if (rows := Rows.of_point_masses(FIRST, masses)) is None:
+        raise UnlistedError
+    return _with_discrete_draws(through(roots, result, FIRST), rows)
 
 
 def _is_discrete(draw: Node) -> bool:
@@ -149,6 +157,10 @@ def _year_result(roots: Sequence[Node]) -> Node | None:
     candidates = [
         n for n in reversed(nodes) if n in random and n.claims is None and n.op is not Op.LAW
     ]
+    if is_joined(*roots):  # Such books have no plan apart, though a sum may hold them apart.
+        forms = (linear_form(node).terms.items() for node in reversed(nodes) if summands(node))
+        sums = (LinearForm({x: w for x, w in terms if x in random}).node() for terms in forms)
+        candidates = [*dict.fromkeys(filter(is_random, sums)), *candidates]
     for candidate in candidates[:_MOST_CANDIDATES]:
         within = set(filter(is_draw, walk(candidate)))
         others = set(filter(is_draw, walk(*through(roots, candidate, FIRST))))

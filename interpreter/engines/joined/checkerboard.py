@@ -31,7 +31,8 @@ _TYPICAL, _APART = 16, 1e-3
 """So many amounts stand for a book in a search for kinks, this share of its median apart."""
 _BESIDE = 1.5 * EQUALITY
 """A cut this far from a point mass is not taken to be on it."""
-_CLOSED_FORM, _INTEGRAL = budget.StepCost(1e5, 80), budget.StepCost(2e6, 700)
+_CROWDED = 20 * EQUALITY
+_CLOSED_FORM, _INTEGRAL = budget.StepCost(1e5, 80), budget.StepCost(2e6, 1200)
 """For each cell of a copula."""
 
 
@@ -50,6 +51,11 @@ class Cuts(NamedTuple):
     """-1 for a cut just below its amount, and 1 for one just above."""
     levels: Array
     """The chance of being beyond each."""
+
+    @property
+    def chances(self) -> Array:
+        """Of each cell."""
+        return -np.diff(self.levels, prepend=1, append=0)
 
     def cell_of(self, x: Array) -> Array:
         beside = self.sides * np.maximum(_BESIDE * np.abs(self.amounts), np.finfo(float).tiny)
@@ -80,7 +86,10 @@ class Margin:
         return np.asarray(few[np.append(True, np.diff(few) > _APART * middle)])
 
     def marks(self, grid: Grid) -> Array:
-        return self.driver.landmarks(grid) if self.has_density else np.empty(0)
+        """Its landmarks, but for those that crowd so near an end as to count as equal."""
+        marks = self.driver.landmarks(grid) if self.has_density else np.empty(0)
+        gaps = np.diff(marks, prepend=-np.inf, append=np.inf)
+        return np.asarray(marks[np.minimum(gaps[:-1], gaps[1:]) > _CROWDED * np.abs(marks)])
 
     def cuts(self, kinks: Sequence[float], clear: float, grid: Grid) -> Cuts:
         amounts = edges_at(np.array([kinks]), self.marks(grid), self.atoms)[0, 1:-1]

@@ -5,6 +5,7 @@ the inner book is a driver, so that a payoff's kinks and a heavy tail are read i
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ...graph.node import Node
 from ...graph.piecewise import NotPiecewiseError, Piecewise, analyse
 from ...graph.walk import substitute
 from .. import budget
-from ..plans.cells import NEVER, edges_at
+from ..plans.cells import edges_at
 from ..plans.driven import Driven
 from ..plans.driver import two_points
 from ..plans.extrapolation import Roughness
@@ -32,6 +33,12 @@ OUTER, INNER = build.parameter("a joined book"), build.parameter("another joined
 
 _MOST_INNER_ATOMS = 200
 """Each makes a payoff jump somewhere along the outer book, and a cell must be cut there."""
+_MISMATCH = 0.1
+"""Rounding changes the chance of no cell by this share, so a cell that differs has lost a row."""
+_MEDIAN = np.array([0.5])
+_CLOSE, _TOO_CLOSE = 0.75, 0.92
+"""With more dependence than the first, one book given the other fits within a coarse grid's cell,
+and the error falls only as the step. With more than the second it does so on every grid."""
 _BESIDE = 1e-6
 """A relative distance at which to read each side of a kink."""
 _FAR_TAIL, _MOST_FAR = 10, 0.01
@@ -55,7 +62,11 @@ class PairPlan(Plan):
         self._outcome, self._outer, self._inner = outcome, pair.outer, pair.inner
         if self._outer.has_density and len(self._inner.atoms) > _MOST_INNER_ATOMS:
             raise DeclinedError("its joined books have too many point masses to list")
-        self._kinks: dict[Node, Array] = {}
+        # Blomqvist's beta, which is near Kendall's tau in each family.
+        self._closeness = abs(4 * pair.copula.both_beyond(_MEDIAN, _MEDIAN)[0] - 1)
+        if self._closeness > _TOO_CLOSE and (pair.outer.has_density or pair.inner.has_density):
+            raise DeclinedError("its copula is too near to lockstep for a grid")
+        self._own_kinks = lru_cache(maxsize=64)(self._own_kinks_of)
         self._curved: set[Node] = set()
         """The amounts that are no piecewise polynomial of the outer book."""
         own = (tuple(self._own_kinks(outcome, book).tolist()) for book in (OUTER, INNER))
@@ -81,6 +92,7 @@ class PairPlan(Plan):
         # With two tests, a jump may lie where no held amount of the inner book shows it.
         tests = set(jumps([amount], OUTER)).intersection(jumps([amount], INNER))
         grid.roughen(Roughness.IRREGULAR, len(tests) > 1)
+        grid.roughen(Roughness.STEPPED, self._closeness > _CLOSE)
         return Reading(value, noise + far + doubts[1:] @ np.abs(np.diff(each.value)), scale)
 
     def points(self, grid: Grid) -> tuple[Array, Array]:
@@ -102,8 +114,10 @@ class PairPlan(Plan):
 
     def _rows(self, amount: Node, grid: Grid) -> tuple[Rows, Array]:
         """The outer book in rising order, and the error in the chance of reaching each row."""
-        driver, cuts = self._outer.driver, self._boards.at(grid).outer
-        edges = edges_at(self._kinks_of(amount)[None], cuts.amounts, self._outer.atoms)
+        driver, board = self._outer.driver, self._boards.at(grid)
+        edges = edges_at(
+            self._kinks_of(amount, board)[None], board.outer.amounts, self._outer.atoms
+        )
         moments, _, mass, noise, _ = driver.cells(edges, grid)
         edges = np.clip(edges, *driver.support)
         pairs, shares = two_points(edges, moments)
@@ -116,26 +130,29 @@ class PairPlan(Plan):
                 (np.repeat(noise[0, :-1], 2), noise),
             )
         )
-        kept = np.abs(weights) > NEVER
-        return Rows({OUTER: x[kept]}, weights[kept], on_grid={OUTER: atomic[kept]}), doubts[kept]
+        kept = weights != 0
+        # The inner book keeps its law only if each cell's rows have just that cell's chance. A rare
+        # cell may hold much of a heavy tail, so even the rounding of a chance near 1 would tell.
+        cells, wanted = board.outer.cell_of(x[kept]), board.outer.chances
+        found = np.bincount(cells, weights[kept], len(wanted))
+        if not np.allclose(found, wanted, rtol=_MISMATCH, atol=0):
+            raise DeclinedError("a joined book is too concentrated to be cut into cells")
+        weights = weights[kept] * (wanted / found)[cells]
+        return Rows({OUTER: x[kept]}, weights, on_grid={OUTER: atomic[kept]}), doubts[kept]
 
-    def _kinks_of(self, amount: Node) -> Array:
-        """The outer amounts at which the mean over the inner book may jump or bend.
+    def _kinks_of(self, amount: Node, board: Board) -> Array:
+        """The outer amounts at which the mean over the inner book may jump, bend or turn sharply.
 
-        They are the amount's own, with the inner book at a point mass or on a level stretch.
+        They are the amount's kinks with the inner book at each of its cuts, and on each side of its
+        own kinks. So they grow closer at each level, even where the inner book is far the smaller.
         """
         if not self._outer.has_density:
             return np.empty(0)
-        if amount not in self._kinks:
-            if len(self._kinks) > 64:
-                self._kinks.clear()
-            beside = np.outer(self._own_kinks(amount, INNER), [1 - _BESIDE, 1 + _BESIDE]).ravel()
-            held = np.r_[self._inner.atoms, beside, self._inner.typical]
-            found = self._breaks(amount, OUTER, {INNER: held})
-            self._kinks[amount] = np.unique(found)
-        return self._kinks[amount]
+        beside = np.outer(self._own_kinks(amount, INNER), [1 - _BESIDE, 1 + _BESIDE])
+        held = np.union1d(np.append(self._inner.atoms, beside), board.inner.amounts)
+        return np.unique(self._breaks(amount, OUTER, {INNER: held}))
 
-    def _own_kinks(self, amount: Node, book: Node) -> Array:
+    def _own_kinks_of(self, amount: Node, book: Node) -> Array:
         """Those that are in the same place for several amounts of the other book."""
         other = {INNER: self._inner.typical} if book is OUTER else {OUTER: self._outer.typical}
         found = self._breaks(amount, book, other)

@@ -24,7 +24,7 @@ DISTORTIONS = {
 
 def _copula(random, size=2):
     family = random.choice(["gumbel", "gumbel", "clayton", "clayton", "frank", "gaussian", "t"])
-    tau = random.choice([0.05, 0.2, 0.35, 0.5, 0.7])
+    tau = random.choice([0.05, 0.2, 0.35, 0.5, 0.7, 0.8])
     if family in ("gumbel", "clayton"):
         copula = getattr(copulas, family)(tau)
         if random.random() < 0.5:
@@ -172,7 +172,8 @@ def _twice(text, reading, *cases):
 def joined_amounts(random):
     """Two books with densities, either of which may be kept only up to a limit."""
     unit, (words, copula) = parts.unit(random), _copula(random)
-    texts, books = map(list, zip(*(_continuous(random, unit) for _ in range(2)), strict=True))
+    units = random.sample([unit, unit * random.choice([1, 1, 4, 50])], 2)
+    texts, books = map(list, zip(*(_continuous(random, x) for x in units), strict=True))
     text = f"books ~ joined([{', '.join(texts)}], {words})\n"
     for k, name in enumerate("ab"):
         if random.random() < 0.3:
