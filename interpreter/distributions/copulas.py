@@ -23,7 +23,7 @@ _LOG_OF_ROUNDING = -36.0
 """Below this logarithm of x, 1 - exp(-x) is x."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _PANEL_RATIO = 2.5
-"""With 12 nodes a panel, this gave a chance to 1e-10 of the smaller level, from 1/2 to 1e-12."""
+"""Against 60 nodes a panel, 12 gave a chance to 1e-13, and to 2e-8 of a level as small as 1e-12."""
 
 
 class Copula(ABC):
@@ -206,7 +206,7 @@ class Gumbel(Archimedean):
         return np.asarray(depth * np.exp(d) * (-np.expm1(-d / b)) ** b)
 
     def _log_frailty(self, first: Floats, second: Floats) -> Floats:
-        """Kanter's (1975) form of a positive stable law."""
+        """A positive stable amount, from a uniform angle and an exponential."""
         tau, b, angle = self._tau, 1 - self._tau, pi * second
         rest = tau * np.log(np.sin(tau * angle) / -np.log(first)) - np.log(np.sin(angle))
         return np.asarray(np.log(np.sin(b * angle)) + rest / b)
@@ -269,7 +269,7 @@ class Frank(Copula):
         return np.where(ratio > -0.5, -np.log1p(ratio), whole - np.logaddexp(own - a, other)) / a
 
     def _levels(self, uniforms: Floats) -> Floats:
-        """The frailty is logarithmic: a geometric number, of a random parameter (Kemp, 1981)."""
+        """The frailty is logarithmic: a geometric number, of a random parameter."""
         a, uniforms = self._a, uniforms if self._survival else _inside(1 - uniforms)
         spent = -np.log1p(-uniforms[1])
         rarity = a * uniforms[0]

@@ -8,6 +8,7 @@ from math import asin, exp, log, pi, sqrt
 
 import pytest
 from support.compiled import Priced, assert_agree, value
+from support.marks import slow
 
 from cedant.diagnostics import CedantError
 
@@ -65,6 +66,7 @@ def test_no_figure_of_one_book_changes(method):
     assert joined == alone
 
 
+@pytest.mark.slow
 def test_joined_normals_add_up_to_a_normal():
     tau, sd = 2 / pi * asin(0.5), sqrt(1 + 4 + 2)
     model = f"x ~ joined([normal(0, 1), normal(0, 2), normal(0, 3)], gaussian_copula({tau}))"
@@ -83,7 +85,7 @@ def test_joined_normals_add_up_to_a_normal():
         "E[books[1] * books[2]]",
         "SD[to_date(claims)] in year 2",
         "E[balance] in year 2",
-        "VaR[claims + other, 95%]",
+        slow("VaR[claims + other, 95%]"),
     ],
 )
 def test_no_engine_takes_joined_books_for_independent(asked):
@@ -181,6 +183,7 @@ def test_amounts_in_lockstep_add_their_quantiles():
     assert_within(figure, log(100) + 10, width=0.05)
 
 
+@pytest.mark.slow
 def test_a_book_that_is_narrow_beside_the_cells_of_the_other():
     """The chance then all but jumps within one cell. The truth is by quadrature over the first."""
     books = "lognormal(mu = 0, sigma = 1), compound(poisson(1.5), exponential(2))"
@@ -188,8 +191,19 @@ def test_a_book_that_is_narrow_beside_the_cells_of_the_other():
     assert_within(priced["P[x[1] + x[2] > 30]"], 3.835345e-4, 1e-10, width=1e-3)
 
 
+@pytest.mark.slow
 def test_a_heavy_tail_that_is_tied_to_the_best_years_of_the_other_book():
     """A t copula ties opposite tails too. The truth is the oracle's, by quadrature."""
     model = "x ~ joined([pareto(4, 3m), lomax(1.3, 1m)], t_copula(0.5, 4.5))"
     figure = Priced(model, tolerance=1e-2)["E[max(x[1] + x[2] - 8_772_076, 0)]"]
     assert_within(figure, 2_215_735.612, 0.004, width=1e-3)
+
+
+def test_the_same_copula_on_the_net_totals_is_another_model():
+    net = GUMBEL.replace("[1, 2, 10]", "[1, 2, 2]").replace("[1, 3, 8]", "[1, 2, 2]")
+    assert_within(Priced(net)["TVaR[claims, 99%]"], 22.47006, 5e-6, width=1e-6)
+
+
+def test_a_share_lies_between_the_slopes_of_the_tvar():
+    slopes = "[(TVaR[(1 + h) * a + b, 60%] - TVaR[a + b, 60%]) / h for h in [-0.001, 0.001]]"
+    assert value(TIES, slopes) == pytest.approx([6.5625, 6.71875])
