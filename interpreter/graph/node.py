@@ -333,6 +333,13 @@ class LawSpec(NamedTuple):
             return self.table[0].least < 0
         return self.family is not None and self.family.support is Support.SIGNED
 
+    @property
+    def is_positive(self) -> bool:
+        """Whatever its parameters. No family of amounts from 0 up has a point mass at 0."""
+        if self.table is not None:
+            return self.table[0].least > 0
+        return self.family is not None and self.family.support is Support.NOT_NEGATIVE
+
 
 class Joining(NamedTuple):
     """The family of a copula, and the number of books that it joins."""

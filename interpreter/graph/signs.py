@@ -19,6 +19,17 @@ def never_negative(node: Node, depth: int = _DEPTH) -> bool:
     return _follows(node, lambda arg: depth > 0 and never_negative(arg, depth - 1))
 
 
+def always_positive(node: Node, known: Callable[[Node], bool] = lambda draw: False) -> bool:
+    """`known` may vouch for a draw whose family alone does not show it."""
+    if node.op is Op.DRAW:
+        return node.law_spec.is_positive or known(node)
+    if node.op in (Op.MIN, Op.MULTIPLY):
+        return all(always_positive(arg, known) for arg in node.args)
+    if node.op is Op.ADD and all(map(never_negative, node.args)):
+        return any(always_positive(arg, known) for arg in node.args)
+    return node.op is Op.CONSTANT and node.number > 0
+
+
 def all_never_negative(nodes: Sequence[Node]) -> set[Node]:
     """Those of a walk's nodes, at any depth. A carried value starts at 0, and so may be one."""
     users = defaultdict(list)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...graph import build
 from ...graph.build import INFINITY, ONE, ZERO, choose
 from ...graph.node import AMONG_CLAIMS, OVER_CLAIMS, Node, Op, lies_within
+from ...graph.signs import always_positive
 from ...graph.walk import is_figure, substitute
 from . import streams
 from .located import Origin
@@ -100,6 +101,8 @@ def share_of_nil(amount: Node, applies: Node, event: Stream | None) -> Node:
     """The same for an event whose claims total 0. They share equally what is due on it, such as
     the costs of defending them."""
     if event is None or is_one_claim(event):
+        return ZERO
+    if all(always_positive(part.amount) for part in event.parts):
         return ZERO
     due = substitute(amount, {event.total: ZERO}, _reads_other_claims, past_years=False)
     if due is ZERO:

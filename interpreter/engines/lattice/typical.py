@@ -17,7 +17,7 @@ from ...graph.node import (
     Op,
     events_of,
 )
-from ...graph.signs import never_negative
+from ...graph.signs import always_positive
 from ...graph.walk import is_random, nodes_of, rebuild, rewrite, substitute_all, walk
 from ..laws import fixed_law
 from ..question import DeclinedError
@@ -163,14 +163,11 @@ def _is_never_nil(condition: Node) -> bool:
 
 
 def _is_positive(amount: Node) -> bool:
-    if amount.op in (Op.MIN, Op.MULTIPLY):
-        return all(map(_is_positive, amount.args))
-    if amount.op is Op.ADD:
-        return all(map(never_negative, amount.args)) and any(map(_is_positive, amount.args))
-    if amount.op is Op.DRAW and not is_random(amount.args[0]):
-        law = fixed_law(amount.args[0])
-        return bool(law.low >= 0 and not law.mass(0.0))
-    return amount.op is Op.CONSTANT and amount.number > 0
+    def by_its_law(draw: Node) -> bool:
+        law = None if is_random(draw.args[0]) else fixed_law(draw.args[0])
+        return law is not None and bool(law.low >= 0 and not law.mass(0.0))
+
+    return always_positive(amount, by_its_law)
 
 
 def _has_a_total(node: Node) -> bool:
