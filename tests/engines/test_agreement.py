@@ -76,7 +76,7 @@ def test_lattice_against_panjer_against_simulation(seed):
         assert_agree(lattice[statistic], simulation[statistic], FOUR_AND_A_HALF_STANDARD_ERRORS)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [slow(0), 1, 2, slow(3)])
 def test_net_figures_against_simulation(seed):
     rng = random.Random(100 + seed)
     text = model(rng) + "cede 20 xs 8 each claim; charge 4; deduct 3 in aggregate\n"
@@ -112,7 +112,7 @@ def carried(rng):
     )
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 5, 7, *map(slow, [0, 3, 6])])
+@pytest.mark.parametrize("seed", [1, 4, 5, 7, *map(slow, [0, 2, 3, 6])])
 def test_chain_against_simulated_paths(seed):
     rng = random.Random(200 + seed)
     clauses, amount = carried(rng)
