@@ -166,11 +166,17 @@ def _without_idle_books(roots: Sequence[Node]) -> list[Node]:
         elsewhere = direct.union(*({k for _, k in own[other]} for other in own if other != key))
         shared = [(book, draw) for book, draw in own[key] if draw in elsewhere]
         books = {node.book for node in group} | {book for book, _ in shared}
-        if len(books) == 1 or all(_is_independence(node.args[0]) for node in group):
+        # One book under two copulas has two levels, which the join alone ties together.
+        is_one_level = len(books) == len({_copula(node.args[0]) for node in group}) == 1
+        if is_one_level or all(_is_independence(node.args[0]) for node in group):
             idle += group
         elif shared:
             raise CedantError(_read_apart(shared[0][1].drawn, group[0].args[0]))
     return unjoined(roots, idle)
+
+
+def _copula(join: Node) -> object:
+    return join.joining._replace(span=None), *Join.of(join).parameters
 
 
 def _is_independence(join: Node) -> bool:

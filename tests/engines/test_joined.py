@@ -207,3 +207,13 @@ def test_the_same_copula_on_the_net_totals_is_another_model():
 def test_a_share_lies_between_the_slopes_of_the_tvar():
     slopes = "[(TVaR[(1 + h) * a + b, 60%] - TVaR[a + b, 60%]) / h for h in [-0.001, 0.001]]"
     assert value(TIES, slopes) == pytest.approx([6.5625, 6.71875])
+
+
+def test_one_book_under_two_copulas_is_two_amounts():
+    model = "tau = 0; z ~ joined([normal(0, 1), normal(0, 1)], gaussian_copula(tau))"
+    priced = Priced(model, trials=2048)
+    moved = [priced[f"Var[z[{k}] - (z[{k}] with tau = 1)]"] for k in (1, 2)]
+    total = priced["Var[sum(z) - (sum(z) with tau = 1)]"]
+    assert abs(moved[0].value) <= moved[0].error  # The first book leads, under any copula.
+    assert_within(moved[1], 2, width=0.1)
+    assert_within(total, 2, width=0.1)
