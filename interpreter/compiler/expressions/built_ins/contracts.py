@@ -5,7 +5,7 @@ from ....graph.node import Node, Op
 from ...context.inlining import Block
 from ...contracts.ledger import ContractLedger
 from ...values.located import Origin
-from ...values.values import Kind, NumberValue, Value
+from ...values.values import Kind, ListValue, NumberValue, Value
 from .registry import BuiltInCall, built_in
 
 
@@ -19,6 +19,14 @@ def _before_annual_terms(call: BuiltInCall) -> Value:
     ledgers = _ledgers(call)
     losses = [_loss(ledger, ledgers, call.origin) for ledger in ledgers]
     return NumberValue(build.combine(Op.ADD, losses), Kind.AMOUNT)
+
+
+@built_in(
+    "members(contract)",
+    "The contracts of a programme that pay claims, as a list. A contract is its own only member.",
+)
+def _members(call: BuiltInCall) -> Value:
+    return ListValue([ledger.subject.layout.root for ledger in _ledgers(call)])
 
 
 def _ledgers(call: BuiltInCall) -> list[ContractLedger]:
