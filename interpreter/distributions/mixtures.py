@@ -93,10 +93,10 @@ def stretch(components: Sequence[Component], x: Floats) -> Floats:
     return np.asarray(sum(each.stretch(point) for each in components for point in points))
 
 
-def quantile(components: Sequence[Component], p: Floats) -> Floats:
-    """The least x with P[X <= x] >= p."""
-    p = np.clip(p, 0, 1)  # The language lets a level pass an end by a rounding.
-    return _quantile(components, p, 1 - p)
+def quantile(components: Sequence[Component], p: Floats, q: Floats | None = None) -> Floats:
+    """The least x with P[X <= x] >= p. `q` is 1 - p, if that is known to more digits."""
+    # The language lets a level pass an end by a rounding.
+    return _quantile(components, np.clip(p, 0, 1), np.clip(1 - p if q is None else q, 0, 1))
 
 
 def upper_quantile(components: Sequence[Component], q: Floats) -> Floats:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 from ..diagnostics import CedantError, Diagnostic
 from ..graph import build
 from ..graph.joins import without_idle_joins
+from ..graph.levels import within_the_ends
 from ..graph.linear import LinearForm, linear_form
 from ..graph.measures import Measure
 from ..graph.node import Node, Op
@@ -126,10 +127,21 @@ class Planner:
             best = self._unforced.answer(question)
             gap = 0.0 if figure.value == best.value else abs(figure.value - best.value)
             return replace(figure, error=gap + best.error)
+        if math.isinf(figure.value) and self._is_finite_within_the_ends(question):
+            return replace(figure, warnings=(*figure.warnings, _at_an_end(question)))
         if found.is_enough:
             return figure
         warning = self._short_of_tolerance(question, found)
         return replace(figure, warnings=(*figure.warnings, warning))
+
+    def _is_finite_within_the_ends(self, question: Question) -> bool:
+        held = replace(question, args=tuple(within_the_ends(question.args)))
+        with suppress(CedantError):
+            found = held != question and self._choose(
+                held, self._figures, partial(self._simulated, held), "this out"
+            )
+            return bool(found and math.isfinite(found.result.value))
+        return False
 
     def curve(self, question: Question, accuracy: float) -> "Curve":
         """The distribution of the question's amount, with each chance to an absolute accuracy.
@@ -349,6 +361,16 @@ class Planner:
                 self._probed.add((root, question.year))
         args = rewrite(question.args, follows_claims, lambda _, args: args[0])
         return replace(question, args=tuple(args))
+
+
+def _at_an_end(question: Question) -> Diagnostic:
+    return Diagnostic(
+        "This figure may be infinite only through rounding",
+        question.span,
+        "the level of a `quantile` in it reaches 100% or 0%",
+        "Write the level as `cdf(...)` or as `1 - chance`, which keep their digits near 100%.",
+        severity="warning",
+    )
 
 
 def _is_better(simulated: _Result, exact: _Found[_Result]) -> bool:

@@ -1,6 +1,6 @@
 """Truncated and spliced distributions, counts of counts, `cdf` and lists of draws."""
 
-from math import e, exp, inf, log
+from math import e, exp, inf, log, pi
 
 import pytest
 from support.compiled import Priced, value
@@ -35,6 +35,9 @@ CASES = [
     (LEVEL, "P[quantile(poisson(3), u) == 2]", 4.5 * exp(-3)),
     (LEVEL, "E[quantile(piecewise_pareto([1, 2, 4], [1, 0, 3]), u)]", 3 + log(2)),
     (LEVEL, f"E[quantile({TWO}, u)]", 1.5),
+    # These levels round to 100% in the draw's far tail.
+    ("x ~ gamma(shape = 2, scale = 1)", "E[quantile(exponential(5), 1 - exp(-x))]", 10),
+    ("z ~ normal(0, 1)", "SD[quantile(lognormal(mean = 9, cv = 1), cdf(normal(0, 1), z))]", 9),
     (LEVEL, "P[quantile(uniform(100, 101), u) > 100.99]", 0.01),
     ("x ~ exponential(1)", "E[survival(geometric(1), x)]", (e - 1) / (2 * e - 1)),
     ("s ~ empirical([-1, 1])", "E[if s > 0 then cdf(exponential(s), 1) else 0]", (1 - 1 / e) / 2),
@@ -75,6 +78,22 @@ def test_a_lattice_weighs_a_point_mass_inside_a_density():
     figure = Priced(model)["P[x == 1]"]
     assert figure.value == pytest.approx(0.3 / e, abs=figure.error)
     assert figure.error < 1e-9
+
+
+def test_a_level_that_rounds_to_one_is_not_taken_for_an_infinite_mean():
+    priced = Priced("x ~ exponential(1); u ~ uniform(0, 1)")
+    (warning,) = priced["E[quantile(exponential(1), (1 - exp(-9 * x))^2)]"].warnings
+    assert "only through rounding" in warning.title
+    heavy = priced["E[quantile(pareto(0.9, 1), u)]"]
+    assert (heavy.value, heavy.warnings) == (inf, ())
+
+
+def test_a_narrow_truncation_keeps_its_spread():
+    priced = Priced("x ~ truncated(normal(1e6, 1), above = 1e6)", trials=4096)
+    variance = 1 - 2 / pi
+    skew = (2 / pi) ** 0.5 * (4 / pi - 1) / variance**1.5
+    for asked, truth in [("SD[x]", variance**0.5), ("Var[x]", variance), ("Skew[x]", skew)]:
+        assert abs(priced[asked].value - truth) <= priced[asked].error < truth / 4
 
 
 def test_simulation_warns_of_the_tail_of_a_quantile():

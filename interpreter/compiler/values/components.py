@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...graph import build
 from ...graph.build import INFINITY, ONE, ZERO
+from ...graph.levels import both_sides
 from ...graph.node import Kernel, Key, Node, Op
 from ...graph.walk import is_categorical, is_draw, is_figure, walk
 from .located import Origin
@@ -110,7 +111,8 @@ def chance_between(branches: Sequence[Branch], lower: Node, upper: Node, origin:
 def quantile_at(
     branches: Sequence[Branch], level: Node, origin: Origin, from_top: bool = False
 ) -> Node:
-    amount = _kernel("upper quantile" if from_top else "quantile", branches, [level], origin)
+    name, sides = ("upper quantile", [level]) if from_top else ("quantile", [*both_sides(level)])
+    amount = _kernel(name, branches, sides, origin)
     if len(branches) == 1 and branches[0].is_continuous:
         return amount
     return _with_steps(amount, branches, amount, origin)

@@ -12,6 +12,7 @@ import numpy as np
 from ...diagnostics import CedantError, Diagnostic
 from ...graph import build
 from ...graph.arrays import Array
+from ...graph.levels import BELOW_ONE
 from ...graph.node import (
     CHANGING_BY_YEAR,
     OVER_CLAIMS,
@@ -41,7 +42,6 @@ _LEVELS, _CELLS = range(2, 9), 8192
 _AGREEMENT, _MOMENTS = 4e-6, 1e-5
 """In any chance, between two lattices; and in the mean and SD, as a share of the exact SD."""
 _MOST_WORK = 3e8
-_BELOW_ONE = 1 - 2.0**-53
 
 
 class AttritionalTotals:
@@ -91,7 +91,7 @@ def _largest(largest: Node) -> Node | None:
     )
     routine = Kernel("quantile", 1, Diagnostic(f"`{name}` has no largest claim"), (law.law_spec,))
     unchanged = map(build.constant, (1, 1, 0, math.inf))  # its weight, scale, shift and cap
-    (amount,) = build.kernel(routine, [build.minimum(root, _BELOW_ONE), *unchanged, *law.args])
+    (amount,) = build.kernel(routine, [build.minimum(root, BELOW_ONE), *unchanged, *law.args])
     return build.choose(build.equal(count, 0), -build.INFINITY, amount)
 
 

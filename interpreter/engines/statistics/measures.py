@@ -17,6 +17,7 @@ from ..distortion import Distortion
 from ..figure import Method
 from ..one_year.time import to_a_uniform_time
 from ..plans.driven import Driven
+from ..plans.driver import Driver, LawDriver
 from ..plans.enumeration import Enumeration
 from ..plans.plan import OUTCOME, Plan
 from ..plans.refinement import ROUNDING, Estimate, Grid, refine
@@ -55,12 +56,16 @@ class Measurer:
                 result = self._central(x, 2)
             case Measure.SD:
                 result = _power(self._central(x, 2), 0.5)
-                if result.value <= result.error:  # No spread at all is judged against the mean.
+                # No spread at all is judged against the mean.
+                if result.value <= result.error and not self._surely_varies(x):
                     result = result._replace(scale=abs(self.mean(x).value))
             case Measure.CV:
                 result = _ratio(_power(self._central(x, 2), 0.5), self.mean(x), _NO_MEAN)
             case Measure.SKEW:
-                result = _ratio(self._central(x, 3), _power(self._central(x, 2), 1.5), _NO_SPREAD)
+                spread = _power(self._central(x, 2), 1.5)
+                if spread.value <= spread.error and self._surely_varies(x):
+                    raise DeclinedError("its spread is lost in the rounding of its moments")
+                result = _ratio(self._central(x, 3), spread, _NO_SPREAD)
                 result = result._replace(scale=max(result.scale, 1.0))
             case Measure.COVARIANCE:
                 result = self._covariance(x, other)
@@ -129,6 +134,10 @@ class Measurer:
         except DeclinedError:
             return False
 
+    def _surely_varies(self, x: Node) -> bool:
+        plans = map(self._plan, independent_parts(x))
+        return any(isinstance(p, Driven) and p.slope and _has_a_range(p.driver) for p in plans)
+
     def _has_easy_parts(self, x: Node) -> bool:
         return all(map(self._is_easy, independent_parts(x)))
 
@@ -190,6 +199,10 @@ class Measurer:
     def _distorted(self, x: Node, g: Distortion) -> Estimate:
         expected = partial(self._expected, x)
         return distorted_mean(self._plan(x), g, expected, self._tolerance, self.used)
+
+
+def _has_a_range(driver: Driver) -> bool:
+    return isinstance(driver, LawDriver) and driver.low < driver.high
 
 
 def _sum(estimates: Iterable[Estimate]) -> Estimate:

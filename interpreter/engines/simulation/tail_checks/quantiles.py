@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ....graph import build
 from ....graph.law_kernels import by_component
+from ....graph.levels import is_quantile_at_random
 from ....graph.node import Key, Node, Op
-from ....graph.walk import is_random, nodes_of, rewrite
+from ....graph.walk import nodes_of, rewrite
 from .growth import extremes
 
 
@@ -13,7 +14,7 @@ def quantiles_as_draws(roots: Sequence[Node]) -> list[Node] | None:
     """The roots with a draw from its own law added to each such quantile; None if none is."""
     draws = {}
     for number, node in enumerate(nodes_of((Op.KERNEL,), *roots)):
-        if node.kernel_result.kernel.name == "quantile" and is_random(node.args[0]):
+        if is_quantile_at_random(node):
             draws[node] = _heavy_components(node, f"quantile {number}")
     heavy = {node: extra for node, extra in draws.items() if extra is not build.ZERO}
 
@@ -24,7 +25,8 @@ def quantiles_as_draws(roots: Sequence[Node]) -> list[Node] | None:
 
 
 def _heavy_components(quantile: Node, name: str) -> Node:
-    components = by_component(quantile.kernel_result.kernel, quantile.args[1:])
+    kernel = quantile.kernel_result.kernel
+    components = by_component(kernel, quantile.args[kernel.size :])
     owners, total = [quantile.claims] if quantile.claims else [], build.ZERO
     for place, (family, (_, scale, _, cap), parameters) in enumerate(components):
         if family is not None:
