@@ -186,7 +186,7 @@ def _sums_of(amount: Node | None) -> list[Node | None]:
     if amount is None or any(node.op is Op.CARRIED for node in walk(amount)):
         return [amount]
     drawn = [node for node in walk(amount, stop=is_drawn) if is_drawn(node)]
-    has_claims = any(node.op in OVER_CLAIMS for node in drawn)
+    has_claims = any(node.op in (*OVER_CLAIMS, Op.JOINED) for node in drawn)
     return [*drawn] if has_claims and len(drawn) <= _MOST_SUMS else [amount]
 
 
