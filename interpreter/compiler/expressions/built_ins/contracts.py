@@ -47,7 +47,10 @@ def _loss(ledger: ContractLedger, members: list[ContractLedger], origin: Origin)
     contract = ledger.subject.layout.contract
     if ledger.loss_on_claims is None:
         title = f"`{contract.name}` has only terms on the year"
-        hint = "What it pays rests on all the year's claims together. Use its `ceded_loss`."
+        hint = (
+            "What it pays rests on all the year's claims together. Use its `ceded_loss`, or "
+            "`burning.as_if` on a listing of every claim, with `threshold = 0`."
+        )
         return origin.fault(title, "it cedes nothing claim by claim", hint)
     loss = ledger.placed * ledger.loss_on_claims
     if loss is not ledger["ceded_loss"] and any(contract in x.subject.inuring for x in members):
