@@ -217,3 +217,23 @@ def test_one_book_under_two_copulas_is_two_amounts():
     assert abs(moved[0].value) <= moved[0].error  # The first book leads, under any copula.
     assert_within(moved[1], 2, width=0.1)
     assert_within(total, 2, width=0.1)
+
+
+IN_LOCKSTEP = """
+size = limited(lognormal(mean = 1, cv = 4), 300)
+book = compound(negative_binomial(mean = 800, contagion = 0.02), size)
+books ~ joined([book, book, 2 * book], gaussian_copula(1))
+"""
+
+
+def test_totals_of_many_small_claims_are_joined_far_into_their_tails():
+    priced = Priced(IN_LOCKSTEP, trials=65_536)
+    amount = 4 * priced["VaR[book, 99.98%]"].value
+    assert_within(priced["VaR[sum(books), 99.98%]"], amount, width=0.01)
+
+
+@pytest.mark.slow
+def test_the_bound_covers_a_tail_beyond_the_reach_of_the_pools():
+    book = "mixture([uniform(0, 1), uniform(1, 2)], [50%, 50%])"
+    priced = Priced(f"b = {book}; books ~ joined([b, b, b], gaussian_copula(1))", seed=1)
+    assert_within(priced["P[sum(books) > 6 * 99.8%]"], 0.002, width=0.05)

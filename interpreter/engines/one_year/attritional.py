@@ -17,7 +17,6 @@ from ...graph.node import (
     CHANGING_BY_YEAR,
     OVER_CLAIMS,
     RANDOM,
-    Column,
     Kernel,
     Key,
     Node,
@@ -29,10 +28,11 @@ from ..budget import Budget, OverBudgetError, within
 from ..lattice.atoms import chance_of_none
 from ..lattice.sums import FIRST, Sum
 from ..lattice.typical import count_of, uniform_draw
-from ..laws import fixed_law, tabulated_law
+from ..laws import fixed_law
 from ..plans.point_masses import NEGLIGIBLE
 from ..plans.refinement import Grid
 from ..question import DeclinedError
+from .histogram import histogram_draw
 from .rules import OneYearRules
 
 _MANY = 50
@@ -70,12 +70,9 @@ class AttritionalTotals:
             return None
         if table is None:
             return None
-        (edges, chances), (name, year) = table, total.args[0].key
-        law = tabulated_law(range(1, len(edges)), chances.tolist())
-        cell = build.make(Op.DRAW, law, data=Key(f"total of {name}", year))
-        place = uniform_draw(f"total of {name}/within its cell", year)
-        low, width = (build.lookup(cell, Column(x.tolist())) for x in (edges[:-1], np.diff(edges)))
-        return substitute_all([amount], {FIRST: low + width * place})[0]
+        name, year = total.args[0].key
+        drawn = histogram_draw(*table, Key(f"total of {name}", year))
+        return substitute_all([amount], {FIRST: drawn})[0]
 
 
 def _largest(largest: Node) -> Node | None:

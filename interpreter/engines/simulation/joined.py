@@ -7,7 +7,7 @@ claims follow from its number, and are drawn again when they are wanted.
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from math import isinf
+from math import isinf, sqrt
 from threading import Lock
 
 import numpy as np
@@ -20,6 +20,7 @@ from ...graph.node import Node, Op
 from ...graph.walk import is_random, nodes_of, rewrite, substitute
 from ...graph.years import unrolled
 from ..laws import copula_of, fixed_law
+from ..one_year.histogram import at_levels, histogram_behind
 from ..plans.point_masses import keys
 from .counters import stream_key
 from .design import design_for
@@ -86,7 +87,9 @@ class _JoinedYear:
 
     def value(self, book: int, value: Node) -> Array:
         total, levels, first = self._totals[book], self._levels[book], self._first_path
-        if book not in self._drawn and not _is_pooled(total):
+        if book not in self._drawn and (draws := histogram_behind(total)):
+            self._drawn[book] = Year(len(levels), at_levels(*draws, levels))
+        elif book not in self._drawn and not _is_pooled(total):
             self._drawn[book] = Year(len(levels), {total: fixed_law(total.args[0]).invert(levels)})
         elif book not in self._drawn:
             block = (first or 0) // USUAL_TRIALS  # Slices are powers of two, so none straddles two.
@@ -97,8 +100,9 @@ class _JoinedYear:
 
 
 def _is_pooled(total: Node) -> bool:
-    """A single draw needs no pool, as its law gives the outcome at any level."""
-    return total.op is not Op.DRAW or is_random(*total.args)
+    """A single draw needs no pool, as its law or its table gives the outcome at any level."""
+    is_a_draw = total.op is Op.DRAW and not is_random(*total.args)
+    return not (is_a_draw or histogram_behind(total))
 
 
 def _in_year(value: Node, year: Year) -> Node:
@@ -135,6 +139,9 @@ def pooling_error(
     A year's rank in a pool is not quite its level, which blurs the dependence. The figure is
     `estimated` again from coarse pools. The bias falls in proportion to the size, except where it
     stands out from the noise, as for a spread that is truly 0. There it may fall as the root.
+
+    A figure that rests on a pool's last few years has a bias of either sign, so the two estimates
+    can agree and both be wrong. The coarse one is then the noisier, and that noise counts too.
     """
 
     def has_pools(node: Node) -> bool:
@@ -147,4 +154,5 @@ def pooling_error(
         return 0.0
     coarse = estimated(rewrite(roots, has_pools, coarsened))
     gap = abs(coarse.value - found.value)
-    return gap if gap > coarse.error else gap / (_COARSER - 1)
+    extra_noise = coarse.error - found.error if coarse.error > found.error else 0.0
+    return extra_noise / sqrt(_COARSER) + (gap if gap > coarse.error else gap / (_COARSER - 1))
