@@ -34,6 +34,15 @@ class TestEvents:
         """)
         assert_exact(priced["P[ceded_loss > 4]"], gamma_sum_above(6 / 7, 7 / 4, 4), "lattice")
 
+    def test_a_year_that_is_one_of_two_models(self):
+        priced = Priced("""
+            storms = compound(poisson(2), compound(geometric(3), exponential(1)))
+            claims ~ mixture([storms, compound(poisson(1), exponential(2))], [40%, 60%])
+            cede 6 xs 5 each event
+        """)
+        stormy, calm = (gamma_sum_above(n * math.exp(-5 / m), m, 4) for n, m in ((1.5, 4), (1, 2)))
+        assert_exact(priced["P[ceded_loss > 4]"], 0.4 * stormy + 0.6 * calm, "lattice")
+
     def test_a_payment_for_each_event_needs_a_claim(self):
         priced = Priced(EVENTS + "cede 1 + 0.5 * event each event")
         assert_exact(priced["E[ceded_loss]"], 1.5 * (1 + 0.5 * 4), "lattice")
@@ -156,3 +165,14 @@ def test_the_mean_of_claims_of_many_draws_is_taken_term_by_term():
     """)
     figure = priced["E[claims]"]
     assert_exact(figure, 3 * (2 * -math.expm1(-1) + 3 + 1 + 1), "direct")
+
+
+def test_counts_of_a_mixture_by_band_are_listed():
+    """The counts in bands that do not overlap are independent Poissons."""
+    priced = Priced("""
+        claims ~ compound(poisson(2), mixture([exponential(1), pareto(2, 3)], [80%, 20%]))
+        def any_in(low, high) = min(count([c for c in claims if c > low and c <= high]), 1)
+    """)
+    above = np.array([0.8 * math.exp(-x) + 0.2 * min(9 / x**2, 1) for x in (1, 4, 9, 20)])
+    figure = priced["P[any_in(1, 4) + any_in(4, 9) + any_in(9, 20) == 3]"]
+    assert_exact(figure, np.prod(-np.expm1(2 * np.diff(above))), "lattice")

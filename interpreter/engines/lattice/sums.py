@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,21 +64,13 @@ class Sums:
 
     def of(self, roots: list[Node], totals: list[Node]) -> tuple[list[Node], list[Sum]]:
         """The roots as functions of FIRST and SECOND, and the sums that those stand for."""
+        return self.oriented(sums_in(roots, totals))
+
+    def oriented(self, found: "SumsRead") -> tuple[list[Node], list[Sum]]:
+        """The same, once they are counted. This takes the law of a claim, which can be slow."""
+        roots, totals, terms, matrix, forms, rank = found
         if not totals:
             return roots, []
-        if any(total.op is Op.LARGEST for total in totals):
-            raise DeclinedError("it depends on the largest claim of the year")
-        if len(totals) > 1:
-            roots = _gathered(roots, set(totals))
-        terms, matrix = _in_terms(totals)
-        forms = _forms(roots, totals) @ matrix
-        forms[np.abs(forms) < _ROUNDING * np.abs(forms).max(axis=1, keepdims=True, initial=0)] = 0
-        forms = forms[forms.any(axis=1)]
-        rank = _rank(forms)
-        if rank > 2:
-            raise DeclinedError(f"it depends on {rank} different sums over claims")
-        if rank == 2:
-            _refuse_unpaired(_distinct([*forms])[:2], terms)
         # A sum to which claims add both ways has no lattice, but another may do in its place.
         others = [row for row in matrix if rank == 2 and _rank(np.vstack([forms, row])) == rank]
         choices = [self._oriented(row, terms) for row in _distinct([*forms, *others])]
@@ -154,22 +147,46 @@ def _by_set(row: Array, terms: list[tuple[Node, Node]]) -> dict[Node, Node]:
     return {claims: LinearForm(parts).node() for claims, parts in by_set.items()}
 
 
-def _refuse_unpaired(rows: list[Array], terms: list[tuple[Node, Node]]) -> None:
-    """Two sums need a claim's joint law. Where it has none, that is quick to find, and the law
-    for each sum alone is slow."""
-    sums = [_by_set(row, terms) for row in rows]
-    for claims in sums[0] | sums[1]:
-        pair = [each.get(claims, build.ZERO) for each in sums]
-        if (sources := sources_of(pair)).totals or len(sources.continuous) > 1:
-            severity_of(pair)
+class SumsRead(NamedTuple):
+    """The weighted sums over claims that some amounts read, and how many of them differ."""
+
+    roots: list[Node]
+    totals: list[Node]
+    terms: list[tuple[Node, Node]]
+    matrix: Array
+    forms: Array
+    rank: int
+
+    def refuse_unpaired(self) -> None:
+        """Two sums need a claim's joint law. Where it has none, that is quick to find, and the
+        law for each sum alone is slow."""
+        sums = [_by_set(row, self.terms) for row in _distinct([*self.forms])[:2]]
+        for claims in sums[0] | sums[1]:
+            pair = [each.get(claims, build.ZERO) for each in sums]
+            if (sources := sources_of(pair)).totals or len(sources.continuous) > 1:
+                severity_of(pair)
+
+
+def sums_in(roots: list[Node], totals: list[Node]) -> SumsRead:
+    if not totals:
+        return SumsRead(roots, totals, [], np.empty((0, 0)), np.empty((0, 0)), 0)
+    if any(total.op is Op.LARGEST for total in totals):
+        raise DeclinedError("it depends on the largest claim of the year")
+    if len(totals) > 1:
+        roots = _gathered(roots, set(totals))
+    terms, matrix = _in_terms(totals)
+    forms = _forms(roots, totals) @ matrix
+    forms[np.abs(forms) < _ROUNDING * np.abs(forms).max(axis=1, keepdims=True, initial=0)] = 0
+    forms = forms[forms.any(axis=1)]
+    if (rank := _rank(forms)) > 2:
+        raise DeclinedError(f"it depends on {rank} different sums over claims")
+    return SumsRead(roots, totals, terms, matrix, forms, rank)
 
 
 def _listed(totals: list[Node]) -> Rows | None:
     units, books = typical(totals), []
     for claims in dict.fromkeys(claims for claims, _ in units):
         each = [amount if own is claims else build.ZERO for own, amount in units]
-        if len(sources_of(each).continuous) > 1:  # Slow to look into, and all but never discrete.
-            return None
         if (severity := severity_of(each)).has_density or severity.curves:
             return None
         books.append((count_of(claims), Atoms(severity.values, severity.weights)))

@@ -16,7 +16,7 @@ from ..lattice.bivariate.plan import BivariatePlan
 from ..lattice.compound import CompoundSum
 from ..lattice.largest import LargestClaim
 from ..lattice.linear_payoff import LinearPayoff
-from ..lattice.sums import FIRST, Sum, Sums
+from ..lattice.sums import FIRST, Sum, Sums, SumsRead, sums_in
 from ..lattice.typical import count_of, typical
 from ..plans.driven import Driven
 from ..plans.driver import Driver, LawDriver
@@ -62,14 +62,18 @@ class _Task:
     sums: Sums
 
     @cached_property
+    def read(self) -> SumsRead:
+        return sums_in(self.sources.roots, self.sources.totals)
+
+    @cached_property
     def in_sums(self) -> tuple[list[Node], list[Sum]]:
-        return self.sums.of(self.sources.roots, self.sources.totals)
+        return self.sums.oriented(self.read)
 
     @property
     def is_one_sum(self) -> bool:
         """Whether there is at most one sum over claims, and no claim takes from it."""
         try:
-            return len(sums := self.in_sums[1]) < 2 and not any(s.can_be_negative for s in sums)
+            return self.read.rank < 2 and not any(s.can_be_negative for s in self.in_sums[1])
         except DeclinedError:
             return False
 
@@ -84,7 +88,7 @@ class _Task:
 
     @property
     def drivers(self) -> int:
-        return len(self.in_sums[1]) + len(self.sources.continuous)
+        return self.read.rank + len(self.sources.continuous)
 
 
 class OneYearRules:
@@ -209,11 +213,12 @@ class OneYearRules:
         return self._fixing(selector, task.sources, task.plans) if selector else None
 
     def _two_sums(self, task: _Task) -> Plan | None:
-        (outcome, chance), sums = task.in_sums
-        if not task.drivers == len(sums) == 2:
+        if not task.drivers == task.read.rank == 2:
             return None
         if task.sources.discrete:
             return self._fixing(task.sources.discrete[0], task.sources, task.plans)
+        task.read.refuse_unpaired()
+        (outcome, chance), sums = task.in_sums
         return BivariatePlan(outcome, chance, self._joint(*sums), sums[0])
 
     def _one_driver(self, task: _Task) -> Plan | None:
