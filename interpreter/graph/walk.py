@@ -83,11 +83,13 @@ def is_categorical(node: Node) -> bool:
     return node.op is Op.DRAW and node.law_spec.name == "categorical"
 
 
+def has_constant_parameters(law: Node) -> bool:
+    return all(parameter.op is Op.CONSTANT for parameter in law.args)
+
+
 def is_toss(node: Node) -> bool:
     """A choice whose chances are worked out, as in rounding at random. It may prove certain."""
-    if node.claims or not is_categorical(node):
-        return False
-    return any(chance.op is not Op.CONSTANT for chance in node.args[0].args)
+    return not node.claims and is_categorical(node) and not has_constant_parameters(node.args[0])
 
 
 def open_draws(*roots: Node) -> list[Node]:

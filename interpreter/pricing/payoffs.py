@@ -19,7 +19,7 @@ from ..graph.figures import statistic
 from ..graph.measures import Measure
 from ..graph.node import OVER_CLAIMS, WITHIN_EVENT, Node, Op
 from ..graph.piecewise import NotPiecewiseError, Piecewise, analyse
-from ..graph.walk import is_draw, is_figure, rewrite, substitute_all, walk
+from ..graph.walk import has_constant_parameters, is_draw, is_figure, rewrite, substitute_all, walk
 from ..graph.years import unrolled
 from ..syntax import tree
 
@@ -198,7 +198,7 @@ def _median(draw: Node, args: list[Node]) -> Node:
             below += chance
             median += build.less(below, 0.5)
         return median
-    if any(parameter.op is not Op.CONSTANT for parameter in law.args):
+    if not has_constant_parameters(law):
         return draw
     return build.constant(float(law_of(build.make(Op.DRAW, *args, data=draw.data)).quantile(0.5)))
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...distributions.catalogue import Tail
 from ...graph.arrays import Array
-from ...graph.node import Node, Op
+from ...graph.node import Node
+from ...graph.walk import has_constant_parameters
 from ..laws import fixed_law
 
 
@@ -53,7 +54,7 @@ an exponential, and 2.5 for a lognormal with sigma 0.4."""
 
 def has_heavy_tail(law: Node) -> bool:
     """Whether much of its higher moments may lie beyond the largest of a plain sample."""
-    if any(arg.op is not Op.CONSTANT for arg in law.args):
+    if not has_constant_parameters(law):
         family = law.law_spec.family
         return family is not None and (
             family.tail is Tail.POWER or law.law_spec.name == "lognormal"

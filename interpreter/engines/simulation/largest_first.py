@@ -9,6 +9,7 @@ import numpy as np
 from ...graph.arrays import Array
 from ...graph.claims import ClaimSet
 from ...graph.evaluate import Year
+from ...graph.levels import BELOW_ONE
 from ...graph.node import Node
 from .design import RANKS, Design
 from .kept_draws import KeptDraws
@@ -21,7 +22,7 @@ from .streams import StreamName, Streams, dated_key
 _LAST_EVEN_YEAR = 100
 """Later years take independent numbers. They are met on the way to a steady state, where a figure
 rests on too many years for even points to repay the cost of setting them up."""
-_ABOVE_ZERO, _BELOW_ONE = 2.0**-200, 1 - 2.0**-53
+_ABOVE_ZERO = 2.0**-200
 
 
 class _Rank(NamedTuple):
@@ -113,7 +114,7 @@ class LargestFirst(Streams):
             levels = self._ranked((number, self._model.sizes[node]), node.claims, year)
             if stretch := own_levels(node.key.name)[1]:
                 low, high = stretch  # A claim outside it takes another component.
-                levels = np.clip((levels - low) / (high - low), _ABOVE_ZERO, _BELOW_ONE)
+                levels = np.clip((levels - low) / (high - low), _ABOVE_ZERO, BELOW_ONE)
         else:
             levels = self._independent(stream, node.claims, year)
             for k, rank in enumerate(layout.ranks):
@@ -136,7 +137,7 @@ class LargestFirst(Streams):
             else:
                 last = reached[rank.paths]
                 top = last + (1 - last) * (1 - np.exp(np.log(1 - points) / rank.left))
-            reached[rank.paths] = np.minimum(top, _BELOW_ONE, out=top)
+            reached[rank.paths] = np.minimum(top, BELOW_ONE, out=top)
             tops.append(top)
         levels = self._independent(stream, claims, year)
         levels *= np.repeat(reached - 1, found.counts)

@@ -12,7 +12,14 @@ import numpy as np
 
 from ...graph import build
 from ...graph.node import Node, Op
-from ...graph.walk import is_categorical, nodes_of, rebuild, rewrite, substitute_all
+from ...graph.walk import (
+    has_constant_parameters,
+    is_categorical,
+    nodes_of,
+    rebuild,
+    rewrite,
+    substitute_all,
+)
 from ..laws import fixed_law
 
 _AT_LEVELS = re.compile(r"(?P<name>.*) at levels (?P<low>\S+) to (?P<high>\S+)")
@@ -57,7 +64,7 @@ def _ends_in_its_tail(pick: Node) -> bool:
     reached = []
     for k, (item, weight) in enumerate(zip(items, _weights(choice), strict=True), 1):
         level = np.array([min(_FAR / weight, 0.5)])
-        sizes = (x for x in _sizes(item, choice, k) if _is_fixed(x))
+        sizes = (x for x in _sizes(item, choice, k) if has_constant_parameters(x.args[0]))
         far = {x: build.constant(fixed_law(x.args[0]).invert(level)[0]) for x in sizes}
         if (amount := substitute_all([item], far)[0].constant) is None:
             return False
@@ -75,10 +82,6 @@ def _sizes(item: Node, choice: Node, k: int) -> list[Node]:
     """The draw of the k-th component, if that is a single claim of one law."""
     draws = (x for x in nodes_of((Op.DRAW,), item) if x.key.name == f"{choice.key.name}/{k}")
     return [x for x in draws if x.claims is choice.claims and not is_categorical(x)]
-
-
-def _is_fixed(draw: Node) -> bool:
-    return all(parameter.op is Op.CONSTANT for parameter in draw.args[0].args)
 
 
 def _at_levels(draw: Node, low: float, high: float) -> Node:

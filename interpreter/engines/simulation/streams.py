@@ -11,6 +11,7 @@ from ...graph.arrays import Array
 from ...graph.evaluate import Sampler, Year
 from ...graph.joins import Join
 from ...graph.node import Key, Node, Op
+from ...graph.walk import has_constant_parameters
 from ..laws import fixed_law, law
 from .counters import stream_key, uniforms
 
@@ -95,7 +96,7 @@ class Streams:
 
 def law_at(node: Node, given: Sequence[Array]) -> Law:
     """The law of a LAW node whose parameters have these values."""
-    if all(arg.op is Op.CONSTANT for arg in node.args):
+    if has_constant_parameters(node):
         return fixed_law(node)
     if any(values.ndim for values in given):
         return law(node.law_spec, given)

@@ -7,7 +7,7 @@ import numpy as np
 from ...engines.laws import fixed_law
 from ...graph import build
 from ...graph.node import Column, Key, LawSpec, Node, Op, State
-from ...graph.walk import rebuild, walk
+from ...graph.walk import has_constant_parameters, rebuild, walk
 
 Unify = Callable[[Node, Node], Node]
 """Given a node and its rebuilt form, the node to stand for it."""
@@ -88,7 +88,7 @@ def _meaning(node: Node) -> Hashable:
             kernel, place = node.kernel_result
             keys = kernel.keys and _content(kernel.keys)
             data = kernel.name, kernel.size, place, tuple(map(_form, kernel.laws)), keys
-        case Op.LAW if node.law_spec.family and all(arg.op is Op.CONSTANT for arg in node.args):
+        case Op.LAW if node.law_spec.family and has_constant_parameters(node):
             # One law can be given by several sets of parameters.
             law = fixed_law(node)
             marks = [law.mean, law.variance, *law.quantile([0.2, 0.6, 0.9]), law.low, law.high]

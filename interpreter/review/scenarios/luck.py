@@ -10,7 +10,7 @@ from ...graph.arrays import Array
 from ...graph.evaluate import Year
 from ...graph.joins import value_alone
 from ...graph.node import Node, Op
-from ...graph.walk import nodes_of
+from ...graph.walk import has_constant_parameters, nodes_of
 
 
 class Luck(NamedTuple):
@@ -35,7 +35,7 @@ class Luck(NamedTuple):
         if family.name == "categorical":
             steps = np.cumsum(np.broadcast_arrays(chances, *given)[1:], axis=0)
             return np.asarray(1.0 + (chances * steps[-1] >= steps[:-1]).sum(axis=0))
-        if all(arg.op is Op.CONSTANT for arg in node.args[0].args):
+        if has_constant_parameters(node.args[0]):
             return fixed_law(node.args[0]).quantile(chances)
         table = np.stack(np.broadcast_arrays(chances, *given)[1:], axis=1)
         rows, which = np.unique(table, axis=0, return_inverse=True)

@@ -10,7 +10,7 @@ from ...engines.laws import fixed_law
 from ...graph import scalar
 from ...graph.node import Node, Op
 from ...graph.piecewise import Piecewise, polynomial
-from ...graph.walk import is_categorical
+from ...graph.walk import has_constant_parameters, is_categorical
 
 INF = math.inf
 
@@ -151,6 +151,6 @@ def _sum(each: Interval) -> Interval:
 def _support(law: Node) -> Interval:
     if law.law_spec.name == "categorical":
         return Interval(1, len(law.args))
-    if all(arg.op is Op.CONSTANT for arg in law.args):
+    if has_constant_parameters(law):
         return Interval(float(fixed_law(law).low), float(fixed_law(law).high))
     return Interval(-INF if law.law_spec.can_be_negative else 0, INF)

@@ -20,7 +20,7 @@ from ....graph.independence import draws_of
 from ....graph.joins import joined_amounts
 from ....graph.node import AMONG_CLAIMS, Node, Op
 from ....graph.signs import never_negative
-from ....graph.walk import nodes_of, walk
+from ....graph.walk import has_constant_parameters, nodes_of, walk
 from ...laws import fixed_law
 from ..model import Model
 from ..pilot import VAST, miniature
@@ -70,7 +70,7 @@ class Extreme(NamedTuple):
 
 def extremes(nodes: Sequence[Node]) -> list[Extreme]:
     def is_heavy(law: Node) -> bool:
-        if _is_fixed(law):
+        if has_constant_parameters(law):
             return fixed_law(law).tail_index < inf
         return (family := law.law_spec.family) is not None and family.tail is Tail.POWER
 
@@ -78,13 +78,12 @@ def extremes(nodes: Sequence[Node]) -> list[Extreme]:
     divisors = [node.args[1] for node in nodes if node.op is Op.DIVIDE]
     divisors += [n.args[0] for n in nodes if n.op is Op.POWER and not never_negative(n.args[1])]
     for draw in nodes_of((Op.DRAW,), *divisors):
-        if _is_fixed(draw.args[0]) and (index := _index_at_zero(fixed_law(draw.args[0]))) < inf:
+        if (
+            has_constant_parameters(draw.args[0])
+            and (index := _index_at_zero(fixed_law(draw.args[0]))) < inf
+        ):
             found.append(Extreme(draw, index))
     return found
-
-
-def _is_fixed(law: Node) -> bool:
-    return all(arg.op is Op.CONSTANT for arg in law.args)
 
 
 def _index_at_zero(law: Law) -> float:
@@ -117,7 +116,7 @@ class Growth:
         self._tails: dict[int, list[Tails]] = {}
         # A random shape may be small only very rarely, and that is enough to lose a moment. But
         # outcomes so rare may be ones that the model cannot take, so milder ones are tried next.
-        fixed = all(_is_fixed(draw.args[0]) for draw in self._draws)
+        fixed = all(has_constant_parameters(draw.args[0]) for draw in self._draws)
         for depth in _DEPTHS[1:] if fixed else _DEPTHS:
             try:
                 self._measure(depth)
