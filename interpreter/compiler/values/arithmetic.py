@@ -11,7 +11,8 @@ from ...graph.node import Node, Op
 from ...syntax import tree
 from . import kinds, streams
 from .claim_lists import stated
-from .distributions import DistributionValue, Mixture, Transformed, as_severity
+from .compounds import as_severity
+from .distributions import DistributionValue, Mixture, Transformed
 from .located import Located, Origin, is_unknown
 from .packed import PackedItems, as_long, for_all, item_by_item
 from .values import Claim, Kind, ListValue, NumberValue, Reference, Stream, Value, describe

@@ -13,7 +13,8 @@ from ...graph.walk import is_figure, nodes_of, rebuild, rewrite
 from . import streams
 from .arithmetic import common_kind
 from .components import Branch, NotAMixtureError, branches_of, chance_between
-from .distributions import DistributionValue, Occasion, Outcome, as_severity, table_of, yearly
+from .compounds import as_severity
+from .distributions import DistributionValue, Occasion, Outcome, table_of, yearly
 from .located import Located, Origin, sound
 from .values import NumberValue
 

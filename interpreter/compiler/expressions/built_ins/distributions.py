@@ -10,14 +10,13 @@ from ....graph.node import LawSpec, Node, Op
 from ...context.arguments import Signature
 from ...values import kinds
 from ...values.arithmetic import common_kind
+from ...values.compounds import Compound, as_severity
 from ...values.distributions import (
-    Compound,
     Mixture,
     Outcome,
     Parametric,
     Transformed,
     Trial,
-    as_severity,
     table_of,
     yearly,
 )

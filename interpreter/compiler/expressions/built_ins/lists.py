@@ -13,7 +13,8 @@ from ... import limits
 from ...values import streams
 from ...values.arithmetic import common_kind, each_item
 from ...values.claim_lists import stated
-from ...values.distributions import Described, DistributionValue, claim_time
+from ...values.compounds import Described, claim_time
+from ...values.distributions import DistributionValue
 from ...values.located import Located
 from ...values.values import Claim, Kind, ListValue, NumberValue, Stream, Value
 from ..sequences import as_collection, total_hint
